@@ -1,0 +1,1 @@
+"""Fish stock assessment with surplus-production models."""

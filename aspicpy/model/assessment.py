@@ -1,0 +1,214 @@
+"""An assessment: the data, the model and the settings, whichever file they came from.
+
+Arrays have one value for each of `Assessment.years`, with NaN where a value is missing. Field names and defaults are
+those of the control file.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.scenarios import ProjectionSettings
+
+Array = NDArray[np.float64]
+Years = NDArray[np.int64]
+
+Shape = Literal["logistic", "fox", "generalized"]
+Time = Literal["continuous", "discrete"]
+Estimator = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
+Loss = Literal["log", "absolute", "proportional", "additive", "constant_cv", "likelihood"]
+PriorKind = Literal["normal", "lognormal", "uniform", "beta", "triangular"]
+
+#: The arguments of each prior, in the order of `Prior.arguments`.
+PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
+    "normal": ("mean", "sd"),
+    "lognormal": ("median", "cv"),
+    "uniform": ("low", "high"),
+    "beta": ("a", "b"),
+    "triangular": ("low", "mode", "high"),
+}
+
+#: With MSY, any one of these sets the scale of the stock. The other two take a prior only.
+SCALE_PARAMETERS = ("k", "fmsy", "r")
+#: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior.
+PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process")
+#: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
+DERIVED_WITH_PRIORS = ("n", "bmsy", "depletion", "b_bmsy", "f_fmsy")
+
+#: Estimators that allow for both process and observation error.
+TWO_ERROR_ESTIMATORS = ("total_error", "kalman", "state_space")
+
+
+@dataclass(frozen=True)
+class Prior:
+    kind: PriorKind
+    arguments: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What the user said about one parameter. Whatever is None comes from the data: see `model.parameters`."""
+
+    start: float | None = None
+    bounds: tuple[float, float] | None = None
+    fixed: float | None = None
+    prior: Prior | None = None
+    grid: tuple[float, float, float] | None = None  # lowest, highest and step; for phi only
+
+    @property
+    def is_set(self) -> bool:
+        """Whether anything besides a prior was given."""
+        return (self.start, self.bounds, self.fixed, self.grid) != (None, None, None, None)
+
+
+@dataclass(frozen=True)
+class Catchability:
+    form: Literal["constant", "trend", "density", "blocks", "covariates"] = "constant"
+    blocks: tuple[int, ...] = ()  # the first year of each block after the first
+    covariates: tuple[str, ...] = ()  # keys of `Assessment.covariates`
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A catch, a measure of abundance, or both. At most one of `index`, `effort` and `biomass` is given."""
+
+    name: str
+    catch: Array | None = None
+    index: Array | None = None
+    effort: Array | None = None
+    biomass: Array | None = None
+    timing: float | None = None  # the fraction of the year, 0 to 1; None is the year's average
+    weight: float = 1.0
+    annual_weight: Array | None = None
+    cv: Array | None = None
+    catchability: Catchability = Catchability()
+    q: Parameter = Parameter()
+    sigma: Parameter = Parameter()  # standard deviation of log observation error, beyond any `cv`
+
+    @property
+    def abundance(self) -> Array | None:
+        """The index, absolute biomass or catch per unit of effort; NaN where missing or in a closure."""
+        if self.effort is not None and self.catch is not None:
+            fished = (self.effort > 0) & (self.catch > 0)
+            return np.where(fished, self.catch / np.where(fished, self.effort, 1.0), np.nan)
+        return self.biomass if self.index is None else self.index
+
+    @property
+    def is_fishery(self) -> bool:
+        """Whether the series has both a catch and the effort or CPUE that goes with it."""
+        return self.catch is not None and (self.index is not None or self.effort is not None)
+
+
+@dataclass(frozen=True)
+class Model:
+    shape: Shape = "logistic"
+    time: Time | None = None  # None leaves it to the estimator: see `Assessment.discrete`
+    msy_covariates: tuple[str, ...] = ()
+    k_covariates: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    estimator: Estimator = "observation"
+    condition_on: Literal["yield", "effort"] = "yield"
+    loss: Loss = "log"
+    b1_penalty: float = 1.0
+    search: Literal["global", "local"] = "global"
+    starts: int = 12  # local searches from points spread over the bounds
+    reweight: bool = False
+    max_f: float = 8.0
+    bounds_factor: float = 0.0  # ASPIC's X: a generalized fit keeps MSY within X and K within 60 X times the logistic's
+    zero_catch_index: Literal["use", "drop"] = "use"  # ASPIC drops a CPUE value whose own series has no catch
+    missing_effort: Literal["refuse", "estimate"] = "estimate"  # ASPIC refuses; only when conditioned on effort
+    extra_variance: bool = False  # estimate a variance on top of the given CVs
+    averaging_years: int = 3  # for the equilibrium estimator
+    sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator
+
+
+@dataclass(frozen=True)
+class BootstrapSettings:
+    trials: int = 1000
+    levels: tuple[float, ...] = (80.0, 95.0)
+    intervals: Literal["bias_corrected", "percentile"] = "bias_corrected"
+    resampling: Literal["pooled", "series", "block"] = "pooled"
+    block_years: int | None = None  # None is the cube root of a series' length, rounded up
+
+
+@dataclass(frozen=True)
+class AspicOptions:
+    """What an ASPIC file says beyond the assessment itself. `run`, `convert` and ASPIC's outputs use it; fits don't."""
+
+    version: Literal[5, 7] = 5
+    mode: Literal["FIT", "BOT", "IRF"] = "FIT"
+    verbosity: int = 2
+    random_search: tuple[int, int] = (0, 10_000)  # mode and trials
+    tolerances: tuple[float, float, float] = (1e-8, 3e-8, 1e-4)  # simplex, restarts and F
+    restarts: int = 6
+    steps: int = 24
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where an assessment came from."""
+
+    name: str = "data"
+    sha256: str | None = None
+    files: tuple[Path, ...] = ()  # the control file first, then every table read; no output may replace one
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    years: Years
+    series: tuple[Series, ...]
+    title: str = "Untitled"
+    units: str = ""  # of catch and biomass, for labels
+    covariates: Mapping[str, Array] = field(default_factory=dict)
+    model: Model = Model()
+    fit: FitSettings = FitSettings()
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    bootstrap: BootstrapSettings = BootstrapSettings()
+    projection: ProjectionSettings = field(default_factory=ProjectionSettings)
+    seed: int = 1
+    aspic: AspicOptions | None = None
+    source: Source = Source()
+    notices: tuple[Notice, ...] = ()  # what the reader assumed or left out; a fit repeats them among its warnings
+    columns: tuple[str, ...] = ()  # which column was taken for what, where the reader chose
+
+    def parameter(self, name: str) -> Parameter:
+        return self.parameters.get(name, Parameter())
+
+    def error(self, message: str) -> InputError:
+        """An error about this assessment as a whole, led by its file's name."""
+        return InputError(f"{self.source.name}: {message}")
+
+    @property
+    def discrete(self) -> bool:
+        """Whether time is discrete. Unless the user says, it is for every estimator with process error."""
+        if self.model.time is None:
+            return self.fit.estimator not in ("observation", "equilibrium")
+        return self.model.time == "discrete"
+
+    @property
+    def total_catch(self) -> Array:
+        """Summed over series; NaN in a year in which any catch is missing."""
+        return sum((s.catch for s in self.series if s.catch is not None), np.zeros(len(self.years)))
+
+    def observed(self, series: Series) -> Array:
+        """The measure of abundance that is fitted: NaN where there is none, or `fit.zero_catch_index` drops it."""
+        values = series.abundance
+        if values is None:
+            return np.full(len(self.years), np.nan)
+        if series.catch is not None and self.fit.zero_catch_index == "drop":
+            return np.where(series.catch == 0, np.nan, values)
+        return values
+
+    def annual_weights(self, series: Series) -> Array:
+        """The weight of each year, before the series' own weight; zero where nothing is observed."""
+        return np.where(
+            np.isnan(self.observed(series)), 0.0, 1.0 if series.annual_weight is None else series.annual_weight
+        )

@@ -1,0 +1,147 @@
+"""A fit. Field names are the keys of the JSON result, in which NaN (undefined) is written as null."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from aspicpy.model.assessment import Array, Assessment, Prior, Years
+from aspicpy.model.errors import Notice
+
+#: Metadata for a field that the JSON result leaves out.
+NOT_IN_JSON = {"json": False}
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Parameters and reference points. Tuples have one value for each series, NaN where it has none."""
+
+    b1_k: float
+    b1: float
+    msy: float
+    k: float
+    phi: float
+    n: float
+    r: float
+    bmsy: float
+    fmsy: float
+    b_bmsy: float  # at the start of the year after the data
+    f_fmsy: float  # in the last year of data
+    depletion: float  # B/K, at the start of the year after the data
+    equilibrium_yield: float
+    yield_at_fmsy: float
+    sigma_process: float
+    q: tuple[float, ...]  # in the first year or block, at mean covariates, or at B = K, where it varies
+    effort_msy: tuple[float, ...]  # at the last year's catchability
+    sigma_observation: tuple[float, ...]
+    coefficients: Mapping[str, float]  # of catchability and covariates, and missing efforts
+
+
+@dataclass(frozen=True)
+class Status:
+    converged: bool
+    suspect: bool  # whether the result must not be used as it stands; the command's exit status is then 3
+    at_bound: tuple[str, ...]  # names as in `Fit.parameters`
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class FittedParameter:
+    """A parameter as it was searched for: `b1_k`, `msy`, `k` (or `fmsy`, `r`), `phi`, `q.0`, `sigma_process`..."""
+
+    name: str
+    estimate: float
+    estimated: bool
+    start: float
+    start_given: bool
+    bounds: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class FittedPrior:
+    name: str
+    prior: Prior
+    estimate: float
+
+
+@dataclass(frozen=True)
+class Optimum:
+    objective: float
+    negative_log_likelihood: float
+    estimates: Estimates
+    at_bound: tuple[str, ...]
+    from_user_start: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """One row a year, and one more for the year after the data, which has only the biomass at its start."""
+
+    year: Years
+    biomass: Array
+    mean_biomass: Array
+    f: Array
+    catch: Array  # the model's; the observed one is `Assessment.total_catch`
+    production: Array
+    b_bmsy: Array
+    f_fmsy: Array
+    biomass_low: Array  # 95% limits given the parameters, from the estimators with both kinds of error
+    biomass_high: Array
+    process_deviation: Array  # ln(biomass at the next year's start / its prediction)
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesFit:
+    """One series, by year of data. `observed` and `predicted` are the index, the CPUE or the absolute biomass."""
+
+    name: str
+    observed: Array
+    predicted: Array
+    residual: Array  # ln(observed/predicted)
+    weight: Array  # series weight times annual weight; zero where nothing is observed
+    one_step_residual: Array  # standardized, from the two filters
+    catchability: Array
+    predicted_catch: Array
+    series_weight: float  # scaled to a mean of 1 over all observations, after any reweighting
+    observations: int
+    loss: float  # the series' share of the objective
+    mse: float
+    r_squared: float
+
+
+@dataclass(frozen=True)
+class Statistics:
+    observations: int
+    parameters: int  # estimated, not counting variances that have a closed form
+    negative_log_likelihood: float  # with any priors
+    penalty: float  # for B1 > K, on the objective's scale
+    mse: float
+    aicc: float
+    restarts: int
+
+
+@dataclass(frozen=True)
+class ShapeTest:
+    """The logistic fit beside a generalized one, and the F test of n = 2 (NaN unless the loss is least squares)."""
+
+    logistic: Optimum
+    logistic_aicc: float
+    f_statistic: float
+    degrees_of_freedom: tuple[int, int]
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status
+    objective: float
+    contrast: float
+    nearness: float
+    estimates: Estimates
+    statistics: Statistics = field(repr=False)
+    parameters: tuple[FittedParameter, ...] = field(repr=False)
+    priors: tuple[FittedPrior, ...] = field(repr=False)
+    optima: tuple[Optimum, ...] = field(repr=False)  # the best first
+    trajectory: Trajectory | None = field(repr=False)  # None from the equilibrium estimator
+    series: tuple[SeriesFit, ...] = field(repr=False)
+    shape_test: ShapeTest | None = field(default=None, repr=False)  # when the shape is estimated or on a grid
+    shape_grid: tuple[Optimum, ...] = field(default=(), repr=False)

@@ -1,0 +1,54 @@
+"""A bootstrap: its trials, and the intervals drawn from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+
+#: Lower and upper limits by confidence level, as in {"80": (low, high)}.
+Intervals = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """The stock in each trial: what a `.bio` file holds, and all that a projection needs. Row 0 is the fit itself."""
+
+    years: Years  # of data
+    bmsy: Array  # (trials,)
+    fmsy: Array  # (trials,)
+    n: Array  # (trials,), the exponent
+    biomass: Array  # (trials, years + 1), at each year's start
+    f: Array  # (trials, years)
+    last_catch: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    estimate: float
+    median: float
+    bias: float  # the trials' mean minus the estimate
+    standard_error: float
+    interquartile_range: float
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """Quantities are named as in `Estimates`, with `q.0`, `effort_msy.0` and `q_ratio.1` (q.1/q.0) by series."""
+
+    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status = field(metadata=NOT_IN_JSON)  # the fit's, with what the bootstrap adds
+    trials: int  # kept, counting the fit itself
+    replaced: int
+    replaced_by_cause: Mapping[str, int]  # `no_convergence`, `extinct`, or the name of a parameter at its bound
+    method: str  # `pooled`, `series`, `block` or `parametric`
+    inflation: float  # of the residuals
+    interval_kind: str  # which of the next two `intervals` and `trajectory` hold
+    bias_corrected: Mapping[str, Intervals] = field(repr=False)
+    percentile: Mapping[str, Intervals] = field(repr=False)
+    intervals: Mapping[str, Intervals] = field(repr=False)
+    spread: Mapping[str, Spread] = field(repr=False)
+    # For `biomass`, `b_bmsy` and `f_fmsy`: by level, an array of (low, high) for each row of the fit's trajectory.
+    trajectory: Mapping[str, Mapping[str, Array]] = field(repr=False)
+    values: Mapping[str, Array] = field(repr=False, metadata=NOT_IN_JSON)  # each quantity and `objective`, by trial
+    stocks: Trials | None = field(repr=False, metadata=NOT_IN_JSON)  # None from the equilibrium estimator

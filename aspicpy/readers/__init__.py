@@ -1,0 +1,1 @@
+"""Control files, ASPIC files and tables, each read into one validated `Assessment`."""

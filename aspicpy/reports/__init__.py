@@ -1,0 +1,1 @@
+"""Results as text, ASPIC files, JSON, CSV, plots and HTML."""

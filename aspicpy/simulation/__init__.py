@@ -1,0 +1,1 @@
+"""Operating models, simulation studies and closed loops."""
