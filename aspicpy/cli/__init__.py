@@ -1,1 +1,18 @@
 """The command line: the only code that prints or exits."""
+
+import os
+import signal
+
+
+def main() -> None:
+    # The matrices here are tiny, and starting OpenBLAS's threads takes longer than a fit. numpy reads this on import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a polite kill tidies up as Ctrl-C does
+
+    from aspicpy.cli import failures, terminal
+
+    terminal.prepare_streams()
+    with failures.reported():
+        from aspicpy.cli.app import build_app
+
+        build_app()(prog_name="aspicpy")

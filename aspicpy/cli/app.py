@@ -1,0 +1,44 @@
+"""The Typer application."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from aspicpy.cli import failures, terminal
+from aspicpy.cli.commands import COMMANDS
+from aspicpy.model.version import __version__
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # importing rich would double the time that --help takes
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_aspicpy)
+    for entry in COMMANDS:
+        module, name = entry.split(".")
+        app.command(name)(failures.reported()(getattr(import_module(f"aspicpy.cli.{module}"), name)))
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"aspicpy {__version__}")
+        raise SystemExit(failures.DONE)
+
+
+def _aspicpy(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Fish stock assessment with surplus-production models.
+
+    To try it: `aspicpy init --example albacore`, then `aspicpy fit albacore.yaml`.
+
+    Exit status: 0 done; 2 the input or call is wrong; 3 results written but suspect; 1 anything else.
+    """

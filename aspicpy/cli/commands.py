@@ -1,0 +1,8 @@
+"""Every command, as `module.function` in this package, in the order that `--help` lists them.
+
+These modules are all imported for `--help`, so each imports numpy and the lower layers only inside its functions.
+"""
+
+COMMANDS = [
+    "fitting.fit",
+]

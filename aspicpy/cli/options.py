@@ -1,0 +1,103 @@
+"""The arguments and options that commands share."""
+
+import functools
+import glob
+import inspect
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from aspicpy.model.errors import InputError
+
+DEFAULT_FILES = ("control.yaml", "aspic.inp")
+_KINDS = "a YAML control file, an ASPIC file or a table. Default: control.yaml, then aspic.inp."
+
+File = Annotated[Path | None, Argument(metavar="[FILE]", help=f"The input: {_KINDS}", show_default=False)]
+Files = Annotated[list[Path] | None, Argument(metavar="[FILE]...", help=f"Each is {_KINDS}", show_default=False)]
+Trials = Annotated[int | None, Option("--trials", metavar="N", help="Bootstrap trials, in place of the file's.")]
+
+
+@dataclass(frozen=True)
+class Options:
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="Folder for the results. Default: beside the input.")
+    ] = None
+    set: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Override a setting, as in model.shape=fox. May be repeated."),
+    ] = None
+    seed: Annotated[int | None, Option("--seed", metavar="N", help="Random seed, in place of the file's.")] = None
+    jobs: Annotated[
+        int | None, Option("--jobs", metavar="N", min=1, help="Cores to use. Default: all. Results are the same.")
+    ] = None
+    quiet: Annotated[bool, Option("--quiet", help="Print only warnings and errors.")] = False
+    json: Annotated[bool, Option("--json", help="Print the result as one line of JSON, in place of a summary.")] = False
+    csv: Annotated[bool, Option("--csv", help="Also write tidy CSV tables.")] = False
+    summary: Annotated[
+        Path | None, Option("--summary", metavar="CSV", help="Write one table with a row for each file.")
+    ] = None
+    scheduler: Annotated[
+        str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler's workers.")
+    ] = None
+
+    @property
+    def overrides(self) -> list[str]:
+        """What `readers.read` takes."""
+        return [*(self.set or ()), *([] if self.seed is None else [f"seed={self.seed}"])]
+
+    def setting(self, key: str, value: object) -> "Options":
+        """These options with one more `--set`, unless the value is None."""
+        return self if value is None else replace(self, set=[*(self.set or ()), f"{key}={value}"])
+
+    def stem(self, path: Path) -> Path:
+        """Where the results of an input go, without their suffixes."""
+        return (self.out or path.parent) / path.stem
+
+
+SHARED = ("out", "set", "seed", "jobs", "quiet", "json", "csv")
+BATCH = (*SHARED, "summary", "scheduler")
+
+
+def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these fields of `Options` (default: `SHARED`), gathered into its first parameter."""
+    names = names or SHARED
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def gathered(**given: Any) -> None:
+            options = Options(**{name: given.pop(name) for name in names})
+            command(options, **given)
+
+        _, *own = inspect.signature(command).parameters.values()
+        shared = inspect.signature(Options).parameters
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *(shared[name] for name in names))]
+        gathered.__dict__["__signature__"] = inspect.Signature(parameters)  # Typer reads both of these
+        gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return gathered
+
+    return decorate
+
+
+def input_files(given: Sequence[Path] | Path | None, defaults: Sequence[str] = DEFAULT_FILES) -> list[Path]:
+    """The files named, each once, with wildcards expanded where the shell has not; or else the default file."""
+    if not given:
+        for default in map(Path, defaults):
+            if default.exists():
+                return [default]
+        raise InputError(
+            f"no file was named, and there is no {' or '.join(defaults)} in {Path.cwd()}. "
+            "Name a file, or get a sample with `aspicpy init --example albacore`."
+        )
+    named = [given] if isinstance(given, Path) else given
+    return list(dict.fromkeys(match for path in named for match in _expand(path)))
+
+
+def _expand(path: Path) -> list[Path]:
+    if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
+        return [path]
+    pattern = str(path).replace("[", "[[]")  # brackets are ordinary in Windows' file names
+    return sorted(map(Path, glob.glob(pattern))) or [path]  # noqa: PTH207 (Path.glob refuses absolute patterns)

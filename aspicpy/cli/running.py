@@ -1,0 +1,132 @@
+"""What every analysis command does around its own work: read, write, print and exit.
+
+A new command is a function in a module of this package, and a line in `commands.py`:
+
+    @with_options()
+    def profile(options: Options, file: File = None, of: str = "msy") -> None:
+        "What --help says."
+        from aspicpy import estimators, ...
+
+        def work(assessment: "Assessment") -> "Output":
+            with terminal.progress("Profile", options.quiet) as progress:
+                ...
+            return document_output("profile", fit_result(fit, profiles=profiles), report, summary, fit.status)
+
+        analyse(file, options, work)
+
+One that does not start from a single assessment calls `prepare`, `read` for each input if it needs to, and `deliver`.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from aspicpy.cli import failures, terminal
+from aspicpy.cli.options import Options, input_files
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.reports.document import Document
+from aspicpy.reports.files import Content, write_files
+
+if TYPE_CHECKING:
+    from aspicpy.model.assessment import Assessment
+    from aspicpy.reports.output import Output
+
+COMPILING = "Compiling the numerical code for this kind of fit. This is done once, and later runs start at once."
+
+
+def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], "Output"]) -> NoReturn:
+    """Read one file (or the default), do the work, write and show the results, and exit with the right status."""
+    path = one_file(file)
+    prepare(path, options)
+    assessment = read(path, options)
+    deliver(work(assessment), path, assessment.source.files, options)
+
+
+def one_file(file: Path | None) -> Path:
+    path, *others = input_files(file)
+    if others:
+        raise InputError(f"{file} matches {len(others) + 1} files, and this command takes one.")
+    return path
+
+
+def prepare(path: Path, options: Options) -> None:
+    """Before any long work: check that the results of `path` can be written, and arrange to explain a compilation."""
+    check_folder(options.stem(path).parent)
+    announce_compiling(options)
+
+
+def announce_compiling(options: Options) -> None:
+    from aspicpy.kernels.compiling import on_compile
+
+    if not options.quiet:
+        on_compile(lambda: terminal.note(COMPILING))
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that could be neither written to nor made."""
+    existing = next((place for place in (folder, *folder.parents) if place.exists()), None)
+    if existing is not None and not existing.is_dir():
+        raise InputError(f"{existing} is a file, so results cannot go in {folder}. Give --out a folder.")
+    if existing is None or not os.access(existing, os.W_OK):
+        raise OSError(f"cannot write in {folder}: it is read-only or out of reach. Choose another folder with --out.")
+
+
+def read(path: Path, options: Options) -> "Assessment":
+    """Read an assessment with the call's overrides, and say which column was taken for what."""
+    from aspicpy import readers
+
+    assessment = readers.read(path, options.overrides)
+    show_columns(path, assessment.columns, options)
+    return assessment
+
+
+def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Options) -> NoReturn:
+    """Write the results under the stem of `path`, never over it or `inputs`; show them; and exit."""
+    contents = output.contents(options.csv)
+    written = write(contents, options.stem(path), [path, *inputs])
+    show_warnings(path, output.status.warnings if output.status else ())
+    if options.json:
+        terminal.say(json_line(output, contents))
+    elif not options.quiet:
+        show_summary(output.summary, written)
+    raise SystemExit(exit_status(output))
+
+
+def write(contents: Mapping[str, Content], stem: Path, inputs: Iterable[Path]) -> list[Path]:
+    files = {stem.with_name(stem.name + suffix): content for suffix, content in contents.items()}
+    write_files(files, inputs)
+    return list(files)
+
+
+def exit_status(output: "Output") -> int:
+    return failures.SUSPECT if output.status and output.status.suspect else failures.DONE
+
+
+def json_line(output: "Output", contents: Mapping[str, Content]) -> str:
+    return str(contents[output.json_suffix]).replace("\n", "")
+
+
+def show_columns(path: Path, columns: Iterable[str], options: Options) -> None:
+    if columns and not options.quiet:
+        terminal.note(about(path, "; ".join(columns)))
+
+
+def show_warnings(path: Path, warnings: Iterable[Notice]) -> None:
+    for warning in warnings:
+        terminal.note(f"Warning: {about(path, warning.message)}")
+
+
+def about(path: Path, message: str) -> str:
+    """A message led by the file's path, once."""
+    if message.startswith(str(path)):
+        return message
+    return f"{path}{message.removeprefix(path.name)}" if message.startswith(path.name) else f"{path}: {message}"
+
+
+def show_summary(summary: Document, written: list[Path]) -> None:
+    terminal.show(summary)
+    first, *others = written
+    terminal.say(
+        "\nWrote " + ", ".join([str(first), *(p.name if p.parent == first.parent else str(p) for p in others)])
+    )

@@ -1,0 +1,47 @@
+"""Everything that one analysis of one input has to show and to write."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from aspicpy.model.results import Status
+from aspicpy.reports.csv_tables import named_tables, render_csv
+from aspicpy.reports.document import Cell, Document, Table
+from aspicpy.reports.files import Content
+from aspicpy.reports.json_result import json_text
+from aspicpy.reports.text import render_text
+
+
+@dataclass(frozen=True)
+class Output:
+    command: str
+    result: Mapping[str, Any]  # the JSON: see `json_result`
+    summary: Document  # for the terminal; short, and without the warnings
+    files: Mapping[str, Content]  # by what follows the input's stem, such as ".fit"
+    status: Status | None = None
+    tables: Callable[[], Iterable[Table]] = tuple  # made only if CSV is asked for
+    row: Mapping[str, Cell] = field(default_factory=dict)  # in a batch's summary table
+    sum_row: str = ""  # to add to ASPIC's `.sum` file
+
+    @property
+    def json_suffix(self) -> str:
+        return f".{self.command}.json"
+
+    def contents(self, csv: bool = False) -> dict[str, Content]:
+        """Every file, by what follows the input's stem."""
+        tables = {f".{table.name}.csv": render_csv(table) for table in self.tables()} if csv else {}
+        return {**self.files, self.json_suffix: json_text(self.result), **tables}
+
+
+def document_output(
+    command: str,
+    result: Mapping[str, Any],
+    report: Document,
+    summary: Document | None = None,
+    status: Status | None = None,
+    files: Mapping[str, Content] | None = None,
+) -> Output:
+    """The output of an analysis whose report is a document: `<stem>.<command>.txt`, and its named tables as CSV."""
+    text = {f".{command}.txt": render_text(report), **(files or {})}
+    return Output(command, result, summary or report, text, status, partial(named_tables, report))

@@ -1,0 +1,117 @@
+"""A fit in a few lines, and the words for its model and quantities that every report shares."""
+
+import math
+from dataclasses import fields
+
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.reference import stock_status
+from aspicpy.model.results import Estimates, Fit, Status
+from aspicpy.model.trials import Bootstrap
+from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
+
+SHAPES = {
+    "logistic": "logistic (Schaefer)",
+    "fox": "Fox exponential-yield",
+    "generalized": "generalized (Pella-Tomlinson)",
+}
+ESTIMATORS = {
+    "observation": "observation-error estimator",
+    "process": "process-error estimator",
+    "equilibrium": "equilibrium (effort-averaging) estimator",
+    "total_error": "total-error estimator",
+    "kalman": "extended Kalman filter",
+    "state_space": "state-space estimator",
+}
+#: The fields of `Estimates` that hold one number.
+SCALARS = tuple(field.name for field in fields(Estimates) if field.type is float)
+#: The quantities whose intervals a batch's summary table gives.
+HEADLINE_QUANTITIES = ("msy", "k", "bmsy", "fmsy", "b_bmsy", "f_fmsy")
+
+
+def describe_model(assessment: Assessment) -> str:
+    shape, years, count = SHAPES[assessment.model.shape], assessment.years, len(assessment.series)
+    return (
+        f"{shape[0].upper()}{shape[1:]} model, {ESTIMATORS[assessment.fit.estimator]}; "
+        f"{years[0]}-{years[-1]}, {count} series."
+    )
+
+
+def headline(fit: Fit, status: Status | None = None) -> Paragraph:
+    """The stock's status in words, qualified if the result is suspect."""
+    estimates = fit.estimates
+    words = stock_status(estimates.b_bmsy, estimates.f_fmsy)
+    if (status or fit.status).suspect:
+        return Paragraph(f"This result is suspect: see the warnings. At face value, the stock is {words}.", "headline")
+    return Paragraph(f"The stock is {words}.", "headline")
+
+
+def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
+    assessment, estimates = fit.assessment, fit.estimates
+    last, units = int(assessment.years[-1]), f" ({assessment.units})" if assessment.units else ""
+    labels = {
+        "b_bmsy": f"B/Bmsy, start of {last + 1}",
+        "f_fmsy": f"F/Fmsy, {last}",
+        "msy": f"MSY{units}",
+        "bmsy": f"Bmsy{units}",
+        "fmsy": "Fmsy",
+        "k": f"K{units}",
+        "b1_k": "B1/K",
+        **({"phi": "Bmsy/K"} if assessment.model.shape == "generalized" else {}),
+        "sigma_process": "Process sigma",
+    }
+    values = {name: getattr(estimates, name) for name in labels}
+    if fit.trajectory is None:
+        for j, series in enumerate(fit.series):
+            labels[f"effort_msy.{j}"], values[f"effort_msy.{j}"] = (
+                f"Effort at MSY, {series.name}",
+                estimates.effort_msy[j],
+            )
+    fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
+    levels = interval_levels(bootstrap) if bootstrap else []
+    rows: list[list[Cell]] = [
+        [label + " (fixed)" * (name in fixed), values[name], *(limits(bootstrap, name) if bootstrap else [])]
+        for name, label in labels.items()
+        if not math.isnan(values[name])
+    ]
+    table = Table(["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))], rows)
+    model = describe_model(assessment)
+    if bootstrap:
+        kind = bootstrap.interval_kind.replace("_", "-")
+        model += f" {kind.capitalize()} intervals from {bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)."
+    status = headline(fit, bootstrap.status if bootstrap else None)
+    return Document(assessment.title, [Section("", [status, table, Paragraph(model)])])
+
+
+def interval_levels(bootstrap: Bootstrap) -> list[str]:
+    return list(next(iter(bootstrap.intervals.values()), ()))
+
+
+def limits(bootstrap: Bootstrap, name: str) -> list[float]:
+    """The low and high limit at each level; NaN if the bootstrap has no such quantity."""
+    found = bootstrap.intervals.get(name, {})
+    return [limit for level in interval_levels(bootstrap) for limit in found.get(level, (math.nan, math.nan))]
+
+
+def run_row(fit: Fit, bootstrap: Bootstrap | None = None) -> dict[str, Cell]:
+    """A run's results in a batch's summary table."""
+    assessment, estimates = fit.assessment, fit.estimates
+    row: dict[str, Cell] = {
+        "title": assessment.title,
+        "estimator": assessment.fit.estimator,
+        "shape": assessment.model.shape,
+        "last_year": int(assessment.years[-1]),
+        "stock_status": stock_status(estimates.b_bmsy, estimates.f_fmsy),
+        **{name: getattr(estimates, name) for name in SCALARS},
+        "objective": fit.objective,
+        "aicc": fit.statistics.aicc,
+        "contrast": fit.contrast,
+        "nearness": fit.nearness,
+        "optima": len(fit.optima),
+        "at_bound": " ".join(fit.status.at_bound),
+    }
+    if bootstrap:
+        row |= {"trials": bootstrap.trials, "replaced": bootstrap.replaced}
+        for name in HEADLINE_QUANTITIES:
+            for level, (low, high) in bootstrap.intervals.get(name, {}).items():
+                row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
+    return row

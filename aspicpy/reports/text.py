@@ -1,0 +1,81 @@
+"""A document as plain text."""
+
+import math
+import textwrap
+import unicodedata
+
+from aspicpy.reports.document import Cell, Document, Paragraph, Table
+
+WIDTH = 120
+#: Unicode's categories of controls, invisible formatting (such as right-to-left overrides), surrogates and breaks.
+UNPRINTABLE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing in it that a terminal would act on."""
+    if text.isprintable():
+        return text
+    return "".join(" " if unicodedata.category(c) in UNPRINTABLE else c for c in text)
+
+
+def shorten(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def cell_text(cell: Cell) -> str:
+    """Four significant digits, with no exponent between 0.001 and ten million. What is undefined is blank."""
+    if isinstance(cell, str):
+        return printable(cell)
+    if not isinstance(cell, float):
+        return "" if cell is None else str(cell)
+    if math.isnan(cell):
+        return ""
+    if 999.95 <= abs(cell) < 1e7 or cell == 0:
+        return f"{cell + 0.0:.0f}"
+    return f"{cell:#.4g}" if 1e-3 <= abs(cell) < 1e7 else f"{cell:.3e}"
+
+
+def text_columns(table: Table) -> list[bool]:
+    """For each column, whether it holds words, which are set to the left."""
+    return [any(isinstance(row[i], str) and row[i] for row in table.rows) for i in range(len(table.columns))]
+
+
+def table_lines(table: Table, width: int = WIDTH) -> list[str]:
+    """Aligned columns. Those that pass `width` continue in another block, beside the first column again."""
+    rows = [[cell_text(cell) for cell in row] for row in (table.columns, *table.rows)]
+    columns = []
+    for cells, left in zip(zip(*rows, strict=True), text_columns(table), strict=True):
+        size = max(map(len, cells))
+        columns.append([cell.ljust(size) if left else cell.rjust(size) for cell in cells])
+    blocks = [[columns[0]]]
+    for column in columns[1:]:
+        if len(blocks[-1]) > 1 and sum(len(c[0]) + 2 for c in blocks[-1]) + len(column[0]) > width:
+            blocks.append([columns[0]])
+        blocks[-1].append(column)
+    lines = wrap(table.caption, width)
+    for block in blocks:
+        for row in zip(*block, strict=True):
+            line = "  ".join(row).rstrip()
+            lines += [line] if len(line) <= width else wrap(line, width, rest="    ")
+        lines.append("")
+    return lines[:-1]
+
+
+def wrap(text: str, width: int = WIDTH, first: str = "", rest: str = "") -> list[str]:
+    text = printable(text)
+    if len(first) + len(text) <= width:
+        return [first + text] if text else []
+    return textwrap.wrap(text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+
+
+def render_text(document: Document, width: int = WIDTH) -> str:
+    lines = wrap(document.title, width)
+    for section in document.sections:
+        if section.heading:
+            lines += ["", *wrap(section.heading, width), "-" * min(width, len(section.heading))]
+        for block in section.blocks:
+            if isinstance(block, Paragraph):
+                lines += ["", *wrap(block.text, width, "Warning: " if block.tone == "warning" else "")]
+            else:
+                lines += ["", *table_lines(block, width)]
+    return "\n".join(lines).lstrip("\n") + "\n"
