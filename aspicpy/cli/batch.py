@@ -2,11 +2,11 @@
 
 import time
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NoReturn
 
 from aspicpy.cli import failures, running, terminal
 from aspicpy.cli.jobs import Job, Outcome, Work, compute, failure, load, perform, store
@@ -19,7 +19,8 @@ from aspicpy.reports.files import append_row, write_files
 SECONDS_WORTH_SHARING = 2.0
 
 
-def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "aspic.sum") -> NoReturn:
+def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "") -> int:
+    """Do the work for every file, and return the gravest exit status."""
     if options.out:
         running.check_folder(options.out)
     if options.summary:
@@ -29,7 +30,7 @@ def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str
     jobs, alone = _plan(paths, options), len(paths) == 1
     outcomes = (_on_cluster if options.scheduler else _locally)(jobs, options, work)
     statuses, rows = [], []
-    with terminal.progress("Files", options.quiet or alone) as progress:
+    with closing(outcomes), terminal.progress("Files", options.quiet or alone) as progress:
         for done, (outcome, job) in enumerate(zip(outcomes, jobs, strict=True), 1):
             outcome = _add_to_sum(outcome, job.stem.parent / sum_name)
             _show(outcome, job.path, options, alone)
@@ -43,7 +44,7 @@ def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str
         good, suspect = statuses.count(failures.DONE), statuses.count(failures.SUSPECT)
         table = f" Wrote {options.summary}" if options.summary else ""
         terminal.note(f"{len(jobs)} files: {good} done, {suspect} suspect, {len(jobs) - good - suspect} failed.{table}")
-    raise SystemExit(failures.gravest(statuses))
+    return failures.gravest(statuses)
 
 
 def _plan(paths: Sequence[Path], options: Options) -> list[Job]:
@@ -70,7 +71,7 @@ def _family(path: Path) -> str:
     return path.name.partition(".")[0].casefold()
 
 
-def _locally(jobs: list[Job], options: Options, work: Work) -> Iterator[Outcome]:
+def _locally(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome, None, None]:
     """The first file is done here, which fills the kernels' cache for any workers; the second shows the pace."""
     waiting, finished = deque(jobs), 0
     while waiting:
@@ -91,7 +92,7 @@ def _locally(jobs: list[Job], options: Options, work: Work) -> Iterator[Outcome]
             yield from pool.map(partial(perform, work, replace(options, jobs=allowed // workers), False), waiting)
 
 
-def _on_cluster(jobs: list[Job], options: Options, work: Work) -> Iterator[Outcome]:
+def _on_cluster(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome, None, None]:
     """Files are read and written here, so that the workers need no shared disk."""
     from aspicpy.analysis.executors import executor
 
@@ -130,7 +131,7 @@ def _remotely(work: Work, options: Options, item: Assessment | Outcome) -> Outco
 def _add_to_sum(outcome: Outcome, path: Path) -> Outcome:
     if not outcome.sum_row:
         return outcome
-    from aspicpy.reports.aspic_tables import SUM_HEADER
+    from aspicpy.reports.aspic.tables import SUM_HEADER
 
     try:
         append_row(path, SUM_HEADER, outcome.sum_row)

@@ -5,4 +5,9 @@ These modules are all imported for `--help`, so each imports numpy and the lower
 
 COMMANDS = [
     "fitting.fit",
+    "fitting.bootstrap",
+    "fitting.run",
+    "starting.init",
+    "starting.check",
+    "starting.convert",
 ]

@@ -1,27 +1,76 @@
-"""`fit`."""
+"""`fit`, `bootstrap` and `run`."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Annotated
 
-from aspicpy.cli.options import BATCH, Files, Options, input_files, with_options
+from typer import Argument
 
-if TYPE_CHECKING:
-    from aspicpy.model.assessment import Assessment
-    from aspicpy.reports.output import Output
+from aspicpy.cli import terminal
+from aspicpy.cli.options import BATCH, DEFAULT_FILES, Files, Options, Trials, input_files, with_options
+
+#: What `run` tries, in order, after a name that is not a file.
+ASPIC_SUFFIXES = (".inp", ".INP", ".a7inp", ".A7INP", ".ctl", ".CTL")
+DEFAULT_SUM = "aspic.sum"
+
+Names = Annotated[
+    list[Path] | None,
+    Argument(
+        metavar="NAME", help="ASPIC files, with or without the extension. Default: aspic.inp.", show_default=False
+    ),
+]
 
 
 @with_options(*BATCH)
 def fit(options: Options, files: Files = None) -> None:
-    """Fit a production model and report the stock's status."""
-    from aspicpy.cli.batch import run_batch
+    """Fit a production model and report the stock's status.
 
-    run_batch(input_files(files), options, _fit)
+    Writes NAME.fit and NAME.fit.json for each file.
+    """
+    from aspicpy.cli import batch, work
+
+    raise SystemExit(batch.run_batch(input_files(files), options, work.fit))
 
 
-def _fit(assessment: "Assessment", options: Options) -> "Output":
-    from aspicpy import estimators
-    from aspicpy.reports.json_result import fit_result
-    from aspicpy.reports.output import Output
-    from aspicpy.reports.summary import fit_summary, run_row
+@with_options(*BATCH)
+def bootstrap(options: Options, files: Files = None, trials: Trials = None) -> None:
+    """Fit, and find confidence intervals by bootstrap.
 
-    found = estimators.fit(assessment)
-    return Output("fit", fit_result(found), fit_summary(found), {}, found.status, row=run_row(found))
+    Writes NAME.bot, NAME.det, NAME.bio and NAME.bootstrap.json for each file.
+    """
+    from aspicpy.cli import batch, work
+
+    raise SystemExit(batch.run_batch(input_files(files), options.setting("bootstrap.trials", trials), work.bootstrap))
+
+
+@with_options(*BATCH)
+def run(options: Options, names: Names = None, trials: Trials = None) -> None:
+    """Do what an ASPIC file says, and write the files it asks for.
+
+    As in ASPIC, `run NAME SUMNAME` adds the run's row to SUMNAME.sum in place of aspic.sum.
+    """
+    from aspicpy.cli import batch, work
+
+    names, sum_name = _split_sum_name(names or [])
+    if sum_name != DEFAULT_SUM and not options.quiet:
+        terminal.note(f"Taking {sum_name} as the name of the summary file.")
+    paths = list(dict.fromkeys(map(_with_extension, input_files(names, DEFAULT_FILES[::-1]))))
+    raise SystemExit(batch.run_batch(paths, options.setting("bootstrap.trials", trials), work.run, sum_name))
+
+
+def _with_extension(name: Path) -> Path:
+    if name.is_file() or not name.name:
+        return name
+    tried = (name.with_name(name.name + suffix) for suffix in ASPIC_SUFFIXES)
+    return next((path for path in tried if path.is_file()), name if name.suffix else name.with_suffix(".inp"))
+
+
+def _split_sum_name(names: list[Path]) -> tuple[list[Path], str]:
+    """The second of two names is the summary's if it ends in .sum, or has no extension and is not another input."""
+    if len(names) == 2 and not {"*", "?"} & set(str(names[1])):
+        first, second = names
+        if second.suffix.lower() == ".sum":
+            return [first], str(second)
+        as_input = _with_extension(second)
+        if not second.suffix and (not as_input.exists() or as_input == _with_extension(first)):
+            return [first], f"{second}.sum"
+    return names, DEFAULT_SUM

@@ -1,0 +1,48 @@
+"""What `fit`, `bootstrap` and `run` do with one assessment."""
+
+import math
+import time
+from dataclasses import replace
+
+from aspicpy import estimators
+from aspicpy.cli import terminal
+from aspicpy.cli.options import Options
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.results import Fit, ShapeTest
+from aspicpy.model.trials import Bootstrap
+from aspicpy.reports.fit_output import bootstrap_output, fit_output, run_output
+from aspicpy.reports.output import Output
+
+
+def fit(assessment: Assessment, _options: Options) -> Output:
+    started = time.perf_counter()
+    return fit_output(estimators.fit(assessment), time.perf_counter() - started)
+
+
+def bootstrap(assessment: Assessment, options: Options) -> Output:
+    started = time.perf_counter()
+    return bootstrap_output(resample(estimators.fit(assessment), options), time.perf_counter() - started)
+
+
+def run(assessment: Assessment, options: Options) -> Output:
+    started = time.perf_counter()
+    found = estimators.fit(assessment)
+    if assessment.model.shape == "fox" and found.shape_test is None:
+        found = _beside_logistic(found)
+    trials = resample(found, options) if assessment.aspic and assessment.aspic.mode == "BOT" else None
+    return run_output(found, trials, time.perf_counter() - started)
+
+
+def resample(found: Fit, options: Options) -> Bootstrap:
+    """A bootstrap of the fit, on the cores allowed and with a progress bar."""
+    from aspicpy.analysis import bootstrap
+
+    with terminal.progress("Bootstrap", options.quiet) as progress:
+        return bootstrap.bootstrap(found, options.jobs, progress)
+
+
+def _beside_logistic(fox: Fit) -> Fit:
+    """ASPIC reports the logistic fit beside a Fox one. They have as many parameters, so there is no F test."""
+    assessment = fox.assessment
+    logistic = estimators.fit(replace(assessment, model=replace(assessment.model, shape="logistic")))
+    return replace(fox, shape_test=ShapeTest(logistic.optima[0], logistic.statistics.aicc, math.nan, (0, 0), math.nan))

@@ -1,0 +1,130 @@
+"""The `.fit` and `.bot` reports: their order, and the sections about the run itself."""
+
+import re
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.results import Fit, Status
+from aspicpy.model.trials import Bootstrap
+from aspicpy.model.version import __version__
+from aspicpy.reports import details
+from aspicpy.reports.aspic import estimates, intervals, plots, terms, years
+from aspicpy.reports.aspic.layout import bullet, decimal, heading, inert, scientific, section_lines, sides
+from aspicpy.reports.summary import ESTIMATORS, SHAPES, headline
+from aspicpy.reports.text import WIDTH, shorten
+
+#: connectASPIC needs one of the words "squares", "absolute" and "likelihood".
+OBJECTIVES = {
+    "SSE": "Least squares",
+    "WTDSSE": "Weighted least squares",
+    "LAV": "Least absolute values",
+    "MLE": "Maximum likelihood",
+    "MAP": "Penalized likelihood",
+}
+
+
+def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap: Bootstrap | None = None) -> str:
+    """`.fit`, or with a bootstrap `.bot`. `settings` are those of the JSON result."""
+    status = bootstrap.status if bootstrap else fit.status
+    lines = [
+        *_banner(fit.assessment, bootstrap is not None),
+        *_control(fit, bootstrap),
+        *estimates.shape_sections(fit),
+        *_status(fit, status),
+        *estimates.fit_sections(fit),
+        *(line for section in details.estimate_sections(fit) for line in section_lines(section)),
+        *years.trajectory_section(fit),
+        *(line for section in details.state_sections(fit) for line in section_lines(section)),
+    ]
+    for j in range(len(fit.series)):
+        lines += years.series_section(fit, j)
+        lines += [] if bootstrap else plots.residual_plot(fit, j)
+    lines += intervals.bootstrap_sections(bootstrap) if bootstrap else plots.time_plots(fit)
+    lines += [*_settings(settings), "", elapsed_line(seconds), ""]
+    return "\n".join(lines)
+
+
+def elapsed_line(seconds: float) -> str:
+    hours, minutes, rest = terms.clock(seconds)
+    return f"Elapsed time: {hours} hours, {minutes} minutes, {rest:.3f} seconds."
+
+
+def _banner(assessment: Assessment, bootstrapped: bool) -> list[str]:
+    title = inert(assessment.title, WIDTH - 10)
+    if re.match(r"B1/K|MSY|K|Fmsy|q|[BF]./", title):  # or a reader would take it for the row with that label
+        title = " " + title
+    return [
+        sides(title, "Page 1"),
+        sides("", terms.date_text(time.localtime())),
+        f"aspicpy {__version__} -- stock assessment with surplus-production models",
+        sides("", f"{terms.run_type(assessment, bootstrapped)} program mode"),
+        sides("This report was written by aspicpy, which is not ASPIC.", f"{terms.model_type(assessment)} model mode"),
+        sides("It keeps ASPIC's layout so that scripts can read it.", f"{terms.conditioning(assessment)} conditioning"),
+        sides("", f"{terms.objective_type(assessment)} optimization"),
+        "",
+        "The model is that of Prager (1994), Fishery Bulletin 92: 374-389.",
+    ]
+
+
+def _control(fit: Fit, bootstrap: Bootstrap | None) -> list[str]:
+    assessment, settings = fit.assessment, fit.assessment.fit
+    method = "direct optimization" if settings.estimator == "observation" else f"the {ESTIMATORS[settings.estimator]}"
+    extras = " with bootstrap" if bootstrap else " with IRLS weighting" if settings.reweight else ""
+
+    def bounds(name: str) -> str:
+        return "".join(f"{scientific(bound):>14}" for bound in terms.parameter(fit, name).bounds)
+
+    left: list[tuple[str, object]] = [
+        ("Number of years analyzed:", len(assessment.years)),
+        ("Number of data series:", len(assessment.series)),
+        ("Objective function:", OBJECTIVES[terms.objective_type(assessment)]),
+        ("Estimator:", settings.estimator),
+        ("Loss:", settings.loss),
+        ("Time:", "discrete" if assessment.discrete else "continuous"),
+        ("Maximum F allowed in fitting:", decimal(settings.max_f)),
+    ]
+    right: list[tuple[str, object]] = [
+        ("Number of bootstrap trials:", bootstrap.trials if bootstrap else 0),
+        ("Bounds on MSY (min, max):", bounds("msy")),
+        ("Bounds on K (min, max):", bounds("k")),
+        ("Search:", settings.search),
+        ("Random number seed:", assessment.seed),
+        ("Weight of the penalty for B1 > K:", f"{settings.b1_penalty:g}"),
+        ("Units of catch and biomass:", inert(assessment.units, 27) or "not given"),
+    ]
+    return [
+        *heading("CONTROL PARAMETERS (FROM INPUT FILE)", f"Input file: {inert(assessment.source.name, 68)}"),
+        f"Operation of ASPIC:  Fit {SHAPES[assessment.model.shape]} model by {method}{extras}."[:WIDTH],
+        *(f"{a}{x!s:>{51 - len(a)}}{'':13}{b}{y!s:>{55 - len(b)}}" for (a, x), (b, y) in zip(left, right, strict=True)),
+    ]
+
+
+def _status(fit: Fit, status: Status) -> list[str]:
+    code, message = terms.error_code(fit, status)
+    return [
+        *heading("PROGRAM STATUS INFORMATION (NON-BOOTSTRAPPED ANALYSIS)", f"error code {code:3d}"),
+        inert(message, WIDTH),
+        f"Number of restarts required for convergence: {fit.statistics.restarts:6d}",
+        "",
+        *bullet(headline(fit, status).text),
+        *(line for warning in status.warnings for line in bullet(f"WARNING: {warning.message}")),
+    ]
+
+
+def _settings(settings: Mapping[str, Any]) -> list[str]:
+    """Every setting under its key in the control file, packed several to a line."""
+    lines = heading("SETTINGS USED")
+    for key, value in settings.items():
+        for label, group in details.setting_groups(key, value):
+            line = f"  {label + ':':<12}"
+            for position, item in enumerate(group):
+                item = inert(item) + ";" * (position < len(group) - 1)
+                for word in [item] if len(item) < WIDTH - 15 else item.split():
+                    if len(line) + len(word) >= WIDTH:
+                        lines.append(line)
+                        line = " " * 14
+                    line += " " + shorten(word, WIDTH - 15)
+            lines.append(line)
+    return lines

@@ -1,0 +1,58 @@
+"""What `check` says about an assessment that it has not fitted."""
+
+from typing import Any
+
+import numpy as np
+
+from aspicpy.model.assessment import Assessment, Series
+from aspicpy.model.parameters import Slot, slots
+from aspicpy.reports.details import describe_prior, quantity_label
+from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.reports.json_result import assessment_result
+from aspicpy.reports.summary import describe_model
+
+
+def check_result(assessment: Assessment) -> dict[str, Any]:
+    keys = ("name", "contents", "observations", "first_year", "last_year", "total_catch", "weight")
+    return assessment_result(
+        assessment,
+        years=assessment.years[[0, -1]],
+        series=[dict(zip(keys, _series_row(assessment, series), strict=True)) for series in assessment.series],
+        parameters=[slot for slot in slots(assessment) if slot.used],
+        warnings=assessment.notices,
+    )
+
+
+def check_summary(assessment: Assessment) -> Document:
+    settings = assessment.fit
+    method = f"{'Discrete' if assessment.discrete else 'Continuous'} time, conditioned on {settings.condition_on}"
+    series = Table(
+        ["Series", "Contents", "Observations", "First", "Last", "Total catch", "Weight"],
+        [_series_row(assessment, series) for series in assessment.series],
+    )
+    parameters = Table(
+        ["Parameter", "Start", "Lower bound", "Upper bound", "Note"],
+        [_slot_row(assessment, slot) for slot in slots(assessment) if slot.used],
+    )
+    priors = [
+        Paragraph(f"The prior on {name} is {describe_prior(parameter.prior)}.")
+        for name, parameter in assessment.parameters.items()
+        if parameter.prior
+    ]
+    model = Paragraph(f"{describe_model(assessment)} {method}, {settings.loss} loss.")
+    verdict = Paragraph(f"{assessment.source.name} is valid.", "headline")
+    return Document(assessment.title, [Section("", [model, series, parameters, *priors, verdict])])
+
+
+def _series_row(assessment: Assessment, series: Series) -> list[Cell]:
+    contents = ", ".join(name for name in ("catch", "index", "effort", "biomass") if getattr(series, name) is not None)
+    seen = assessment.years[assessment.annual_weights(series) > 0].tolist()
+    catch = None if series.catch is None else float(np.nansum(series.catch))
+    return [series.name, contents, len(seen), min(seen, default=None), max(seen, default=None), catch, series.weight]
+
+
+def _slot_row(assessment: Assessment, slot: Slot) -> list[Cell]:
+    label = quantity_label(assessment, slot.name)
+    if not slot.estimated:
+        return [label, slot.start, None, None, "fixed"]
+    return [label, slot.start, *slot.bounds, "your start" if slot.start_given else "default start"]

@@ -1,0 +1,60 @@
+"""The tidy tables that `--csv` writes for a fit and a bootstrap. Columns are named as in the JSON result."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspicpy.model.results import Fit
+from aspicpy.model.trials import Bootstrap, Spread
+from aspicpy.reports.document import Cell, Table
+from aspicpy.reports.summary import SCALARS
+
+BY_SERIES = ("q", "effort_msy", "sigma_observation")
+SERIES_COLUMNS = ("observed", "predicted", "residual", "weight", "one_step_residual", "catchability", "predicted_catch")
+
+
+def fit_tables(fit: Fit) -> Iterator[Table]:
+    found, assessment = fit.estimates, fit.assessment
+    rows: list[tuple[Cell, ...]] = [(name, None, getattr(found, name)) for name in SCALARS]
+    for name in BY_SERIES:
+        rows += [(name, series.name, value) for series, value in zip(fit.series, getattr(found, name), strict=True)]
+    rows += [(name, None, value) for name, value in {**found.coefficients, "objective": fit.objective}.items()]
+    yield Table(["quantity", "series", "estimate"], rows, name="estimates")
+
+    if path := fit.trajectory:
+        columns = {field.name: getattr(path, field.name) for field in fields(path)}
+        yield _by_column("trajectory", {**columns, "observed_catch": np.append(assessment.total_catch, np.nan)})
+
+    rows = []
+    for series, result in zip(assessment.series, fit.series, strict=True):
+        catch = np.full(len(assessment.years), math.nan) if series.catch is None else series.catch
+        arrays = (assessment.years, *(getattr(result, name) for name in SERIES_COLUMNS), catch)
+        rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
+    yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
+
+
+def bootstrap_tables(bootstrap: Bootstrap) -> Iterator[Table]:
+    yield from fit_tables(bootstrap.fit)
+    rows: list[tuple[Cell, ...]] = [
+        (name, float(level), *limits, *astuple(bootstrap.spread[name]))
+        for name, by_level in bootstrap.intervals.items()
+        for level, limits in by_level.items()
+    ]
+    yield Table(["quantity", "level", "low", "high", *(f.name for f in fields(Spread))], rows, name="intervals")
+    if path := bootstrap.fit.trajectory:
+        rows = [
+            (name, year, float(level), *limits, estimate)
+            for name, by_level in bootstrap.trajectory.items()
+            for level, ends in by_level.items()
+            for year, limits, estimate in zip(path.year.tolist(), ends.tolist(), getattr(path, name), strict=True)
+        ]
+        yield Table(["quantity", "year", "level", "low", "high", "estimate"], rows, name="trajectory_intervals")
+    yield _by_column("trials", {"trial": np.arange(1, bootstrap.trials + 1), **bootstrap.values})
+
+
+def _by_column(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
+    return Table(list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True)), name=name)
