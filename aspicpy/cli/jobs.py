@@ -68,7 +68,7 @@ def compute(work: Work, options: Options, alone: bool, assessment: Assessment) -
     return Outcome(
         running.exit_status(output),
         columns=assessment.columns,
-        warnings=output.status.warnings if output.status else (),
+        warnings=output.warnings,
         summary=output.summary,
         json=running.json_line(output, contents) if options.json else "",
         row=output.row,

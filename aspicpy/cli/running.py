@@ -85,7 +85,7 @@ def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Optio
     """Write the results under the stem of `path`, never over it or `inputs`; show them; and exit."""
     contents = output.contents(options.csv)
     written = write(contents, options.stem(path), [path, *inputs])
-    show_warnings(path, output.status.warnings if output.status else ())
+    show_warnings(path, output.warnings)
     if options.json:
         terminal.say(json_line(output, contents))
     elif not options.quiet:

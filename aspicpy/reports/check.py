@@ -35,9 +35,7 @@ def check_summary(assessment: Assessment) -> Document:
         [_slot_row(assessment, slot) for slot in slots(assessment) if slot.used],
     )
     priors = [
-        Paragraph(f"The prior on {name} is {describe_prior(parameter.prior)}.")
-        for name, parameter in assessment.parameters.items()
-        if parameter.prior
+        Paragraph(f"The prior on {name} is {describe_prior(prior)}.") for name, prior in assessment.priors.items()
     ]
     model = Paragraph(f"{describe_model(assessment)} {method}, {settings.loss} loss.")
     verdict = Paragraph(f"{assessment.source.name} is valid.", "headline")

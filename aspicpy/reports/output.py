@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from aspicpy.model.errors import Notice
 from aspicpy.model.results import Status
 from aspicpy.reports.csv_tables import named_tables, render_csv
-from aspicpy.reports.document import Cell, Document, Table
+from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.reports.files import Content
 from aspicpy.reports.json_result import json_text
 from aspicpy.reports.text import render_text
@@ -25,13 +26,21 @@ class Output:
     sum_row: str = ""  # to add to ASPIC's `.sum` file
 
     @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self.status.warnings if self.status else ()
+
+    @property
     def json_suffix(self) -> str:
         return f".{self.command}.json"
 
     def contents(self, csv: bool = False) -> dict[str, Content]:
         """Every file, by what follows the input's stem."""
-        tables = {f".{table.name}.csv": render_csv(table) for table in self.tables()} if csv else {}
-        return {**self.files, self.json_suffix: json_text(self.result), **tables}
+        files = {**self.files, self.json_suffix: json_text(self.result)}
+        if csv:
+            rows = [(warning.code, warning.message) for warning in self.warnings]
+            tables = [*self.tables(), Table(["code", "message"], rows, name="warnings")]
+            files |= {f".{table.name}.csv": render_csv(table) for table in tables}
+        return files
 
 
 def document_output(
@@ -42,6 +51,12 @@ def document_output(
     status: Status | None = None,
     files: Mapping[str, Content] | None = None,
 ) -> Output:
-    """The output of an analysis whose report is a document: `<stem>.<command>.txt`, and its named tables as CSV."""
-    text = {f".{command}.txt": render_text(report), **(files or {})}
+    """The output of an analysis whose report is a document: `<stem>.<command>.txt`, and its named tables as CSV.
+
+    The status's warnings are put at the head of the report, unless it has them already.
+    """
+    shown = [block for section in report.sections for block in section.blocks if isinstance(block, Paragraph)]
+    warnings = [Paragraph(warning.message, "warning") for warning in status.warnings] if status else []
+    lead = Section("", [warning for warning in warnings if warning not in shown])
+    text = {f".{command}.txt": render_text(Document(report.title, [lead, *report.sections])), **(files or {})}
     return Output(command, result, summary or report, text, status, partial(named_tables, report))

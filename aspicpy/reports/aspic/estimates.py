@@ -3,6 +3,8 @@
 import math
 import re
 
+import numpy as np
+
 from aspicpy.model.results import Fit, Optimum
 from aspicpy.reports.aspic import terms
 from aspicpy.reports.aspic.layout import NONE, POINT_FIT, RULE, bullet, decimal, heading, inert, scientific
@@ -54,8 +56,8 @@ def _goodness(fit: Fit) -> list[str]:
         f"Loss component number and title{kind:>30}     N          MSE       weight       weight      in CPUE",
         "",
     ]
-    if settings.condition_on == "yield":  # no part of the objective here: untaken catch gets a warning
-        lines.append(_label("Loss(-1)", "SSE in yield") + "0.000E+00")
+    if settings.condition_on == "yield":
+        lines.append(_label("Loss(-1)", "SSE in yield") + scientific(_untaken_catch(fit)))
     lines.append(
         f"{_label('Loss(0)', 'Penalty for B1 > K')}{scientific(statistics.penalty):>9}     1          N/A"
         f"{scientific(settings.b1_penalty):>13}          N/A"
@@ -80,6 +82,15 @@ def _goodness(fit: Fit) -> list[str]:
         f"AICc:{decimal(statistics.aicc, 4):>56}"
         f"          {statistics.observations} observations, {statistics.parameters} parameters",
     ]
+
+
+def _untaken_catch(fit: Fit) -> float:
+    """The sum of squared log ratios of model to observed catch. It is zero in a good fit, but for rounding."""
+    if fit.trajectory is None:
+        return math.nan
+    observed, taken = fit.assessment.total_catch, fit.trajectory.catch[:-1]
+    both = (observed > 0) & (taken > 0)
+    return round(float(np.sum(np.log(taken[both] / observed[both]) ** 2)), 10)
 
 
 def _inverse_variance_weights(fit: Fit) -> list[float]:

@@ -36,9 +36,9 @@ def conditioning(assessment: Assessment) -> str:
 
 def objective_type(assessment: Assessment) -> str:
     settings = assessment.fit
-    if any(parameter.prior for parameter in assessment.parameters.values()):
+    if assessment.priors:
         return "MAP"
-    if settings.estimator in ("kalman", "state_space") or settings.loss in ("likelihood", "constant_cv"):
+    if assessment.uses_cv or settings.loss == "constant_cv":
         return "MLE"
     if settings.loss == "absolute":
         return "LAV"
