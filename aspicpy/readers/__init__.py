@@ -1,1 +1,10 @@
-"""Control files, ASPIC files and tables, each read into one validated `Assessment`."""
+"""Control files, ASPIC files and tables, each read into one validated `Assessment`.
+
+Every format first becomes a `Document`: the keys of a control file, with the line each came from. Overrides change
+the document, `assemble` builds and checks the assessment, and an error names the line in the user's own file.
+"""
+
+from aspicpy.readers.export import settings
+from aspicpy.readers.formats import from_mapping, read
+
+__all__ = ["from_mapping", "read", "settings"]

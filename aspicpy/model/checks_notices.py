@@ -1,0 +1,53 @@
+"""What a valid assessment leaves unused. These are not errors, so that changing the estimator is all it takes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspicpy.model.assessment import Assessment, Series
+from aspicpy.model.checks_estimator import REGRESSIONS, has_variances
+from aspicpy.model.checks_fault import dotted, listed, shown, spans
+from aspicpy.model.checks_settings import given_parameters
+from aspicpy.model.errors import Notice
+from aspicpy.model.parameters import slots
+
+#: CVs above this are far more likely percentages than fractions.
+LARGEST_LIKELY_CV = 3.0
+
+
+def notices(assessment: Assessment) -> tuple[Notice, ...]:
+    """For an assessment that has passed `check`."""
+    found = [Notice("unused_setting", message) for message in _unused(assessment)]
+    return (*found, *(notice for series in assessment.series for notice in _about_series(assessment, series)))
+
+
+def _unused(assessment: Assessment) -> Iterator[str]:
+    settings = assessment.fit
+    idle = {"process": ("b1_k",), "equilibrium": ("b1_k", "k", "fmsy", "r", "q")}.get(settings.estimator, ())
+    if keys := [dotted(key) for key, _, _ in given_parameters(assessment) if key[-1] in idle]:
+        yield f"The {settings.estimator} estimator has no use for {listed(keys)}."
+    with_cv = [shown(series.name) for series in assessment.series if series.cv is not None]
+    if with_cv and not has_variances(settings):
+        users = "`fit.loss: likelihood` and the kalman and state_space estimators"
+        yield f"The CVs of {listed(with_cv)} are not used: only {users} use them."
+    if settings.extra_variance and not (with_cv and has_variances(settings)):
+        yield "fit.extra_variance is not used, since this fit uses no CVs."
+    if settings.estimator in REGRESSIONS and any(series.weight != 1 for series in assessment.series):
+        yield f"Series weights are not used: the {settings.estimator} estimator fits one series."
+    elif has_variances(settings) and len({series.weight for series in assessment.series} - {0}) > 1:
+        sigmas = [slot for slot in slots(assessment) if slot.name.startswith("sigma_observation") and slot.used]
+        if not with_cv and all(slot.estimated for slot in sigmas):
+            yield "Series weights other than 0 are not used, since each series' sigma is estimated."
+
+
+def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:
+    if (abundance := series.abundance) is None:
+        return
+    name, seen = shown(series.name), ~np.isnan(assessment.observed(series))
+    if (dropped := ~np.isnan(abundance) & ~seen).any():
+        message = f"The index of {name} is left out in {spans(assessment.years[dropped])}, when its catch is zero,"
+        yield Notice("zero_catch_index", f"{message} as ASPIC does. Set fit.zero_catch_index to `use` to fit it.")
+    if not seen.any():
+        yield Notice("empty_series", f"{name} has no observation of abundance in these years.")
+    elif series.cv is not None and (series.cv[seen] > LARGEST_LIKELY_CV).all():
+        yield Notice("large_cv", f"The CVs of {name} are all above {LARGEST_LIKELY_CV:g}. A CV of 20% is written 0.2.")

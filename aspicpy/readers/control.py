@@ -1,0 +1,67 @@
+"""The keys of a control file. Sections that name no columns are the model's own dataclasses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from aspicpy.model.assessment import (
+    AspicOptions,
+    Assessment,
+    BootstrapSettings,
+    Catchability,
+    FitSettings,
+    Model,
+    Parameter,
+)
+from aspicpy.model.scenarios import ProjectionSettings
+
+TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
+#: The keys that pass unchanged between a control file and an `Assessment`.
+SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "projection", "seed", "aspic")
+
+
+@dataclass(frozen=True)
+class TableEntry:
+    file: str
+    sheet: str | None = None
+    year: str | None = None
+    where: Mapping[str, float | str] = field(default_factory=dict)
+    name: str | None = None  # qualifies its columns, as in name/column
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class SeriesEntry:
+    """Text names a column, except in `name` and `timing`."""
+
+    name: str | None = None
+    catch: str | tuple[str, ...] | None = None
+    index: str | None = None
+    effort: str | None = None
+    biomass: str | None = None
+    timing: Literal["start", "average", "end"] | float = "average"
+    weight: float | str = 1.0
+    annual_weight: str | None = None
+    cv: float | str | None = None
+    se: float | str | None = None
+    log_se: float | str | None = None
+    catchability: Catchability = field(default_factory=Catchability)
+    q: Parameter = field(default_factory=Parameter)
+    sigma: Parameter = field(default_factory=Parameter)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Control:
+    title: str | None = None
+    units: str = Assessment.units
+    data: tuple[str | TableEntry | Mapping[str, list[Any]], ...]
+    years: tuple[int | None, int | None] | None = None
+    series: tuple[SeriesEntry, ...] = ()
+    model: Model = field(default_factory=Model)
+    fit: FitSettings = field(default_factory=FitSettings)
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    bootstrap: BootstrapSettings = field(default_factory=BootstrapSettings)
+    projection: ProjectionSettings = field(default_factory=ProjectionSettings)
+    seed: int = Assessment.seed
+    aspic: AspicOptions | None = None

@@ -1,0 +1,59 @@
+"""Telling the formats apart."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from aspicpy.model.assessment import Assessment, Source
+from aspicpy.model.checks_fault import shown
+from aspicpy.readers.aspic5 import parse_aspic5
+from aspicpy.readers.aspic7 import parse_aspic7
+from aspicpy.readers.assemble import assemble
+from aspicpy.readers.document import Document
+from aspicpy.readers.files import decode, error, read_bytes
+from aspicpy.readers.overrides import Overrides, apply_overrides, native
+from aspicpy.readers.workbook import is_workbook
+from aspicpy.readers.yaml_file import parse_yaml
+
+
+def read(path: Path, overrides: Overrides = ()) -> Assessment:
+    """A YAML control file, an ASPIC 5 or 7 file, or a table whose columns are plain from their names.
+
+    `overrides` are strings such as `series.0.weight=2`, or a mapping from such keys to values.
+    """
+    content = read_bytes(path)
+    document = _parse(path, content)
+    loaded = {} if document else {path: content}
+    document = document or Document(path.name, {"data": path.name})
+    apply_overrides(document, overrides)
+    return assemble(document, Source(path.name, hashlib.sha256(content).hexdigest(), (path,)), path.parent, loaded)
+
+
+def from_mapping(document: Mapping[str, object], overrides: Overrides = (), folder: Path = Path()) -> Assessment:
+    """The keys of a control file, from Python. `data` may be a data frame, or a mapping of lists or arrays."""
+    built = Document(Source.name, {})
+    with built.locating():
+        built.values = native(document)
+    if not isinstance(built.values, dict):
+        raise error(f"expected a mapping with the keys of a control file, but found {shown(document)}.")
+    apply_overrides(built, overrides)
+    return assemble(built, Source(), folder, {})
+
+
+def _parse(path: Path, content: bytes) -> Document | None:
+    """The settings in a file, or None if it is a table. Where the extension does not tell, the text does."""
+    suffix = path.suffix.lower()
+    if is_workbook(content) or suffix in (".csv", ".tsv"):
+        return None
+    if suffix == ".ctl":
+        raise error("this is an ASPICP projection file, not an assessment. Use `aspicpy run`.", path.name)
+    file = decode(content, path.name)
+    if suffix in (".yaml", ".yml", ".json"):
+        return parse_yaml(file)
+    first = next((line.strip() for line in file.text.split("\n", 100) if line.strip()[:1] not in ("", "#")), "")
+    if suffix == ".a7inp" or re.match("(?i)['\"]?ASPIC-V7", first):
+        return parse_aspic7(file)
+    if suffix == ".inp" or re.match(r"['\"]?(FIT|BOT|IRF)\b", first):
+        return parse_aspic5(file)
+    return parse_yaml(file) if re.search("(?m)^data:", file.text) else None

@@ -1,0 +1,107 @@
+"""The settings that a control file spells differently from the dataclasses that hold them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, make_dataclass
+from typing import Any, Literal
+
+from aspicpy.model.assessment import DERIVED_WITH_PRIORS, PARAMETERS, PRIOR_ARGUMENTS, Catchability, Parameter, Prior
+from aspicpy.model.checks_fault import Fault, listed
+from aspicpy.model.scenarios import Rule, Scenario, Step
+
+
+@dataclass(frozen=True)
+class Form:
+    written: Any  # the type that describes the keys
+    read: Callable[[Any], Any]  # from an instance of `written`
+    write: Callable[[Any], Any]  # to something that `keys.plain` can finish
+
+
+@dataclass(frozen=True)
+class VaryingCatchability:
+    blocks: tuple[int, ...] | None = None
+    covariates: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class StepEntry:
+    catch: tuple[float, ...] | None = None
+    f_fmsy: tuple[float, ...] | None = None
+    f_last: tuple[float, ...] | None = None
+    rule: Literal["ices"] | Rule | None = None
+
+
+@dataclass(frozen=True)
+class ScenarioEntry(StepEntry):
+    name: str | None = None
+    steps: tuple[StepEntry, ...] | None = None
+
+
+def _optional_keys(name: str, kinds: Mapping[Any, Any]) -> Any:
+    return make_dataclass(name, [(key, kind | None, field(default=None)) for key, kind in kinds.items()], eq=False)
+
+
+def _only(entry: object, besides: str = "") -> tuple[Any, Any]:
+    """The one key of `entry` that has a value, and that value."""
+    choices = {name: value for name, value in vars(entry).items() if name != besides}
+    given = [(name, value) for name, value in choices.items() if value not in (None, ())]
+    if len(given) != 1:
+        raise Fault(f"found {listed(name for name, _ in given) or 'nothing'}. Give exactly one of {listed(choices)}.")
+    return given[0]
+
+
+def _read_prior(entry: object) -> Prior:
+    kind, arguments = _only(entry)
+    return Prior(kind, tuple(vars(arguments).values()))
+
+
+def _write_prior(prior: Prior) -> object:
+    return {prior.kind: dict(zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True))}
+
+
+def _read_catchability(entry: Any) -> Catchability:
+    if isinstance(entry, VaryingCatchability):
+        return Catchability(_only(entry)[0], entry.blocks or (), entry.covariates or ())
+    return Catchability(entry)
+
+
+def _write_catchability(given: Catchability) -> object:
+    return {given.form: getattr(given, given.form)} if given.blocks or given.covariates else given.form
+
+
+def _read_steps(entry: StepEntry) -> tuple[Step | Rule, ...]:
+    kind, value = _only(entry, besides="name")
+    if kind == "steps":
+        return tuple(step for part in value for step in _read_steps(part))
+    if kind == "rule":
+        return (value if isinstance(value, Rule) else Rule(),)
+    return tuple(Step(kind, number) for number in value)
+
+
+def _read_scenario(entry: ScenarioEntry) -> Scenario:
+    steps = _read_steps(entry)
+    words = {"catch": "Catch {:g}", "f_fmsy": "{:g} Fmsy", "f_last": "{:g} of the last F"}
+    names = (words[step.kind].format(step.value) if isinstance(step, Step) else "Harvest rule" for step in steps)
+    return Scenario(entry.name or listed(names, 3), steps)
+
+
+def _write_scenario(scenario: Scenario) -> object:
+    steps = [{"rule": step} if isinstance(step, Rule) else {step.kind: step.value} for step in scenario.steps]
+    return {"name": scenario.name, **(steps[0] if len(steps) == 1 else {"steps": steps})}
+
+
+def _read_parameters(entry: object) -> Mapping[str, Parameter]:
+    return {name: given for name, given in vars(entry).items() if given not in (None, Parameter())}
+
+
+_PRIORS = {kind: make_dataclass(kind, [(n, float) for n in names], eq=False) for kind, names in PRIOR_ARGUMENTS.items()}
+
+_PARAMETERS = _optional_keys("Parameters", dict.fromkeys(PARAMETERS + DERIVED_WITH_PRIORS, Parameter))
+
+FORMS: dict[Any, Form] = {
+    Prior: Form(_optional_keys("PriorEntry", _PRIORS), _read_prior, _write_prior),
+    Catchability: Form(
+        Literal["constant", "trend", "density"] | VaryingCatchability, _read_catchability, _write_catchability
+    ),
+    Scenario: Form(ScenarioEntry, _read_scenario, _write_scenario),
+}
+FORMS[Mapping[str, Parameter]] = Form(_PARAMETERS, _read_parameters, dict)

@@ -1,0 +1,130 @@
+"""Changes to a document, from `--set key.path=value` or from Python."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike, fspath
+from typing import Any
+
+from aspicpy.model.assessment import SCALE_PARAMETERS
+from aspicpy.model.checks_fault import Fault, Key, dotted, listed, shown
+from aspicpy.model.errors import Notice
+from aspicpy.readers.document import Document
+from aspicpy.readers.files import error
+from aspicpy.readers.yaml_file import MAX_DEPTH, parse_value, scalar
+
+Overrides = Sequence[str] | Mapping[str, object]
+
+_SEARCH_KEYS = ("start", "bounds", "grid")
+
+
+def apply_overrides(document: Document, overrides: Overrides) -> None:
+    pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
+    with document.locating():
+        for path, value in pairs:
+            key = _key(path)
+            document.overridden.append(key)
+            _set(document, key, native(value, key))
+        _supersede_parameters(document)
+
+
+def native(value: Any, key: Key = ()) -> Any:
+    """A copy made of dicts, lists and scalars, from whatever holds them: arrays, data frames, tuples, paths."""
+    if len(key) > MAX_DEPTH:
+        raise Fault(f"the nesting passes the limit of {MAX_DEPTH} levels. Does a value contain itself?", key[:1])
+    if value is None or type(value) in (float, int, str, bool):
+        return value
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if names := getattr(getattr(value, "dtype", None), "names", None):  # a numpy record array
+        value = {name: value[name] for name in names}
+    elif hasattr(value, "tolist"):
+        return native(value.tolist(), (*key, 0)) if getattr(value.dtype, "kind", "O") == "O" else value.tolist()
+    elif hasattr(value, "columns") and getattr(getattr(value, "index", None), "name", None):
+        value = value.reset_index(drop=value.index.name in value.columns)  # a data frame indexed by year
+    if hasattr(value, "keys") or hasattr(value, "columns"):
+        names = value.keys() if hasattr(value, "keys") else value.columns
+        return {str(name): native(value[name], (*key, str(name))) for name in names}
+    if hasattr(value, "__len__") and hasattr(value, "__getitem__") and not isinstance(value, str | bytes):
+        return [native(item, (*key, i)) for i, item in enumerate(value)]
+    return str(value)
+
+
+def _parse(override: str) -> tuple[str, Any]:
+    path, equals, text = (part.strip() for part in override.partition("="))
+    if not equals or not text:
+        raise error("write key=value, as in fit.loss=absolute; null restores a default.", f"--set {shown(override)}")
+    # Only brackets and quotes call for the parser. Without them, a title may hold a colon or a #.
+    return path, parse_value(text, f"--set {path}") if text[0] in "[{'\"" else scalar(text)
+
+
+def _key(path: str) -> Key:
+    parts = path.split(".")
+    if not all(parts) or len(parts) > MAX_DEPTH:
+        raise error("write a key as words joined by dots, as in series.0.weight.", f"--set {shown(path)}")
+    return tuple(int(part) if part.isdecimal() and len(part) < 9 else part for part in parts)
+
+
+def _set(document: Document, key: Key, value: Any) -> None:
+    parent: Any = document.values
+    for depth, part in enumerate(key):
+        if isinstance(parent, dict):
+            part = str(part)
+            parent.setdefault(part, None)
+        elif not isinstance(part, int) or part > len(parent):
+            problem = (
+                f"this is a list of {len(parent)}. Name a position, counting from 0, as in {dotted(key[:depth])}.0."
+            )
+            raise Fault(problem, key[:depth])
+        elif part == len(parent):
+            parent.append(None)
+        if depth < len(key) - 1:
+            parent[part] = _container(parent[part], key[: depth + 1], key[depth + 1])
+            parent = parent[part]
+        elif isinstance(parent, list) and value is None and key[0] in ("series", "projection"):
+            del parent[int(part)]
+        else:
+            if isinstance(parent, dict):
+                _supersede_search(document, parent, key, value)
+            parent[part] = value
+
+
+def _container(value: Any, key: Key, inner: str | int) -> Any:
+    """What `value` must become to hold the key `inner`: short forms are spelled out."""
+    if isinstance(inner, int):
+        return value if isinstance(value, list) else [] if value is None else [value]
+    if isinstance(value, str) and key[0] == "data":
+        return {"file": value}
+    return value if isinstance(value, dict | list) else {}
+
+
+def _supersede_search(document: Document, parameter: dict[str, Any], key: Key, value: Any) -> None:
+    """Fixing a parameter sets aside how the file would search for it; freeing one starts it where it was fixed."""
+    if key[-1] in ("fixed", "grid") and value is not None:
+        for name in ("fixed", *_SEARCH_KEYS):
+            if name != key[-1] and (*key[:-1], name) not in document.overridden:
+                parameter.pop(name, None)
+    elif key[-1] == "fixed" and parameter["fixed"] and not any(parameter.get(name) for name in _SEARCH_KEYS):
+        parameter["start"] = parameter["fixed"]
+    elif key[-1] in ("bounds", "start") and value is not None:
+        parameter.pop("grid", None)
+
+
+def _supersede_parameters(document: Document) -> None:
+    """Set aside what the file says of a parameter that the overrides have taken out of the search."""
+    parameters, model = document.values.get("parameters"), document.values.get("model")
+    if not document.overridden or not isinstance(parameters, dict):
+        return
+    changed = {key[1] for key in document.overridden if key[0] == "parameters" and len(key) > 1}
+    given = {name: entry for name, entry in parameters.items() if isinstance(entry, dict)}
+    stale: list[tuple[str, str]] = []
+    shape = model.get("shape") if isinstance(model, dict) else None
+    if ("model", "shape") in document.overridden and str(shape).lower() != "generalized":
+        stale += [(name, part) for name in ("phi", "n") for part in given.get(name, ())]
+    if any(
+        given.get(name, {}).get(part) for name in changed & {*SCALE_PARAMETERS} for part in ("fixed", *_SEARCH_KEYS)
+    ):
+        stale += [(name, part) for name in SCALE_PARAMETERS for part in _SEARCH_KEYS if part in given.get(name, ())]
+    if stale := [(name, part) for name, part in stale if name not in changed]:
+        for name, part in stale:
+            del given[name][part]
+        keys = listed(f"parameters.{name}.{part}" for name, part in stale)
+        document.notices.append(Notice("unused_setting", f"The changed settings supersede {keys} in {document.name}."))

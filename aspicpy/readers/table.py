@@ -1,0 +1,144 @@
+"""A table's named columns, and their numbers."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from aspicpy.model.assessment import Array
+from aspicpy.model.checks_fault import listed, shown
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.readers.cells import Cell, Decimal, readings, text_of, year_in
+from aspicpy.readers.files import error
+from aspicpy.readers.keys import suggestion
+from aspicpy.readers.names import is_year, matches
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # of its line in a file, or its row in a sheet, from 1
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each row has a cell for each name in `header`."""
+
+    name: str
+    header: list[str]
+    rows: list[Row]
+    unit: str = "line"  # what a row's number counts
+    year: str | None = None  # the column of years, where the user named it
+    decimal: Decimal | None = None  # where the user said
+    points_are_decimal: bool = True  # whether 1.234 is a fraction when nothing else in the table tells
+    notices: list[Notice] = field(default_factory=list)  # grows as columns are read
+    cell_lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of inline data, by row number and column
+
+    def error(self, problem: str, row: Row | None = None, column: int | None = None, year: object = None) -> InputError:
+        place = row and f"{self.unit} {row.number}"
+        if row and column is not None and (row.number, column) in self.cell_lines:
+            place = f"line {self.cell_lines[row.number, column]}"
+        return error(problem, self.name, place, None if column is None else f"column {self.header[column]}", year)
+
+    def column(self, name: str) -> int:
+        found = matches(name, self.header)
+        if len(found) > 1:
+            raise self.error(f"{len(found)} columns are called {shown(name)}. Rename all but one.")
+        if not found:
+            hint = suggestion(name, self.header)
+            raise self.error(f"there is no column {shown(name)}.{hint} The columns are {listed(self.names)}.")
+        return found[0]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in self.header if name]
+
+    @cached_property
+    def year_column(self) -> int:
+        if self.year is not None:
+            return self.column(self.year)
+        found = [i for i, name in enumerate(self.header) if is_year(name)]
+        if len(found) > 1:  # `year` itself outranks `season`
+            found = matches("year", self.header) or found
+        if len(found) != 1:
+            problem = f"it is not clear which column holds the year: the columns are {listed(self.names)}."
+            raise self.error(f"{problem} Call it `year`, or name it in a control file: data: {{file: ..., year: ...}}.")
+        return found[0]
+
+    @cached_property
+    def years(self) -> list[int]:
+        """The year of each row."""
+        found = []
+        for row in self.rows:
+            if (year := year_in(cell := row.cells[self.year_column])) is None:
+                problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Give each row a whole year;"
+                raise self.error(f"{problem} a survey's time of year is its series' `timing`.", row, self.year_column)
+            found.append(year)
+        return found
+
+    def where(self, name: str, wanted: float | str) -> "Table":
+        """The rows that have `wanted` in a column."""
+        column = self.column(name)
+        for row in self.rows:
+            if row.cells[column] == "":  # as below a merged cell
+                raise self.error("the cell is empty, so `where` cannot place this row. Fill it in.", row, column)
+        values = list(dict.fromkeys(text_of(row.cells[column]) for row in self.rows))
+        if isinstance(wanted, str):
+            chosen = {value for value in values if value.casefold() == wanted.strip().casefold()}
+        else:
+            chosen = {value for value in values if readings(value).get("point") == wanted}
+        if len(chosen) > 1:
+            chosen = chosen & {text_of(wanted)} or chosen
+        if not chosen:
+            raise self.error(f"no row has {shown(wanted)}. Choose from {listed(values)}.", None, column)
+        return replace(self, rows=[row for row in self.rows if text_of(row.cells[column]) in chosen])
+
+    def numbers(self, column: int, rows: list[Row] | None = None) -> Array:
+        """A column's values in all rows or in `rows`, with NaN for those missing."""
+        rows = self.rows if rows is None else rows
+        options = [readings(row.cells[column]) for row in rows]
+        for row, option in zip(rows, options, strict=True):
+            if not option or any(map(math.isinf, option.values())):
+                problem = f"{shown(row.cells[column])} is not a number. Correct it, or leave it empty if it is unknown."
+                raise self.error(problem, row, column)
+        mark = self._decimal_mark(column, rows, options)
+        for row, option in zip(rows, options, strict=True):
+            if mark not in option:
+                problem = f"{shown(row.cells[column])} does not use the decimal {mark}, as the rest do. Correct it."
+                raise self.error(problem, row, column)
+        return np.array([option[mark] for option in options])
+
+    def _decimal_mark(self, column: int, rows: list[Row], options: list[dict[Decimal, float]]) -> Decimal:
+        """What the user said, else what the column shows, else what the whole table shows."""
+        if self.decimal:
+            return self.decimal
+        shown_here = [next(iter(option)) for option in options if len(option) == 1]
+        mark = max(sorted(set(shown_here)), key=shown_here.count, default=None)
+        twofold = [(row, option) for row, option in zip(rows, options, strict=True) if _is_twofold(option)]
+        if not twofold:
+            return mark or "point"
+        if mark is None and len(self._marks) == 1:
+            (mark,) = self._marks
+        for row, option in twofold if mark is None else ():
+            if self._marks or not self.points_are_decimal or "," in str(row.cells[column]):
+                small, large = sorted(option.values(), key=abs)
+                problem = f"{shown(row.cells[column])} may be {small:g} or {large:.0f}. Say which mark is the decimal"
+                remedy = "one in a control file: data: {file: ..., decimal: point} or `decimal: comma`."
+                raise self.error(f"{problem} {remedy}", row, column)
+        mark = mark or "point"
+        if grouped := next(((r, o[mark]) for r, o in twofold if abs(o[mark]) == max(map(abs, o.values()))), None):
+            reading = f"{shown(grouped[0].cells[column])} in {self.header[column]} was read as {grouped[1]:.0f}"
+            self.notices.append(Notice("thousands", f"{self.name} has decimal {mark}s, so {reading}."))
+        return mark
+
+    @cached_property
+    def _marks(self) -> set[Decimal]:
+        """The decimal marks that some cell can only be read with."""
+        options = (readings(cell) for row in self.rows for cell in row.cells)
+        return {next(iter(option)) for option in options if len(option) == 1}
+
+
+def _is_twofold(option: dict[Decimal, float]) -> bool:
+    return len(option) == 2 and abs(option["point"] - option["comma"]) > 0
