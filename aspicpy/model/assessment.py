@@ -194,6 +194,20 @@ class Assessment:
         return self.model.time == "discrete"
 
     @property
+    def priors(self) -> dict[str, Prior]:
+        """By the name of their quantity, which for a series is `q.0` or `sigma_observation.0`."""
+        given = dict(self.parameters)
+        for j, series in enumerate(self.series):
+            given |= {f"q.{j}": series.q, f"sigma_observation.{j}": series.sigma}
+        return {name: parameter.prior for name, parameter in given.items() if parameter.prior is not None}
+
+    @property
+    def uses_cv(self) -> bool:
+        """Whether each series has a variance of its own in the likelihood, of which any `cv` is a part."""
+        estimator = self.fit.estimator
+        return estimator in ("kalman", "state_space") or (estimator == "observation" and self.fit.loss == "likelihood")
+
+    @property
     def total_catch(self) -> Array:
         """Summed over series; NaN in a year in which any catch is missing."""
         return sum((s.catch for s in self.series if s.catch is not None), np.zeros(len(self.years)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aspicpy.model.assessment import SCALE_PARAMETERS, TWO_ERROR_ESTIMATORS, Array, Assessment, Parameter, Series
+from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
 from aspicpy.model.reference import FOX_PHI
 
 #: Stands in for a standard deviation of zero, which has no logarithm. Reaching it is a limit, not a fault.
@@ -157,16 +157,15 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
     if math.isnan(start):
         return Slot(f"q.{j}")
     given = series.q if series.biomass is None else Parameter(fixed=1.0)
+    if assessment.fit.estimator == "equilibrium":  # its q is 1/(effort at MSY), not the one that the user means
+        given = Parameter()
     return _slot(f"q.{j}", given, start, start / WIDE, start * WIDE)
 
 
 def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
     name, settings = f"sigma_observation.{j}", assessment.fit
-    has_variance = settings.estimator in ("kalman", "state_space") or (
-        settings.loss == "likelihood" and settings.estimator not in TWO_ERROR_ESTIMATORS
-    )
     known = series.cv is not None and not settings.extra_variance and series.sigma == Parameter()
-    if not has_variance or known or series.weight == 0 or not assessment.annual_weights(series).any():
+    if not assessment.uses_cv or known or series.weight == 0 or not assessment.annual_weights(series).any():
         return Slot(name)
     return _slot(name, series.sigma, 0.2, SMALLEST_SIGMA, 100.0)
 

@@ -7,6 +7,8 @@ import numpy as np
 from aspicpy.model.assessment import Array
 
 FOX_PHI = math.exp(-1.0)
+#: A collapsed stock is held at this share of K, so that ratios and logarithms of its biomass stay finite.
+SMALLEST_BIOMASS = 1e-12
 
 
 def phi_from_exponent(n: Array) -> Array:

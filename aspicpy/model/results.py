@@ -9,6 +9,19 @@ from aspicpy.model.errors import Notice
 #: Metadata for a field that the JSON result leaves out.
 NOT_IN_JSON = {"json": False}
 
+#: The codes of the warnings that make a result suspect.
+SUSPECT = frozenset(
+    (
+        "not_converged",
+        "at_bound",
+        "catch_not_taken",
+        "knife_edge",
+        "not_identified",
+        "negative_estimate",
+        "too_few_trials",
+    )
+)
+
 
 @dataclass(frozen=True)
 class Estimates:
@@ -42,6 +55,11 @@ class Status:
     at_bound: tuple[str, ...]  # names as in `Fit.parameters`
     warnings: tuple[Notice, ...]
 
+    def with_warnings(self, *notices: Notice) -> "Status":
+        warnings = tuple(dict.fromkeys((*self.warnings, *notices)))
+        codes = {notice.code for notice in warnings}
+        return Status("not_converged" not in codes, bool(codes & SUSPECT), self.at_bound, warnings)
+
 
 @dataclass(frozen=True)
 class FittedParameter:
@@ -69,6 +87,7 @@ class Optimum:
     estimates: Estimates
     at_bound: tuple[str, ...]
     from_user_start: bool
+    point: tuple[float, ...] = field(default=(), repr=False, compare=False, metadata=NOT_IN_JSON)  # to refit from
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +129,13 @@ class SeriesFit:
 @dataclass(frozen=True)
 class Statistics:
     observations: int
-    parameters: int  # estimated, not counting variances that have a closed form
+    parameters: int  # estimated, not counting the one variance of a summed loss
     negative_log_likelihood: float  # with any priors
     penalty: float  # for B1 > K, on the objective's scale
     mse: float
     aicc: float
     restarts: int
+    grid_points: int = 0  # a year, for the state-space estimator
 
 
 @dataclass(frozen=True)

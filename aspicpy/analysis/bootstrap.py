@@ -1,0 +1,190 @@
+"""The bootstrap: refit to many data sets like the real one, and see how far the estimates move."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspicpy.analysis.intervals import Sample
+from aspicpy.analysis.resampling import Residuals
+from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.estimators import resume
+from aspicpy.estimators.results import quantities
+from aspicpy.estimators.search import refit_data
+from aspicpy.estimators.solver import Solver
+from aspicpy.kernels import problem as at
+from aspicpy.model.assessment import Array
+from aspicpy.model.errors import Notice
+from aspicpy.model.results import Fit
+from aspicpy.model.trials import Bootstrap, Intervals, Spread, Trials
+
+#: The bootstrap gives up after this many attempts for each trial wanted.
+ATTEMPTS_A_TRIAL = 10
+#: Above this share of attempts replaced, the intervals describe only the data sets that behave.
+MANY_REPLACED = 0.1
+# Attempts share a random stream in blocks of a fixed size, so that no result depends on the number of threads.
+_BLOCK, _COSTLY_BLOCK = 125, 10
+_STATUS = slice(at.B_BMSY, at.YIELD_AT_FMSY + 1)
+
+Draw = Callable[[Solver, np.random.Generator, int], Array]
+
+
+@dataclass(frozen=True)
+class _Block:
+    points: Array
+    paths: Array
+    causes: list[str]  # why each attempt failed, or "" if it is a trial
+
+
+def bootstrap(fit: Fit, jobs: int | None = None, progress: Progress | None = None) -> Bootstrap:
+    """Run `fit.assessment.bootstrap.trials` trials on `jobs` threads. The result depends on the seed alone."""
+    settings, whole = fit.assessment.bootstrap, fit.statistics
+    solver, optima = resume(fit)
+    points = np.empty((settings.trials, len(solver.start)))
+    paths = np.empty((settings.trials, 2, len(solver.problem.years)))
+    points[0] = solver.describe(optima[0], paths=paths[:1])
+    inflation = (
+        1.0
+        if solver.has_process_error
+        else math.sqrt(whole.observations / max(1, whole.observations - whole.parameters))
+    )
+
+    kept, causes = 1, Counter[str]()
+    if points[0, at.SCORE] < at.INFEASIBLE and settings.trials > 1:
+        draw = _drawer(solver, points[0], inflation)
+        for block in _blocks(solver, optima, draw, lambda: settings.trials - kept, jobs):
+            good = [row for row, cause in enumerate(block.causes) if not cause][: settings.trials - kept]
+            points[kept : kept + len(good)], paths[kept : kept + len(good)] = block.points[good], block.paths[good]
+            kept += len(good)
+            if good or kept < settings.trials:
+                causes.update(filter(None, block.causes[: good[-1] if kept == settings.trials else None]))
+            if progress:
+                progress(kept, settings.trials)
+    return _summarize(fit, solver, points[:kept], paths[:kept], causes, inflation)
+
+
+def _drawer(solver: Solver, point: Array, inflation: float) -> Draw:
+    if solver.has_process_error:
+        return lambda own, generator, count: own.simulate(point, generator, count)
+    residuals = Residuals(solver, point, inflation, solver.assessment.bootstrap)
+    return lambda _, generator, count: residuals.draw(generator, count)
+
+
+def _blocks(solver: Solver, optima: Array, draw: Draw, wanted: Callable[[], int], jobs: int | None) -> Iterator[_Block]:
+    """Blocks of attempts, in order, until none are wanted or the attempts run out."""
+    trials = solver.assessment.bootstrap.trials
+    size = min(_COSTLY_BLOCK if solver.costly else _BLOCK, max(10, trials // 8))
+    done, most = 0, math.ceil(ATTEMPTS_A_TRIAL * trials / size)
+    while wanted() and done < most:
+        numbers = range(done, min(most, done + math.ceil(wanted() / size)))
+        yield from thread_map(lambda number: _attempt(solver.copy(), optima, draw, number, size), numbers, jobs)
+        done = numbers.stop
+
+
+def _attempt(solver: Solver, optima: Array, draw: Draw, number: int, size: int) -> _Block:
+    generator = np.random.default_rng([abs(solver.assessment.seed), number])
+    observed = draw(solver, generator, size)
+    alive = ~np.isnan(observed).all(axis=(1, 2))
+    points, paths = np.tile(optima[0], (size, 1)), np.empty((size, 2, len(solver.problem.years)))
+    points[alive] = refit_data(solver, optima, observed[alive])
+    if solver.has_process_error:
+        # A simulated stock has a history of its own. What is wanted is the real stock under this trial's parameters,
+        # so its path is drawn from what the real data allow.
+        real = solver.describe(points, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
+        points[:, _STATUS], alive = real[:, _STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
+    else:
+        solver.run(points, observed=observed, paths=paths)
+    causes = np.where(points[:, at.CONVERGED] == 1.0, "", "no_convergence").astype(object)
+    for name, pressed in reversed(solver.at_bound(points).items()):
+        causes[pressed] = name
+    causes[~alive] = "extinct"
+    return _Block(points, paths, list(causes))
+
+
+def _summarize(
+    fit: Fit, solver: Solver, points: Array, paths: Array, causes: Counter[str], inflation: float
+) -> Bootstrap:
+    settings = fit.assessment.bootstrap
+    values = _values(solver, points)
+    table = np.column_stack(list(values.values()))
+    if len(points) < 2:  # the fit alone is no interval
+        table = np.vstack([table, table * np.nan]) * np.nan
+    sample = Sample(table)
+
+    def intervals(kind: str) -> dict[str, Intervals]:
+        limits = {level: rows.tolist() for level, rows in sample.limits(settings.levels, kind).items()}
+        return {name: {level: tuple(rows[i]) for level, rows in limits.items()} for i, name in enumerate(values)}
+
+    kinds = {kind: intervals(kind) for kind in ("bias_corrected", "percentile")}
+    quartile = sample.corrected if settings.intervals == "bias_corrected" else sample.quantile
+    estimates = np.array([column[0] for column in values.values()])
+    columns = (sample.quantile(0.5), table.mean(axis=0) - estimates, table.std(axis=0, ddof=1))
+    spreads = np.column_stack([estimates, *columns, quartile(0.75) - quartile(0.25)]).tolist()
+    stocks = _stocks(fit, points, paths) if solver.has_trajectory else None
+    return Bootstrap(
+        fit=fit,
+        status=fit.status.with_warnings(*_notices(fit, len(points), causes)),
+        trials=len(points),
+        replaced=causes.total(),
+        replaced_by_cause=dict(causes.most_common()),
+        method="parametric" if solver.has_process_error else settings.resampling,
+        inflation=inflation,
+        interval_kind=settings.intervals,
+        **kinds,
+        intervals=kinds[settings.intervals],
+        spread={name: Spread(*row) for name, row in zip(values, spreads, strict=True)},
+        trajectory=_bands(stocks, fit) if stocks else {},
+        values={**values, "objective": points[:, at.OBJECTIVE]},
+        stocks=stocks,
+    )
+
+
+def _values(solver: Solver, points: Array) -> dict[str, Array]:
+    values = {name: column for name, column in quantities(solver, points).items() if not np.isnan(column[0])}
+    first, *others = [j for j in range(len(solver.weights)) if f"q.{j}" in values] or [0]
+    return values | {f"q_ratio.{j}": values[f"q.{j}"] / values[f"q.{first}"] for j in others}
+
+
+def _stocks(fit: Fit, points: Array, paths: Array) -> Trials:
+    assert fit.trajectory is not None
+    observed = float(fit.assessment.total_catch[-1])
+    last_catch = float(fit.trajectory.catch[-2]) if math.isnan(observed) else observed
+    bmsy, fmsy, n = points[:, [at.BMSY, at.FMSY, at.N]].T
+    return Trials(fit.assessment.years, bmsy, fmsy, n, paths[:, 0], paths[:, 1, :-1], last_catch)
+
+
+def _bands(stocks: Trials, fit: Fit) -> dict[str, dict[str, Array]]:
+    settings = fit.assessment.bootstrap
+
+    def limits(values: Array) -> dict[str, Array]:
+        return Sample(values if len(values) > 1 else values * np.nan).limits(settings.levels, settings.intervals)
+
+    f_fmsy = limits(stocks.f / stocks.fmsy[:, None])
+    return {
+        "biomass": limits(stocks.biomass),
+        "b_bmsy": limits(stocks.biomass / stocks.bmsy[:, None]),
+        "f_fmsy": {level: np.vstack([rows, [np.nan, np.nan]]) for level, rows in f_fmsy.items()},
+    }
+
+
+def _notices(fit: Fit, kept: int, causes: Counter[str]) -> Iterator[Notice]:
+    wanted, replaced = fit.assessment.bootstrap.trials, causes.total()
+    words = {"no_convergence": "did not converge", "extinct": "died out"}
+    reasons = "; ".join(
+        f"{count} {words.get(cause, f'had {cause} at a bound')}" for cause, count in causes.most_common()
+    )
+    if kept < wanted:
+        message = f"Only {kept} of {wanted} bootstrap trials succeeded ({reasons or 'the fit itself is impossible'})."
+        yield Notice("too_few_trials", f"{message} Do not use the intervals. Fix a parameter or add a prior.")
+    elif replaced > MANY_REPLACED * (kept + replaced):
+        yield Notice(
+            "many_replaced",
+            f"{replaced / (kept + replaced):.0%} of bootstrap attempts were replaced ({reasons}). The intervals leave "
+            "those out, so they are too narrow. Widen the bounds, or see a profile.",
+        )
+    if fit.shape_grid:
+        yield Notice(
+            "shape_held", "The bootstrap holds phi at the best of its grid, so it leaves out doubt about the shape."
+        )

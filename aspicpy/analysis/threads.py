@@ -1,0 +1,28 @@
+"""Threads for work that is spent inside kernels, which release the GIL."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+#: Called with the work done so far and the whole.
+Progress = Callable[[int, int], None]
+
+
+def cores() -> int:
+    """How many this process may use, which under a cluster's scheduler is fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_map(function: Callable[[Item], Result], items: Sequence[Item], jobs: int | None) -> Iterator[Result]:
+    """Like `map`, on `jobs` threads or one a core. What has not started is dropped if the caller stops or fails."""
+    workers = min(jobs or cores(), len(items))
+    if workers <= 1:
+        yield from map(function, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(workers) as pool:
+        yield from pool.map(function, items)

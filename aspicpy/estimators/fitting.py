@@ -1,0 +1,114 @@
+"""The steps of a fit, whichever the estimator: shapes to try, reweighting, the search, and the result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from aspicpy.estimators import results
+from aspicpy.estimators.search import Found, refit, search
+from aspicpy.estimators.solver import Solver
+from aspicpy.kernels import problem as at
+from aspicpy.model.assessment import Array, Assessment, Estimator
+from aspicpy.model.errors import Notice
+from aspicpy.model.parameters import Slot, slots
+from aspicpy.model.results import Fit
+
+#: Each estimator's class, in the module of its name. Only the one in use is imported, and so compiled.
+ESTIMATORS: dict[Estimator, str] = {
+    "observation": "ObservationError",
+    "process": "ProcessError",
+    "equilibrium": "Equilibrium",
+    "total_error": "TotalError",
+    "kalman": "Kalman",
+    "state_space": "StateSpace",
+}
+
+_MOST_REWEIGHTINGS = 200
+_K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
+
+
+def fit(assessment: Assessment) -> Fit:
+    """Estimate the parameters of a validated assessment. Read `status` before using the result."""
+    table, notices = slots(assessment), list(assessment.notices)
+    shape = assessment.parameter("phi")
+    if not any(slot.name == "phi" and slot.estimated for slot in table):
+        return results.assemble(*_optimize(assessment, table, notices), notices)
+
+    logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
+    table = _near(table, logistic_found.points[0], assessment.fit.bounds_factor)
+    if shape.grid is None:
+        solver, found = _optimize(assessment, table, notices, logistic_found.points[:1])
+        return results.with_shape_test(results.assemble(solver, found, notices), logistic, logistic_found)
+
+    low, high, step = shape.grid
+    shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
+    fits = [_optimize(assessment, _fixed(table, "phi", phi), notices, logistic_found.points[:1]) for phi in shapes]
+    best = min(range(len(fits)), key=lambda i: fits[i][1].points[0, at.SCORE])
+    if best in (0, len(fits) - 1) and len(fits) > 1:
+        message = f"The best shape, phi = {shapes[best]:.3g}, is at the end of its grid. Widen parameters.phi.grid."
+        notices.append(Notice("grid_end", message))
+    result = results.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
+    result = replace(result, shape_grid=tuple(results.optimum(solver, found, 0) for solver, found in fits))
+    return results.with_shape_test(result, logistic, logistic_found)
+
+
+def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Solver, Array]:
+    """A solver as the fit left it (its bounds, weights, grid and any shape chosen from a grid), and its optima."""
+    fitted = {parameter.name: parameter for parameter in result.parameters}
+    table = [
+        replace(slot, start=given.start, bounds=given.bounds) if (given := fitted.get(slot.name)) else slot
+        for slot in slots(result.assessment)
+    ]
+    if result.shape_grid:
+        table = _fixed(table, "phi", result.estimates.phi)
+    solver = _solver(result.assessment, table, np.array([s.series_weight for s in result.series]), pulled)
+    solver.grid_points = result.statistics.grid_points
+    return solver, solver.run(np.array([optimum.point for optimum in result.optima]))
+
+
+def _solver(assessment: Assessment, table: Sequence[Slot], weights: Array, pulled: Sequence[str] = ()) -> Solver:
+    name = assessment.fit.estimator
+    kind: type[Solver] = getattr(import_module(f"aspicpy.estimators.{name}"), ESTIMATORS[name])
+    return kind(assessment, table, weights, pulled)
+
+
+def _fixed(table: Sequence[Slot], name: str, value: float) -> list[Slot]:
+    held = {"start": float(value), "bounds": (float(value), float(value)), "estimated": False}
+    return [replace(slot, **held) if slot.name == name else slot for slot in table]  # type: ignore[arg-type]
+
+
+def _near(table: Sequence[Slot], logistic: Array, factor: float) -> list[Slot]:
+    """Bounds on MSY and K as a factor either side of the logistic estimates, in place of the user's."""
+    spans = {"msy": (logistic[at.MSY], factor), "k": (logistic[at.K], factor * _K_FACTOR)} if factor else {}
+    changed = list(table)
+    for i, slot in enumerate(table):
+        if slot.estimated and slot.name in spans:
+            centre, span = map(float, spans[slot.name])
+            changed[i] = replace(slot, start=centre, bounds=(centre / span, centre * span))
+    return changed
+
+
+def _optimize(
+    assessment: Assessment, table: Sequence[Slot], notices: list[Notice], hints: Array | None = None
+) -> tuple[Solver, Found]:
+    solver = _solver(assessment, table, np.array([series.weight for series in assessment.series]))
+    found = search(solver, hints)
+    if not assessment.fit.reweight:
+        return solver, found
+    point = found.points[0]
+    for _ in range(_MOST_REWEIGHTINGS):
+        solver.describe(point)
+        squares = np.divide(
+            solver.problem.series["loss"], solver.weights, where=solver.weights > 0, out=0 * solver.weights
+        )
+        used = (solver.weights > 0) & (solver.counts > 0)
+        wanted = np.divide(solver.counts - 2.0, squares + 1e-300, where=used, out=np.zeros_like(squares))
+        last, solver = solver.weights, _solver(assessment, table, wanted / wanted.max())
+        point = refit(solver, point)[0]
+        if np.allclose(solver.weights[used], last[used], rtol=1e-6, atol=0.0):
+            break
+    else:
+        notices.append(Notice("not_converged", "The series weights never settled. Set fit.reweight to false."))
+    return solver, search(solver, point[None])

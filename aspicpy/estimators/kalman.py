@@ -1,0 +1,8 @@
+"""The extended Kalman filter on log biomass (Punt 2003)."""
+
+from aspicpy.estimators.two_errors import TwoErrors
+from aspicpy.kernels import kalman
+
+
+class Kalman(TwoErrors):
+    kernel = staticmethod(kalman.solve_kalman)

@@ -1,0 +1,213 @@
+"""From the optima that a search found to a `Fit`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from aspicpy.estimators import layout, trust
+from aspicpy.estimators.search import Found
+from aspicpy.estimators.solver import Solver
+from aspicpy.kernels import problem as at
+from aspicpy.model import reference
+from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array
+from aspicpy.model.errors import Notice
+from aspicpy.model.likelihood import aicc, f_test, is_least_squares
+from aspicpy.model.results import (
+    Estimates,
+    Fit,
+    FittedParameter,
+    FittedPrior,
+    Optimum,
+    SeriesFit,
+    ShapeTest,
+    Statistics,
+    Trajectory,
+)
+
+_SCALARS = [field.name for field in fields(Estimates) if field.name in at.VALUES]
+#: All that the equilibrium estimator can know, having no dynamics to give it a scale of biomass or time.
+_WITHOUT_DYNAMICS = {"msy", "phi", "n", "b_bmsy", "f_fmsy", "depletion", "equilibrium_yield", "effort_msy"}
+_Z_95 = 1.959963984540054
+
+
+def quantities(solver: Solver, points: Array) -> dict[str, Array]:
+    """Every estimate by name (`msy`, `q.0`...), for one point or many; NaN where the estimator has none."""
+    names = [*_SCALARS, *list(solver.names)[len(at.VALUES) :]]
+    known = [solver.has_trajectory or name.partition(".")[0] in _WITHOUT_DYNAMICS for name in names]
+    values = np.where(known, points[..., [solver.names[name] for name in names]], np.nan)
+    found = dict(zip(names, values.T, strict=True))
+    for j, weight in enumerate(solver.weights):
+        if not (found[f"sigma_observation.{j}"] > 0).any() or not solver.counts[j] * weight:
+            found[f"sigma_observation.{j}"] = found["msy"] * np.nan
+        if solver.has_process_error and not weight:
+            found[f"q.{j}"] = found[f"effort_msy.{j}"] = found["msy"] * np.nan
+    return found
+
+
+def _estimates(solver: Solver, point: Array) -> Estimates:
+    found = {name: float(value) for name, value in quantities(solver, point).items()}
+    numbers = range(len(solver.weights))
+    q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in layout.BY_SERIES)
+    scalars = {name: found.pop(name) for name in _SCALARS}
+    return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found)
+
+
+def optimum(solver: Solver, found: Found, row: int) -> Optimum:
+    """Leaves the optimum's trajectory and fit in the solver."""
+    point = solver.describe(found.points[row])[0]
+    estimates, settings = _estimates(solver, point), solver.assessment.fit
+    if settings.estimator == "observation" and settings.loss in ("log", "absolute", "proportional", "additive"):
+        estimates = replace(estimates, sigma_observation=_residual_sigmas(solver))
+    if settings.estimator == "process":
+        biomass = solver.problem.years["biomass"][0]
+        estimates = replace(estimates, b1=float(biomass), b1_k=float(biomass / estimates.k))
+        estimates = replace(estimates, sigma_process=_root_mean_square(_process_deviations(solver)))
+    objective, likelihood = float(point[at.OBJECTIVE]), float(point[at.LIKELIHOOD])
+    from_user_start = row == found.from_user_start
+    return Optimum(objective, likelihood, estimates, solver.bound_names(point), from_user_start, tuple(point.tolist()))
+
+
+def assemble(solver: Solver, found: Found, notices: Sequence[Notice], chosen_shape: bool = False) -> Fit:
+    """`chosen_shape` says that phi, though fixed in this solver, was the best of a grid."""
+    optima = tuple(reversed([optimum(solver, found, row) for row in reversed(range(len(found.points)))]))
+    best, point = optima[0], np.array(optima[0].point)
+    trajectory = _trajectory(solver, best.estimates) if solver.has_trajectory else None
+    series = tuple(_series_fit(solver, j, point) for j in range(len(solver.weights)))
+    contrast = nearness = math.nan
+    if trajectory is not None:
+        b_k = trajectory.biomass[~np.isnan(trajectory.biomass)] / best.estimates.k
+        if len(b_k):
+            contrast, nearness = reference.contrast(b_k, point[at.PHI]), reference.nearness(b_k, point[at.PHI])
+    parameters = tuple(
+        FittedParameter(s.name, float(point[solver.names[s.name]]), s.estimated, s.start, s.start_given, s.bounds)
+        for s in solver.slots
+        if solver.has_trajectory or s.name != "fmsy"
+    )
+    return Fit(
+        assessment=solver.assessment,
+        status=trust.judge(solver, optima, trajectory, notices),
+        objective=best.objective,
+        contrast=float(contrast),
+        nearness=float(nearness),
+        estimates=best.estimates,
+        statistics=_statistics(solver, point, solver.parameter_count + chosen_shape),
+        parameters=parameters,
+        priors=tuple(
+            FittedPrior(name, prior, float(point[solver.names[name]])) for name, prior in solver.priors.items()
+        ),
+        optima=optima,
+        trajectory=trajectory,
+        series=series,
+    )
+
+
+def with_shape_test(general: Fit, solver: Solver, found: Found) -> Fit:
+    """Add the comparison with the logistic fit that `solver` found."""
+    logistic, whole = optimum(solver, found, 0), general.statistics
+    freedom = (1, whole.observations - whole.parameters)
+    valid = is_least_squares(general.assessment) and whole.parameters > solver.parameter_count
+    statistic, p_value = f_test(logistic.objective, general.objective, freedom) if valid else (math.nan, math.nan)
+    logistic_aicc = _statistics(solver, np.array(logistic.point), solver.parameter_count).aicc
+    return replace(general, shape_test=ShapeTest(logistic, logistic_aicc, statistic, freedom, p_value))
+
+
+def _statistics(solver: Solver, point: Array, parameters: int) -> Statistics:
+    estimated_efforts = np.count_nonzero(solver.problem.cells["effort_at"])  # each brings its catch into the fit
+    count = int(solver.counts[solver.weights > 0].sum() + estimated_efforts)
+    likelihood = float(point[at.LIKELIHOOD])
+    summed = not solver.priors and point[at.OBJECTIVE] != likelihood
+    comparable = solver.has_likelihood and not solver.priors and solver.assessment.fit.estimator != "total_error"
+    return Statistics(
+        observations=count,
+        parameters=parameters,
+        negative_log_likelihood=likelihood,
+        penalty=float(point[at.PENALTY]),
+        mse=float(point[at.OBJECTIVE]) / (count - parameters) if summed and count > parameters else math.nan,
+        aicc=aicc(likelihood, count, parameters) if comparable else math.nan,
+        restarts=int(np.nan_to_num(point[at.RESTARTS])),
+        grid_points=solver.grid_points,
+    )
+
+
+def _root_mean_square(values: Array) -> float:
+    values = values[~np.isnan(values)]
+    return math.sqrt(values @ values / len(values)) if len(values) else math.nan
+
+
+def _log_residuals(solver: Solver) -> Array:
+    cells = solver.problem.cells
+    usable = (cells["weight"] > 0) & (cells["predicted"] > 0) & (cells["effort_at"] == 0)
+    return np.asarray(cells["log_observed"] - np.log(np.where(usable, cells["predicted"], np.nan)))
+
+
+def _residual_sigmas(solver: Solver) -> tuple[float, ...]:
+    return tuple(_root_mean_square(row) for row in _log_residuals(solver))
+
+
+def _process_deviations(solver: Solver) -> Array:
+    years = solver.problem.years
+    deviations = np.full(len(years), np.nan)
+    if solver.has_process_error:
+        deviations[:-2] = np.log(years["biomass"][1:-1] / years["end"][:-2])
+    if solver.assessment.fit.estimator == "process":  # none can be seen where the index has a gap
+        deviations[:-2][np.isnan(_log_residuals(solver)[:, 1:]).all(axis=0)] = np.nan
+    return deviations
+
+
+def _trajectory(solver: Solver, estimates: Estimates) -> Trajectory:
+    rows, years = solver.problem.years, solver.assessment.years
+    biomass, mean, f, catch, end = (rows[name].copy() for name in ("biomass", "mean", "f", "taken", "end"))
+    mean[-1] = f[-1] = catch[-1] = np.nan
+    spread = rows["spread"] if solver.assessment.fit.estimator in TWO_ERROR_ESTIMATORS else np.nan
+    return Trajectory(
+        year=np.append(years, years[-1] + 1),
+        biomass=biomass,
+        mean_biomass=mean,
+        f=f,
+        catch=catch,
+        production=end - biomass + catch,
+        b_bmsy=biomass / estimates.bmsy,
+        f_fmsy=f / estimates.fmsy,
+        biomass_low=biomass * np.exp(-_Z_95 * spread),
+        biomass_high=biomass * np.exp(_Z_95 * spread),
+        process_deviation=_process_deviations(solver),
+    )
+
+
+def _series_fit(solver: Solver, j: int, point: Array) -> SeriesFit:
+    assessment, record, cells = solver.assessment, solver.problem.series[j], solver.problem.cells[j]
+    series, years, count = assessment.series[j], solver.problem.years[:-1], int(solver.counts[j])
+    guessed = cells["effort_at"] > 0
+    effort = np.where(guessed, point[cells["effort_at"]], cells["effort"])
+    predicted = cells["predicted"] * np.divide(cells["effort"], effort, where=guessed, out=np.ones(len(cells)))
+    observed = np.where(guessed, np.nan, cells["observed"])
+    q = point[record["q"]] * cells["relative_q"] if solver.has_trajectory else np.full(len(cells), np.nan)
+    if solver.has_process_error and not solver.weights[j]:
+        q = predicted = predicted * np.nan
+    if record["power"] != 1.0:  # predicted = q K (B/K)^power
+        q = q * (predicted / (q * point[at.K])) ** (1.0 - 1.0 / record["power"])
+    catch = np.full(len(cells), np.nan)
+    if series.catch is not None and assessment.fit.condition_on == "effort":
+        catch = predicted * effort
+    elif series.catch is not None and solver.has_trajectory:
+        catch = series.catch * years["taken"] / np.where(years["catch"] > 0, years["catch"], 1.0)
+    used = (cells["weight"] > 0) & ~np.isnan(observed + predicted)
+    scatter = np.var(observed[used]) if used.any() else 0.0
+    summed = not assessment.uses_cv and assessment.fit.loss != "constant_cv"
+    return SeriesFit(
+        name=series.name,
+        observed=observed,
+        predicted=predicted,
+        residual=np.where(np.isnan(predicted), np.nan, _log_residuals(solver)[j]),
+        weight=np.where(guessed, 0.0, solver.cell_weights[j]),
+        one_step_residual=cells["one_step"] * (1.0 if assessment.uses_cv else np.nan),
+        catchability=q,
+        predicted_catch=catch,
+        series_weight=float(solver.weights[j]),
+        observations=count,
+        loss=float(record["loss"]),
+        mse=float(record["loss"]) / (count - 2) if summed and count > 2 else math.nan,
+        r_squared=float(1.0 - np.mean((observed - predicted)[used] ** 2) / scatter) if scatter > 0 else math.nan,
+    )

@@ -1,0 +1,94 @@
+"""The observation-error objective: run the stock forward without noise, then compare it with the data."""
+
+from math import exp
+
+from aspicpy.kernels import problem as at
+from aspicpy.kernels.compiling import entry, kernel, objective
+from aspicpy.kernels.dynamics import Dynamics, Year, biomass_at, fish, take
+from aspicpy.kernels.losses import observation_loss
+from aspicpy.kernels.optimizer import optimize
+from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
+from aspicpy.kernels.scoring import record_year
+from aspicpy.model.reference import SMALLEST_BIOMASS
+
+
+@kernel
+def _apply_effects(problem: Problem) -> None:
+    """Set each year's K, c and relative catchability from the coefficients."""
+    values, years, cells = problem.values, problem.years, problem.cells
+    for t in range(cells.shape[1]):
+        years[t].k, years[t].c = values[at.K], values[at.R]
+    for e in range(len(problem.effects)):
+        if problem.effects[e].target >= 0:
+            for t in range(cells.shape[1]):
+                cells[problem.effects[e].target, t].relative_q = 1.0
+    for e in range(len(problem.effects)):
+        effect = problem.effects[e]
+        coefficient = values[effect.index]
+        if effect.form == at.DENSITY:
+            problem.series[effect.target].power = coefficient
+            continue
+        for t in range(cells.shape[1]):
+            level = problem.effect_values[e, t]  # a covariate; 1 within a block; or from 0 to 1 along a trend
+            factor = exp(coefficient * level) if effect.form == at.COVARIATE else 1.0 + (coefficient - 1.0) * level
+            if effect.target == at.ON_MSY:
+                years[t].c *= factor
+            elif effect.target == at.ON_K:  # at the same MSY
+                years[t].k *= factor
+                years[t].c /= factor
+            else:
+                cells[effect.target, t].relative_q *= factor
+
+
+@kernel
+def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
+    """F is the sum of q times effort. Where q depends on the year's mean biomass, the two are iterated."""
+    values, fished = problem.values, x
+    year = Year(0.0, 0.0, x, x, 0.0)
+    for _ in range(200):
+        f, dependent = 0.0, False
+        for j in range(len(problem.series)):
+            series, cell = problem.series[j], problem.cells[j, t]
+            if series.fishery:
+                q = values[series.q] * cell.relative_q
+                if series.power != 1.0:
+                    q, dependent = q * (fished * problem.years[t].k / values[at.K]) ** (series.power - 1.0), True
+                f += q * (values[cell.effort_at] if cell.effort_at else cell.effort)
+        year = fish(x, f, stock)
+        if stock.discrete or not dependent or abs(year.mean - fished) < 1e-13 * x:
+            return year
+        fished = 0.5 * (fished + year.mean)
+    return Year(year.f, year.catch, year.mean, year.end, year.catch)
+
+
+@objective
+def observation_error(problem: Problem) -> float:
+    settings, values, years = problem.settings[0], problem.values, problem.years
+    _apply_effects(problem)
+    years[0].biomass = values[at.B1_K] * years[0].k
+    for t in range(len(years) - 1):
+        row = years[t]
+        stock = Dynamics(row.c, values[at.N] - 1.0, settings.discrete, settings.max_f)
+        x = max(row.biomass / row.k, SMALLEST_BIOMASS)
+        year = _effort_year(problem, t, x, stock) if settings.on_effort else take(x, row.catch / row.k, stock)
+        record_year(row, row.k, year)
+        years[t + 1].biomass = row.end
+        if year.untaken > 0.0 and values[at.UNTAKEN] == 0.0:
+            # The later the stock fails, and the less by, the nearer the parameters are to possible.
+            values[at.UNTAKEN] = 1.0 - (t + year.catch / (year.catch + year.untaken)) / len(years)
+            if not settings.detail:
+                return INFEASIBLE
+        for j in range(len(problem.series)):
+            series, cell = problem.series[j], problem.cells[j, t]
+            seen = row.k * biomass_at(series.timing, x, year.f, year.mean, year.end, stock)
+            if series.power != 1.0:
+                seen *= (seen / values[at.K]) ** (series.power - 1.0)
+            cell.predicted = cell.relative_q * seen
+            if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
+                cell.predicted *= values[cell.effort_at] / cell.effort
+    return observation_loss(problem)
+
+
+@entry
+def solve(problem: Problem, work: Workspace, batch: Batch) -> None:
+    optimize(observation_error, problem, work, batch)

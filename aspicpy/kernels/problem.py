@@ -1,0 +1,108 @@
+"""What an objective function is given: the data, the settings and room to work, as arrays of records."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspicpy.model.assessment import Array
+
+Records = Any  # a numpy array of one of the record types below
+
+#: The first elements of `Problem.values`. Each series' q, sigma and effort at MSY follow, then every coefficient.
+VALUES = (
+    *("b1_k", "msy", "k", "fmsy", "r", "phi", "sigma_process", "n", "b1", "bmsy"),
+    *("b_bmsy", "f_fmsy", "depletion", "equilibrium_yield", "yield_at_fmsy"),
+    *("objective", "negative_log_likelihood", "penalty", "untaken", "score", "converged", "restarts"),
+)
+B1_K, MSY, K, FMSY, R, PHI, SIGMA_PROCESS, N, B1, BMSY = range(10)
+B_BMSY, F_FMSY, DEPLETION, EQUILIBRIUM_YIELD, YIELD_AT_FMSY = range(10, 15)
+OBJECTIVE, LIKELIHOOD, PENALTY, UNTAKEN, SCORE, CONVERGED, RESTARTS = range(15, 22)
+
+LOSSES = ("log", "absolute", "proportional", "additive", "constant_cv", "likelihood")
+LOG, ABSOLUTE, PROPORTIONAL, ADDITIVE, CONSTANT_CV, LOGNORMAL_ERROR = range(6)
+
+#: A `pull` draws a quantity toward a target, for a profile. It is scored like a lognormal prior, but is not reported.
+PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "pull")
+NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, PULL = range(6)
+
+FORMS = ("block", "trend", "density", "covariate")
+BLOCK, TREND, DENSITY, COVARIATE = range(4)
+ON_MSY, ON_K = -1, -2  # targets of an effect that are not a series
+
+#: The timing of an observation of the year's average biomass. Any other timing is a fraction of the year.
+AVERAGE = -1.0
+
+#: Impossible parameters score this much or more: worse than any fit, and less the nearer they are to possible.
+INFEASIBLE = 1e12
+
+
+def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[Any]:
+    kinds = ((floats, "f8"), (integers, "i8"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+SETTINGS = _record(
+    "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n",
+    "loss scale terms",  # `scale` is K, FMSY or R, whichever is searched for; `terms` counts those in use
+    "discrete on_effort stationary detail",  # `detail` asks for all that a report needs, even of an impossible fit
+)
+#: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
+FREE = _record("lower upper unit", "index", "logged")
+#: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
+SERIES = _record(
+    "weight timing power lowest_q highest_q loss",
+    "q sigma effort_msy",
+    "fishery solve_q solve_sigma",
+)
+#: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
+#: position in `values` of an effort that is estimated, or zero. `relative_q` is catchability as a multiple of q.
+CELL = _record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
+#: One year, in the units of the catch. The rest is for filters, whose state is ln(B/K) at the year's start.
+YEAR = _record(
+    "catch k c biomass mean end f taken "
+    "predicted predicted_variance filtered filtered_variance slope state spread correlation shock"
+)
+EFFECT = _record("", "target form index")
+PRIOR = _record("first second third", "index kind")
+#: The optimizer takes the score's Hessian to be the sum of curve * gradient(value) * gradient(value)' over terms.
+TERM = _record("value curve")
+#: A point of the state-space filter's grid in one year.
+NODE = _record("state mass likelihood next backward")
+
+
+class Problem(NamedTuple):
+    settings: Records  # (1,)
+    values: Array  # every parameter and what follows from them
+    free: Records
+    series: Records
+    cells: Records  # (series, years)
+    years: Records  # (years + 1,)
+    effects: Records
+    effect_values: Array  # (effects, years)
+    priors: Records
+    terms: Records
+    grid: Records  # (years + 1, points); no points but for the state-space estimator
+
+
+class Workspace(NamedTuple):
+    """The optimizer's arrays, for d free parameters."""
+
+    vectors: Array  # (4, d)
+    simplex: Array  # (d + 1, d + 1): a vertex and its score in each row
+    hessian: Array  # (d, d)
+    factor: Array  # (d, d)
+    jacobian: Array  # (d + 2, terms): then the terms' values and their curves
+
+
+class Batch(NamedTuple):
+    """Searches to run in one call. `observed`, `shocks` and `paths` have a row for each point, or none at all."""
+
+    points: Array  # (m, values): the starts, replaced by the results
+    observed: Array  # (m, series, years), in place of the data
+    shocks: Array  # (m, years + 1), standard normal: draw a filter's path from its distribution, not its centre
+    paths: Array  # (m, 2, years + 1), filled with biomass and F
+    descent_steps: int
+    simplex: int  # NEVER, IF_NEEDED or ALWAYS
+
+
+NEVER, IF_NEEDED, ALWAYS = range(3)

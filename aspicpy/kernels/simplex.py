@@ -1,0 +1,89 @@
+"""Nelder-Mead with restarts. It needs no smoothness, so it has the last word at kinks and on the edge of collapse."""
+
+from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
+from aspicpy.kernels.scoring import Objective, score_at
+from aspicpy.model.assessment import Array
+
+_FLAT = 1e-8  # in log likelihood: a simplex has settled when its vertices differ by less
+_REPEATS = 1e-6  # and the best value has repeated when a restart gains less
+_SMALLEST = 1e-11  # a simplex this small has settled too, at a cliff
+_MOST_RESTARTS = 30
+_STEPS_A_PARAMETER = 250
+
+
+@kernel
+def _try(objective: Objective, problem: Problem, out: Array, start: Array, toward: Array, share: float) -> float:
+    for i in range(len(problem.free)):
+        out[i] = start[i] + share * (toward[i] - start[i])
+    return score_at(objective, problem, out)
+
+
+@kernel
+def _rank(simplex: Array) -> tuple[int, int, int]:
+    """The rows of the best, the second worst and the worst vertex."""
+    size = len(simplex) - 1
+    best = worst = size
+    for row in range(size):
+        best = row if simplex[row, size] < simplex[best, size] else best
+        worst = row if simplex[row, size] > simplex[worst, size] else worst
+    second = best
+    for row in range(size + 1):
+        second = row if row != worst and simplex[row, size] > simplex[second, size] else second
+    return best, second, worst
+
+
+@kernel
+def _contract(objective: Objective, problem: Problem, work: Workspace) -> int:
+    """Run the simplex until it settles, and return the row of its best vertex."""
+    simplex, centre, first, other = work.simplex, work.vectors[1], work.vectors[2], work.vectors[3]
+    size = len(centre)
+    easing = 1.0 / max(size, 2)  # Gao and Han's (2012) coefficients, which hold up in many dimensions
+    for _ in range(_STEPS_A_PARAMETER * size):
+        best, second, worst = _rank(simplex)
+        width = 0.0
+        for i in range(size):
+            centre[i] = -simplex[worst, i] / size
+            for row in range(size + 1):
+                centre[i] += simplex[row, i] / size
+            width = max(width, abs(simplex[worst, i] - simplex[best, i]))
+        flat = _FLAT if simplex[best, size] < INFEASIBLE else _FLAT * INFEASIBLE
+        if simplex[worst, size] - simplex[best, size] < flat or width < _SMALLEST:
+            break
+        score, chosen = _try(objective, problem, first, centre, simplex[worst], -1.0), first
+        if score < simplex[best, size] or score >= simplex[second, size]:
+            share = 1.0 + 2.0 * easing if score < simplex[best, size] else 0.75 - 0.5 * easing
+            share = -share if score < simplex[worst, size] else share
+            further = _try(objective, problem, other, centre, simplex[worst], share)
+            if further < min(score, simplex[worst, size]):
+                score, chosen = further, other
+            elif score >= simplex[second, size]:
+                for row in range(size + 1):
+                    if row != best:
+                        vertex = simplex[row]
+                        vertex[size] = _try(objective, problem, vertex, simplex[best], vertex, 1.0 - easing)
+                continue
+        simplex[worst, size] = score
+        for i in range(size):
+            simplex[worst, i] = chosen[i]
+    return _rank(simplex)[0]
+
+
+@kernel
+def nelder_mead(objective: Objective, problem: Problem, work: Workspace, x: Array) -> tuple[bool, int]:
+    """Move `x` to an optimum. Returns whether the best value repeated, and the number of runs."""
+    simplex, size = work.simplex, len(x)
+    score, step = score_at(objective, problem, x), 0.1
+    for run in range(1, _MOST_RESTARTS + 1):
+        for row in range(size + 1):
+            for i in range(size):
+                simplex[row, i] = x[i] + (step if i == row else 0.0)
+            simplex[row, size] = score_at(objective, problem, simplex[row])
+        best = _contract(objective, problem, work)
+        for i in range(size):
+            x[i] = min(max(simplex[best, i], problem.free[i].lower), problem.free[i].upper)
+        gain, score = score - simplex[best, size], simplex[best, size]
+        if gain < (_REPEATS if score < INFEASIBLE else _REPEATS * INFEASIBLE):
+            return score < INFEASIBLE, run
+        step = -0.03 if step > 0.0 else 0.1  # a simplex of another size and sense gets past what stalled the last
+    return False, _MOST_RESTARTS

@@ -1,0 +1,30 @@
+"""Comparisons between fits by their likelihoods."""
+
+import math
+
+from aspicpy.model.assessment import Assessment
+
+
+def aicc(negative_log_likelihood: float, observations: int, parameters: int) -> float:
+    spare = observations - parameters - 1
+    if spare <= 0:
+        return math.nan
+    return 2.0 * (negative_log_likelihood + parameters + parameters * (parameters + 1) / spare)
+
+
+def is_least_squares(assessment: Assessment) -> bool:
+    """Whether the objective is a sum of independent squares with no prior added, as an F test needs."""
+    settings = assessment.fit
+    squares = settings.estimator in ("observation", "process") and settings.loss in ("log", "proportional", "additive")
+    return squares and not settings.reweight and not assessment.priors
+
+
+def f_test(simple: float, complex_: float, degrees_of_freedom: tuple[int, int]) -> tuple[float, float]:
+    """The statistic and its p-value, from the sums of squares of two nested models."""
+    from scipy.special import fdtrc
+
+    added, left = degrees_of_freedom
+    if left <= 0 or complex_ <= 0.0:
+        return math.nan, math.nan
+    statistic = max(0.0, (simple - complex_) / added / (complex_ / left))
+    return statistic, float(fdtrc(added, left, statistic))
