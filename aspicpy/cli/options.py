@@ -6,6 +6,7 @@ import inspect
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,6 +20,12 @@ _KINDS = "a YAML control file, an ASPIC file or a table. Default: control.yaml, 
 File = Annotated[Path | None, Argument(metavar="FILE", help=f"The input: {_KINDS}", show_default=False)]
 Files = Annotated[list[Path] | None, Argument(metavar="FILE", help=f"Each is {_KINDS}", show_default=False)]
 Trials = Annotated[int | None, Option("--trials", metavar="N", help="Bootstrap trials, in place of the file's.")]
+
+
+class PlotFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,9 @@ class Options:
     quiet: Annotated[bool, Option("--quiet", help="Print only warnings and errors.")] = False
     json: Annotated[bool, Option("--json", help="Print the result as one line of JSON, in place of a summary.")] = False
     csv: Annotated[bool, Option("--csv", help="Also write tidy CSV tables.")] = False
+    plots: Annotated[
+        PlotFormat | None, Option("--plots", case_sensitive=False, help="Also save figures, in this format.")
+    ] = None
     summary: Annotated[
         Path | None, Option("--summary", metavar="CSV", help="Write one table with a row for each file.")
     ] = None
@@ -59,6 +69,7 @@ class Options:
 
 
 SHARED = ("out", "set", "seed", "jobs", "quiet", "json", "csv")
+PLOTTING = (*SHARED, "plots")
 BATCH = (*SHARED, "summary", "scheduler")
 
 

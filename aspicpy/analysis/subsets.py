@@ -1,0 +1,87 @@
+"""An assessment with some of its data taken away. Series keep their positions, even if nothing is left of them.
+
+What the remaining data cannot estimate is dropped from the model, with a notice whose code is `reduced`. Each
+function raises an `InputError` if what remains cannot be fitted.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aspicpy.model.assessment import Assessment, Catchability, Series
+from aspicpy.model.checks import check
+from aspicpy.model.checks_data import ANNUAL
+from aspicpy.model.checks_estimator import FEWEST_FOR_REWEIGHTING
+from aspicpy.model.errors import Notice
+
+
+def peel(assessment: Assessment, years_dropped: int) -> Assessment:
+    """Without the last years of all its data."""
+    count = len(assessment.years) - years_dropped
+    if count < 1:
+        raise assessment.error(f"dropping {years_dropped} of {len(assessment.years)} years leaves no data.")
+
+    def shortened(series: Series) -> Series:
+        given = {name: values[:count] for name in ANNUAL if (values := getattr(series, name)) is not None}
+        return replace(series, **given)
+
+    covariates = {name: values[:count] for name, values in assessment.covariates.items()}
+    series = tuple(map(shortened, assessment.series))
+    return _reduced(
+        assessment, replace(assessment, years=assessment.years[:count], series=series, covariates=covariates)
+    )
+
+
+def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessment:
+    """Without the observations of series `j`, or only that at position `t`. Catch and effort still drive the stock."""
+    series = assessment.series[j]
+    if t is None and series.is_fishery and assessment.fit.condition_on == "effort":
+        series = replace(series, weight=0.0)  # its effort still needs a q
+    else:
+        weights = np.ones(len(assessment.years)) if series.annual_weight is None else series.annual_weight.copy()
+        weights[slice(None) if t is None else t] = 0.0
+        series = replace(series, annual_weight=weights)
+    all_series = (*assessment.series[:j], series, *assessment.series[j + 1 :])
+    return _reduced(assessment, replace(assessment, series=all_series))
+
+
+def _reduced(whole: Assessment, part: Assessment) -> Assessment:
+    changes: list[str] = []
+    level = {name for name, values in part.covariates.items() if np.ptp(values) == 0}
+    changes += [f"The covariate {name} no longer varies, and is left out." for name in sorted(level)]
+    model = replace(
+        part.model,
+        msy_covariates=tuple(name for name in part.model.msy_covariates if name not in level),
+        k_covariates=tuple(name for name in part.model.k_covariates if name not in level),
+    )
+    kept = []
+    for before, series in zip(whole.series, part.series, strict=True):
+        count = np.count_nonzero(part.annual_weights(series))
+        if part.fit.reweight and 0 < count < FEWEST_FOR_REWEIGHTING:
+            changes.append(f"{series.name} has too few observations to reweight, and is left out.")
+            series = replace(series, annual_weight=np.zeros(len(part.years)))
+        elif not count and whole.annual_weights(before).any():
+            changes.append(f"{series.name} has no observations left.")
+        if part.fit.condition_on == "effort" and series.catch is not None and (series.catch == 0).all():
+            series = Series(series.name, index=np.full(len(part.years), np.nan))  # a fishery that has yet to start
+        catchability = _estimable(part, series, level)
+        if catchability != series.catchability and count:
+            changes.append(f"The catchability of {series.name} has fewer terms.")
+        kept.append(replace(series, catchability=catchability))
+    notices = (*part.notices, *(Notice("reduced", change) for change in changes))
+    part = replace(part, model=model, series=tuple(kept), notices=notices)
+    check(part)
+    return part
+
+
+def _estimable(assessment: Assessment, series: Series, level: set[str]) -> Catchability:
+    """The series' catchability, less the blocks with no observation and the covariates that do not vary."""
+    form, seen = series.catchability, assessment.years[assessment.annual_weights(series) > 0]
+    if len(seen) < 2:
+        return Catchability()
+    occupied = np.unique(np.searchsorted(form.blocks, seen, side="right"))
+    blocks = tuple(form.blocks[i - 1] for i in occupied[1:])
+    covariates = tuple(name for name in form.covariates if name not in level)
+    if form.form in ("blocks", "covariates") and not blocks and not covariates:
+        return Catchability()
+    return replace(form, blocks=blocks, covariates=covariates)

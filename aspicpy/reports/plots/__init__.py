@@ -1,0 +1,1 @@
+"""Figures. Each module offers `Plot`s, which are drawn only when they are saved."""

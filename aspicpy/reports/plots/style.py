@@ -1,0 +1,113 @@
+"""What all figures share: colours, type, layout and saving. pyplot is never used, so no display is needed."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from aspicpy.reports.text import printable, shorten
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+INK, GREY = "#1A1A1A", "#777777"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+#: Inches: the text width of a printed page.
+WIDTH = 7.2
+
+_SETTINGS: dict[str, Any] = {
+    "text.parse_math": False,  # a dollar sign in a user's title is a dollar sign
+    "font.family": ["DejaVu Sans", "sans-serif"],
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 7),
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "savefig.dpi": 200,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "aspicpy",  # with no date either, the same run gives the same bytes
+    "pdf.fonttype": 42,
+}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A figure not yet drawn. It is saved as `<stem>.<name>.<format>`; the caption is for the HTML report."""
+
+    name: str
+    draw: Callable[[], Figure]
+    caption: str = ""
+
+    def render(self, file_format: str) -> bytes:
+        """As `png`, `svg` or `pdf`, in this module's style whatever the user's matplotlibrc says."""
+        defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+        buffer = io.BytesIO()
+        with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            self.draw().savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
+        return buffer.getvalue()
+
+
+def plot_files(plots: Iterable[Plot], file_format: str) -> dict[str, bytes]:
+    """For `Output.files`: each figure, by what follows the input's stem."""
+    return {f".{plot.name}.{file_format}": plot.render(file_format) for plot in plots}
+
+
+def new_figure(
+    count: int = 1, columns: int = 1, height: float = 2.6, width: float = WIDTH
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels in reading order, each row `height` inches high. Call it inside a `Plot`'s `draw`."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(width, height * rows + 0.3), layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(grid[divmod(i, columns)]) for i in range(count)]
+
+
+def literal(text: str, width: int = 45) -> str:
+    """A user's text as a label. Legends skip a label that starts with an underscore, so it gains a space."""
+    text = shorten(printable(text), width)
+    return f" {text}" if text.startswith("_") else text
+
+
+def with_units(label: str, units: str) -> str:
+    return f"{label} ({literal(units, 24)})" if units else label
+
+
+def year_axis(axes: Axes, ticks: int = 6) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def log_ticks(axis: Axis) -> None:
+    """Plain numbers on a logarithmic axis whose limits are set. matplotlib's own labels would need mathtext."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1.0, 2.0, 5.0) if high < 200 * low else (1.0,), numticks=6))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.7g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def legend_below(figure: Figure, *panels: Axes, columns: int = 5) -> None:
+    """One legend for the figure, with each label in these panels once."""
+    entries = {
+        label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
