@@ -85,8 +85,10 @@ def _read_scenario(entry: ScenarioEntry) -> Scenario:
 
 
 def _write_scenario(scenario: Scenario) -> object:
-    steps = [{"rule": step} if isinstance(step, Rule) else {step.kind: step.value} for step in scenario.steps]
-    return {"name": scenario.name, **(steps[0] if len(steps) == 1 else {"steps": steps})}
+    steps: list[dict[str, object]] = [
+        {"rule": step} if isinstance(step, Rule) else {step.kind: step.value} for step in scenario.steps
+    ]
+    return {"name": scenario.name, **steps[0]} if len(steps) == 1 else {"name": scenario.name, "steps": steps}
 
 
 def _read_parameters(entry: object) -> Mapping[str, Parameter]:
@@ -95,13 +97,13 @@ def _read_parameters(entry: object) -> Mapping[str, Parameter]:
 
 _PRIORS = {kind: make_dataclass(kind, [(n, float) for n in names], eq=False) for kind, names in PRIOR_ARGUMENTS.items()}
 
-_PARAMETERS = _optional_keys("Parameters", dict.fromkeys(PARAMETERS + DERIVED_WITH_PRIORS, Parameter))
+_PARAMETERS: dict[str, object] = dict.fromkeys(PARAMETERS + DERIVED_WITH_PRIORS, Parameter)
 
-FORMS: dict[Any, Form] = {
+FORMS: dict[object, Form] = {
     Prior: Form(_optional_keys("PriorEntry", _PRIORS), _read_prior, _write_prior),
     Catchability: Form(
         Literal["constant", "trend", "density"] | VaryingCatchability, _read_catchability, _write_catchability
     ),
     Scenario: Form(ScenarioEntry, _read_scenario, _write_scenario),
+    Mapping[str, Parameter]: Form(_optional_keys("Parameters", _PARAMETERS), _read_parameters, dict),
 }
-FORMS[Mapping[str, Parameter]] = Form(_PARAMETERS, _read_parameters, dict)

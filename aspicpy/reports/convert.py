@@ -1,0 +1,54 @@
+"""An assessment as a YAML control file or an ASPIC input file that gives the same fit."""
+
+import math
+from typing import Literal
+
+from aspicpy.model.assessment import Assessment
+from aspicpy.readers import settings
+from aspicpy.readers.yaml_file import scalar
+from aspicpy.reports.convert_aspic import aspic5_text, aspic7_text
+from aspicpy.reports.convert_bounds import with_aspic_bounds
+from aspicpy.reports.convert_limits import refuse_inexpressible
+
+#: Relative. Two searches that find the same optimum agree far more closely than this.
+_SAME_FIT = 1e-3
+
+
+def convert(assessment: Assessment, to: Literal["yaml", "aspic5", "aspic7"]) -> str:
+    """The text of the file, with the data in it. Whatever the target cannot express is refused by name."""
+    if to == "yaml":
+        return yaml_text(settings(assessment, data=True, defaults=False))
+    version: Literal[5, 7] = 5 if to == "aspic5" else 7
+    refuse_inexpressible(assessment, version)
+    bounded, lost = with_aspic_bounds(assessment, version)
+    if lost and not _same_fit(assessment, bounded):
+        problem = f"ASPIC {version} has no place for {', '.join(lost)}, and the fit changes without them."
+        raise assessment.error(f"{problem} Convert to YAML, or change them with --set.")
+    return aspic5_text(bounded) if version == 5 else aspic7_text(bounded)
+
+
+def yaml_text(document: object, inline: bool = False) -> str:
+    """YAML that our reader takes back unchanged; with `inline`, one value on one line."""
+    import yaml
+
+    class Dumper(yaml.SafeDumper):
+        """Quotes text such as 1e5, which PyYAML takes for text and our reader for a number."""
+
+    def text(dumper: yaml.SafeDumper, value: str) -> yaml.Node:
+        bare = isinstance(scalar(value), str) and value.isprintable()
+        return dumper.represent_scalar("tag:yaml.org,2002:str", value, style=None if bare else '"')
+
+    Dumper.add_representer(str, text)
+    if inline:
+        return yaml.dump([document], None, Dumper, default_flow_style=True, allow_unicode=True, width=10**6)[1:-2]
+    return yaml.dump(document, None, Dumper, default_flow_style=None, allow_unicode=True, width=110, sort_keys=False)
+
+
+def _same_fit(original: Assessment, converted: Assessment) -> bool:
+    """Bounds matter only where they bind, and only fitting can tell."""
+    from aspicpy.estimators import fit
+
+    before, after = (fit(assessment).estimates for assessment in (original, converted))
+    return all(
+        math.isclose(getattr(before, n), getattr(after, n), rel_tol=_SAME_FIT) for n in ("msy", "k", "b1_k", "phi")
+    )
