@@ -18,6 +18,7 @@ from functools import partial
 from types import FrameType
 from typing import Any, TypeVar
 
+from aspicpy.analysis.threads import cores
 from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
 
@@ -64,13 +65,6 @@ class Pool:
     def chunk_for(self, count: int) -> int:
         """How many of `count` items to send at a time."""
         return max(1, min(LARGEST_CHUNK, count // (2 * CHUNKS_AHEAD * self.workers)))
-
-
-def cores() -> int:
-    """The cores that this process may use, which under a batch system can be fewer than the machine's."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The command line: the only code that prints or exits."""
 
+import gc
 import os
 import signal
 
@@ -9,10 +10,16 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a polite kill tidies up as Ctrl-C does
 
+    # Importing numba makes objects by the hundred thousand, and searching them for garbage would slow every command.
+    gc.set_threshold(100_000)
+
     from aspicpy.cli import failures, terminal
 
     terminal.prepare_streams()
-    with failures.reported():
-        from aspicpy.cli.app import build_app
+    try:
+        with failures.reported():
+            from aspicpy.cli.app import build_app
 
-        build_app()(prog_name="aspicpy")
+            build_app()(prog_name="aspicpy")
+    finally:
+        gc.freeze()  # which spares the searches that Python makes as it exits

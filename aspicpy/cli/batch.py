@@ -84,7 +84,8 @@ def _locally(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome
         if worthwhile and len(waiting) > 1:
             break
     if waiting:
-        from aspicpy.analysis.executors import cores, executor
+        from aspicpy.analysis.executors import executor
+        from aspicpy.analysis.threads import cores
 
         allowed = options.jobs or cores()
         workers = min(allowed, len(waiting))

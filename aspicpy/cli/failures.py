@@ -1,9 +1,7 @@
 """Exit statuses, and the one message that each kind of failure gets."""
 
 import os
-import traceback
 from collections.abc import Iterable, Iterator
-from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
 from aspicpy.cli import terminal
@@ -19,6 +17,9 @@ def gravest(statuses: Iterable[int]) -> int:
 
 def explain(error: BaseException) -> tuple[int, str]:
     """The exit status and the message for an exception."""
+    import traceback
+    from concurrent.futures import BrokenExecutor
+
     if os.environ.get(DEBUG_VARIABLE):
         traceback.print_exception(error)
     if isinstance(error, InputError):

@@ -1,16 +1,19 @@
 """`fit`, `bootstrap` and `run`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
-from aspicpy.cli import terminal
+from aspicpy.cli import failures, terminal
 from aspicpy.cli.options import BATCH, DEFAULT_FILES, Files, Options, Trials, input_files, with_options
 
 #: What `run` tries, in order, after a name that is not a file.
 ASPIC_SUFFIXES = (".inp", ".INP", ".a7inp", ".A7INP", ".ctl", ".CTL")
 DEFAULT_SUM = "aspic.sum"
+#: What `run` does with a file that is not an assessment, by its suffix. Each ends with `running.deliver`.
+OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {}
 
 Names = Annotated[
     list[Path] | None,
@@ -54,7 +57,18 @@ def run(options: Options, names: Names = None, trials: Trials = None) -> None:
     if sum_name != DEFAULT_SUM and not options.quiet:
         terminal.note(f"Taking {sum_name} as the name of the summary file.")
     paths = list(dict.fromkeys(map(_with_extension, input_files(names, DEFAULT_FILES[::-1]))))
-    raise SystemExit(batch.run_batch(paths, options.setting("bootstrap.trials", trials), work.run, sum_name))
+    assessments = [path for path in paths if path.suffix.lower() not in OTHER_KINDS]
+    statuses = []
+    if assessments:
+        statuses.append(batch.run_batch(assessments, options.setting("bootstrap.trials", trials), work.run, sum_name))
+    for path in paths:  # last, since they may read what an assessment has just written
+        if command := OTHER_KINDS.get(path.suffix.lower()):
+            try:
+                with failures.reported():
+                    command(path, options)
+            except SystemExit as ended:
+                statuses.append(int(ended.code or 0))
+    raise SystemExit(failures.gravest(statuses))
 
 
 def _with_extension(name: Path) -> Path:

@@ -39,7 +39,7 @@ class Options:
     ] = None
     seed: Annotated[int | None, Option("--seed", metavar="N", help="Random seed, in place of the file's.")] = None
     jobs: Annotated[
-        int | None, Option("--jobs", metavar="N", min=1, help="Cores to use. Default: all. Results are the same.")
+        int | None, Option("--jobs", metavar="N", help="Cores to use. Default: all. Results are the same.")
     ] = None
     quiet: Annotated[bool, Option("--quiet", help="Print only warnings and errors.")] = False
     json: Annotated[bool, Option("--json", help="Print the result as one line of JSON, in place of a summary.")] = False
@@ -53,6 +53,10 @@ class Options:
     scheduler: Annotated[
         str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler's workers.")
     ] = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"--jobs is {self.jobs}. Give 1 or more, or leave it out to use every core.")
 
     @property
     def overrides(self) -> list[str]:

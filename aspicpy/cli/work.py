@@ -35,10 +35,10 @@ def run(assessment: Assessment, options: Options) -> Output:
 
 def resample(found: Fit, options: Options) -> Bootstrap:
     """A bootstrap of the fit, on the cores allowed and with a progress bar."""
-    from aspicpy.analysis import bootstrap
+    from aspicpy.analysis.bootstrap import bootstrap
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
-        return bootstrap.bootstrap(found, options.jobs, progress)
+        return bootstrap(found, options.jobs, progress)
 
 
 def _beside_logistic(fox: Fit) -> Fit:

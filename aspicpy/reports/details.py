@@ -47,7 +47,9 @@ def _optima(fit: Fit) -> Iterator[Section]:
         e = optimum.estimates
         notes = ["reported"] * (rank == 1) + ["from your start"] * optimum.from_user_start
         notes += [f"{name} at a bound" for name in optimum.at_bound]
-        rows.append([rank, f"{optimum.objective:.7g}", e.msy, e.k, e.b1_k, e.phi, e.b_bmsy, e.f_fmsy, ", ".join(notes)])
+        rows.append(
+            [rank, f"{optimum.objective:#.7g}", e.msy, e.k, e.b1_k, e.phi, e.b_bmsy, e.f_fmsy, ", ".join(notes)]
+        )
     columns = ["Rank", "Objective", "MSY", "K", "B1/K", "Bmsy/K", "B/Bmsy", "F/Fmsy", "Note"]
     advice = Paragraph("The best is reported. To keep to the one reached from your start, set fit.search to local.")
     yield Section("Optima found", [Table(columns, rows), advice])

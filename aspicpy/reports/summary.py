@@ -74,18 +74,23 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
             )
     fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
     levels = interval_levels(bootstrap) if bootstrap else []
+
+    def ends(name: str) -> list[float]:
+        return limits(bootstrap, name) if bootstrap and name not in fixed else [math.nan] * 2 * len(levels)
+
     rows: list[list[Cell]] = [
-        [label + " (fixed)" * (name in fixed), values[name], *(limits(bootstrap, name) if bootstrap else [])]
+        [label + " (fixed)" * (name in fixed), values[name], *ends(name)]
         for name, label in labels.items()
         if not math.isnan(values[name])
     ]
     table = Table(["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))], rows)
-    model = describe_model(assessment)
+    notes = [Paragraph(describe_model(assessment))]
     if bootstrap:
         kind = bootstrap.interval_kind.replace("_", "-")
-        model += f" {kind.capitalize()} intervals from {bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)."
+        trials = f"{bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)"
+        notes.append(Paragraph(f"{kind.capitalize()} intervals from {trials}."))
     status = headline(fit, bootstrap.status if bootstrap else None)
-    return Document(assessment.title, [Section("", [status, table, Paragraph(model)])])
+    return Document(assessment.title, [Section("", [status, table, *notes])])
 
 
 def interval_levels(bootstrap: Bootstrap) -> list[str]:

@@ -35,21 +35,36 @@ def replaced_counts(bootstrap: Bootstrap) -> dict[str, int]:
     return counts
 
 
-def _groups(bootstrap: Bootstrap) -> list[dict[str, str]]:
-    """Row labels and the names of their quantities."""
+def _groups(bootstrap: Bootstrap) -> list[dict[str, tuple[Spread, Intervals]]]:
+    """The rows, by their labels."""
     assessment = bootstrap.fit.assessment
+    known = {name: (spread, bootstrap.intervals[name]) for name, spread in bootstrap.spread.items()}
+    if "equilibrium_yield" in known and bootstrap.trials > 1:
+        known["share"] = _share_of_msy(bootstrap)
     numbered = list(enumerate(assessment.series))
+    first = next((j for j, _ in numbered if f"q.{j}" in known), 0)
     groups = [
         {"B1/K": "b1_k", "K": "k"} | ({"phi": "phi", "n": "n"} if assessment.model.shape == "generalized" else {}),
         {f"q({j + 1})": f"q.{j}" for j, _ in numbered},
         {"MSY": "msy", f"Ye({assessment.years[-1] + 1})": "equilibrium_yield", "Y.(Fmsy)": "yield_at_fmsy"},
         {"Bmsy": "bmsy", "Fmsy": "fmsy"},
         {f"fmsy({j + 1})": f"effort_msy.{j}" for j, series in numbered if series.is_fishery},
-        {"B./Bmsy": "b_bmsy", "F./Fmsy": "f_fmsy", "Ye./MSY": "equilibrium_yield_msy"},
-        {f"q{j + 1}/q1": f"q_ratio.{j}" for j, _ in numbered[1:]},
+        {"B./Bmsy": "b_bmsy", "F./Fmsy": "f_fmsy", "Ye./MSY": "share"},
+        {f"q{j + 1}/q{first + 1}": f"q_ratio.{j}" for j, _ in numbered},
     ]
-    kept = ({label: name for label, name in group.items() if name in bootstrap.spread} for group in groups)
+    kept = ({label: known[name] for label, name in group.items() if name in known} for group in groups)
     return [group for group in kept if group]
+
+
+def _share_of_msy(bootstrap: Bootstrap) -> tuple[Spread, Intervals]:
+    """Equilibrium yield over MSY, which only this table has."""
+    from aspicpy.analysis.intervals import Sample
+
+    share = bootstrap.values["equilibrium_yield"] / bootstrap.values["msy"]
+    found = Sample(share[:, None]).limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)
+    limits = {level: (float(ends[0, 0]), float(ends[0, 1])) for level, ends in found.items()}
+    values = (share[0], np.median(share), share.mean() - share[0], share.std(ddof=1), limits["50"][1] - limits["50"][0])
+    return Spread(*map(float, values)), limits
 
 
 def _table(bootstrap: Bootstrap) -> list[str]:
@@ -65,9 +80,7 @@ def _table(bootstrap: Bootstrap) -> list[str]:
         f"name       estimate{'     estimate       bias' * bias}{names}        range   IQ range",
     ]
     for group in _groups(bootstrap):
-        lines.append("")
-        for label, name in group.items():
-            lines.append(_row(label, bootstrap.spread[name], bootstrap.intervals[name], levels, bias))
+        lines += ["", *(_row(label, spread, limits, levels, bias) for label, (spread, limits) in group.items())]
     return lines
 
 

@@ -81,8 +81,9 @@ def _file(fit: Fit, trials: int, parts: Mapping[str, str]) -> str:
 def _inputs(fit: Fit, trials: int) -> str:
     assessment, options = fit.assessment, fit.assessment.aspic or AspicOptions()
     numbered = {f"{j:02d}": series for j, series in enumerate(assessment.series, 1)}
-    whole = {"nyr": len(assessment.years), "nboot": trials, "nq": len(numbered), "MC.mode": options.random_search[0]}
-    whole |= {"MC.n": options.random_search[1], "nconv": options.restarts, "seed": assessment.seed}
+    mode, searches = options.random_search
+    whole = {"nyr": len(assessment.years), "nboot": trials, "nq": len(numbered), "MC.mode": mode}
+    whole |= {"MC.n": searches if mode else 0, "nconv": options.restarts, "seed": assessment.seed}
     searched = {"B1K": "b1_k", "MSY": "msy"} | {f"q{key}": f"q.{j}" for j, key in enumerate(numbered)}
     searched |= {"K": scale_parameter(assessment), "phi": "phi"}
     flags = {f"est.{label}": terms.parameter(fit, name).estimated for label, name in searched.items()}

@@ -23,6 +23,7 @@ OBJECTIVES = {
     "MLE": "Maximum likelihood",
     "MAP": "Penalized likelihood",
 }
+UNUSED = "- The convergence criteria and the Monte Carlo search are the file's. aspicpy's own search uses none of them."
 
 
 def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap: Bootstrap | None = None) -> str:
@@ -69,35 +70,41 @@ def _banner(assessment: Assessment, bootstrapped: bool) -> list[str]:
 
 
 def _control(fit: Fit, bootstrap: Bootstrap | None) -> list[str]:
-    assessment, settings = fit.assessment, fit.assessment.fit
+    assessment, settings, trials = fit.assessment, fit.assessment.fit, bootstrap.trials if bootstrap else 0
     method = "direct optimization" if settings.estimator == "observation" else f"the {ESTIMATORS[settings.estimator]}"
     extras = " with bootstrap" if bootstrap else " with IRLS weighting" if settings.reweight else ""
 
     def bounds(name: str) -> str:
         return "".join(f"{scientific(bound):>14}" for bound in terms.parameter(fit, name).bounds)
 
-    left: list[tuple[str, object]] = [
-        ("Number of years analyzed:", len(assessment.years)),
-        ("Number of data series:", len(assessment.series)),
-        ("Objective function:", OBJECTIVES[terms.objective_type(assessment)]),
-        ("Estimator:", settings.estimator),
-        ("Loss:", settings.loss),
-        ("Time:", "discrete" if assessment.discrete else "continuous"),
-        ("Maximum F allowed in fitting:", decimal(settings.max_f)),
+    rows: list[tuple[str, object, str, object]] = [
+        ("Number of years analyzed:", len(assessment.years), "Number of bootstrap trials:", trials),
+        ("Number of data series:", len(assessment.series), "Bounds on MSY (min, max):", bounds("msy")),
+        ("Objective function:", OBJECTIVES[terms.objective_type(assessment)], "Bounds on K (min, max):", bounds("k")),
     ]
-    right: list[tuple[str, object]] = [
-        ("Number of bootstrap trials:", bootstrap.trials if bootstrap else 0),
-        ("Bounds on MSY (min, max):", bounds("msy")),
-        ("Bounds on K (min, max):", bounds("k")),
-        ("Search:", settings.search),
-        ("Random number seed:", assessment.seed),
-        ("Weight of the penalty for B1 > K:", f"{settings.b1_penalty:g}"),
-        ("Units of catch and biomass:", inert(assessment.units, 27) or "not given"),
+    if options := assessment.aspic:
+        simplex, restart, effort = map(scientific, options.tolerances)
+        random_search = "{:d}{:14d}".format(*options.random_search)
+        rows += [
+            ("Relative conv. criterion (simplex):", simplex, "Monte Carlo search mode, trials:", random_search),
+            ("Relative conv. criterion (restart):", restart, "Random number seed:", assessment.seed),
+            (
+                "Relative conv. criterion (effort):",
+                effort,
+                "Identical convergences required in fitting:",
+                options.restarts,
+            ),
+        ]
+    rows += [
+        ("Maximum F allowed in fitting:", decimal(settings.max_f), "Search:", settings.search),
+        ("Estimator:", settings.estimator, "Time:", "discrete" if assessment.discrete else "continuous"),
+        ("Loss:", settings.loss, "Units of catch and biomass:", inert(assessment.units, 27) or "not given"),
     ]
     return [
         *heading("CONTROL PARAMETERS (FROM INPUT FILE)", f"Input file: {inert(assessment.source.name, 68)}"),
         f"Operation of ASPIC:  Fit {SHAPES[assessment.model.shape]} model by {method}{extras}."[:WIDTH],
-        *(f"{a}{x!s:>{51 - len(a)}}{'':13}{b}{y!s:>{55 - len(b)}}" for (a, x), (b, y) in zip(left, right, strict=True)),
+        *(f"{a}{x!s:>{51 - len(a)}}{'':13}{b}{y!s:>{55 - len(b)}}" for a, x, b, y in rows),
+        *([UNUSED] if options else []),
     ]
 
 
