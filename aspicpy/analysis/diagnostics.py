@@ -1,0 +1,109 @@
+"""Every diagnostic of a fit, and the checklist that sums them up."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from aspicpy.analysis import refits
+from aspicpy.analysis.bootstrap import bootstrap as run_bootstrap
+from aspicpy.analysis.checklist import checklist
+from aspicpy.analysis.hindcast import hindcast
+from aspicpy.analysis.projection import require_trajectory
+from aspicpy.analysis.residual_tests import correlations, residual_tests
+from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.checks_fault import spans
+from aspicpy.model.diagnostics import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
+from aspicpy.model.errors import Notice
+from aspicpy.model.results import Fit
+from aspicpy.model.trials import Bootstrap
+
+#: Each observation left out costs a fit, so past this many only those with the largest residuals are tried.
+MOST_LEFT_OUT = 200
+#: Enough to tell whether an interval spans a factor of ten.
+CHECKLIST_TRIALS = 200
+
+
+def diagnose(
+    fit: Fit,
+    peels: int = 5,
+    *,
+    restarts: int = 20,
+    bootstrap: Bootstrap | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Diagnostics:
+    """`restarts` is the number of other starting values to try. Without a `bootstrap`, a small one is run."""
+    check_diagnosable(fit.assessment, peels)
+    used = [j for j, series in enumerate(fit.series) if series.weight.any()]
+    cells, not_tried = _cells_to_leave_out(fit)
+    tasks: list[Callable[[], Refit | Restart]] = [
+        *(partial(refits.peeled, fit, dropped) for dropped in range(1, peels + 1)),
+        *(partial(refits.left_out, fit, j) for j in used if len(used) > 1),
+        *(partial(refits.left_out, fit, j, t) for j, t in cells),
+        *(partial(refits.restart, fit, number) for number in range(restarts)),
+    ]
+    done = []
+    for result in thread_map(lambda task: task(), tasks, jobs):
+        done.append(result)
+        if progress:
+            progress(len(done), len(tasks))
+
+    peeled = tuple(result for result in done if isinstance(result, Peel))
+    left = [result for result in done if isinstance(result, LeftOut)]
+    others = tuple(result for result in done if isinstance(result, Restart))
+    retrospective = Retrospective({name: _mean_change(peeled, name) for name in ("b_bmsy", "f_fmsy")}, peeled)
+    residuals = tuple(residual_tests(fit, j) for j in range(len(fit.series)))
+    return Diagnostics(
+        fit=fit,
+        status=fit.status.with_warnings(*_notices(peeled, others)),
+        checklist=checklist(bootstrap or _small_bootstrap(fit, jobs), residuals, retrospective, others),
+        residuals=residuals,
+        correlations=correlations(fit),
+        retrospective=retrospective,
+        hindcast=hindcast(fit, peeled),
+        influence=Influence(
+            tuple(r for r in left if r.year is None), tuple(r for r in left if r.year is not None), not_tried
+        ),
+        restarts=others,
+    )
+
+
+def check_diagnosable(assessment: Assessment, peels: int) -> None:
+    require_trajectory(assessment, "diagnose")
+    if not 0 <= peels < (count := len(assessment.years)):
+        raise assessment.error(f"{peels} peels were asked of {count} years of data. Give from 0 to {count - 1}.")
+
+
+def _cells_to_leave_out(fit: Fit) -> tuple[list[tuple[int, int]], int]:
+    """The positions of series and year, and how many more there are."""
+    pull = np.array([np.sqrt(series.weight) * np.abs(np.nan_to_num(series.residual)) for series in fit.series])
+    cells = [(j, int(t)) for j, series in enumerate(fit.series) for t in np.flatnonzero(series.weight > 0)]
+    return sorted(sorted(cells, key=lambda cell: -pull[cell])[:MOST_LEFT_OUT]), max(0, len(cells) - MOST_LEFT_OUT)
+
+
+def _mean_change(peels: Sequence[Peel], name: str) -> float:
+    known = [peel.change[name] for peel in peels if not math.isnan(peel.change[name])]
+    return sum(known) / len(known) if known else math.nan
+
+
+def _small_bootstrap(fit: Fit, jobs: int | None) -> Bootstrap:
+    settings = replace(fit.assessment.bootstrap, trials=min(fit.assessment.bootstrap.trials, CHECKLIST_TRIALS))
+    return run_bootstrap(replace(fit, assessment=replace(fit.assessment, bootstrap=settings)), jobs)
+
+
+def _notices(peels: Sequence[Peel], restarts: Sequence[Restart]) -> Iterator[Notice]:
+    fates = {"failed": "could not be fitted, and are left out of", "suspect": "are suspect, but still count in"}
+    for outcome, fate in fates.items():
+        if years := sorted(peel.last_year for peel in peels if peel.outcome == outcome):
+            yield Notice(f"peel_{outcome}", f"Peels that end in {spans(years)} {fate} Mohn's rho and the hindcast.")
+    if better := [restart for restart in restarts if restart.outcome == "better"]:
+        found = min(better, key=lambda restart: restart.rise).estimates
+        yield Notice(
+            "better_optimum",
+            f"Other starting values lead to a better fit (MSY {found['msy']:.5g}, B/Bmsy {found['b_bmsy']:.2f}, "
+            f"F/Fmsy {found['f_fmsy']:.2f}). Set fit.search to `global`, and raise fit.starts.",
+        )

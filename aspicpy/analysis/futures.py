@@ -1,0 +1,124 @@
+"""Carry every trial's stock through a scenario, and summarize each year as it passes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspicpy.analysis.intervals import Sample
+from aspicpy.analysis.rules import rule_f
+from aspicpy.kernels.stocks import Stocks
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.projections import COLLAPSE, PROJECTED, Forecast
+from aspicpy.model.reference import SMALLEST_BIOMASS, phi_from_exponent
+from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
+from aspicpy.model.trials import Trials
+
+#: Fishing at exactly Fmsy must not count as overfishing for a rounding error.
+ROUNDING = 1e-9
+_STREAM = 1  # keeps these random numbers apart from the bootstrap's
+
+
+class Year(NamedTuple):
+    """For each trial. The first five are `PROJECTED`."""
+
+    catch: Array
+    biomass: Array
+    f: Array
+    b_bmsy: Array
+    f_fmsy: Array
+    cut: NDArray[np.bool_]
+
+    @property
+    def not_overfishing(self) -> NDArray[np.bool_]:
+        return self.f_fmsy <= 1.0 + ROUNDING
+
+    @property
+    def not_overfished(self) -> NDArray[np.bool_]:
+        return self.b_bmsy >= 1.0 - ROUNDING
+
+    @property
+    def green(self) -> NDArray[np.bool_]:
+        return self.not_overfishing & self.not_overfished
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    trials: Trials
+    settings: ProjectionSettings
+    discrete: bool = False
+    max_f: float = 8.0
+    seed: int = 1
+
+    @cached_property
+    def k(self) -> Array:
+        return self.trials.bmsy / phi_from_exponent(self.trials.n)
+
+    @property
+    def years(self) -> Years:
+        return np.asarray(self.trials.years[-1] + 1 + np.arange(self.settings.years))
+
+    def changed(self, **settings: float) -> "Futures":
+        return replace(self, settings=replace(self.settings, **settings))  # type: ignore[arg-type]
+
+    def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
+        """Every run draws the same errors, so that scenarios differ by their fishing alone."""
+        trials, settings, interim = self.trials, self.settings, self.settings.interim_catch
+        stocks = Stocks(self.k, trials.fmsy, trials.n, self.discrete, self.max_f)
+        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
+        sigmas = np.array([[settings.process_error or 0.0], [settings.implementation_error]])
+        biomass = trials.biomass[:, -1]
+        for t in range(settings.years):
+            nature, fleet = np.exp(sigmas * generator.standard_normal((2, len(biomass))))
+            step = steps[min(t - len(interim), len(steps) - 1)] if t >= len(interim) else None
+            if step is None:
+                year = stocks.take(biomass, interim[t])
+            elif isinstance(step, Step) and step.kind == "catch":
+                year = stocks.take(biomass, step.value * fleet)
+            else:
+                wanted = self._intended_f(step, biomass) * fleet
+                year = stocks.fish(biomass, np.minimum(wanted, self.max_f))
+                year = year._replace(cut=year.cut | (wanted > self.max_f))
+            biomass = np.maximum(year.end * nature, SMALLEST_BIOMASS * self.k)
+            yield Year(year.catch, biomass, year.f, biomass / trials.bmsy, year.f / trials.fmsy, year.cut)
+
+    def _intended_f(self, step: Step | Rule, biomass: Array) -> Array:
+        if isinstance(step, Rule):
+            return self.trials.fmsy * rule_f(step, biomass / self.trials.bmsy)
+        return step.value * (self.trials.fmsy if step.kind == "f_fmsy" else self.trials.f[:, -1])
+
+    def forecast(self, scenario: Scenario, levels: Sequence[float], interval_kind: str) -> Forecast:
+        medians, limits, shares = [], [], []
+        collapsed = np.zeros(len(self.k), bool)
+        for year in self.run(scenario.steps):
+            sample = Sample(np.column_stack(year[: len(PROJECTED)]))
+            medians.append(sample.quantile(0.5))
+            limits.append(sample.limits(levels, interval_kind))
+            collapsed |= year.biomass < COLLAPSE * self.k
+            shares.append(np.mean([year.green, year.not_overfishing, year.not_overfished, year.cut, collapsed], axis=1))
+        known = 1.0 if len(self.k) > 1 else np.nan  # the fit alone is no interval
+        by_level = {level: known * np.array([year[level] for year in limits]) for level in limits[0]}
+        green, not_overfishing, not_overfished, cut, gone = np.transpose(shares)
+        stays = np.logical_and.accumulate(not_overfished[::-1] >= self.settings.probability)[::-1]
+        return Forecast(
+            name=scenario.name,
+            year=self.years,
+            point=self._point(scenario),
+            median=dict(zip(PROJECTED, np.transpose(medians), strict=True)),
+            intervals={name: {level: v[:, i] for level, v in by_level.items()} for i, name in enumerate(PROJECTED)},
+            p_green=green,
+            p_not_overfishing=not_overfishing,
+            p_not_overfished=not_overfished,
+            p_cut=cut,
+            p_collapsed=gone,
+            rebuilt_year=int(self.years[stays][0]) if stays.any() else None,
+        )
+
+    def _point(self, scenario: Scenario) -> dict[str, Array]:
+        t = self.trials
+        fit = replace(t, bmsy=t.bmsy[:1], fmsy=t.fmsy[:1], n=t.n[:1], biomass=t.biomass[:1], f=t.f[:1])
+        years = list(replace(self, trials=fit).changed(process_error=0.0, implementation_error=0.0).run(scenario.steps))
+        return {name: np.concatenate([getattr(year, name) for year in years]) for name in PROJECTED}

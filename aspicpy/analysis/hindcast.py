@@ -1,0 +1,62 @@
+"""How well each peel predicts the next year's indices, given that year's real catch."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from aspicpy.kernels.stocks import Stocks
+from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.diagnostics import Hindcast, Peel
+from aspicpy.model.parameters import Effect
+from aspicpy.model.results import Fit
+
+
+def hindcast(fit: Fit, peels: Sequence[Peel]) -> Hindcast:
+    predicted, observed, naive = np.full((3, len(fit.series), len(peels)), np.nan)
+    data = np.array([np.where(series.weight > 0, series.observed, np.nan) for series in fit.series])
+    for i, peel in enumerate(peels):
+        t = peel.last_year + 1 - int(fit.assessment.years[0])
+        observed[:, i] = data[:, t]
+        for j, earlier in enumerate(data[:, :t]):
+            naive[j, i] = next((value for value in earlier[::-1] if not math.isnan(value)), math.nan)
+        if peel.fit is not None and not math.isnan(fit.assessment.total_catch[t]):
+            predicted[:, i] = _next_indices(peel.fit, fit.assessment)
+    errors = np.abs(np.log(np.array([predicted, naive]) / observed))
+    scored = ~np.isnan(errors).any(axis=0)
+    model, repeating = np.where(scored, errors, 0.0).sum(axis=2)
+    mase = np.divide(model, repeating, out=np.full(len(model), np.nan), where=repeating > 0)
+    years = np.array([peel.last_year + 1 for peel in peels], dtype=np.int64)
+    return Hindcast(tuple(mase.tolist()), tuple(scored.sum(axis=1).tolist()), years, predicted, observed, naive)
+
+
+def _next_indices(peel: Fit, whole: Assessment) -> Array:
+    """By series. Covariates take their real values in that year, and a trend in catchability stops with the data."""
+    assert peel.trajectory is not None
+    assessment, found, t = peel.assessment, peel.estimates, len(peel.assessment.years)
+
+    def factor(target: int | str, since: int | None = None) -> float:
+        """How much the covariates of `target` scale it in year `t`, compared with their means or with another year."""
+        total = 0.0
+        for name, values in whole.covariates.items():
+            base = values[:t].mean() if since is None else values[since]
+            total += found.coefficients.get(Effect(target, "covariate", name).name, 0.0) * (values[t] - base)
+        return math.exp(total)
+
+    by_harvest = assessment.fit.condition_on == "effort" and assessment.discrete
+    at_start = [assessment.fit.estimator == "process" or (by_harvest and s.is_fishery) for s in assessment.series]
+    timings = [0.0 if start else series.timing for start, series in zip(at_start, assessment.series, strict=True)]
+    k, fmsy = found.k * factor("k"), found.fmsy * factor("msy") / factor("k")
+    stock = Stocks(k, fmsy, found.n, assessment.discrete, assessment.fit.max_f)
+    seen = stock.take(peel.trajectory.biomass[-1], whole.total_catch[t], timings).seen[:, 0]
+
+    predicted = np.full(len(seen), np.nan)
+    for j, series in enumerate(peel.series):
+        block = max((year for year in whole.series[j].catchability.blocks if year <= whole.years[t]), default=None)
+        if not series.weight.any() or (block is not None and not series.weight[assessment.years >= block].any()):
+            continue  # the peel knows nothing of this q
+        if power := found.coefficients.get(Effect(j, "density").name):
+            predicted[j] = found.q[j] * found.k * (seen[j] / found.k) ** power
+        else:
+            predicted[j] = series.catchability[-1] * factor(j, since=t - 1) * seen[j]
+    return predicted

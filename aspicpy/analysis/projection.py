@@ -1,0 +1,144 @@
+"""From bootstrap trials to advice: each scenario's future, the largest safe catch, and the ICES rule."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from aspicpy.analysis.futures import Futures, Year
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.checks_fault import listed, shown
+from aspicpy.model.checks_settings import check_ranges
+from aspicpy.model.errors import Notice
+from aspicpy.model.projections import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection
+from aspicpy.model.results import Fit, Status
+from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
+from aspicpy.model.trials import Bootstrap
+
+ICES_PERCENTILE = 35
+#: The largest catch is found to this many significant digits, and rounded down.
+CATCH_DIGITS = 4
+#: A cut catch or a collapse in fewer trials than this shows in the tables, but gets no warning.
+WORTH_WARNING = 0.05
+MOST_DEFAULT_STEPS = 10
+
+
+def require_trajectory(assessment: Assessment, purpose: str) -> None:
+    if assessment.fit.estimator == "equilibrium":
+        raise assessment.error(
+            f"the equilibrium estimator gives no biomass by year, so there is nothing to {purpose}. "
+            "Set fit.estimator to `observation`, or to another estimator."
+        )
+
+
+def can_project(bootstrap: Bootstrap) -> bool:
+    """Whether there is a stock to start from, which a fit that failed altogether does not give."""
+    stocks = bootstrap.stocks
+    return stocks is not None and bool(np.isfinite([stocks.biomass[:, -1], stocks.f[:, -1], stocks.bmsy]).all())
+
+
+def constant_catch(catch: float) -> Scenario:
+    return Scenario(f"Catch {catch:.10g}", (Step("catch", catch),))
+
+
+def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) -> Projection:
+    """Project each trial with its own parameters. `settings` are by default those of the assessment."""
+    fit, assessment = bootstrap.fit, bootstrap.fit.assessment
+    require_trajectory(assessment, "project")
+    settings = settings or assessment.projection
+    check_ranges(replace(assessment, projection=settings))
+    if bootstrap.stocks is None or not can_project(bootstrap):
+        raise assessment.error("the fit gives no final biomass to project from. Run `fit`, and follow its warnings.")
+    if settings.process_error is None:
+        settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
+    futures = Futures(bootstrap.stocks, settings, assessment.discrete, assessment.fit.max_f, assessment.seed)
+    # The correction is for the bias of an estimate. Future errors make each trial more than an estimate.
+    kind = "percentile" if settings.process_error or settings.implementation_error else bootstrap.interval_kind
+    status = bootstrap.status.with_warnings(*_assumptions(fit))
+    return advise(futures, assessment.bootstrap.levels, kind, status)
+
+
+def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:
+    trials = futures.trials
+    settings = replace(futures.settings, scenarios=futures.settings.scenarios or _catch_range(futures))
+    forecasts = tuple(futures.forecast(scenario, levels, interval_kind) for scenario in settings.scenarios)
+    return Projection(
+        stocks=trials,
+        status=status.with_warnings(*_notices(futures, forecasts)),
+        projection=settings,
+        default_scenarios=not futures.settings.scenarios,
+        trials=len(trials.bmsy),
+        interval_kind=interval_kind,
+        p_not_overfished_now=float(np.mean(trials.biomass[:, -1] >= trials.bmsy)),
+        scenarios=forecasts,
+        largest_catch=_largest_catch(futures),
+        ices=_ices(futures),
+    )
+
+
+def _catch_range(futures: Futures) -> tuple[Scenario, ...]:
+    """Round catches from zero to well past both the last catch and what Fmsy would yield now."""
+    trials = futures.trials
+    at_fmsy = trials.fmsy[0] * min(trials.bmsy[0], trials.biomass[0, -1])
+    top = 1.4 * float(np.nanmax([trials.last_catch, at_fmsy]))
+    unit = 10.0 ** math.floor(math.log10(top / MOST_DEFAULT_STEPS))
+    step = next(unit * size for size in (1, 2, 2.5, 5, 10, 20) if top <= unit * size * MOST_DEFAULT_STEPS)
+    return tuple(constant_catch(float(f"{i * step:.6g}")) for i in range(math.ceil(top / step) + 1))
+
+
+def _largest_catch(futures: Futures) -> LargestCatch:
+    """By bisection: with the same errors in every run, more catch means fewer trials in the green."""
+
+    def p_green(catch: float) -> float:
+        return float(deque(futures.run([Step("catch", catch)]), maxlen=1)[0].green.mean())
+
+    wanted, year = futures.settings.probability, int(futures.years[-1])
+    if (unfished := p_green(0.0)) < wanted:
+        return LargestCatch(math.nan, year, unfished)
+    msy = float(np.median(futures.trials.bmsy * futures.trials.fmsy))
+    low, high = 0.0, msy
+    while p_green(high) >= wanted:
+        if high > 1e6 * msy:  # max_f is below Fmsy, and no catch can be too large
+            return LargestCatch(math.inf, year, p_green(high))
+        low, high = high, 2.0 * high
+    while high - low > 0.1 ** (CATCH_DIGITS + 1) * high and high > 1e-6 * msy:
+        middle = (low + high) / 2.0
+        low, high = (middle, high) if p_green(middle) >= wanted else (low, middle)
+    if low:
+        unit = 10.0 ** (math.floor(math.log10(low)) + 1 - CATCH_DIGITS)
+        low = float(f"{math.floor(low / unit) * unit:.{CATCH_DIGITS}g}")
+    return LargestCatch(low, year, p_green(low))
+
+
+def _ices(futures: Futures) -> IcesAdvice:
+    """The advice is what is intended, so implementation error has no part in it."""
+    waited = len(futures.settings.interim_catch)
+    year: Year = next(islice(futures.changed(implementation_error=0.0).run([Rule()]), waited, None))
+    advised, median = np.percentile(year.catch, [ICES_PERCENTILE, 50]).tolist()
+    return IcesAdvice(advised, median, int(futures.years[waited]))
+
+
+def _assumptions(fit: Fit) -> Iterator[Notice]:
+    model = fit.assessment.model
+    if model.msy_covariates or model.k_covariates:
+        yield Notice("mean_covariates", "The projections hold the covariates of MSY and K at their means.")
+
+
+def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:
+    given = futures.settings.scenarios
+    steps = [step for scenario in given for step in scenario.steps]
+    if not futures.trials.f[0, -1] and any(isinstance(step, Step) and step.kind == "f_last" for step in steps):
+        yield Notice("last_f_zero", "There was no fishing in the last year, so every multiple of its F is zero too.")
+    if not given:  # a default range is meant to run past what is safe, and its table shows where
+        return
+    if cut := [f"{shown(f.name)} ({f.p_cut.max():.0%} of trials)" for f in forecasts if f.p_cut.max() >= WORTH_WARNING]:
+        message = f"The stock cannot yield what is asked under {listed(cut, 8)}."
+        yield Notice("catch_cut", f"{message} The catch is then cut to what max_f = {futures.max_f:g} takes.")
+    gone = [
+        f"{shown(f.name)} ({f.p_collapsed[-1]:.0%} of trials)" for f in forecasts if f.p_collapsed[-1] >= WORTH_WARNING
+    ]
+    if gone:
+        yield Notice("collapse", f"The stock falls below {COLLAPSE:.0%} of K under {listed(gone, 8)}.")

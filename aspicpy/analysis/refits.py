@@ -1,0 +1,89 @@
+"""Fit again with less data or from other starts, and say how far the answer moves."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from aspicpy import estimators
+from aspicpy.analysis import subsets
+from aspicpy.model.assessment import PARAMETERS, Assessment
+from aspicpy.model.checks_fault import Fault
+from aspicpy.model.diagnostics import LeftOut, Peel, Refit, Restart
+from aspicpy.model.errors import InputError
+from aspicpy.model.results import SUSPECT, Fit
+
+COMPARED = ("msy", "b_bmsy", "f_fmsy")
+#: Other starts are lognormal about the estimates, with these standard deviations. The last two have little room.
+JITTER, NARROW_JITTER = 0.7, {"b1_k": 0.3, "phi": 0.2}
+#: Two searches have found one optimum if their estimates agree to this share.
+SAME = 0.02
+_STREAM = 2  # keeps these random numbers apart from the bootstrap's and the projections'
+
+
+def peeled(fit: Fit, years_dropped: int) -> Peel:
+    refit = _refit(fit, lambda: subsets.peel(fit.assessment, years_dropped))
+    return Peel(**vars(refit), last_year=int(fit.assessment.years[-1]) - years_dropped)
+
+
+def left_out(fit: Fit, j: int, t: int | None = None) -> LeftOut:
+    refit = None
+    if t is not None and len(fit.optima) == 1:  # one observation less seldom leads far, so try the quick way first
+        refit = _refit(fit, lambda: subsets.leave_out(_starting_at(fit, _estimated(fit)), j, t))
+    if refit is None or (refit.outcome != "good" and not fit.status.suspect):
+        refit = _refit(fit, lambda: subsets.leave_out(fit.assessment, j, t))
+    year = None if t is None else int(fit.assessment.years[t])
+    return LeftOut(**vars(replace(refit, fit=None)), series=j, year=year)
+
+
+def _refit(full: Fit, reduced: Callable[[], Assessment]) -> Refit:
+    unknown = dict.fromkeys(COMPARED, math.nan)
+    try:
+        fit = estimators.fit(reduced())
+    except InputError as error:
+        return Refit("failed", (error.problem if isinstance(error, Fault) else str(error),), unknown, unknown, None)
+    warnings = [warning for warning in fit.status.warnings if warning.code in {*SUSPECT, "reduced"}]
+    notes = tuple(warning.message.partition(". ")[0].rstrip(".") + "." for warning in warnings)  # less the remedy
+    if not fit.status.converged or {"catch_not_taken", "negative_estimate"} & {w.code for w in warnings}:
+        return Refit("failed", notes, unknown, unknown, None)
+    assert full.trajectory is not None
+    count, estimates = len(fit.assessment.years), _compared(fit)
+    bases = full.estimates.msy, float(full.trajectory.b_bmsy[count]), float(full.trajectory.f_fmsy[count - 1])
+    change = {name: estimates[name] / b - 1.0 if b else math.nan for name, b in zip(COMPARED, bases, strict=True)}
+    return Refit("suspect" if fit.status.suspect else "good", notes, estimates, change, fit)
+
+
+def restart(fit: Fit, number: int) -> Restart:
+    generator = np.random.default_rng(np.random.SeedSequence(fit.assessment.seed, spawn_key=[_STREAM, number]))
+    bounds = {parameter.name: parameter.bounds for parameter in fit.parameters}
+    start = {
+        name: float(np.clip(value * generator.lognormal(0.0, NARROW_JITTER.get(name, JITTER)), *bounds[name]))
+        for name, value in _estimated(fit).items()
+    }
+    other = estimators.fit(_starting_at(fit, start))
+    rise = other.statistics.negative_log_likelihood - fit.statistics.negative_log_likelihood
+    estimates = _compared(other)
+    if not other.status.converged:
+        return Restart(start, "failed", math.nan, dict.fromkeys(COMPARED, math.nan))
+    if all(math.isclose(estimates[name], value, rel_tol=SAME) for name, value in _compared(fit).items()):
+        return Restart(start, "same", rise, estimates)
+    return Restart(start, "better" if rise < -1e-3 else "worse", rise, estimates)
+
+
+def _compared(fit: Fit) -> dict[str, float]:
+    return {name: getattr(fit.estimates, name) for name in COMPARED}
+
+
+def _estimated(fit: Fit) -> dict[str, float]:
+    return {p.name: p.estimate for p in fit.parameters if p.estimated and p.name in PARAMETERS}
+
+
+def _starting_at(fit: Fit, start: Mapping[str, float]) -> Assessment:
+    """The fit's assessment and bounds, for a local search from `start`."""
+    assessment, parameters = fit.assessment, dict(fit.assessment.parameters)
+    for p in fit.parameters:
+        if p.name in start:
+            value = float(np.clip(start[p.name], *p.bounds))
+            parameters[p.name] = replace(assessment.parameter(p.name), start=value, bounds=p.bounds)
+    return replace(assessment, parameters=parameters, fit=replace(assessment.fit, search="local", bounds_factor=0.0))

@@ -1,0 +1,112 @@
+"""What `diagnose` finds. Field names are the keys of the JSON result. Tuples by series follow `Fit.series`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+
+Outcome = Literal["good", "suspect", "failed"]
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualTests:
+    """For one series. A test that its residuals are too few for is NaN."""
+
+    name: str
+    kind: Literal["fitted", "one_step"]
+    observations: int
+    rmse: float  # of ln(observed/predicted)
+    runs: int
+    runs_p: float  # of so few runs, or fewer
+    autocorrelation: float  # at a lag of one year
+    ljung_box_p: float
+    shapiro_p: float
+    residual: Array = field(repr=False)  # what was tested, by year: weighted, and on the scale of the loss
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Of the logarithms of two series, in the years that they share."""
+
+    series: tuple[int, int]
+    years: int
+    correlation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """A fit to less data. `change` is (refit - full)/full for `msy`, and for `b_bmsy` and `f_fmsy` at its end."""
+
+    outcome: Outcome
+    notes: tuple[str, ...]  # why it is suspect or failed, and what the model lost with the data
+    estimates: Mapping[str, float]
+    change: Mapping[str, float]
+    fit: Fit | None = field(repr=False, metadata=NOT_IN_JSON)  # kept for peels that did not fail
+
+
+@dataclass(frozen=True, eq=False)
+class Peel(Refit):
+    last_year: int
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut(Refit):
+    series: int
+    year: int | None  # None if the whole series is left out
+
+
+@dataclass(frozen=True)
+class Retrospective:
+    mohn_rho: Mapping[str, float]  # for `b_bmsy` and `f_fmsy`, over the peels that did not fail
+    peels: tuple[Peel, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Hindcast:
+    mase: tuple[float, ...]
+    predictions: tuple[int, ...]  # how many each MASE rests on
+    year: Years  # that follows each peel
+    predicted: Array = field(repr=False)  # (series, peels), as are the next two
+    observed: Array = field(repr=False)
+    naive: Array = field(repr=False)  # the last observation before that year
+
+
+@dataclass(frozen=True)
+class Influence:
+    series: tuple[LeftOut, ...]
+    observations: tuple[LeftOut, ...]
+    not_tried: int  # observations past the limit; they have the smallest residuals
+
+
+@dataclass(frozen=True)
+class Restart:
+    """A local search from other starting values, and where it ended compared with the fit."""
+
+    start: Mapping[str, float]
+    outcome: Literal["same", "worse", "better", "failed"]
+    rise: float  # of the negative log likelihood
+    estimates: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Check:
+    code: str
+    question: str
+    passed: bool | None  # None if it could not be judged
+    finding: str
+    advice: str  # empty if it passed
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status  # the fit's, with what the refits add. A failed check does not make it suspect
+    checklist: tuple[Check, ...] = field(repr=False)
+    residuals: tuple[ResidualTests, ...] = field(repr=False)
+    correlations: tuple[Correlation, ...] = field(repr=False)
+    retrospective: Retrospective = field(repr=False)
+    hindcast: Hindcast = field(repr=False)
+    influence: Influence = field(repr=False)
+    restarts: tuple[Restart, ...] = field(repr=False)
