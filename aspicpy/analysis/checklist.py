@@ -43,7 +43,7 @@ def _converged(fit: Fit) -> Check:
     faults = [w.code.replace("_", " ") for w in fit.status.warnings if w.code in SUSPECT - {"at_bound"}]
     return _check(
         "converged",
-        "The search converged on a sound fit",
+        "Did the search converge on a sound fit?",
         not faults,
         f"Flagged: {listed(faults)}." if faults else "The search settled, and the stock can yield every catch.",
         "Follow the fit's warnings. Check the units of the catch, then fix B1/K or give r a prior.",
@@ -54,9 +54,9 @@ def _bounds(fit: Fit) -> Check:
     pressed = fit.status.at_bound
     return _check(
         "bounds",
-        "No parameter is at a bound",
+        "Are the estimates inside their bounds?",
         not pressed,
-        f"At a bound: {listed(pressed)}." if pressed else "Every estimate is inside its bounds.",
+        f"At a bound: {listed(pressed)}." if pressed else "None is at a bound.",
         "Widen the bound. If the estimate follows it, the data do not fix that parameter: fix it or give it a prior.",
     )
 
@@ -65,13 +65,13 @@ def _one_optimum(fit: Fit, restarts: Sequence[Restart]) -> Check:
     best = fit.statistics.negative_log_likelihood
     rivals = sum(other.negative_log_likelihood < best + RIVAL for other in fit.optima[1:])
     strays = sum(restart.outcome in ("worse", "better") and restart.rise < RIVAL for restart in restarts)
-    finding = f"Other optima that fit about as well: {rivals}." if rivals else "The search found no close rival."
+    finding = f"Other optima that fit about as well: {rivals}." if rivals else "No close rival was found."
     if restarts:
         finding += f" {sum(r.outcome == 'same' for r in restarts)} of {len(restarts)} other starts led to this fit"
         finding += f", and {strays} to another that is about as good or better." if strays else "."
     return _check(
         "one_optimum",
-        "There is one optimum",
+        "Is there one optimum?",
         not (rivals or strays),
         finding,
         "Compare the stock's status at each optimum, and show the panel both. A fixed B1/K or a prior on r may decide.",
@@ -85,7 +85,7 @@ def _residuals(residuals: Sequence[ResidualTests]) -> Check:
         values = {"runs": tests.runs_p, "Ljung-Box": tests.ljung_box_p, "Shapiro-Wilk": tests.shapiro_p}
         if failed := [name for name, p in values.items() if p < SIGNIFICANCE]:
             failures.append(f"{tests.name[:30]} ({', '.join(failed)})")
-    question = "The residuals look random"
+    question = "Do the residuals look random?"
     if not tested:
         return Check("residuals", question, None, "No series has residuals enough to test.", "Judge the plots by eye.")
     advice = []
@@ -101,7 +101,7 @@ def _residuals(residuals: Sequence[ResidualTests]) -> Check:
 
 
 def _retrospective(retrospective: Retrospective) -> Check:
-    question, rho = "There is no strong retrospective pattern", retrospective.mohn_rho
+    question, rho = "Is the retrospective pattern small?", retrospective.mohn_rho
     known = {label: rho[key] for key, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")) if not math.isnan(rho[key])}
     if not known:
         return Check("retrospective", question, None, "No peel was fitted.", "Fix a parameter, or ask for peels.")
@@ -124,7 +124,7 @@ def _shape(fit: Fit) -> Check:
     phi = fit.estimates.phi
     return _check(
         "shape",
-        "The production curve is realistic",
+        "Is the production curve realistic?",
         SHAPES[0] <= phi <= SHAPES[1],
         f"Bmsy/K is {phi:.2f}; it should be from {SHAPES[0]} to {SHAPES[1]}.",
         "Set model.shape to logistic or fox, or give phi a prior.",
@@ -132,7 +132,7 @@ def _shape(fit: Fit) -> Check:
 
 
 def _precision(bootstrap: Bootstrap) -> Check:
-    question = "Status is known to within a factor of ten"
+    question = "Is status known within a factor of ten?"
     advice = "Fix B1/K or the shape, give r a prior, or add an index. Until then, do not rely on the point estimate."
     codes = {warning.code for warning in bootstrap.status.warnings}
     if "too_few_trials" in codes:
@@ -150,7 +150,7 @@ def _precision(bootstrap: Bootstrap) -> Check:
 def _contrast(fit: Fit) -> Check:
     return _check(
         "contrast",
-        "The data have enough contrast",
+        "Is there enough contrast?",
         fit.contrast >= LEAST_CONTRAST,
         f"The contrast index is {fit.contrast:.2f}; it should be {LEAST_CONTRAST} or more.",
         "Biomass has varied too little to show the production curve. Add earlier years, or give r or K a prior.",

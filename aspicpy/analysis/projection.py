@@ -55,10 +55,9 @@ def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) ->
     if settings.process_error is None:
         settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
     futures = Futures(bootstrap.stocks, settings, assessment.discrete, assessment.fit.max_f, assessment.seed)
-    # The correction is for the bias of an estimate. Future errors make each trial more than an estimate.
-    kind = "percentile" if settings.process_error or settings.implementation_error else bootstrap.interval_kind
     status = bootstrap.status.with_warnings(*_assumptions(fit))
-    return advise(futures, assessment.bootstrap.levels, kind, status)
+    # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
+    return advise(futures, assessment.bootstrap.levels, "percentile", status)
 
 
 def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:

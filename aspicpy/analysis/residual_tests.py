@@ -74,7 +74,7 @@ def ljung_box(residuals: Array) -> tuple[float, float]:
     centred = residuals - np.nanmean(residuals)
     count, total = np.count_nonzero(~np.isnan(centred)), np.nansum(centred**2)
     first, terms = math.nan, []
-    for lag in range(1, min(MOST_LAGS, count // 4) + 1):
+    for lag in range(1, min(MOST_LAGS, int(count) // 4) + 1):
         products = centred[lag:] * centred[:-lag]
         if pairs := np.count_nonzero(~np.isnan(products)):
             correlation = float(np.nansum(products) / total)

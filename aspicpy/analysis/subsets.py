@@ -42,7 +42,8 @@ def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessmen
         weights[slice(None) if t is None else t] = 0.0
         series = replace(series, annual_weight=weights)
     all_series = (*assessment.series[:j], series, *assessment.series[j + 1 :])
-    return _reduced(assessment, replace(assessment, series=all_series))
+    part = replace(assessment, series=all_series)
+    return _reduced(part if t is None else assessment, part)  # a series emptied on purpose needs no notice
 
 
 def _reduced(whole: Assessment, part: Assessment) -> Assessment:

@@ -111,7 +111,7 @@ def _on_cluster(jobs: list[Job], options: Options, work: Work) -> Generator[Outc
                 # A Windows path cannot be unpickled on Linux.
                 yield replace(assessment, source=replace(assessment.source, files=()))
 
-    shipped = Options(jobs=1, quiet=True, json=options.json, csv=options.csv)
+    shipped = Options(jobs=1, quiet=True, json=options.json, csv=options.csv, plots=options.plots)
     with executor(scheduler=options.scheduler) as pool:
         outcomes = pool.map(partial(_remotely, work, shipped), portable(), pool.chunk_for(len(jobs)))
         for outcome, job in zip(outcomes, jobs, strict=True):

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from typer import Argument
 
-from aspicpy.cli import failures, terminal
+from aspicpy.cli import aspicp, failures, terminal
 from aspicpy.cli.options import BATCH, DEFAULT_FILES, Files, Options, Trials, input_files, with_options
 
 #: What `run` tries, in order, after a name that is not a file.
 ASPIC_SUFFIXES = (".inp", ".INP", ".a7inp", ".A7INP", ".ctl", ".CTL")
 DEFAULT_SUM = "aspic.sum"
 #: What `run` does with a file that is not an assessment, by its suffix. Each ends with `running.deliver`.
-OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {}
+OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {".ctl": aspicp.run_ctl}
 
 Names = Annotated[
     list[Path] | None,
@@ -47,7 +47,7 @@ def bootstrap(options: Options, files: Files = None, trials: Trials = None) -> N
 
 @with_options(*BATCH)
 def run(options: Options, names: Names = None, trials: Trials = None) -> None:
-    """Do what an ASPIC file says, and write the files it asks for.
+    """Do what an ASPIC file or an ASPICP file (.ctl) says, and write the files it asks for.
 
     As in ASPIC, `run NAME SUMNAME` adds the run's row to SUMNAME.sum in place of aspic.sum.
     """

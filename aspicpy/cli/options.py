@@ -74,7 +74,7 @@ class Options:
 
 SHARED = ("out", "set", "seed", "jobs", "quiet", "json", "csv")
 PLOTTING = (*SHARED, "plots")
-BATCH = (*SHARED, "summary", "scheduler")
+BATCH = (*PLOTTING, "summary", "scheduler")
 
 
 def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -8,6 +8,10 @@ from typing import Literal
 Cell = str | int | float | None
 
 
+class Numeral(str):
+    """A number already written out, or a word in its place. It is aligned as numbers are."""
+
+
 @dataclass(frozen=True)
 class Paragraph:
     text: str

@@ -4,7 +4,7 @@ import math
 import textwrap
 import unicodedata
 
-from aspicpy.reports.document import Cell, Document, Paragraph, Table
+from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Table
 
 WIDTH = 120
 #: Unicode's categories of controls, invisible formatting (such as right-to-left overrides), surrogates and breaks.
@@ -37,7 +37,11 @@ def cell_text(cell: Cell) -> str:
 
 def text_columns(table: Table) -> list[bool]:
     """For each column, whether it holds words, which are set to the left."""
-    return [any(isinstance(row[i], str) and row[i] for row in table.rows) for i in range(len(table.columns))]
+    return [any(_is_words(row[i]) for row in table.rows) for i in range(len(table.columns))]
+
+
+def _is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell != "" and not isinstance(cell, Numeral)
 
 
 def table_lines(table: Table, width: int = WIDTH) -> list[str]:

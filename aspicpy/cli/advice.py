@@ -1,0 +1,145 @@
+"""`diagnose`, `project` and `report`."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from aspicpy.cli import terminal
+from aspicpy.cli.options import PLOTTING, File, Options, Trials, with_options
+from aspicpy.cli.running import analyse
+from aspicpy.model.errors import InputError, Notice
+
+if TYPE_CHECKING:
+    from aspicpy.model.assessment import Assessment
+    from aspicpy.model.diagnostics import Diagnostics
+    from aspicpy.model.results import Fit
+    from aspicpy.model.trials import Bootstrap
+    from aspicpy.reports.output import Output
+
+PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
+
+Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]
+Catches = Annotated[
+    list[str] | None,
+    Option("--catch", metavar="C,C,...", help="Constant catches to project, besides the file's scenarios."),
+]
+
+
+@with_options(*PLOTTING)
+def diagnose(options: Options, file: File = None, peels: Peels = 5) -> None:
+    """Test a fit: residuals, retrospective, hindcast, influence and a checklist.
+
+    Writes NAME.diagnose.txt and NAME.diagnose.json. A failed check does not change the exit status.
+    """
+
+    def work(assessment: "Assessment") -> "Output":
+        from aspicpy import estimators
+        from aspicpy.analysis.diagnostics import check_diagnosable
+        from aspicpy.reports.diagnostics import diagnostics_output
+
+        check_diagnosable(assessment, peels)
+        found = _diagnose(estimators.fit(assessment), peels, options)
+        output = diagnostics_output(found)
+        if options.plots:
+            from aspicpy.reports.plots import gallery
+
+            output = gallery.added(output, gallery.of_diagnostics(found), options.plots)
+        return output
+
+    analyse(file, options, work)
+
+
+@with_options(*PLOTTING)
+def project(options: Options, file: File = None, catch: Catches = None, trials: Trials = None) -> None:
+    """Project the stock under catches or harvest rules, and give the Kobe II matrix.
+
+    Writes NAME.project.txt and NAME.project.json. With no scenario, a range of constant catches is chosen.
+    """
+    catches = _catches(catch)
+
+    def work(assessment: "Assessment") -> "Output":
+        from aspicpy import estimators
+        from aspicpy.analysis.projection import project, require_trajectory
+        from aspicpy.cli.work import resample
+        from aspicpy.reports.projection import projection_output
+
+        require_trajectory(assessment, "project")
+        fit = estimators.fit(_with_catches(assessment, catches))
+        found = project(resample(fit, options))
+        output = projection_output(fit, found)
+        if options.plots:
+            from aspicpy.reports.plots import gallery
+
+            output = gallery.added(output, gallery.of_projection(found, assessment.units), options.plots)
+        return output
+
+    analyse(file, options.setting("bootstrap.trials", trials), work)
+
+
+@with_options(*PLOTTING)
+def report(options: Options, file: File = None, catch: Catches = None, peels: Peels = 5, trials: Trials = None) -> None:
+    """Write the whole assessment as one HTML page: estimates, diagnostics and projections.
+
+    Writes NAME.html, which needs no other file, and NAME.report.txt and NAME.report.json.
+    """
+    catches = _catches(catch)
+
+    def work(assessment: "Assessment") -> "Output":
+        from aspicpy import estimators
+        from aspicpy.analysis.diagnostics import check_diagnosable
+        from aspicpy.analysis.profile import profile
+        from aspicpy.analysis.projection import can_project, project, require_trajectory
+        from aspicpy.cli.work import resample
+        from aspicpy.reports.html import report_output
+        from aspicpy.reports.overview import Overview
+        from aspicpy.reports.plots import gallery
+
+        require_trajectory(assessment, "report on")
+        check_diagnosable(assessment, peels)
+        fit = estimators.fit(_with_catches(assessment, catches))
+        bootstrap = resample(fit, options)
+        overview = Overview(bootstrap, _diagnose(fit, peels, options, bootstrap))
+        if fit.status.converged and can_project(bootstrap):
+            fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
+            profiles = profile(
+                fit, [name for name in PROFILED if name not in fixed], assessment.bootstrap.levels, False
+            )
+            overview = replace(overview, projection=project(bootstrap), profiles=profiles)
+        else:
+            left_out = Notice("left_out", "Profiles and projections are left out, because the fit failed.")
+            overview = replace(overview, notices=(left_out,))
+        output = report_output(overview)
+        return gallery.added(output, overview.plots(), options.plots) if options.plots else output
+
+    analyse(file, options.setting("bootstrap.trials", trials), work)
+
+
+def _diagnose(fit: "Fit", peels: int, options: Options, bootstrap: "Bootstrap | None" = None) -> "Diagnostics":
+    from aspicpy.analysis.diagnostics import diagnose
+
+    with terminal.progress("Refits", options.quiet) as progress:
+        return diagnose(fit, peels, bootstrap=bootstrap, jobs=options.jobs, progress=progress)
+
+
+def _catches(given: list[str] | None) -> list[float]:
+    words = [word.strip() for text in given or () for word in text.split(",")]
+    for word in words:
+        # A leading zero, as in 1,000, is the mark of a thousands separator.
+        if not re.fullmatch(r"((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?", word) or float(word) > 1e30:
+            raise InputError(
+                f"--catch {','.join(given or ())}: {word!r} is not a catch. Give numbers of 0 or more with commas "
+                "between them and no thousands separators, as in --catch 800,1000,1200."
+            )
+    return list(map(float, words))
+
+
+def _with_catches(assessment: "Assessment", catches: list[float]) -> "Assessment":
+    from aspicpy.analysis.projection import constant_catch
+    from aspicpy.model.checks import check
+
+    scenarios = tuple(dict.fromkeys((*assessment.projection.scenarios, *map(constant_catch, catches))))
+    assessment = replace(assessment, projection=replace(assessment.projection, scenarios=scenarios))
+    check(assessment)
+    return assessment

@@ -1,0 +1,28 @@
+"""`run` for ASPICP's projection files."""
+
+import time
+from pathlib import Path
+
+from aspicpy.cli import running, terminal
+from aspicpy.cli.options import Options
+
+
+def run_ctl(path: Path, options: Options) -> None:
+    from aspicpy.analysis.aspicp import extend
+    from aspicpy.readers.aspicp import read_bio, read_ctl
+    from aspicpy.reports.aspic.prj import aspicp_output
+
+    if options.set or options.summary:
+        terminal.note(f"Warning: {path}: --set and --summary do not apply to a projection file.")
+    started = time.perf_counter()
+    running.prepare(path, options)
+    control = read_ctl(path)
+    title, trials = read_bio(control.bio)
+    found = extend(trials, control.steps, control.intervals, control.title)
+    output = aspicp_output(control, title, found, time.perf_counter() - started)
+    if options.plots and found.projection:
+        from aspicpy.reports.plots import gallery
+
+        past = max(1, len(trials.years) - control.skipped_years)
+        output = gallery.added(output, gallery.of_projection(found.projection, past=past), options.plots)
+    running.deliver(output, path, control.source.files, options)

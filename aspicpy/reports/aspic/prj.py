@@ -1,0 +1,92 @@
+"""What `run` writes for an ASPICP file: the `.prj` report, and every trial in `.prb`."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from aspicpy.analysis.aspicp import Extension
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.version import __version__
+from aspicpy.readers.aspicp import ProjectionFile
+from aspicpy.reports import tidy_advice
+from aspicpy.reports.aspic.bio import bio
+from aspicpy.reports.aspic.layout import bullet, heading, inert, rows, section_lines
+from aspicpy.reports.aspic.report import elapsed_line
+from aspicpy.reports.document import Document, Paragraph, Section, Table
+from aspicpy.reports.json_result import envelope, plain
+from aspicpy.reports.output import Output
+from aspicpy.reports.projection import by_year, matrix_section
+from aspicpy.reports.text import WIDTH
+
+
+def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, seconds: float = 0.0) -> Output:
+    projection, notes = found.projection, list(_notes(control, found))
+    settings = {
+        "title": control.title,
+        "bio": control.bio.name,
+        "intervals": control.intervals,
+        "time": "discrete" if found.discrete else "continuous",
+        "steps": control.steps,
+    }
+    results = plain(projection) if projection else {"status": found.status, "scenarios": []}
+    files = {".prj": _report(control, bio_title, found, notes, seconds), ".prb": bio(control.title, found.trials)}
+    blocks: list[Paragraph | Table] = [
+        *map(by_year, projection.scenarios if projection else ()),
+        *map(Paragraph, notes),
+    ]
+    summary = Document(control.title, [Section("", blocks)])
+    tables = partial(tidy_advice.projection_tables, projection) if projection else tuple
+    return Output(
+        "project", envelope(control.source, settings=settings, **results), summary, files, found.status, tables
+    )
+
+
+def _notes(control: ProjectionFile, found: Extension) -> Iterator[str]:
+    time = "discrete" if found.discrete else "continuous"
+    yield f"{len(found.trials.bmsy):,} trials from {control.bio.name}, projected in {time} time."
+    unsmoothed = ", and are not smoothed, although the file asks for that" if control.smooth else ""
+    yield f"Intervals are {control.intervals.replace('_', '-')}{unsmoothed}."
+
+
+def _report(control: ProjectionFile, bio_title: str, found: Extension, notes: list[str], seconds: float) -> str:
+    trials = found.trials
+    years = trials.years[0] + np.arange(trials.biomass.shape[1])
+    lines = [
+        inert(control.title, WIDTH),
+        f"aspicpy {__version__} -- projection from bootstrap trials",
+        "This report was written by aspicpy, which is not ASPICP.",
+        "",
+        *bullet(f"Title of the bootstrap: {bio_title}"),
+        *(line for note in notes for line in bullet(note)),
+        *(line for warning in found.status.warnings for line in bullet(f"WARNING: {warning.message}")),
+        *heading("USER'S PROJECTION SPECIFICATIONS"),
+        "Year        Value   Meaning",
+    ]
+    meanings = {"catch": "Yield", "f_last": f"Multiple of F in {trials.years[-1]}"}
+    for year, step in enumerate(control.steps, trials.years[-1] + 1):
+        lines.append(f"{year:<6d}{step.value:11.3E}   {meanings[step.kind]}")
+    lines += _table(
+        "TRAJECTORY OF RELATIVE BIOMASS B/Bmsy (START OF YEAR)", years, trials.biomass[0] / trials.bmsy[0], found.b_bmsy
+    )
+    lines += _table(
+        "TRAJECTORY OF RELATIVE FISHING MORTALITY RATE F/Fmsy",
+        years[:-1],
+        trials.f[0, :-1] / trials.fmsy[0],
+        found.f_fmsy,
+    )
+    if projection := found.projection:
+        (forecast,) = projection.scenarios
+        lines += _table(
+            "TABLE OF PROJECTED YIELDS", forecast.year, forecast.point["catch"], forecast.intervals["catch"]
+        )
+        lines += section_lines(matrix_section(projection))
+    return "\n".join([*lines, "", elapsed_line(seconds), ""])
+
+
+def _table(title: str, years: Years, point: Array, limits: Mapping[str, Array]) -> list[str]:
+    """The first row is the third line below the title, where readers look for it."""
+    names = ["Estimate", *(f"{level}% {side}" for level in limits for side in ("low", "high"))]
+    columns = [point, *(side for ends in limits.values() for side in ends.T)]
+    header = "Year  " + "".join(f"{name:>13}" for name in names)
+    return [*heading(title), header, *rows("%-6d" + "%13.4E" * len(columns), [years, *columns], "NA")]

@@ -1,0 +1,70 @@
+"""The assessment as one HTML page that needs no other file, no script and no network."""
+
+import base64
+from importlib import resources
+
+import jinja2
+
+from aspicpy.model.diagnostics import Diagnostics
+from aspicpy.model.profiles import Profiles
+from aspicpy.model.projections import Projection
+from aspicpy.model.trials import Bootstrap
+from aspicpy.reports.convert import yaml_text
+from aspicpy.reports.document import Cell, Paragraph, Table
+from aspicpy.reports.output import Output, document_output
+from aspicpy.reports.overview import Overview
+from aspicpy.reports.plots.style import Plot
+from aspicpy.reports.projection import MATRIX_SHADES, Matrix
+from aspicpy.reports.summary import describe_model
+from aspicpy.reports.text import cell_text, printable, text_columns
+
+_VERDICTS = {"pass": "good", "FAIL": "bad", "unclear": "unsure", "failed": "bad", "suspect": "unsure"}
+
+
+def page(
+    bootstrap: Bootstrap,
+    diagnostics: Diagnostics | None = None,
+    projection: Projection | None = None,
+    profiles: Profiles | None = None,
+) -> str:
+    """The report of a bootstrapped fit, with a section for each other result that is given."""
+    return render_html(Overview(bootstrap, diagnostics, projection, profiles))
+
+
+def report_output(overview: Overview) -> Output:
+    files = {".html": render_html(overview)}
+    output = document_output("report", overview.result(), overview.document(), overview.summary(), overview.status)
+    return Output(
+        output.command, output.result, output.summary, {**files, **output.files}, output.status, overview.tables
+    )
+
+
+def render_html(overview: Overview) -> str:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters |= {"text": cell_text, "image": _image, "alignments": _alignments, "cell_class": _cell_class}
+    environment.tests["paragraph"] = lambda block: isinstance(block, Paragraph)
+    template = resources.files("aspicpy.reports").joinpath("page.html").read_text(encoding="utf-8")
+    assessment = overview.bootstrap.fit.assessment
+    return environment.from_string(template).render(
+        title=printable(assessment.title),
+        model=describe_model(assessment),
+        parts=[part for part in overview.parts() if part.section.blocks or part.plots],
+        shades=MATRIX_SHADES,
+        control_file=yaml_text(overview.settings(data=True)),
+    )
+
+
+def _image(plot: Plot) -> str:
+    """As an image, an SVG can neither run anything nor clash with another's identifiers."""
+    return "data:image/svg+xml;base64," + base64.b64encode(plot.render("svg")).decode("ascii")
+
+
+def _alignments(table: Table) -> list[str]:
+    """The class of each column."""
+    return ["words" if words else "number" for words in text_columns(table)]
+
+
+def _cell_class(cell: Cell, table: Table, position: int) -> str:
+    if isinstance(table, Matrix) and isinstance(cell, int):
+        return f"shade p{max(least for least in MATRIX_SHADES if least <= cell)}"
+    return _VERDICTS.get(str(cell), "") if table.columns[position] in ("Result", "Outcome") else ""

@@ -1,0 +1,129 @@
+"""Figures of the residual tests, the retrospective, the hindcast and influence."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from aspicpy.model.diagnostics import Diagnostics, ResidualTests
+from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, colours, from_zero, largest, paged, reference
+from aspicpy.reports.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    WIDTH,
+    Plot,
+    legend_below,
+    literal,
+    new_figure,
+    year_axis,
+)
+
+STATUS = {"b_bmsy": B_LABEL, "f_fmsy": F_LABEL}
+PANELS_A_FIGURE = 9
+MOST_IN_LEGEND = 12
+_MARKERS = "os^Dv<"
+
+
+def normality_plots(found: Diagnostics) -> Iterator[Plot]:
+    tested = [tests for tests in found.residuals if not math.isnan(tests.shapiro_p)]
+    caption = "Normal quantile plots. Residuals that are normal lie along the line."
+    return paged("normality", _quantiles, tested, PANELS_A_FIGURE, caption)
+
+
+def retrospective_plots(found: Diagnostics) -> Iterator[Plot]:
+    if any(peel.fit for peel in found.retrospective.peels):
+        caption = "The stock's history as estimated with the last years left out. A dot ends each peel."
+        yield Plot("retrospective", partial(_retrospective, found), caption)
+
+
+def hindcast_plots(found: Diagnostics) -> Iterator[Plot]:
+    scored = [j for j, count in enumerate(found.hindcast.predictions) if count]
+    caption = "Each prediction is from the peel that ends the year before, with the real catch."
+    return paged("hindcast", partial(_hindcast, found), scored, PANELS_A_FIGURE, caption)
+
+
+def influence_plots(found: Diagnostics) -> Iterator[Plot]:
+    if any(left.outcome != "failed" for left in found.influence.observations):
+        caption = "How much the final status changes when the observation of one year is left out."
+        yield Plot("influence", partial(_influence, found), caption)
+
+
+def _small_panels(count: int) -> tuple[Figure, list[Axes]]:
+    return new_figure(count, 2 if count == 4 else 3, 2.3 if count < 3 else 1.9, 4.2 if count == 1 else WIDTH)
+
+
+def _quantiles(tested: Sequence[ResidualTests]) -> Figure:
+    figure, panels = _small_panels(len(tested))
+    for axes, tests in zip(panels, tested, strict=True):
+        values = np.sort(tests.residual[~np.isnan(tests.residual)])
+        expected = [NormalDist().inv_cdf((rank + 0.625) / (len(values) + 0.25)) for rank in range(len(values))]
+        axes.axline((0, 0), slope=1, color=GREY, lw=0.8)
+        axes.plot(expected, (values - values.mean()) / values.std(ddof=1), "o", color=BLUE, ms=3)
+        axes.set_title(literal(tests.name, 26))
+    figure.supxlabel("Normal quantile", size=8.5)
+    figure.supylabel("Standardized residual", size=8.5)
+    return figure
+
+
+def _retrospective(found: Diagnostics) -> Figure:
+    figure, panels = new_figure(2, 2)
+    full, peels = found.fit.trajectory, found.retrospective.peels
+    assert full is not None
+    for axes, (name, label) in zip(panels, STATUS.items(), strict=True):
+        axes.plot(full.year, getattr(full, name), color=INK, lw=1.8, label="All data")
+        for peel, colour in zip(peels, colours(len(peels) + 1, ordered=True)[1:], strict=True):
+            if peel.fit and (path := peel.fit.trajectory):
+                end = len(path.year) - (1 if name == "b_bmsy" else 2)
+                suspect = peel.outcome == "suspect"
+                words = f"To {peel.last_year}" + " (suspect)" * suspect if len(peels) <= MOST_IN_LEGEND else None
+                style = "o--" if suspect else "o-"
+                axes.plot(path.year, getattr(path, name), style, color=colour, lw=1, markevery=[end], label=words)
+        reference(axes)
+        rho = found.retrospective.mohn_rho[name]
+        axes.set(ylabel=label, title="" if math.isnan(rho) else f"Mohn's rho {rho:+.2f}")
+        from_zero(axes, 5.0 * largest(getattr(full, name)))
+        year_axis(axes)
+    legend_below(figure, *panels, columns=4 if any(peel.outcome == "suspect" for peel in peels) else 6)
+    return figure
+
+
+def _hindcast(found: Diagnostics, positions: Sequence[int]) -> Figure:
+    figure, panels = _small_panels(len(positions))
+    cast, years = found.hindcast, found.fit.assessment.years
+    recent = years >= cast.year.min() - 5
+    for axes, j in zip(panels, positions, strict=True):
+        series = found.fit.series[j]
+        shown = recent & (series.weight > 0)
+        axes.plot(years[shown], series.observed[shown], "o-", color=INK, lw=0.6, ms=3, label="Observed")
+        axes.plot(cast.year, cast.predicted[j], "D", color=VERMILION, ms=4, label="Predicted a year ahead")
+        skill = "" if math.isnan(cast.mase[j]) else f": MASE {cast.mase[j]:.2f}"
+        axes.set_title(literal(series.name, 18) + skill)
+        from_zero(axes)
+        year_axis(axes, 4)
+    figure.supylabel("Index", size=8.5)
+    legend_below(figure, *panels)
+    return figure
+
+
+def _influence(found: Diagnostics) -> Figure:
+    figure, panels = new_figure(2, 2, 2.3)
+    tried = found.influence.observations
+    positions = sorted({left.series for left in tried})
+    for axes, (name, label) in zip(panels, STATUS.items(), strict=True):
+        axes.axhline(0.0, color=GREY, lw=0.6)
+        for rank, (j, colour) in enumerate(zip(positions, colours(len(positions)), strict=True)):
+            years, changes = zip(
+                *((left.year, 100 * left.change[name]) for left in tried if left.series == j), strict=True
+            )
+            words = literal(found.fit.series[j].name, 22) if 1 < len(positions) <= MOST_IN_LEGEND else None
+            axes.plot(years, changes, _MARKERS[rank % len(_MARKERS)], color=colour, ms=3, label=words)
+        axes.set(ylabel=f"Change in {label} (%)", xlabel="Year left out")
+        year_axis(axes)
+    legend_below(figure, *panels, columns=3 if len(positions) > 4 else 4)
+    return figure

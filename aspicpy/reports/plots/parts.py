@@ -1,0 +1,85 @@
+"""Pieces that several figures draw in the same way."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from aspicpy.model.assessment import Array, Assessment, Years
+from aspicpy.reports.plots.style import BLUE, GREY, PALETTE, Plot, literal, with_units
+
+Item = TypeVar("Item")
+
+B_LABEL, F_LABEL = "B/Bmsy", "F/Fmsy"
+#: An axis is logarithmic if its largest value is this many times its smallest.
+LOG_RATIO = 20.0
+_LABELS = {
+    "msy": "MSY",
+    "k": "K",
+    "bmsy": "Bmsy",
+    "fmsy": "Fmsy",
+    "b1": "B1",
+    "b1_k": "B1/K",
+    "phi": "Bmsy/K",
+    "b_bmsy": B_LABEL,
+    "f_fmsy": F_LABEL,
+    "depletion": "B/K",
+    "equilibrium_yield": "Equilibrium yield",
+    "yield_at_fmsy": "Yield at Fmsy",
+    "sigma_process": "Process sigma",
+    "sigma_observation": "Observation sigma",
+    "effort_msy": "Effort at MSY",
+}
+_IN_CATCH_UNITS = ("msy", "k", "bmsy", "b1", "equilibrium_yield", "yield_at_fmsy")
+
+
+def axis_label(assessment: Assessment, name: str) -> str:
+    """For a quantity named as in a bootstrap or a profile."""
+    kind, _, series = name.partition(".")
+    if series.isdigit():
+        return f"{_LABELS.get(kind, kind)}, {literal(assessment.series[int(series)].name, 20)}"
+    return with_units(_LABELS.get(name, literal(name)), assessment.units if name in _IN_CATCH_UNITS else "")
+
+
+def paged(
+    name: str, draw: Callable[[Sequence[Item]], Figure], items: Sequence[Item], size: int, caption: str
+) -> Iterator[Plot]:
+    """As many figures as it takes for each to fit on a page, and evenly filled."""
+    pages = -(-len(items) // size)
+    for page in range(pages):
+        part = items[page * len(items) // pages : (page + 1) * len(items) // pages]
+        yield Plot(f"{name}_{page + 1}" if page else name, partial(draw, part), caption if page == pages - 1 else "")
+
+
+def colours(count: int, ordered: bool = False) -> list[Any]:
+    """Distinct colours, or a ramp where the lines have an order or are too many for the palette."""
+    if count <= len(PALETTE) and not ordered:
+        return list(PALETTE[:count])
+    return list(colormaps["viridis"](np.linspace(0.0, 0.88, count)))
+
+
+def bands(axes: Axes, years: Years, limits: Mapping[str, Array], colour: Any = BLUE) -> None:
+    """Intervals by level, each (years, 2). The narrower are darker."""
+    for rank, level in enumerate(sorted(limits, key=float, reverse=True)):
+        if np.isfinite(limits[level]).any():
+            shade = min(0.6, 0.15 + 0.13 * rank)
+            axes.fill_between(years, *limits[level].T, color=colour, alpha=shade, lw=0, label=f"{level}% interval")
+
+
+def reference(axes: Axes, value: float = 1.0, label: str | None = None) -> None:
+    axes.axhline(value, color=GREY, lw=0.8, ls="--", label=label, zorder=1.5)
+
+
+def from_zero(axes: Axes, most: float = np.inf) -> None:
+    top = axes.dataLim.y1
+    axes.set_ylim(0.0, min(1.07 * top, most) if 0 < top < np.inf else 1.0)
+
+
+def largest(*values: Array | float) -> float:
+    """Of those that are known, or 1 if none is larger."""
+    known = np.concatenate([np.ravel(value) for value in values])
+    return float(known[np.isfinite(known)].max(initial=1.0))

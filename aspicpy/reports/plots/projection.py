@@ -1,0 +1,97 @@
+"""Figures of projections, and the Kobe II matrix as a picture."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+
+from aspicpy.model.assessment import Array
+from aspicpy.model.projections import Forecast, Projection
+from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
+from aspicpy.reports.plots.style import BLUE, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
+from aspicpy.reports.projection import MATRIX_SHADES, whole_percent
+
+#: Years of the past shown before a projection, unless the caller says.
+PAST_YEARS = 20
+#: A matrix with more cells across or down than this has no room for its numbers.
+MOST_LABELLED = 25
+
+
+def projection_plots(found: Projection, units: str = "", past: int = PAST_YEARS) -> Iterator[Plot]:
+    caption = (
+        "The estimated past, and the median of the trials under each scenario. Biomass is at the end of each year. "
+        "A line that leaves the top of the F panel belongs to a stock that is being fished out."
+    )
+    yield Plot("projection", partial(_medians, found, units, past), caption)
+    if not found.default_scenarios and found.trials > 1:
+        caption = "Biomass at the end of each year under each scenario, with its intervals."
+        yield from paged("scenarios", partial(_intervals, found, past), found.scenarios, 9, caption)
+
+
+def matrix_plots(found: Projection) -> Iterator[Plot]:
+    yield Plot("kobe_matrix", partial(_matrix, found))
+
+
+def _past(axes: Axes, found: Projection, name: str, count: int) -> Array:
+    """Draw the fit's last years, and return their values."""
+    stocks = found.stocks
+    ratios = stocks.biomass[0, 1:] / stocks.bmsy[0] if name == "b_bmsy" else stocks.f[0] / stocks.fmsy[0]
+    axes.plot(stocks.years[-count:], ratios[-count:], color=INK, label="Estimated")
+    reference(axes)
+    return np.asarray(ratios[-count:])
+
+
+def _medians(found: Projection, units: str, past: int) -> Figure:
+    figure, panels = new_figure(3, 3, 2.5 + 0.16 * (len(found.scenarios) // 4))
+    now, palette = found.stocks.years[-1], colours(len(found.scenarios), found.default_scenarios)
+    labels = {"b_bmsy": B_LABEL, "f_fmsy": F_LABEL, "catch": with_units("Catch", units)}
+    for axes, (name, label) in zip(panels, labels.items(), strict=True):
+        before = np.array([found.stocks.last_catch]) if name == "catch" else _past(axes, found, name, past)
+        for forecast, colour in zip(found.scenarios, palette, strict=True):
+            values = np.append(before[-1], forecast.median[name])
+            axes.plot(np.append(now, forecast.year), values, color=colour, lw=1.2, label=literal(forecast.name, 24))
+        axes.set_ylabel(label)
+        from_zero(axes, 1.5 * largest(before, 2.0) if name == "f_fmsy" else np.inf)
+        year_axis(axes, 4)
+    legend_below(figure, *panels, columns=6 if found.default_scenarios else 4)
+    return figure
+
+
+def _intervals(found: Projection, past: int, forecasts: Sequence[Forecast]) -> Figure:
+    figure, panels = new_figure(len(forecasts), 2 if len(forecasts) == 4 else 3, 2.3 if len(forecasts) < 3 else 1.8)
+    top = largest(*(limits for forecast in found.scenarios for limits in forecast.intervals["b_bmsy"].values()))
+    for axes, forecast in zip(panels, forecasts, strict=True):
+        before = _past(axes, found, "b_bmsy", past)
+        corrected = found.interval_kind == "bias_corrected"  # such limits belong to the estimate, not the median
+        centre, label = (forecast.point, "Projected") if corrected else (forecast.median, "Median")
+        axes.plot(forecast.year, centre["b_bmsy"], color=BLUE, label=label)
+        bands(axes, forecast.year, forecast.intervals["b_bmsy"])
+        axes.set(title=literal(forecast.name, 26), ylim=(0.0, 1.07 * largest(top, before)))
+        year_axis(axes, 4)
+    figure.supylabel(B_LABEL, size=8.5)
+    legend_below(figure, *panels)
+    return figure
+
+
+def _matrix(found: Projection) -> Figure:
+    percent = np.array([whole_percent(forecast.p_green) for forecast in found.scenarios])
+    years, rows = found.scenarios[0].year, np.arange(len(percent))
+    figure, (axes,) = new_figure(height=0.9 + 0.26 * min(len(rows), 40))
+    edges = [*MATRIX_SHADES, 101]
+    shades = {"cmap": ListedColormap(list(MATRIX_SHADES.values())), "norm": BoundaryNorm(edges, len(edges) - 1)}
+    mesh = axes.pcolormesh(np.append(years, years[-1] + 1) - 0.5, np.arange(len(rows) + 1) - 0.5, percent, **shades)  # type: ignore[arg-type]
+    if max(percent.shape) <= MOST_LABELLED:
+        mesh.set(edgecolor="white", linewidth=0.5)
+        for (row, column), value in np.ndenumerate(percent):
+            axes.text(int(years[column]), row, str(value), ha="center", va="center", size=7.5)
+    else:
+        figure.colorbar(mesh, ticks=edges[:-1])
+    axes.set_yticks(rows, [literal(forecast.name, 28) for forecast in found.scenarios])
+    axes.set(title="Probability (%) that B is at least Bmsy and F at most Fmsy", ylim=(len(rows) - 0.5, -0.5))
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+    year_axis(axes, 12)
+    return figure

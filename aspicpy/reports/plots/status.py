@@ -1,0 +1,133 @@
+"""Figures of where the stock stands: the Kobe plot, the production curve and the bootstrap's distributions."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from aspicpy.kernels.stocks import Stocks
+from aspicpy.model.assessment import Array
+from aspicpy.model.results import Fit, Trajectory
+from aspicpy.model.trials import Bootstrap
+from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, LOG_RATIO, axis_label, from_zero, largest
+from aspicpy.reports.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    SKY,
+    VERMILION,
+    Plot,
+    legend_below,
+    log_ticks,
+    new_figure,
+    with_units,
+)
+from aspicpy.reports.quadrants import QUADRANTS, quadrant_shares, share_text
+
+#: More points than this would make the cloud no clearer, and the file larger.
+LARGEST_CLOUD = 2000
+DISTRIBUTIONS = ("b_bmsy", "f_fmsy", "msy", "k", "bmsy", "fmsy", "b1_k", "phi", "sigma_process")
+_FILLS = {"green": "#A8DBA8", "yellow": "#FBF0A0", "orange": "#FBCB8B", "red": "#F2A29B"}
+
+
+def kobe_plots(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Plot]:
+    if fit.trajectory is not None:
+        caption = "Kobe plot. Each year's F is set against the biomass at that year's end."
+        if bootstrap and bootstrap.trials > 1:
+            caption += " Percentages are the shares of all bootstrap trials in each quadrant."
+        yield Plot("kobe", partial(_kobe, fit.trajectory, bootstrap), caption)
+
+
+def production_plots(fit: Fit) -> Iterator[Plot]:
+    if fit.trajectory is not None:
+        caption = "Surplus production against biomass. In a year whose catch lies above the curve, the stock declines."
+        yield Plot("production", partial(_production, fit, fit.trajectory), caption)
+
+
+def distribution_plots(bootstrap: Bootstrap) -> Iterator[Plot]:
+    values = bootstrap.values
+    names = [*DISTRIBUTIONS, *(name for name in values if name.startswith("effort_msy") and not bootstrap.stocks)]
+    if varying := [name for name in names if name in values and np.ptp(values[name]) > 1e-6 * abs(values[name][0])]:
+        caption = f"The {bootstrap.trials:,} bootstrap trials. A quantity that ranges widely has a logarithmic axis."
+        yield Plot("distributions", partial(_distributions, bootstrap, varying), caption)
+
+
+def _kobe(path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
+    figure, (axes,) = new_figure(height=4.0, width=5.4)
+    b, f = path.b_bmsy[1:], path.f_fmsy[:-1]
+    right, top, shares = largest(b, 1.8), largest(f, 1.8), {}
+    if bootstrap and bootstrap.trials > 1:
+        cloud = bootstrap.values["b_bmsy"], bootstrap.values["f_fmsy"]
+        right, top = largest(right, np.quantile(cloud[0], 0.995)), largest(top, np.quantile(cloud[1], 0.995))
+        dots = {"color": BLUE, "alpha": 0.25, "ms": 3, "mew": 0}
+        axes.plot(cloud[0][:LARGEST_CLOUD], cloud[1][:LARGEST_CLOUD], "o", **dots)  # type: ignore[arg-type]
+        axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label="Bootstrap trials")
+        shares = quadrant_shares(bootstrap)
+    right, top = 1.1 * right, 1.12 * top
+    for colour, (high_b, high_f) in QUADRANTS.items():
+        corner, size = (float(high_b), float(high_f)), (right - 1 if high_b else 1, top - 1 if high_f else 1)
+        axes.add_patch(Rectangle(corner, *size, color=_FILLS[colour], lw=0, zorder=0))
+        if shares:
+            place = (0.985 if high_b else 0.015, 0.98 if high_f else 0.015)
+            sides = {"ha": "right" if high_b else "left", "va": "top" if high_f else "bottom"}
+            axes.text(*place, share_text(shares[colour]), sides, transform=axes.transAxes, weight="bold")
+    axes.axvline(1.0, color=GREY, lw=0.6)
+    axes.axhline(1.0, color=GREY, lw=0.6)
+    axes.plot(b, f, "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
+    _mark_ends(axes, b, f, path)
+    axes.set(xlim=(0, right), ylim=(0, top), xlabel=B_LABEL, ylabel=F_LABEL)
+    legend_below(figure, axes)
+    return figure
+
+
+def _mark_ends(axes: Axes, x: Array, y: Array, path: Trajectory) -> None:
+    known = np.flatnonzero(np.isfinite(x + y))
+    for t, marker, fill in zip(known[:1].tolist() + known[-1:].tolist(), "sD", ("white", VERMILION), strict=False):
+        halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+        axes.plot(x[t], y[t], marker, ms=6, mfc=fill, mec=INK, path_effects=halo, label=str(path.year[t]), zorder=5)
+
+
+def _production(fit: Fit, path: Trajectory) -> Figure:
+    figure, (axes,) = new_figure(height=3.0, width=5.4)
+    found, assessment = fit.estimates, fit.assessment
+    biomass = np.linspace(0.0, found.k, 201)
+    growth = Stocks(found.k, found.fmsy, found.n, discrete=True).fish(biomass, 0.0).end - biomass
+    axes.plot(biomass, growth, color=BLUE, lw=1.8, label="Production")
+    axes.plot([found.bmsy, found.bmsy, 0], [0, found.msy, found.msy], "--", color=GREY, lw=0.8, label="MSY and Bmsy")
+    level = (path.biomass if assessment.discrete else path.mean_biomass)[:-1]
+    axes.plot(level, path.catch[:-1], "o-", color=INK, lw=0.6, ms=2.5, label="Catch")
+    _mark_ends(axes, level, path.catch[:-1], path)
+    axes.set(xlabel=with_units("Biomass", assessment.units), ylabel=with_units("Amount a year", assessment.units))
+    axes.set_xlim(left=0.0)
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    from_zero(axes)
+    legend_below(figure, axes)
+    return figure
+
+
+def _distributions(bootstrap: Bootstrap, names: list[str]) -> Figure:
+    figure, panels = new_figure(len(names), 3, 1.65)
+    for axes, name in zip(panels, names, strict=True):
+        values = bootstrap.values[name]
+        low, high = values.min(), values.max()
+        logged = low > 0 and high > LOG_RATIO * low
+        counts, edges = np.histogram(values, (np.geomspace if logged else np.linspace)(low, high, 31))
+        axes.stairs(counts, edges, fill=True, color=SKY, lw=0, label="Trials")
+        axes.axvline(values[0], color=INK, lw=1.2, label="Estimate")
+        level = max(bootstrap.intervals[name], key=float)
+        for limit in bootstrap.intervals[name][level]:
+            axes.axvline(limit, color=INK, lw=0.7, ls="--", label=f"{level}% limits")
+        if logged:
+            axes.set_xscale("log")
+            log_ticks(axes.xaxis)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        axes.set(xlabel=axis_label(bootstrap.fit.assessment, name), yticks=[])
+        axes.spines["left"].set_visible(False)
+    legend_below(figure, *panels)
+    return figure

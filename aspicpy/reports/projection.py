@@ -1,0 +1,150 @@
+"""What `project` reports."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from aspicpy.model.projections import COLLAPSE, Forecast, Projection
+from aspicpy.model.results import Fit
+from aspicpy.reports import tidy_advice
+from aspicpy.reports.cells import decimals_for, fixed
+from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
+from aspicpy.reports.json_result import fit_result, plain
+from aspicpy.reports.output import Output, document_output
+from aspicpy.reports.summary import describe_model, headline
+from aspicpy.reports.text import cell_text
+
+#: The colour of a cell of the Kobe II matrix, by the least percentage that has it. Orange turns to blue at even odds.
+MATRIX_SHADES = {0: "#F2B27E", 25: "#FBE0C6", 50: "#EDF3F9", 60: "#D3E5F4", 70: "#B5D4EC", 80: "#94C1E2", 90: "#72ACD7"}
+YEARS_ACROSS = 15
+_MATRICES = {
+    "p_green": "the green quadrant: B at least Bmsy at the year's end, and F at most Fmsy",
+    "p_not_overfishing": "F at most Fmsy",
+    "p_not_overfished": "B at least Bmsy at the year's end",
+}
+
+
+@dataclass(frozen=True)
+class Matrix(Table):
+    """A table of percentages, which the HTML report colours."""
+
+
+def whole_percent(shares: Iterable[float]) -> list[int]:
+    """Rounded down, so that 59.6% does not seem to meet a target of 60%."""
+    return [math.floor(100 * share + 1e-9) for share in shares]
+
+
+def projection_output(fit: Fit, found: Projection) -> Output:
+    title, units = f"{fit.assessment.title}: projections", fit.assessment.units
+    status = headline(fit, found.status)
+    lead = Section("", [status, Paragraph(describe_model(fit.assessment))])
+    details = Section("Year by year", [by_year(forecast) for forecast in found.scenarios])
+    report = Document(title, [lead, outlook_section(found, units), matrix_section(found), details])
+    brief: list[Paragraph | Table] = [
+        status,
+        *_chosen(found),
+        *advice(found, units),
+        _outcomes(found),
+        *_matrix(found, "p_green"),
+    ]
+    result = fit_result(fit, **plain(found))
+    output = document_output("project", result, report, Document(title, [Section("", brief)]), found.status)
+    return replace(output, tables=partial(tidy_advice.projection_tables, found))
+
+
+def advice(found: Projection, units: str) -> Iterator[Paragraph]:
+    def amount(catch: float) -> str:
+        return f"{cell_text(catch)} {units}".strip()
+
+    best, wanted = found.largest_catch, f"{100 * found.projection.probability:g}%"
+    goal = f"a {wanted} probability of the green quadrant in {best.year}"
+    if math.isnan(best.catch):
+        (percent,) = whole_percent([best.p_green])
+        yield Paragraph(f"No constant catch gives {goal}: with no catch at all it is {percent}%.")
+    elif math.isinf(best.catch):
+        yield Paragraph(f"Any catch gives {goal}, because fit.max_f holds F below Fmsy. Raise fit.max_f.")
+    else:
+        yield Paragraph(f"The largest constant catch from {found.ices.year} with {goal} is {amount(best.catch)}.")
+    rule = f"The ICES rule advises a catch of {amount(found.ices.catch)} in {found.ices.year}"
+    yield Paragraph(f"{rule}: the 35th percentile of the trials, whose median is {amount(found.ices.median)}.")
+
+
+def _chosen(found: Projection) -> Iterator[Paragraph]:
+    if found.default_scenarios:
+        yield Paragraph(
+            "No scenarios were given, so these constant catches were chosen to span the last catch and the yield at "
+            "Fmsy. Give your own with --catch, or under projection.scenarios."
+        )
+
+
+def outlook_section(found: Projection, units: str) -> Section:
+    settings = found.projection
+    words = [f"Each of {found.trials:,} bootstrap trials is projected with its own parameters."]
+    if settings.interim_catch:
+        years = zip(settings.interim_catch, found.scenarios[0].year, strict=False)
+        words.append(f"Every scenario starts with a catch of {', '.join(f'{c:.10g} in {year}' for c, year in years)}.")
+    for name, sigma in (("process", settings.process_error), ("implementation", settings.implementation_error)):
+        words.append(f"The {name} error has a sigma of {sigma:.3g}." if sigma else f"There is no {name} error.")
+    words.append("Probabilities are plain shares of the trials, and intervals are their percentiles.")
+    return Section(
+        "Projections", [Paragraph(" ".join(words)), *_chosen(found), *advice(found, units), _outcomes(found)]
+    )
+
+
+def _risk(share: float) -> int:
+    """A percentage rounded up, so that a rare disaster is not shown as none."""
+    return math.ceil(100 * share - 1e-9)
+
+
+def _outcomes(found: Projection) -> Table:
+    decimals = decimals_for(forecast.median["catch"].mean() for forecast in found.scenarios)
+    level, wanted = min(found.scenarios[0].intervals["b_bmsy"], key=float), found.projection.probability
+    rows: list[list[Cell]] = []
+    for forecast in found.scenarios:
+        already = forecast.rebuilt_year == forecast.year[0] and found.p_not_overfished_now >= wanted
+        low, high = forecast.intervals["b_bmsy"][level][-1]
+        rows.append(
+            [
+                forecast.name,
+                fixed(forecast.median["catch"].mean(), decimals),
+                *map(fixed, (forecast.median["b_bmsy"][-1], low, high, forecast.median["f_fmsy"][-1])),
+                Numeral("already" if already else forecast.rebuilt_year or "no"),
+                _risk(forecast.p_cut.max()),
+                _risk(forecast.p_collapsed[-1]),
+            ]
+        )
+    caption = (
+        f"Medians in {found.scenarios[0].year[-1]}, and the median catch averaged over the years. Rebuilt: from the "
+        f"end of this year on, B is at least Bmsy with {100 * wanted:g}% probability. Cut: trials that cannot "
+        f"yield the catch, in the worst year. Collapsed: trials that fall below {COLLAPSE:.0%} of K."
+    )
+    columns = ["Scenario", "Catch", "B/Bmsy", f"{level}% low", f"{level}% high", "F/Fmsy", "Rebuilt"]
+    return Table([*columns, "Cut %", "Collapsed %"], rows, caption)
+
+
+def matrix_section(found: Projection) -> Section:
+    return Section("Kobe II matrix", [matrix for name in _MATRICES for matrix in _matrix(found, name)])
+
+
+def _matrix(found: Projection, name: str) -> Iterator[Matrix]:
+    years = found.scenarios[0].year
+    for part in np.array_split(np.arange(len(years)), math.ceil(len(years) / YEARS_ACROSS)):
+        rows: list[list[Cell]] = [[f.name, *whole_percent(getattr(f, name)[part])] for f in found.scenarios]
+        caption = "Continued." if part[0] else f"Probability (%, rounded down) of {_MATRICES[name]}."
+        yield Matrix(["Scenario", *map(str, years[part])], rows, caption)
+
+
+def by_year(forecast: Forecast) -> Table:
+    level = min(forecast.intervals["catch"], key=float)
+    columns: dict[str, list[Cell]] = {"Year": list(forecast.year.tolist())}
+    for name, label in (("catch", "Catch"), ("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")):
+        low, high = forecast.intervals[name][level].T
+        decimals = decimals_for([*high, *forecast.point[name]]) if name == "catch" else 3
+        for heading, values in ((label, forecast.point[name]), (f"{label} low", low), (f"{label} high", high)):
+            columns[heading] = [fixed(value, decimals) for value in values]
+    columns |= {"Cut %": list(map(_risk, forecast.p_cut)), "Collapsed %": list(map(_risk, forecast.p_collapsed))}
+    caption = f"{forecast.name}: the fit's own path, and {level}% limits. Biomass is at the end of the year."
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), caption)

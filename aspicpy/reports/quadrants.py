@@ -1,0 +1,18 @@
+"""The four quadrants of the Kobe plot."""
+
+import numpy as np
+
+from aspicpy.model.trials import Bootstrap
+
+#: By customary colour: whether B >= Bmsy, and whether F > Fmsy.
+QUADRANTS = {"green": (True, False), "orange": (True, True), "yellow": (False, False), "red": (False, True)}
+
+
+def quadrant_shares(bootstrap: Bootstrap) -> dict[str, float]:
+    high_b, high_f = bootstrap.values["b_bmsy"] >= 1.0, bootstrap.values["f_fmsy"] > 1.0
+    return {colour: float(np.mean((high_b == b) & (high_f == f))) for colour, (b, f) in QUADRANTS.items()}
+
+
+def share_text(share: float) -> str:
+    """A percentage that is 0% or 100% only if it is exactly that."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

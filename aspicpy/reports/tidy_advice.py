@@ -1,0 +1,53 @@
+"""The tidy tables that `--csv` writes for diagnostics and projections. Columns are named as in the JSON result."""
+
+from collections.abc import Iterator
+
+from aspicpy.model.diagnostics import Diagnostics, Refit
+from aspicpy.model.projections import PROJECTED, Projection
+from aspicpy.reports.document import Cell, Table
+
+_TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
+_ESTIMATES = ("msy", "b_bmsy", "f_fmsy")
+_REFIT = ("outcome", *_ESTIMATES, *(f"{name}_change" for name in _ESTIMATES), "notes")
+_SHARES = ("p_green", "p_not_overfishing", "p_not_overfished", "p_cut", "p_collapsed")
+
+
+def _refit(refit: Refit) -> list[Cell]:
+    return [refit.outcome, *refit.estimates.values(), *refit.change.values(), " ".join(refit.notes)]
+
+
+def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
+    names, cast = [series.name for series in found.fit.series], found.hindcast
+    rows: list[list[Cell]] = [
+        [c.code, None if c.passed is None else str(c.passed).upper(), c.finding, c.advice] for c in found.checklist
+    ]
+    yield Table(["code", "passed", "finding", "advice"], rows, name="checklist")
+    rows = [[tests.name, *(getattr(tests, name) for name in _TESTS)] for tests in found.residuals]
+    yield Table(["series", *_TESTS], rows, name="residual_tests")
+    rows = [[*(names[j] for j in pair.series), pair.years, pair.correlation] for pair in found.correlations]
+    yield Table(["series", "other_series", "years", "correlation"], rows, name="correlations")
+    yield Table(["last_year", *_REFIT], [[p.last_year, *_refit(p)] for p in found.retrospective.peels], name="peels")
+    rows = [
+        [name, year, cast.observed[j, i], cast.predicted[j, i], cast.naive[j, i], cast.mase[j]]
+        for j, name in enumerate(names)
+        for i, year in enumerate(cast.year.tolist())
+    ]
+    yield Table(["series", "year", "observed", "predicted", "naive", "mase"], rows, name="hindcast")
+    rows = [[names[r.series], r.year, *_refit(r)] for r in (*found.influence.series, *found.influence.observations)]
+    yield Table(["series", "year", *_REFIT], rows, name="influence")
+    starts = [f"{name}_start" for restart in found.restarts[:1] for name in restart.start]
+    rows = [[*r.start.values(), r.outcome, r.rise, *r.estimates.values()] for r in found.restarts]
+    yield Table([*starts, "outcome", "rise", *_ESTIMATES], rows, name="restarts")
+
+
+def projection_tables(found: Projection) -> Iterator[Table]:
+    years = [(f, t, year) for f in found.scenarios for t, year in enumerate(f.year.tolist())]
+    rows: list[list[Cell]] = [
+        [f.name, year, name, f.point[name][t], f.median[name][t], float(level), *limits[t]]
+        for f, t, year in years
+        for name in PROJECTED
+        for level, limits in f.intervals[name].items()
+    ]
+    yield Table(["scenario", "year", "quantity", "point", "median", "level", "low", "high"], rows, name="projection")
+    rows = [[f.name, year, *(getattr(f, name)[t] for name in _SHARES)] for f, t, year in years]
+    yield Table(["scenario", "year", *_SHARES], rows, name="kobe_matrix")
