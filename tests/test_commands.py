@@ -114,6 +114,13 @@ def test_a_wrong_call_changes_nothing(cli, samples, call, words):
     assert contents() == before
 
 
+def test_a_read_only_folder_is_found_before_the_work(cli, samples, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)  # permissions do not bind an administrator
+    monkeypatch.setattr(estimators, "fit", lambda _: pytest.fail("fitted"))
+    run = cli("fit", "hake.yaml")
+    assert run.status == 1 and "read-only" in run.err and "--out" in run.err
+
+
 def test_an_unexpected_error_has_a_traceback_only_on_request(cli, samples, monkeypatch):
     monkeypatch.setattr(estimators, "fit", lambda _: 1 / 0)
     run = cli("fit", "hake.yaml")

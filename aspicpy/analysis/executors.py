@@ -30,7 +30,7 @@ LARGEST_CHUNK = 16
 #: Chunks in flight for each worker. This bounds memory, and keeps workers busy behind one slow chunk.
 CHUNKS_AHEAD = 4
 SECONDS_TO_CONNECT = 5
-SECONDS_FOR_A_WORKER = 20
+SECONDS_FOR_A_WORKER = 10
 #: The most that `ProcessPoolExecutor` accepts on Windows.
 MOST_WINDOWS_WORKERS = 61
 
@@ -173,7 +173,8 @@ def _cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs dask. Install it with: pip install "aspicpy[cluster]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what is reported below
+    for name in ("distributed", "distributed.client"):  # these log tracebacks of what is reported below
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -185,7 +186,9 @@ def _cluster(address: str) -> Iterator[Pool]:
         yield Pool(_check_workers(client, address), partial(client.submit, pure=False))
     except distributed.KilledWorker as error:
         raise ChildProcessError(f"workers of {address} died repeatedly on one task; see their logs") from error
-    except (CancelledError, distributed.comm.CommClosedError) as error:
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError):
+            raise
         raise ConnectionError(f"lost the scheduler at {address}") from error
     finally:
         client.close()

@@ -44,12 +44,13 @@ def _groups(bootstrap: Bootstrap) -> list[dict[str, tuple[Spread, Intervals]]]:
     numbered = list(enumerate(assessment.series))
     first = next((j for j, _ in numbered if f"q.{j}" in known), 0)
     groups = [
-        {"B1/K": "b1_k", "K": "k"} | ({"phi": "phi", "n": "n"} if assessment.model.shape == "generalized" else {}),
+        {"B1/K": "b1_k", "K": "k"},
         {f"q({j + 1})": f"q.{j}" for j, _ in numbered},
         {"MSY": "msy", f"Ye({assessment.years[-1] + 1})": "equilibrium_yield", "Y.(Fmsy)": "yield_at_fmsy"},
         {"Bmsy": "bmsy", "Fmsy": "fmsy"},
         {f"fmsy({j + 1})": f"effort_msy.{j}" for j, series in numbered if series.is_fishery},
         {"B./Bmsy": "b_bmsy", "F./Fmsy": "f_fmsy", "Ye./MSY": "share"},
+        {"n": "n", "phi": "phi"} if assessment.model.shape == "generalized" else {},
         {f"q{j + 1}/q{first + 1}": f"q_ratio.{j}" for j, _ in numbered},
     ]
     kept = ({label: known[name] for label, name in group.items() if name in known} for group in groups)
@@ -115,8 +116,9 @@ def _notes(bootstrap: Bootstrap) -> list[str]:
     few = f" Use {ENOUGH_TRIALS} or more for limits that are to be quoted." * (bootstrap.trials < ENOUGH_TRIALS)
     causes = ", ".join(f"{cause} {count}" for cause, count in bootstrap.replaced_by_cause.items() if count)
 
-    def pair(left: str, count: int, right: str, value: object) -> str:
-        return f"{left}{count:{48 - len(left)}d}{'':11}{right}{value!s:>{56 - len(right)}}"
+    def pair(left: str, key: str, right: str, value: object) -> str:
+        left = f"Trials replaced for {left}:"
+        return f"{left}{counts[key]:{48 - len(left)}d}{'':11}{right}{value!s:>{56 - len(right)}}"
 
     return [
         *heading("NOTES ON BOOTSTRAPPED ESTIMATES:"),
@@ -126,22 +128,7 @@ def _notes(bootstrap: Bootstrap) -> list[str]:
         "- The limits take the model and the catches to be right.",
         *bullet(f"Replaced in all: {bootstrap.replaced}{f' ({causes})' if causes else ''}."),
         "",
-        pair(
-            "Trials replaced for lack of convergence:",
-            counts["no_convergence"],
-            "Trials replaced for MSY out of bounds:",
-            counts["msy"],
-        ),
-        pair(
-            "Trials replaced for q out-of-bounds:",
-            counts["q"],
-            "Trials replaced for other causes:",
-            counts["phi"] + counts["other"],
-        ),
-        pair(
-            "Trials replaced for K out-of-bounds:",
-            counts["k"],
-            "Residual-adjustment factor:",
-            decimal(bootstrap.inflation, 4),
-        ),
+        pair("lack of convergence", "no_convergence", "Trials replaced for MSY out of bounds:", counts["msy"]),
+        pair("q out-of-bounds", "q", "Trials replaced for phi out of bounds:", counts["phi"]),
+        pair("K out-of-bounds", "k", "Residual-adjustment factor:", decimal(bootstrap.inflation, 4)),
     ]

@@ -50,9 +50,10 @@ def rdatb(bootstrap: Bootstrap, seconds: float) -> str:
         "warnings": _named({warning.code: warning.message for warning in bootstrap.status.warnings}),
     }
     names = {"B1.K": "b1_k", "K": "k", "MSY": "msy"} | {f"q.{j + 1:02d}": f"q.{j}" for j in range(len(fit.series))}
+    if fit.assessment.model.shape == "generalized":
+        names |= {"gamma": "n", "phi": "phi"}  # ASPIC calls the exponent gamma here
     names |= {"Bmsy": "bmsy", "Fmsy": "fmsy", "Bnext.Bmsy": "b_bmsy", "Flast.Fmsy": "f_fmsy"}
     names |= {"Ynext.at.Fmsy": "yield_at_fmsy", "Ynext.equil": "equilibrium_yield"}
-    names |= {"phi": "phi"} if fit.assessment.model.shape == "generalized" else {}
     levels = list(dict.fromkeys(two_levels(bootstrap)))
     rows = ["estimate", *(side + level for level in levels for side in ("lcl", "ucl")), "iqr", "stderr"]
 
