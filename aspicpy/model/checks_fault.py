@@ -25,7 +25,7 @@ def dotted(key: Key) -> str:
 
 def at(problem: str, *place: object) -> str:
     """A message led by its place. It may quote the user's text, so control characters are spelled out."""
-    lead = ", ".join(str(part) for part in place if part is not None and part != "")
+    lead = ", ".join(str(part)[:300] for part in place if part is not None and part != "")
     message = f"{lead}: {problem}" if lead else problem
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
 

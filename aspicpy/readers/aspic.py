@@ -99,7 +99,7 @@ class AspicFile(Lines):
             self.put(("series", j, "timing"), timing)
             columns = self._read_rows(j, years, [measure, *["catch"] * has_catch, *filter(None, [last_column])])
             if has_catch and all(value is None for value in columns[measure]):
-                columns = {"catch": columns["catch"]}  # how ASPIC writes a catch that has no index
+                columns = {"catch": columns["catch"]}  # the only way that this format has to give a catch alone
             if "index" not in columns and "effort" not in columns:
                 del entry["q"]  # a placeholder
             for role, values in columns.items():

@@ -51,7 +51,7 @@ class Lines:
         if self.tokens and self.strict:
             problem = f"{shown(' '.join(reversed(self.tokens)))} is not understood. Remove it or put # before it;"
             raise self.error(f"{problem} priors go in a YAML control file, under `parameters`.")
-        if self.has_number() and re.match(r"[-+]?[0-9]+(,[0-9]+)+([eEdD][-+]?[0-9]+)?(\s|$)", self.text):
+        if self.has_number() and re.match(r"[-+0-9.eEdD\s,]*[0-9],[0-9]", self.text):
             problem = f"{shown(self.text)} has more values than are needed, so a comma may be part of a number."
             raise self.error(f"{problem} Write decimal points, and no commas within numbers.")
         self.tokens = []

@@ -27,7 +27,7 @@ def required_keys(kind: Any) -> list[str]:
     return [f.name for f in fields(kind) if _default(f) is MISSING]
 
 
-def alternatives(kind: Any) -> list[Any]:
+def _alternatives(kind: Any) -> list[Any]:
     """The members of a union besides None, or the type alone."""
     members = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
     return [member for member in members if member is not NoneType]
@@ -45,7 +45,7 @@ def build(kind: Any, value: Any, key: Key = ()) -> Any:
     """`value` as the type `kind`, or a `Fault` at `key`. A key whose value is null takes its default."""
     if kind is Any or (value is None and NoneType in get_args(kind)):
         return value
-    options = sorted(alternatives(kind), key=lambda option: option is str)  # nearly anything passes as text
+    options = sorted(_alternatives(kind), key=lambda option: option is str)  # nearly anything passes as text
     for option in options:
         if option in FORMS:
             return _form(option, value, key)

@@ -18,7 +18,7 @@ _NAMES = {
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 #: Words that leave the meaning of a name as it is.
 _FILLER = re.compile(
-    "total(e|es)?|annual|fishing|pesca|peche|de|d|of|in|en|abundance|abundancia|abondance|relative|observed|obs"
+    "total(e|es)?|totaux|annual|fishing|pesca|peche|de|d|of|in|en|abundance|abundancia|abondance|relative|observed|obs"
     "|standardi[sz]ed|nominal|t|kt|mt|kg|tons?|tonnes?|toneladas"
 )
 

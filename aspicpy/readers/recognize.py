@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspicpy.model.checks_fault import Fault, listed
+from aspicpy.model.checks_fault import Fault, listed, shown
 from aspicpy.model.errors import Notice
 from aspicpy.readers.cells import is_number
 from aspicpy.readers.data import Column, Data
@@ -20,7 +20,8 @@ def numeric_columns(data: Data) -> list[Column]:
 def recognize(data: Data) -> dict[str, Column]:
     """The columns of the one series in the data, by key: `catch`, `index` or `effort`, and any `cv`."""
     found: dict[str, list[Column]] = {}
-    for column in numeric_columns(data):
+    numeric = numeric_columns(data)
+    for column in numeric:
         meaning = roles(column.name)
         if meaning in ({"cv"}, {"cv", "index"}):
             found.setdefault("cv", []).append(column)
@@ -30,7 +31,7 @@ def recognize(data: Data) -> dict[str, Column]:
     if {"catch", "index", "effort"} <= chosen.keys() and _index_is_cpue(data, chosen):
         del found["effort"], chosen["effort"]
     if found.keys() - {"cv"} not in ({"catch", "index"}, {"catch", "effort"}) or found.keys() - {"cv"} - chosen.keys():
-        names = listed(data.spelling(column) for column in data.columns[:200])
+        names = listed(data.spelling(c) + " (no numbers)" * (c not in numeric) for c in data.columns[:200])
         raise Fault(
             f"it is not plain which columns are the catch and the index: besides the year there are {names or 'none'}. "
             "Name them under `series` in a control file; `aspicpy init TABLE` starts one."
@@ -46,7 +47,7 @@ def left_out(data: Data, used: list[Column]) -> list[Notice]:
             reason = "To use it, name it under `series` in a control file."
             if roles(column.name) in ({"cv"}, {"cv", "index"}):
                 reason = "CVs count only under `fit.loss: likelihood` and the kalman and state_space estimators."
-            found.append(Notice("unused_column", f"The column {data.spelling(column)!r} is not used. {reason}"))
+            found.append(Notice("unused_column", f"The column {shown(column.name)} is not used. {reason}"))
     return found
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
-from typing import Any, Literal, get_args, get_origin
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
 from aspicpy.readers.control import Control
 from aspicpy.readers.forms import FORMS
-from aspicpy.readers.keys import alternatives, keys_of, plain, required_keys
+from aspicpy.readers.keys import keys_of, plain, required_keys
 
 _TYPES = {float: "number", int: "integer", str: "string", bool: "boolean", type(None): "null"}
 
@@ -31,7 +32,7 @@ def _schema(kind: Any, definitions: dict[str, Any]) -> dict[str, Any]:
     origin, parts = get_origin(kind), get_args(kind)
     if kind in FORMS:
         return _schema(FORMS[kind].written, definitions)
-    if alternatives(kind) != [kind]:
+    if origin in (Union, UnionType):
         return {"anyOf": [_schema(part, definitions) for part in parts]}
     if isinstance(kind, type) and is_dataclass(kind):
         definitions[kind.__name__] = _record(kind, definitions)

@@ -32,7 +32,7 @@ class Table:
     unit: str = "line"  # what a row's number counts
     year: str | None = None  # the column of years, where the user named it
     decimal: Decimal | None = None  # where the user said
-    points_are_decimal: bool = True  # whether 1.234 is a fraction when nothing else in the table tells
+    delimiter: str = ","  # a hint to the decimal mark, when the numbers give none
     notices: list[Notice] = field(default_factory=list)  # grows as columns are read
     cell_lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of inline data, by row number and column
 
@@ -121,17 +121,21 @@ class Table:
             return mark or "point"
         if mark is None and len(self._marks) == 1:
             (mark,) = self._marks
-        for row, option in twofold if mark is None else ():
-            if self._marks or not self.points_are_decimal or "," in str(row.cells[column]):
-                small, large = sorted(option.values(), key=abs)
-                problem = f"{shown(row.cells[column])} may be {small:g} or {large:.0f}. Say which mark is the decimal"
-                remedy = "one in a control file: data: {file: ..., decimal: point} or `decimal: comma`."
-                raise self.error(f"{problem} {remedy}", row, column)
-        mark = mark or "point"
-        if grouped := next(((r, o[mark]) for r, o in twofold if abs(o[mark]) == max(map(abs, o.values()))), None):
-            reading = f"{shown(grouped[0].cells[column])} in {self.header[column]} was read as {grouped[1]:.0f}"
-            self.notices.append(Notice("thousands", f"{self.name} has decimal {mark}s, so {reading}."))
-        return mark
+        # Any cell with a comma comes first, since it is the less safe to assume anything about.
+        row, option = min(twofold, key=lambda pair: "," not in str(pair[0].cells[column]))
+        cell, (small, large) = shown(row.cells[column]), sorted(option.values(), key=abs)
+        if mark is None:
+            hundreds = any(abs(other["point"]) >= 100 and not _is_twofold(other) for other in options)  # 809, 1.360
+            if self._marks or self.delimiter == ";" or "," in cell or hundreds:
+                problem = (
+                    f"{cell} may be {small:g} or {large:.0f}. Say which mark is the decimal one in a control file:"
+                )
+                raise self.error(f"{problem} data: {{file: ..., decimal: point}} or `decimal: comma`.", row, column)
+        value = option[mark or "point"]
+        if value == large or (mark is None and self.delimiter != ","):
+            message = f"{self.name}: {cell} in {self.header[column]} was read as {value:.15g}, and the rest likewise."
+            self.notices.append(Notice("decimal_mark", f"{message} If that is wrong, set the table's `decimal`."))
+        return mark or "point"
 
     @cached_property
     def _marks(self) -> set[Decimal]:

@@ -19,9 +19,11 @@ from aspicpy.readers.workbook import MAX_CELLS, is_workbook, read_sheets
 
 #: The header must be among this many of the first rows that are not empty.
 _HEAD = 100
+MAX_COLUMNS = 1_000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SUMMARY = re.compile(r"(grand )?(tota(l|les|ls|ux)|sum|suma|somme|mean|average|promedio|media|moyenne)\b")
 _NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|exported|generated)\b")
+_SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#\S+[!?]")
 _NO_HEADER = "no table was found. It needs a row of names, such as year,catch,cpue, above one row for each year."
 
 IsYear = Callable[[str], bool]
@@ -50,7 +52,7 @@ def _from_text(file: Text, names_year: IsYear) -> Table:
         for delimiter in _DELIMITERS:
             if (start := _header_position(list(islice(_split(file, delimiter, False), _HEAD)), by_year)) is not None:
                 header, *rows = islice(_split(file, delimiter, True), start, None)
-                table = Table(file.name, _names(header), rows, points_are_decimal=delimiter != ";")
+                table = Table(file.name, _names(header), rows, delimiter=delimiter)
                 table.notices.extend(file.notices)
                 return _squared(_aligned(_without_notes(table), delimiter))
     raise error(_NO_HEADER, file.name)
@@ -114,11 +116,12 @@ def _header_position(rows: list[Row], names_year: IsYear | None) -> int | None:
     found = None
     for position, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell != ""]
+        names = [cell for cell in filled if isinstance(cell, str) and not is_number(cell)]
         if names_year is None:
             if found is not None and any(map(is_number, filled)):
                 return found
             found = position if len(filled) > 1 and not any(map(is_number, filled)) else None
-        elif len(filled) > 1 and any(isinstance(cell, str) and names_year(cell) for cell in filled):
+        elif len(names) > 1 and any(map(names_year, names)):
             found = position
         elif found is not None and len(filled) > 1 and any(year_in(cell) is not None for cell in filled):
             return found
@@ -131,9 +134,9 @@ def _without_notes(table: Table) -> Table:
     numeric = [i for i, row in enumerate(rows) if any(is_number(c) or year_in(c) is not None for c in row.cells)]
     if not numeric:
         raise table.error(_NO_HEADER)
-    for row in rows[numeric[-1] + 1 :]:
-        if re.match("[0-9]{4}", text_of(row.cells[0])):
-            raise table.error(f"{shown(row.cells[0])} is not divided like the rows above. Correct or remove it.", row)
+    for row in rows[: numeric[0]] + rows[numeric[-1] + 1 :]:
+        if re.match(r"[0-9]{4}[\s,;|]+(NA|[-0-9.])", text_of(row.cells[0])):
+            raise table.error(f"{shown(row.cells[0])} is not divided like the other rows. Correct or remove it.", row)
     return replace(table, rows=rows[numeric[0] : numeric[-1] + 1])
 
 
@@ -141,8 +144,8 @@ def _is_content(table: Table, row: Row) -> bool:
     first = next(cell for cell in row.cells if cell != "")
     if not isinstance(first, str) or first[0].isdigit():
         return True
-    if first.startswith("#") and not is_missing(first):
-        if re.match(r"#\s*[0-9]", first):
+    if first.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(first):
+        if re.match(r"#\s*[0-9]", first) or any(map(is_number, row.cells)):
             table.notices.append(Notice("row_left_out", f"{table.name}, {table.unit} {row.number} is commented out."))
         return False
     label = " ".join(words(first))
@@ -160,6 +163,8 @@ def _aligned(table: Table, delimiter: str) -> Table:
     if _has_row_names(table):
         table = replace(table, header=["", *table.header])
     header = table.header
+    if len(header) > MAX_COLUMNS:
+        raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} columns. Keep only what is needed.")
     first = next((i for i, name in enumerate(header) if name), 0)
     unnamed = [i for i in range(first, len(header)) if not header[i]]
     for row in table.rows:

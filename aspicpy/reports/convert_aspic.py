@@ -120,19 +120,17 @@ def _with_series(lines: list[str], assessment: Assessment, last_column: str | No
     for series in assessment.series:
         code = _series_type(series)
         measure, _, has_catch = SERIES_TYPES[code]
-        columns = []
-        for role in (measure, *["catch"] * has_catch, *filter(None, [last_column])):
-            absent = np.full(len(assessment.years), math.nan if role == measure else 1.0)
-            columns.append(absent if getattr(series, role) is None else getattr(series, role))
-        if last_column:  # ASPIC refuses a missing weight even beside a missing value
-            columns[-1] = np.nan_to_num(columns[-1], nan=1.0)
+        columns = [getattr(series, role) for role in (measure, *["catch"] * has_catch)]
+        if last_column:  # every row needs one, even where it has no observation to weigh
+            given = getattr(series, last_column)
+            columns.append(np.ones(len(assessment.years)) if given is None else np.nan_to_num(given, nan=1.0))
         rows = zip(assessment.years, *columns, strict=True)
         lines += [_title(series.name), code, *(_values(*row) for row in rows)]
     return "\n".join(lines) + "\n"
 
 
 def _series_type(series: Series) -> str:
-    if series.catch is not None:  # a catch alone is written with every CPUE missing
+    if series.catch is not None:
         return "CC" if series.effort is None else "CE"
     return next(
         code

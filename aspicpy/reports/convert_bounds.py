@@ -1,4 +1,4 @@
-"""The starts and bounds that ASPIC's input files must state, from the user's where given and otherwise from the data."""
+"""The starts and bounds that ASPIC's input files must state, from the user or else from the data."""
 
 from dataclasses import replace
 

@@ -75,16 +75,18 @@ def _parameters(assessment: Assessment, version: int) -> Iterator[str]:
 
 
 def _series(assessment: Assessment, series: Series, version: int) -> Iterator[str]:
-    fit, observes = assessment.fit, series.abundance is not None
+    fit = assessment.fit
     if series.catchability.form != "constant":
         yield f".catchability: {series.catchability.form}"
-    if observes and series.timing not in (None, 0, 1):
+    if not assessment.annual_weights(series).any():
+        yield ", which has no observations (put a catch in the series of an index)"
+    elif series.timing not in (None, 0, 1):
         yield f".timing: {series.timing:g}"
-    elif observes and series.catch is not None and (series.timing is not None or series.biomass is not None):
-        yield ", a catch beside a measure that is not average CPUE or effort (make them two series)"
+    elif series.catch is not None and (series.timing is not None or series.biomass is not None):
+        yield ", a catch beside a measure that is not average CPUE or effort (each catch needs one)"
     if series.annual_weight is not None and (version == 7 or fit.loss != "log"):
         yield ".annual_weight" + " with this loss" * (version == 5)
-    if observes and series.cv is None and fit.loss == "likelihood" and version == 7:
+    if series.cv is None and fit.loss == "likelihood" and version == 7:
         yield " without a cv, under the likelihood loss"
     measure = series.index if series.effort is None else series.effort
     if series.catch is None or measure is None:
