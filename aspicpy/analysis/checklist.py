@@ -105,7 +105,7 @@ def _retrospective(retrospective: Retrospective) -> Check:
     known = {label: rho[key] for key, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")) if not math.isnan(rho[key])}
     if not known:
         return Check("retrospective", question, None, "No peel was fitted.", "Fix a parameter, or ask for peels.")
-    finding = f"Mohn's rho is {' and '.join(f'{value:+.2f} for {label}' for label, value in known.items())}"
+    finding = f"Mohn's rho is {' and '.join(f'{value:+z.2f} for {label}' for label, value in known.items())}"
     finding += f"; the limit is {LARGEST_RHO} either way."
     if unsound := sum(peel.outcome != "good" for peel in retrospective.peels):
         finding += f" {unsound} of {len(retrospective.peels)} peels failed or are suspect."

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -13,8 +13,8 @@ from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks_fault import listed, shown
 from aspicpy.model.checks_settings import check_ranges
 from aspicpy.model.errors import Notice
-from aspicpy.model.projections import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection
-from aspicpy.model.results import Fit, Status
+from aspicpy.model.projections import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
+from aspicpy.model.results import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Bootstrap
 
@@ -37,7 +37,9 @@ def require_trajectory(assessment: Assessment, purpose: str) -> None:
 def can_project(bootstrap: Bootstrap) -> bool:
     """Whether there is a stock to start from, which a fit that failed altogether does not give."""
     stocks = bootstrap.stocks
-    return stocks is not None and bool(np.isfinite([stocks.biomass[:, -1], stocks.f[:, -1], stocks.bmsy]).all())
+    if stocks is None or (not bootstrap.status.converged and bootstrap.trials < 2):
+        return False
+    return bool(np.isfinite([stocks.biomass[:, -1], stocks.f[:, -1], stocks.bmsy]).all())
 
 
 def constant_catch(catch: float) -> Scenario:
@@ -51,11 +53,11 @@ def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) ->
     settings = settings or assessment.projection
     check_ranges(replace(assessment, projection=settings))
     if bootstrap.stocks is None or not can_project(bootstrap):
-        raise assessment.error("the fit gives no final biomass to project from. Run `fit`, and follow its warnings.")
+        raise assessment.error("the fit failed, so there is no stock to project. Run `fit`, and follow its warnings.")
     if settings.process_error is None:
         settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
     futures = Futures(bootstrap.stocks, settings, assessment.discrete, assessment.fit.max_f, assessment.seed)
-    status = bootstrap.status.with_warnings(*_assumptions(fit))
+    status = bootstrap.status.with_warnings(*_assumptions(bootstrap))
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
     return advise(futures, assessment.bootstrap.levels, "percentile", status)
 
@@ -120,8 +122,11 @@ def _ices(futures: Futures) -> IcesAdvice:
     return IcesAdvice(advised, median, int(futures.years[waited]))
 
 
-def _assumptions(fit: Fit) -> Iterator[Notice]:
-    model = fit.assessment.model
+def _assumptions(bootstrap: Bootstrap) -> Iterator[Notice]:
+    if any(warning.code == "many_replaced" for warning in bootstrap.status.warnings):
+        message = "The probabilities and catch advice also leave out the replaced trials, so they may understate risk."
+        yield Notice("partial_risk", message)
+    model = bootstrap.fit.assessment.model
     if model.msy_covariates or model.k_covariates:
         yield Notice("mean_covariates", "The projections hold the covariates of MSY and K at their means.")
 
@@ -133,11 +138,14 @@ def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice
         yield Notice("last_f_zero", "There was no fishing in the last year, so every multiple of its F is zero too.")
     if not given:  # a default range is meant to run past what is safe, and its table shows where
         return
-    if cut := [f"{shown(f.name)} ({f.p_cut.max():.0%} of trials)" for f in forecasts if f.p_cut.max() >= WORTH_WARNING]:
-        message = f"The stock cannot yield what is asked under {listed(cut, 8)}."
-        yield Notice("catch_cut", f"{message} The catch is then cut to what max_f = {futures.max_f:g} takes.")
-    gone = [
-        f"{shown(f.name)} ({f.p_collapsed[-1]:.0%} of trials)" for f in forecasts if f.p_collapsed[-1] >= WORTH_WARNING
-    ]
-    if gone:
-        yield Notice("collapse", f"The stock falls below {COLLAPSE:.0%} of K under {listed(gone, 8)}.")
+    if cut := _at_risk({forecast.name: forecast.p_cut.max() for forecast in forecasts}):
+        remedy = f"The catch is then cut to what max_f = {futures.max_f:g} takes."
+        yield Notice("catch_cut", f"In the projections, the stock cannot yield what is asked under {cut}. {remedy}")
+    if gone := _at_risk({forecast.name: forecast.p_collapsed[-1] for forecast in forecasts}):
+        yield Notice("collapse", f"In the projections, the stock falls below {COLLAPSE:.0%} of K under {gone}.")
+
+
+def _at_risk(shares: Mapping[str, float]) -> str:
+    return listed(
+        (f"{shown(name)} ({risk_percent(p)}% of trials)" for name, p in shares.items() if p >= WORTH_WARNING), 8
+    )

@@ -101,7 +101,7 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
         fit = estimators.fit(_with_catches(assessment, catches))
         bootstrap = resample(fit, options)
         overview = Overview(bootstrap, _diagnose(fit, peels, options, bootstrap))
-        if fit.status.converged and can_project(bootstrap):
+        if can_project(bootstrap):
             fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
             profiles = profile(
                 fit, [name for name in PROFILED if name not in fixed], assessment.bootstrap.levels, False

@@ -1,5 +1,6 @@
 """Projections. In the row for a year, F and catch are that year's and biomass is at its end."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -12,6 +13,11 @@ from aspicpy.model.trials import Trials
 PROJECTED = ("catch", "biomass", "f", "b_bmsy", "f_fmsy")
 #: A stock below this share of K has collapsed.
 COLLAPSE = 0.01
+
+
+def risk_percent(share: float) -> int:
+    """A percentage rounded up, so that a rare disaster is not shown as none."""
+    return math.ceil(100 * share - 1e-9)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from functools import partial
 from aspicpy.model.diagnostics import Check, Diagnostics, LeftOut, Refit
 from aspicpy.reports import tidy_advice
 from aspicpy.reports.cells import fixed, p_value
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.reports.json_result import fit_result, plain
 from aspicpy.reports.output import Output, document_output
 from aspicpy.reports.summary import describe_model, headline
@@ -17,7 +17,7 @@ from aspicpy.reports.summary import describe_model, headline
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
 MOST_INFLUENTIAL = 5
 MOST_CORRELATIONS = 28
-_REFIT_COLUMNS = ("MSY", "B/Bmsy", "F/Fmsy", "MSY change %", "B/Bmsy change %", "F/Fmsy change %", "Outcome")
+_REFIT_COLUMNS = ("MSY", "B/Bmsy", "F/Fmsy", "MSY change", "B change", "F change", "Outcome")
 
 
 def diagnostics_output(found: Diagnostics) -> Output:
@@ -75,7 +75,8 @@ def residual_section(found: Diagnostics) -> Section:
 
 
 def _correlations(found: Diagnostics) -> Iterator[Table]:
-    pairs = sorted(found.correlations, key=lambda pair: math.inf if math.isnan(pair.correlation) else pair.correlation)
+    known = [pair for pair in found.correlations if not math.isnan(pair.correlation)]
+    pairs = sorted(known, key=lambda pair: pair.correlation)
     rows: list[tuple[Cell, ...]] = [
         (*(found.fit.series[j].name for j in pair.series), pair.years, fixed(pair.correlation))
         for pair in pairs[:MOST_CORRELATIONS]
@@ -83,12 +84,14 @@ def _correlations(found: Diagnostics) -> Iterator[Table]:
     if rows:
         shown = f" (the lowest {len(rows)} of {len(pairs)})" if len(rows) < len(pairs) else ", lowest first"
         caption = f"Correlation between log indices{shown}. A negative one means that two series conflict."
+        if unknown := len(found.correlations) - len(known):
+            caption += f" Pairs that share too few years: {unknown}."
         yield Table(["Series", "With", "Years shared", "Correlation"], rows, caption)
 
 
 def _refit_cells(refit: Refit) -> list[Cell]:
     msy, b_bmsy, f_fmsy = refit.estimates.values()
-    changes = (fixed(100 * change, 1, "+") for change in refit.change.values())
+    changes = (Numeral("" if math.isnan(change) else f"{change:+z.1%}") for change in refit.change.values())
     return [msy, fixed(b_bmsy), fixed(f_fmsy), *changes, refit.outcome]
 
 
@@ -107,8 +110,8 @@ def retrospective_section(found: Diagnostics) -> Section:
         return Section("Retrospective", [Paragraph("No peels were asked for.")])
     b_rho, f_rho = (fixed(value, 3, "+") or "undefined" for value in rho.values())
     caption = (
-        f"Mohn's rho is {b_rho} for B/Bmsy and {f_rho} for F/Fmsy. It is the mean of these changes from what all the "
-        "data give for the same year."
+        f"Mohn's rho is {b_rho} for B/Bmsy and {f_rho} for F/Fmsy. It is the mean change in each ratio from what all "
+        "the data give for the same year."
     )
     table = Table(["Data to", *_REFIT_COLUMNS], [[peel.last_year, *_refit_cells(peel)] for peel in peels], caption)
     return Section("Retrospective", [table, *_notes([(f"To {peel.last_year}", peel) for peel in peels])])
@@ -144,7 +147,7 @@ def influence_section(found: Diagnostics) -> Section:
     if found.influence.not_tried:
         caption += f" Another {found.influence.not_tried:,}, with smaller residuals, were not tried."
     greatest = sorted(tried, key=size, reverse=True)[:MOST_INFLUENTIAL]
-    by_series = table(found.influence.series, "Each series' index left out in turn. Its catch stays in.")
+    by_series = table(found.influence.series, "Each index left out in turn, and the change in MSY, B/Bmsy and F/Fmsy.")
     return Section("Influence", [*by_series, *table(greatest, caption)])
 
 

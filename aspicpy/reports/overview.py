@@ -51,7 +51,8 @@ class Overview:
 
     def document(self) -> Document:
         sections = [part.section for part in self.parts() if part.section.blocks]
-        return Document(self.bootstrap.fit.assessment.title, sections)
+        assessment = self.bootstrap.fit.assessment
+        return Document(assessment.title, [Section("", [Paragraph(describe_model(assessment))]), *sections])
 
     def summary(self) -> Document:
         blocks = [block for block in self._status().blocks if getattr(block, "tone", "") != "warning"]
@@ -123,7 +124,8 @@ class Overview:
 
     def _estimates(self) -> Iterator[Paragraph | Table]:
         fit = self.bootstrap.fit
-        yield from fit_summary(fit, self.bootstrap).sections[0].blocks[1:]  # the headline has been given
+        said = (headline(fit, self.bootstrap.status), Paragraph(describe_model(fit.assessment)))
+        yield from (block for block in fit_summary(fit, self.bootstrap).sections[0].blocks if block not in said)
         for section in details.estimate_sections(fit):
             if section.heading in ("Optima found", "Priors"):
                 yield from _captioned(section)
@@ -132,7 +134,8 @@ class Overview:
         fit = self.bootstrap.fit
         source = fit.assessment.source
         checksum = f" (SHA-256 {source.sha256})" if source.sha256 else ""
-        yield Paragraph(f"Made by aspicpy {__version__} from {source.name}{checksum}. {describe_model(fit.assessment)}")
+        peels = f", with --peels {len(self.diagnostics.retrospective.peels)}" if self.diagnostics else ""
+        yield Paragraph(f"Made by aspicpy {__version__} from {source.name}{checksum}{peels}.")
         groups = (group for key, value in self.settings().items() for group in details.setting_groups(key, value))
         yield Table(["Key", "Settings"], [(key, ", ".join(items)) for key, items in groups])
         yield from _captioned(details.estimate_sections(fit)[0])

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.model.projections import COLLAPSE, Forecast, Projection
+from aspicpy.model.projections import COLLAPSE, Forecast, Projection, risk_percent
 from aspicpy.model.results import Fit
 from aspicpy.reports import tidy_advice
 from aspicpy.reports.cells import decimals_for, fixed
@@ -94,11 +94,6 @@ def outlook_section(found: Projection, units: str) -> Section:
     )
 
 
-def _risk(share: float) -> int:
-    """A percentage rounded up, so that a rare disaster is not shown as none."""
-    return math.ceil(100 * share - 1e-9)
-
-
 def _outcomes(found: Projection) -> Table:
     decimals = decimals_for(forecast.median["catch"].mean() for forecast in found.scenarios)
     level, wanted = min(found.scenarios[0].intervals["b_bmsy"], key=float), found.projection.probability
@@ -112,8 +107,8 @@ def _outcomes(found: Projection) -> Table:
                 fixed(forecast.median["catch"].mean(), decimals),
                 *map(fixed, (forecast.median["b_bmsy"][-1], low, high, forecast.median["f_fmsy"][-1])),
                 Numeral("already" if already else forecast.rebuilt_year or "no"),
-                _risk(forecast.p_cut.max()),
-                _risk(forecast.p_collapsed[-1]),
+                risk_percent(forecast.p_cut.max()),
+                risk_percent(forecast.p_collapsed[-1]),
             ]
         )
     caption = (
@@ -145,6 +140,9 @@ def by_year(forecast: Forecast) -> Table:
         decimals = decimals_for([*high, *forecast.point[name]]) if name == "catch" else 3
         for heading, values in ((label, forecast.point[name]), (f"{label} low", low), (f"{label} high", high)):
             columns[heading] = [fixed(value, decimals) for value in values]
-    columns |= {"Cut %": list(map(_risk, forecast.p_cut)), "Collapsed %": list(map(_risk, forecast.p_collapsed))}
+    columns |= {
+        "Cut %": list(map(risk_percent, forecast.p_cut)),
+        "Collapsed %": list(map(risk_percent, forecast.p_collapsed)),
+    }
     caption = f"{forecast.name}: the fit's own path, and {level}% limits. Biomass is at the end of the year."
     return Table(list(columns), list(zip(*columns.values(), strict=True)), caption)

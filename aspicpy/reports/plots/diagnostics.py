@@ -86,7 +86,7 @@ def _retrospective(found: Diagnostics) -> Figure:
                 axes.plot(path.year, getattr(path, name), style, color=colour, lw=1, markevery=[end], label=words)
         reference(axes)
         rho = found.retrospective.mohn_rho[name]
-        axes.set(ylabel=label, title="" if math.isnan(rho) else f"Mohn's rho {rho:+.2f}")
+        axes.set(ylabel=label, title="" if math.isnan(rho) else f"Mohn's rho {rho:+z.2f}")
         from_zero(axes, 5.0 * largest(getattr(full, name)))
         year_axis(axes)
     legend_below(figure, *panels, columns=4 if any(peel.outcome == "suspect" for peel in peels) else 6)
@@ -102,10 +102,10 @@ def _hindcast(found: Diagnostics, positions: Sequence[int]) -> Figure:
         shown = recent & (series.weight > 0)
         axes.plot(years[shown], series.observed[shown], "o-", color=INK, lw=0.6, ms=3, label="Observed")
         axes.plot(cast.year, cast.predicted[j], "D", color=VERMILION, ms=4, label="Predicted a year ahead")
-        skill = "" if math.isnan(cast.mase[j]) else f": MASE {cast.mase[j]:.2f}"
-        axes.set_title(literal(series.name, 18) + skill)
+        skill = "" if math.isnan(cast.mase[j]) else f"\nMASE {cast.mase[j]:.2f}"
+        axes.set_title(literal(series.name, 26) + skill)
         from_zero(axes)
-        year_axis(axes, 4)
+        year_axis(axes, 4 if len(positions) > 2 else 6)
     figure.supylabel("Index", size=8.5)
     legend_below(figure, *panels)
     return figure

@@ -7,13 +7,26 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aspicpy.model.assessment import Array, Years
 from aspicpy.model.results import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
-from aspicpy.reports.plots.style import BLUE, GREY, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
+from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference
+from aspicpy.reports.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    PALETTE,
+    Plot,
+    legend_below,
+    literal,
+    new_figure,
+    with_units,
+    year_axis,
+)
 
 SERIES_A_FIGURE = 4
-MOST_FISHERIES_NAMED = 6
+#: For the fisheries' catches. Blue is kept for the estimates.
+CATCH_COLOURS = PALETTE[1:]
 
 
 def index_plots(fit: Fit) -> Iterator[Plot]:
@@ -54,7 +67,7 @@ def _indices(fit: Fit, positions: Sequence[int]) -> Figure:
     return figure
 
 
-def _stems(axes: Axes, years: np.ndarray, values: np.ndarray, label: str) -> None:
+def _stems(axes: Axes, years: Years, values: Array, label: str) -> None:
     known = np.isfinite(values)
     axes.axhline(0.0, color=GREY, lw=0.6)
     axes.vlines(years[known], 0.0, values[known], color=BLUE, lw=0.9)
@@ -76,7 +89,8 @@ def _history(fit: Fit, path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
             axes.fill_between(path.year, low, high, color=BLUE, alpha=0.2, lw=0, label="95%, given the parameters")
         reference(axes, fit.estimates.bmsy if name == "biomass" else 1.0)
         axes.set_ylabel(label)
-        from_zero(axes, 5.0 * largest(values))  # a band that runs off the top says as much, and hides less
+        from_zero(axes)
+    f_axis(panels[1], panels[1].get_ylim()[1])
     _catches(panels[3], fit, path)
     for axes in panels:
         axes.set_xlim(path.year[0] - 1, path.year[-1] + 1)
@@ -88,10 +102,10 @@ def _history(fit: Fit, path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
 def _catches(axes: Axes, fit: Fit, path: Trajectory) -> None:
     assessment = fit.assessment
     parts = [(literal(s.name, 16), np.nan_to_num(s.catch)) for s in assessment.series if s.catch is not None]
-    if not 1 < len(parts) <= MOST_FISHERIES_NAMED:
+    if not 1 < len(parts) <= len(CATCH_COLOURS):
         parts = [("Catch", np.sum([catch for _, catch in parts], axis=0))]
     base, edges = np.zeros(len(assessment.years)), path.year - 0.5
-    for (name, catch), colour in zip(parts, colours(len(parts)) if len(parts) > 1 else ["#A9A9A9"], strict=True):
+    for (name, catch), colour in zip(parts, CATCH_COLOURS if len(parts) > 1 else ["#A9A9A9"], strict=False):
         axes.stairs(base + catch, edges, baseline=base, fill=True, color=colour, lw=0, label=name)
         base = base + catch
     if not np.allclose(path.catch[:-1], base, rtol=1e-6, atol=0.0, equal_nan=False) and np.isfinite(path.catch[0]):

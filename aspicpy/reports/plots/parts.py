@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from aspicpy.model.assessment import Array, Assessment, Years
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 B_LABEL, F_LABEL = "B/Bmsy", "F/Fmsy"
 #: An axis is logarithmic if its largest value is this many times its smallest.
 LOG_RATIO = 20.0
+TALL_F = 8.0
 _LABELS = {
     "msy": "MSY",
     "k": "K",
@@ -52,7 +54,7 @@ def paged(
     pages = -(-len(items) // size)
     for page in range(pages):
         part = items[page * len(items) // pages : (page + 1) * len(items) // pages]
-        yield Plot(f"{name}_{page + 1}" if page else name, partial(draw, part), caption if page == pages - 1 else "")
+        yield Plot(f"{name}_{page + 1}" if page else name, partial(draw, part), "Continued." if page else caption)
 
 
 def colours(count: int, ordered: bool = False) -> list[Any]:
@@ -62,12 +64,17 @@ def colours(count: int, ordered: bool = False) -> list[Any]:
     return list(colormaps["viridis"](np.linspace(0.0, 0.88, count)))
 
 
-def bands(axes: Axes, years: Years, limits: Mapping[str, Array], colour: Any = BLUE) -> None:
+def tint(rank: int) -> tuple[float, float, float]:
+    """A pale blue, darker with each rank. It is opaque, so that a legend matches where bands overlap."""
+    red, green, blue = 1.0 - min(0.7, 0.17 + 0.2 * rank) * (1.0 - np.array(to_rgb(BLUE)))
+    return red, green, blue
+
+
+def bands(axes: Axes, years: Years, limits: Mapping[str, Array]) -> None:
     """Intervals by level, each (years, 2). The narrower are darker."""
     for rank, level in enumerate(sorted(limits, key=float, reverse=True)):
         if np.isfinite(limits[level]).any():
-            shade = min(0.6, 0.15 + 0.13 * rank)
-            axes.fill_between(years, *limits[level].T, color=colour, alpha=shade, lw=0, label=f"{level}% interval")
+            axes.fill_between(years, *limits[level].T, color=tint(rank), lw=0, label=f"{level}% interval")
 
 
 def reference(axes: Axes, value: float = 1.0, label: str | None = None) -> None:
@@ -77,6 +84,16 @@ def reference(axes: Axes, value: float = 1.0, label: str | None = None) -> None:
 def from_zero(axes: Axes, most: float = np.inf) -> None:
     top = axes.dataLim.y1
     axes.set_ylim(0.0, min(1.07 * top, most) if 0 < top < np.inf else 1.0)
+
+
+def f_axis(axes: Axes, top: float) -> None:
+    """From zero to `top`, for F/Fmsy. A tall axis is logarithmic above 1, or all that matters would be at its foot."""
+    if top > TALL_F:
+        axes.set_yscale("symlog", linthresh=1.0, linscale=0.5)
+        rounds = [step * 10**power for power in range(7) for step in ((1, 2, 5) if top < 200 else (1,))]
+        ticks = [0, *(tick for tick in rounds if tick <= top)]
+        axes.set_yticks(ticks, list(map(str, ticks)))
+    axes.set(ylim=(0.0, top), ylabel=f"{F_LABEL} (log scale above 1)" if top > TALL_F else F_LABEL)
 
 
 def largest(*values: Array | float) -> float:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from aspicpy.model.assessment import Array
 from aspicpy.model.profiles import Profiles, Region
-from aspicpy.reports.plots.parts import LOG_RATIO, axis_label, paged
+from aspicpy.reports.plots.parts import LOG_RATIO, axis_label, paged, tint
 from aspicpy.reports.plots.style import BLUE, GREY, INK, VERMILION, Plot, legend_below, log_ticks, new_figure
 
 _DASHES = ("--", ":", "-.")
@@ -57,9 +57,9 @@ def _region(profiles: Profiles, region: Region) -> Figure:
     )
     rise = np.ma.masked_where(~known, np.sqrt(np.where(known, region.rise, 0.0).clip(0.0)))  # nearly a cone
     for rank, level in enumerate(sorted(region.thresholds, key=float, reverse=True)):
-        shade, edge = min(0.7, 0.18 + 0.2 * rank), np.sqrt(region.thresholds[level])
-        axes.contourf(x, y, rise, [-1.0, edge], colors=[BLUE], alpha=shade)
-        axes.fill([], [], color=BLUE, alpha=shade, lw=0, label=f"{level}% region" + " (open)" * region.open[level])
+        edge = np.sqrt(region.thresholds[level])
+        axes.contourf(x, y, rise, [-1.0, edge], colors=[tint(rank)])
+        axes.fill([], [], color=tint(rank), lw=0, label=f"{level}% region" + " (open)" * region.open[level])
     axes.plot(*region.estimate, "D", mfc=VERMILION, mec=INK, ms=5, label="Estimate")
     inside = known & (region.rise <= 1.6 * max(region.thresholds.values()))
     axes.use_sticky_edges = False

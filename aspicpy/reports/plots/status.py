@@ -14,7 +14,7 @@ from aspicpy.kernels.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.results import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, LOG_RATIO, axis_label, from_zero, largest
+from aspicpy.reports.plots.parts import B_LABEL, LOG_RATIO, axis_label, f_axis, from_zero, largest
 from aspicpy.reports.plots.style import (
     BLUE,
     GREY,
@@ -52,6 +52,8 @@ def production_plots(fit: Fit) -> Iterator[Plot]:
 def distribution_plots(bootstrap: Bootstrap) -> Iterator[Plot]:
     values = bootstrap.values
     names = [*DISTRIBUTIONS, *(name for name in values if name.startswith("effort_msy") and not bootstrap.stocks)]
+    if np.ptp(values["phi"]) == 0:
+        names.remove("bmsy")  # it would only repeat K
     if varying := [name for name in names if name in values and np.ptp(values[name]) > 1e-6 * abs(values[name][0])]:
         caption = f"The {bootstrap.trials:,} bootstrap trials. A quantity that ranges widely has a logarithmic axis."
         yield Plot("distributions", partial(_distributions, bootstrap, varying), caption)
@@ -80,7 +82,8 @@ def _kobe(path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
     axes.axhline(1.0, color=GREY, lw=0.6)
     axes.plot(b, f, "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
     _mark_ends(axes, b, f, path)
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel=B_LABEL, ylabel=F_LABEL)
+    axes.set(xlim=(0, right), xlabel=B_LABEL)
+    f_axis(axes, top)
     legend_below(figure, axes)
     return figure
 
@@ -102,7 +105,7 @@ def _production(fit: Fit, path: Trajectory) -> Figure:
     level = (path.biomass if assessment.discrete else path.mean_biomass)[:-1]
     axes.plot(level, path.catch[:-1], "o-", color=INK, lw=0.6, ms=2.5, label="Catch")
     _mark_ends(axes, level, path.catch[:-1], path)
-    axes.set(xlabel=with_units("Biomass", assessment.units), ylabel=with_units("Amount a year", assessment.units))
+    axes.set(xlabel=with_units("Biomass", assessment.units), ylabel=with_units("Production or catch", assessment.units))
     axes.set_xlim(left=0.0)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     from_zero(axes)

@@ -34,6 +34,8 @@ _SETTINGS: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 7),
     "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+    "figure.constrained_layout.wspace": 0.05,
+    "figure.constrained_layout.hspace": 0.06,
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
     "lines.linewidth": 1.4,
