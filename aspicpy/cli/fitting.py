@@ -18,7 +18,10 @@ OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {".ctl": aspicp.run_ct
 Names = Annotated[
     list[Path] | None,
     Argument(
-        metavar="NAME", help="ASPIC files, with or without the extension. Default: aspic.inp.", show_default=False
+        metavar="NAME",
+        readable=False,
+        help="ASPIC files, with or without the extension. Default: aspic.inp.",
+        show_default=False,
     ),
 ]
 

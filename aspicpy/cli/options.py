@@ -17,8 +17,11 @@ from aspicpy.model.errors import InputError
 DEFAULT_FILES = ("control.yaml", "aspic.inp")
 _KINDS = "a YAML control file, an ASPIC file or a table. Default: control.yaml, then aspic.inp."
 
-File = Annotated[Path | None, Argument(metavar="FILE", help=f"The input: {_KINDS}", show_default=False)]
-Files = Annotated[list[Path] | None, Argument(metavar="FILE", help=f"Each is {_KINDS}", show_default=False)]
+# With Typer's own check that a path is readable, one locked file would stop a whole batch.
+File = Annotated[Path | None, Argument(metavar="FILE", readable=False, help=f"The input: {_KINDS}", show_default=False)]
+Files = Annotated[
+    list[Path] | None, Argument(metavar="FILE", readable=False, help=f"Each is {_KINDS}", show_default=False)
+]
 Trials = Annotated[int | None, Option("--trials", metavar="N", help="Bootstrap trials, in place of the file's.")]
 
 
