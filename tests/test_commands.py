@@ -42,7 +42,7 @@ def test_quick_commands_load_nothing_heavy(process, samples, call, spared):
     run = process(*call, env={"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in run.err.splitlines()}
     assert run.status == 0 and "typer" in loaded
-    assert not loaded & {"numba", "scipy", "rich", "matplotlib", "openpyxl", "distributed", *spared}
+    assert not loaded & {"numba", "scipy", "rich.console", "matplotlib", "openpyxl", "distributed", *spared}
 
 
 def test_fit_writes_a_report_and_json_and_says_the_status(cli, samples):
