@@ -83,11 +83,19 @@ def test_residuals_are_tested_as_the_loss_weighs_them():
 
 
 def test_a_sound_stock_passes_and_creeping_catchability_does_not():
-    assert set(verdicts(quick(assessment_of(fleet()))).values()) == {True}
+    sound = [verdicts(quick(assessment_of(fleet(0.01 * MEAN * noise(seed))))) for seed in range(3)]
+    assert all(passed for found in sound for code, passed in found.items() if code != "residuals")  # see the next test
     creeping = quick(assessment_of(fleet(0.01 * MEAN * noise(1) * np.exp(0.25 * np.maximum(T - 23, 0)))))
     assert (verdicts(creeping)["residuals"], verdicts(creeping)["retrospective"]) == (False, False)
     assert all(bool(check.advice) != bool(check.passed) for check in creeping.checklist)
     assert not creeping.status.suspect
+
+
+def test_residual_tests_raise_false_alarms_as_often_as_the_manual_says():
+    stocks = (with_fit(assessment_of(fleet(0.01 * MEAN * noise(seed))), search="local") for seed in range(1000))
+    tests = [residual_tests(fit(stock), 0) for stock in stocks]
+    alarms = np.array([(t.runs_p, t.ljung_box_p, t.shapiro_p) for t in tests]) < 0.05
+    assert (*alarms.mean(axis=0), alarms.any(axis=1).mean()) == pytest.approx((0.01, 0.12, 0.05, 0.18), abs=0.01)
 
 
 def test_the_checklist_sees_bounds_vague_status_and_a_flat_history():
@@ -100,13 +108,12 @@ def test_the_checklist_sees_bounds_vague_status_and_a_flat_history():
 
 
 def test_an_outlier_and_a_conflicting_series_are_found():
-    index = 0.01 * MEAN * noise(1) * np.where(T == 28, 3.0, 1.0)
-    series = fleet(index), Series("Survey", index=MEAN * noise(2)), Series("Odd", index=noise(3) / MEAN, weight=0.3)
-    found = quick(assessment_of(*series))
-    worst = max(found.influence.observations, key=lambda left: abs(left.change["b_bmsy"]))
-    assert (worst.series, worst.year) == (0, 2008)
+    series = fleet(), Series("Survey", index=MEAN * noise(2) * np.where(T == 28, 3.0, 1.0))
+    worst = max(quick(assessment_of(*series)).influence.observations, key=lambda left: abs(left.change["b_bmsy"]))
+    assert (worst.series, worst.year) == (1, 2008)
+    found = quick(assessment_of(*series, Series("Odd", index=noise(3) / MEAN)))
     assert [pair.correlation > 0 for pair in found.correlations] == [True, False, False]
-    assert found.influence.series[2].estimates["msy"] == pytest.approx(fit(assessment_of(*series[:2])).estimates.msy)
+    assert found.influence.series[2].estimates["msy"] == pytest.approx(fit(assessment_of(*series)).estimates.msy)
 
 
 @pytest.mark.parametrize("name", ["hake", "lobster"])
