@@ -36,10 +36,10 @@ class Extension:
     f_fmsy: dict[str, Array] = field(repr=False)
 
 
-def extend(trials: Trials, steps: Sequence[Step], interval_kind: str, name: str) -> Extension:
+def extend(trials: Trials, steps: Sequence[Step], interval_kind: str) -> Extension:
     discrete, miss = _time(trials)
     status = Status(True, False, (), ()).with_warnings(*_notices(trials, discrete, miss))
-    settings = ProjectionSettings(len(steps), (Scenario(name, tuple(steps)),), process_error=0.0)
+    settings = ProjectionSettings(len(steps), (Scenario("Projection", tuple(steps)),), process_error=0.0)
     futures = Futures(trials, settings, discrete)
     projection = advise(futures, LEVELS, interval_kind, status) if steps else None
     years = list(futures.changed(years=len(steps) + 1).run(steps or [Step("f_last", 1.0)]))

@@ -18,7 +18,7 @@ def run_ctl(path: Path, options: Options) -> None:
     running.prepare(path, options)
     control = read_ctl(path)
     title, trials = read_bio(control.bio)
-    found = extend(trials, control.steps, control.intervals, control.title)
+    found = extend(trials, control.steps, control.intervals)
     output = aspicp_output(control, title, found, time.perf_counter() - started)
     if options.plots and found.projection:
         from aspicpy.reports.plots import gallery

@@ -96,7 +96,7 @@ def outlook_section(found: Projection, units: str) -> Section:
 
 def _outcomes(found: Projection) -> Table:
     decimals = decimals_for(forecast.median["catch"].mean() for forecast in found.scenarios)
-    level, wanted = min(found.scenarios[0].intervals["b_bmsy"], key=float), found.projection.probability
+    level, wanted = next(iter(found.scenarios[0].intervals["b_bmsy"])), found.projection.probability
     rows: list[list[Cell]] = []
     for forecast in found.scenarios:
         already = forecast.rebuilt_year == forecast.year[0] and found.p_not_overfished_now >= wanted
@@ -133,7 +133,7 @@ def _matrix(found: Projection, name: str) -> Iterator[Matrix]:
 
 
 def by_year(forecast: Forecast) -> Table:
-    level = min(forecast.intervals["catch"], key=float)
+    level = next(iter(forecast.intervals["catch"]))
     columns: dict[str, list[Cell]] = {"Year": list(forecast.year.tolist())}
     for name, label in (("catch", "Catch"), ("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")):
         low, high = forecast.intervals[name][level].T

@@ -101,7 +101,8 @@ def year_axis(axes: Axes, ticks: int = 6) -> None:
 def log_ticks(axis: Axis) -> None:
     """Plain numbers on a logarithmic axis whose limits are set. matplotlib's own labels would need mathtext."""
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1.0, 2.0, 5.0) if high < 200 * low else (1.0,), numticks=6))
+    steps = (1.0, 2.0, 5.0) if high < 50 * low else (1.0, 3.0) if high < 300 * low else (1.0,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.7g}"))
     axis.set_minor_locator(NullLocator())
 
