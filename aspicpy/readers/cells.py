@@ -13,6 +13,7 @@ _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#n/d", "<na>", "nan", "null", "non
 _MISSING |= {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "\\n"}
 _GROUPING = " '\xa0\N{THIN SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _YEAR = re.compile(r"([0-9]{1,6})(?:[.,]0{1,2}|[.,]0{4,})?|([12])[., \xa0\u202f']?([0-9]{3})(?:[.,]0+)?")
+_USUAL = re.compile(r"[0-9]+(\.[0-9]{1,2}|\.[0-9]{4,})?")
 _SEASON = re.compile(r"([0-9]{4})[-/\u2013]([0-9]{2}|[0-9]{4})")
 
 
@@ -31,7 +32,9 @@ def is_missing(cell: Cell) -> bool:
 def readings(cell: Cell) -> dict[Decimal, float]:
     """The cell's value under each decimal mark that gives it one. `1,234` has two that differ, and text has none."""
     if not isinstance(cell, str):
-        return dict.fromkeys(_NUMBERS, cell)
+        return {"point": cell, "comma": cell}
+    if match := _USUAL.fullmatch(cell):  # a short cut, for speed
+        return {"point": float(cell)} if match[1] else {"point": float(cell), "comma": float(cell)}
     if is_missing(cell):
         return dict.fromkeys(_NUMBERS, math.nan)
     found = {}

@@ -37,11 +37,11 @@ class Lines:
 
     def start(self, what: str) -> None:
         self._advance(what)
-        values = re.split("[#!]", self.text, maxsplit=1)[0].strip(", \t")
+        values = self.text.partition("#")[0].partition("!")[0].strip(", \t")
         # A decimal comma would split one number into two, and two commas leave a Fortran variable as it was.
         if "," in values and re.match(r"[-+0-9.eEdD\s]*[0-9]\s+[-+0-9.]+,[0-9]|[-0-9.]+,[0-9]+\s+[-0-9]", values):
             raise self.error(f"{shown(values)} mixes commas and blanks. Write decimal points, and no other commas.")
-        for token in re.split(r"\s*,\s*|\s+", values):
+        for token in re.split(r"\s*,\s*|\s+", values) if "," in values else values.split():
             repeat = _REPEAT.fullmatch(token) if "*" in token else None
             self.tokens += [repeat[2]] * int(repeat[1]) if repeat else [token]
         self.tokens.reverse()

@@ -27,10 +27,11 @@ def required_keys(kind: Any) -> list[str]:
     return [f.name for f in fields(kind) if _default(f) is MISSING]
 
 
+@cache
 def _alternatives(kind: Any) -> list[Any]:
-    """The members of a union besides None, or the type alone."""
+    """The members of a union besides None, or the type alone. Text comes last, since nearly anything passes as it."""
     members = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
-    return [member for member in members if member is not NoneType]
+    return sorted((member for member in members if member is not NoneType), key=lambda member: member is str)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -43,9 +44,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def build(kind: Any, value: Any, key: Key = ()) -> Any:
     """`value` as the type `kind`, or a `Fault` at `key`. A key whose value is null takes its default."""
-    if kind is Any or (value is None and NoneType in get_args(kind)):
+    if kind is Any or (type(value) is kind and kind is not float) or (value is None and NoneType in get_args(kind)):
         return value
-    options = sorted(_alternatives(kind), key=lambda option: option is str)  # nearly anything passes as text
+    options = _alternatives(kind)
     for option in options:
         if option in FORMS:
             return _form(option, value, key)
