@@ -1,0 +1,135 @@
+"""The gain of the filter that a repeated assessment behaves like (Walters 2004, eq. 8)."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from aspicpy import estimators
+from aspicpy.analysis import filtering
+from aspicpy.analysis.subsets import peel
+from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.checks_fault import at, spans
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.interim import Gain, GainTable, Regression
+from aspicpy.model.results import Fit, Status
+
+FEWEST_ROWS = 3
+#: Below this share explained, the filter is a poor stand-in.
+POOR = 0.5
+#: The two gains are worth telling apart if they differ by more than this.
+APART = 0.1
+
+
+def gain(
+    source: Assessment | GainTable, refits: int | None = None, jobs: int | None = None, progress: Progress | None = None
+) -> Gain:
+    """From a table, or from refits as each of the last `refits` years is added (default: the later half)."""
+    if isinstance(source, GainTable):
+        assessment, table, fixed = None, source, None
+        if refits is not None:
+            raise InputError(at("a table has nothing to refit. Leave out the number of refits.", table.source.name))
+    else:
+        assessment, (table, fixed) = source, _refitted(source, refits, jobs, progress)
+    if (rows := int(np.isfinite(table.updated + table.predicted + table.direct).sum())) < FEWEST_ROWS:
+        remedy = "Add rows" if assessment is None else "Ask for more refits, or steady the fit with a prior"
+        problem = f"{rows} years have all of updated, predicted and direct biomass, and the gain needs {FEWEST_ROWS}."
+        raise InputError(at(" ".join([problem, *(n.message for n in table.notices), f"{remedy}."]), table.source.name))
+    found = regression(table.predicted, table.direct, table.updated)
+    if math.isnan(found.gain):
+        problem = "the direct estimate always equals the prediction, so no gain can be seen. Check the two columns."
+        raise InputError(at(problem, table.source.name))
+    at_fixed_q = None if fixed is None else regression(table.predicted, table.direct, fixed)
+    status = Status(True, False, (), ()).with_warnings(*table.notices, *_notices(found, at_fixed_q))
+    return Gain(assessment, status, found.gain, found, at_fixed_q, fixed, table)
+
+
+def regression(predicted: Array, direct: Array, updated: Array) -> Regression:
+    """The slope through the origin, over whatever is known."""
+    known = np.isfinite(predicted + direct + updated)
+    innovation, change, level = (direct - predicted)[known], (updated - predicted)[known], updated[known]
+    spread, total, rows = float(innovation @ innovation), float(change @ change), len(change)
+    if not spread or rows < 2:
+        return Regression(math.nan, math.nan, math.nan, math.nan, math.nan, rows)
+    slope = float(innovation @ change) / spread
+    left = change - slope * innovation
+    return Regression(
+        gain=slope,
+        standard_error=math.sqrt(left @ left / (rows - 1) / spread),
+        r_squared=1.0 - float(left @ left) / total if total else math.nan,
+        miss=math.sqrt(np.mean((left / level) ** 2)),
+        miss_without_filter=math.sqrt(np.mean((change / level) ** 2)),
+        rows=rows,
+    )
+
+
+def _refitted(
+    assessment: Assessment, refits: int | None, jobs: int | None, progress: Progress | None
+) -> tuple[GainTable, Array]:
+    filtering.require_dynamics(assessment)
+    years = assessment.years
+    count = len(years) // 2 if refits is None else refits
+    if not FEWEST_ROWS <= count < len(years):
+        problem = f"{count} refits were asked of {len(years)} years of data."
+        raise assessment.error(f"{problem} There must be {FEWEST_ROWS} or more, and fewer than the years.")
+    rows: list[tuple[float, ...]] = []
+    before, failed = None, []
+    for i, fit in enumerate(thread_map(partial(_fit_without, assessment), range(count, -1, -1), jobs)):
+        if fit is None:
+            failed.append(int(years[i - count - 1]))
+        if i:
+            rows.append(_row(before, fit) if before and fit else (math.nan,) * 4)
+        before = fit
+        if progress:
+            progress(i + 1, count + 1)
+    predicted, direct, updated, fixed = np.array(rows).T
+    lost = Notice(
+        "refit_failed", f"Fits to the data ending in {spans(failed)} failed or were suspect, and are left out."
+    )
+    notices = (*assessment.notices, *([lost] if failed else []))
+    return GainTable(years[-count:], updated, predicted, direct, assessment.source, notices), fixed
+
+
+def _fit_without(assessment: Assessment, years_dropped: int) -> Fit | None:
+    try:
+        fit = estimators.fit(peel(assessment, years_dropped))
+    except InputError:  # too little is left
+        return None
+    return None if fit.status.suspect else fit
+
+
+def _row(before: Fit, after: Fit) -> tuple[float, ...]:
+    """Predicted, direct and updated biomass in the year that `after` adds, and the last again at the earlier q."""
+    assessment = after.assessment
+    series = [  # a q that starts afresh this year was not known the year before
+        j
+        for j in filtering.measured(before.assessment)
+        if assessment.annual_weights(assessment.series[j])[-1] > 0
+        and assessment.years[-1] not in assessment.series[j].catchability.blocks
+    ]
+    if not series or after.trajectory is None:
+        return (math.nan,) * 4
+    old, new = filtering.belief(before, series), filtering.belief(after, series)
+    predicted = old.stocks.take(old.biomass, after.trajectory.catch[-2], old.timings).seen
+    direct = np.array([after.series[j].observed[-1:] for j in series]) / old.q
+    updated = filtering.last_seen(after, new)
+    weights = filtering.precisions([filtering.observation_sigma(before, j) for j in series])
+    return tuple(filtering.pooled(v, weights).item() for v in (predicted, direct, updated, updated * new.q / old.q))
+
+
+def _notices(found: Regression, fixed_q: Regression | None) -> Iterator[Notice]:
+    if fixed_q and abs(found.gain - fixed_q.gain) > APART:
+        yield Notice(
+            "scale_revised",
+            f"Each refit also revises q and the scale of the stock, so the gain is {found.gain:.2f} "
+            f"in absolute biomass and {fixed_q.gain:.2f} at a fixed q. Give `update` and `evaluate` the second.",
+        )
+    usable = fixed_q or found
+    if usable.r_squared < POOR or not 0.0 <= usable.gain <= 1.0:
+        yield Notice(
+            "poor_mimic",
+            f"The filter is a poor stand-in for this assessment: a gain of {usable.gain:.2f} explains "
+            f"{usable.r_squared:.0%} of its corrections. Refit, in place of filtering.",
+        )

@@ -1,0 +1,127 @@
+"""What to simulate: a true stock, the ways of assessing it, and how it is managed. Fields are a design file's keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from aspicpy.model.assessment import Assessment, Catchability, FitSettings, Model, Parameter, Source, Time
+from aspicpy.model.checks_fault import at
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.scenarios import Rule, Scenario, Step
+
+#: One number for every year, a number for each year, or values in some years for a smooth curve to join.
+ByYear = float | tuple[float, ...] | Mapping[str, float]
+Timing = Literal["start", "average", "end"] | float
+Level = str | float | int | bool | None
+#: As in `Estimates`. `biomass` is at the start of the year after the data, and `effort_msy` is the first index's.
+Quantity = Literal[
+    "msy", "k", "r", "fmsy", "bmsy", "phi", "b1_k", "b_bmsy", "f_fmsy", "depletion", "biomass", "effort_msy"
+]
+
+#: The keys of a stock of which one sets how it was fished.
+DRIVERS = ("catch", "f", "f_fmsy", "b_k", "b_bmsy")
+DEFAULT_RULES = (Scenario("ICES rule", (Rule(),)), Scenario("Fmsy", (Step("f_fmsy", 1.0),)))
+
+
+@dataclass(frozen=True)
+class Index:
+    """A true index: q K (B/K)^hyperstability, with lognormal error. None is the fit's value, or else the default."""
+
+    name: str | None = None
+    q: ByYear | None = None
+    cv: float | None = None
+    sigma: float | None = None  # of logs, in place of `cv`
+    timing: Timing | None = None
+    hyperstability: float | None = None
+    years: tuple[int, int] | None = None  # the first and last in which it is observed
+    absolute: bool | None = None  # whether the assessment takes it as biomass itself
+
+
+@dataclass(frozen=True)
+class Stock:
+    """The truth. None is the value in the fit that it starts from, if there is one, or else the default."""
+
+    first_year: int | None = None
+    years: int | None = None
+    k: float | None = None
+    msy: float | None = None
+    fmsy: float | None = None
+    r: float | None = None
+    phi: float | None = None
+    b1_k: float | None = None
+    time: Time | None = None
+    max_f: float | None = None
+    catch: ByYear | None = None
+    f: ByYear | None = None
+    f_fmsy: ByYear | None = None
+    b_k: ByYear | None = None  # at the start of each year and of the year after, as is the next
+    b_bmsy: ByYear | None = None
+    process_error: float | None = None  # standard deviation of log biomass a year
+    depletion: float | None = None  # the final B/K. K is solved to give it, unless `within` is given
+    within: float | None = None  # keep only histories that end within this share of `depletion`
+    indices: tuple[Index, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """What an assessment is told about one index. Unless `timing` is given, it is told the true one."""
+
+    timing: Timing | None = None
+    weight: float = 1.0
+    cv: float | None = None
+    catchability: Catchability = field(default_factory=Catchability)
+    q: Parameter = field(default_factory=Parameter)
+    sigma: Parameter = field(default_factory=Parameter)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way of assessing simulated data: a control file without the data."""
+
+    model: Model = field(default_factory=Model)
+    fit: FitSettings = field(default_factory=FitSettings)
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    series: tuple[Assumed, ...] = ()
+
+
+@dataclass(frozen=True)
+class Management:
+    """The closed loop that follows the stock's history."""
+
+    years: int = 50
+    rules: tuple[Scenario, ...] = DEFAULT_RULES
+    assessment: Literal["filter", "refit"] = "filter"
+    refit_every: int = 1  # years; the filter bridges those between
+    gain: float | None = None  # None is estimated from refits on the stock's history
+    implementation_error: float = 0.0  # standard deviation of log catch about the quota
+    limit: float = 0.3  # the B/Bmsy below which the stock is at risk
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One combination of the factors' levels."""
+
+    factors: Mapping[str, Level]
+    stock: Stock
+    estimators: Mapping[str, Method]
+    from_fit: Assessment | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    cells: tuple[Cell, ...]
+    title: str = "Untitled"
+    units: str = ""
+    seed: int = Assessment.seed
+    replicates: int | None = None  # None leaves it to the command
+    quantities: tuple[Quantity, ...] = ("msy", "k", "fmsy", "b_bmsy", "f_fmsy")
+    management: Management = Management()
+    source: Source = field(default_factory=Source)
+    notices: tuple[Notice, ...] = ()
+
+    def error(self, problem: str, cell: Cell | None = None, *place: object) -> InputError:
+        return InputError(at(problem, self.source.name, cell and describe(cell.factors), *place))
+
+
+def describe(factors: Mapping[str, Level]) -> str:
+    return ", ".join(f"{name} = {level}" for name, level in factors.items())

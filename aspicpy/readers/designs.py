@@ -1,0 +1,205 @@
+"""A design file, with its factors crossed into cells. Any input that `fit` reads stands for a design too."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, get_args
+
+from aspicpy.model.assessment import Assessment, Estimator, Source
+from aspicpy.model.checks_design import REPLICATES, check_management, check_stock
+from aspicpy.model.checks_fault import Fault, listed
+from aspicpy.model.checks_settings import NOT_NEGATIVE
+from aspicpy.model.designs import Cell, Design, Management, Method, Quantity, Stock
+from aspicpy.model.errors import Notice
+from aspicpy.readers import formats, keys
+from aspicpy.readers.data import Data, Part, rows_by_year
+from aspicpy.readers.document import Document
+from aspicpy.readers.factors import Case, Change, crossed, estimator_changes, refuse_overlap
+from aspicpy.readers.files import beside, decode, read_bytes
+from aspicpy.readers.names import roles
+from aspicpy.readers.overrides import Overrides, apply_overrides, native
+from aspicpy.readers.table_file import load_table
+from aspicpy.readers.yaml_file import parse_yaml
+from aspicpy.simulation.fitted import method_of
+
+_METHOD_KEYS = tuple(keys.keys_of(Method))
+#: Overrides that are about the design, even when the file named is a control file.
+_DESIGN_KEYS = ("stock", "management", "replicates", "quantities", "factors", "estimators", "cases")
+
+
+@dataclass(frozen=True)
+class FitEntry:
+    file: str
+    set: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class StockEntry(Stock):
+    from_fit: str | FitEntry | None = None
+    catch_from: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignFile(Method):
+    title: str | None = None
+    units: str | None = None
+    seed: int = Design.seed
+    replicates: int | None = None
+    quantities: tuple[Quantity, ...] = Design.quantities
+    stock: StockEntry
+    estimators: tuple[Estimator, ...] | Estimator | Mapping[str, Any] = ()
+    factors: Mapping[str, Any] = field(default_factory=dict)
+    cases: tuple[Case, ...] = ()
+    management: Management = field(default_factory=Management)
+
+
+def read_design(path: Path, overrides: Overrides = ()) -> Design:
+    """A design file, or anything that `fit` reads: its fit is then the stock, and its settings the estimator."""
+    content = read_bytes(path)
+    source = Source(path.name, hashlib.sha256(content).hexdigest(), (path,))
+    document = yaml_with(path, content, ("stock", "factors", "estimators"))
+    if document is not None:
+        apply_overrides(document, overrides)
+        return _Reader(document, source, path.parent).design()
+    ours, theirs = _split(overrides)
+    assessment = formats.read(path, theirs)
+    values = {
+        **keys.plain(method_of(assessment), defaults=False),
+        "stock": {"from_fit": path.name},
+        "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
+        "title": assessment.title,
+        "units": assessment.units,
+        "seed": assessment.seed,
+    }
+    document = Document(path.name, values, notices=list(assessment.notices))
+    apply_overrides(document, ours)
+    return _Reader(document, source, path.parent, {_identity(FitEntry(path.name)): assessment}).design()
+
+
+def design_from_mapping(values: Mapping[str, object], overrides: Overrides = (), folder: Path = Path()) -> Design:
+    """The keys of a design file, from Python."""
+    document = Document("design", {})
+    with document.locating():
+        document.values = native(dict(values))
+    apply_overrides(document, overrides)
+    return _Reader(document, Source(document.name), folder).design()
+
+
+def yaml_with(path: Path, content: bytes, telling: Sequence[str]) -> Document | None:
+    """The file's keys, if it is YAML, has one of `telling`, and is not a control file."""
+    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+        return None
+    document = parse_yaml(decode(content, path.name))
+    return document if "data" not in document.values and document.values.keys() & telling else None
+
+
+def _split(overrides: Overrides) -> tuple[Overrides, Overrides]:
+    def is_ours(override: str) -> bool:
+        return override.partition("=")[0].partition(".")[0].strip() in _DESIGN_KEYS
+
+    if isinstance(overrides, Mapping):
+        return {k: v for k, v in overrides.items() if is_ours(k)}, {
+            k: v for k, v in overrides.items() if not is_ours(k)
+        }
+    return [text for text in overrides if is_ours(text)], [text for text in overrides if not is_ours(text)]
+
+
+def _identity(entry: FitEntry) -> str:
+    return json.dumps([entry.file, entry.set])
+
+
+class _Reader:
+    """Reads each file that the design names once, however many cells use it."""
+
+    def __init__(
+        self, document: Document, source: Source, folder: Path, fits: dict[str, Assessment] | None = None
+    ) -> None:
+        self.document, self.source, self.folder = document, source, folder
+        self.fits = fits or {}
+        self.catches: dict[str, tuple[int, tuple[float, ...]]] = {}
+        self.files, self.notices = list(source.files), list(document.notices)
+
+    def design(self) -> Design:
+        document = self.document
+        # What differs between cells is checked in each of them, since a factor may complete it.
+        shared = {name: value for name, value in document.values.items() if name not in _METHOD_KEYS}
+        given = replace(document, values={**shared, "stock": {}}).build(DesignFile)
+        with document.locating():
+            REPLICATES.check(given.replicates, ("replicates",))
+            NOT_NEGATIVE.check(given.seed, ("seed",))
+            check_management(given.management)
+            if not given.quantities or len(set(given.quantities)) < len(given.quantities):
+                raise Fault(f"give one or more of {listed(get_args(Quantity))}, each once.", ("quantities",))
+            methods = estimator_changes(given.estimators)
+            cells = tuple(self._cell(*cell, methods) for cell in crossed(given.factors, given.cases))
+        for assessment in self.fits.values():
+            self.files += assessment.source.files
+        return Design(
+            cells,
+            title=" ".join((given.title or (self.files[0].stem if self.source.files else Design.title)).split()),
+            units=" ".join((given.units or "").split()),
+            seed=given.seed,
+            replicates=given.replicates,
+            quantities=given.quantities,
+            management=given.management,
+            source=replace(self.source, files=tuple(dict.fromkeys(self.files))),
+            notices=tuple(dict.fromkeys(self.notices)),
+        )
+
+    def _changed(self, changes: Sequence[Change]) -> Document:
+        """The stock and the settings after `changes`. An error in one of those names the line that made it."""
+        refuse_overlap(changes)
+        base = self.document
+        values = {name: copy.deepcopy(base.values.get(name)) for name in ("stock", *_METHOD_KEYS)}
+        changed = Document(base.name, {**values, "stock": values["stock"] or {}})
+        apply_overrides(changed, {change.path: change.value for change in changes})
+        self.notices += changed.notices
+        lines = dict(base.lines)
+        for key, change in zip(changed.overridden, changes, strict=True):
+            lines = {place: line for place, line in lines.items() if place[: len(key)] != key}
+            lines |= {key: base.lines[change.origin]} if change.origin in base.lines else {}
+        return replace(changed, lines=lines, overridden=base.overridden)
+
+    def _cell(self, factors: dict[str, Any], changes: list[Change], methods: Mapping[str, list[Change]]) -> Cell:
+        document = self._changed(changes)
+        entry = document.build(DesignFile).stock
+        stock = Stock(**{field.name: getattr(entry, field.name) for field in fields(Stock)})
+        with document.locating():
+            if entry.catch_from:
+                if stock.catch is not None or stock.first_year is not None:
+                    problem = "the table gives the catches and their years. Remove `catch` and `first_year`."
+                    raise Fault(problem, ("stock", "catch_from"))
+                first, catch = self._catch(entry.catch_from)
+                stock = replace(stock, first_year=first, catch=catch)
+            check_stock(stock, entry.from_fit is not None)
+        built = {name: self._changed([*changes, *own]).build(DesignFile) for name, own in methods.items()}
+        estimators = {name: Method(*(getattr(found, key) for key in _METHOD_KEYS)) for name, found in built.items()}
+        return Cell(factors, stock, estimators, self._fit(entry.from_fit) if entry.from_fit else None)
+
+    def _fit(self, entry: str | FitEntry) -> Assessment:
+        entry = FitEntry(entry) if isinstance(entry, str) else entry
+        if (identity := _identity(entry)) not in self.fits:
+            self.fits[identity] = formats.read(beside(self.folder, entry.file), entry.set)
+            self.notices += [Notice(n.code, f"{entry.file}: {n.message}") for n in self.fits[identity].notices]
+        return self.fits[identity]
+
+    def _catch(self, name: str) -> tuple[int, tuple[float, ...]]:
+        """The first year, and the catches."""
+        if name not in self.catches:
+            path = beside(self.folder, name)
+            table = load_table(path)
+            data = Data([Part(table, (name,), rows_by_year(table), path)])
+            columns = [column for column in data.columns if roles(column.name) == {"catch"}]
+            if len(columns) != 1:
+                raise table.error(f"it is not clear which of {listed(table.names)} is the catch. Call one `catch`.")
+            values = data.values(columns[0]).tolist()
+            for year, value in zip(data.years.tolist(), values, strict=True):
+                if not value >= 0:
+                    raise columns[0].error("the catch is missing. Give one for each year; 0 is a closure.", year)
+            self.catches[name] = int(data.years[0]), tuple(values)
+            self.files.append(path)
+            self.notices += data.notices
+        return self.catches[name]

@@ -1,0 +1,122 @@
+"""A design's factors, cases and estimators, as changes to its keys."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, get_args
+
+from aspicpy.model.assessment import Estimator
+from aspicpy.model.checks_design import MAX_CELLS
+from aspicpy.model.checks_fault import Fault, Key, dotted, listed, shown
+from aspicpy.model.designs import Level, Method
+from aspicpy.readers.keys import keys_of, suggestion
+from aspicpy.readers.yaml_file import scalar
+
+_SETTINGS = tuple(keys_of(Method))
+_SECTIONS = ("stock", *_SETTINGS)
+
+
+@dataclass(frozen=True)
+class Case:
+    """What holds in some cells only."""
+
+    where: Mapping[str, Any]
+    set: Mapping[str, Any] = field(default_factory=dict)
+    skip: bool = False
+
+
+class Change(NamedTuple):
+    path: str  # as for --set
+    value: Any
+    origin: Key  # where the design file says so
+
+
+def crossed(factors: Mapping[str, Any], cases: Sequence[Case]) -> list[tuple[dict[str, Level], list[Change]]]:
+    """Each cell's levels and changes. The last factor varies fastest."""
+    levels = {name: _levels(name, given) for name, given in factors.items() if given is not None}
+    if (count := math.prod(map(len, levels.values()))) > MAX_CELLS:
+        raise Fault(f"they cross into {count:,} cells, and the limit is {MAX_CELLS:,}. Use fewer levels.", ("factors",))
+    special = [
+        (_matching(case, levels, ("cases", i)), _changes(case.set, ("cases", i, "set"), _SECTIONS), case.skip)
+        for i, case in enumerate(cases)
+    ]
+    cells = []
+    for chosen in itertools.product(*levels.values()):
+        cell = dict(zip(levels, chosen, strict=True))
+        met = [(own, skip) for where, own, skip in special if all(cell[name] in where[name] for name in where)]
+        if not any(skip for _, skip in met):
+            bundles = [levels[name][level] for name, level in cell.items()] + [own for own, _ in met]
+            cells.append((cell, [change for bundle in bundles for change in bundle]))
+    if not cells:
+        raise Fault("every cell is skipped. Narrow a `where`.", ("cases",))
+    return cells
+
+
+def estimator_changes(given: str | Sequence[str] | Mapping[str, Any]) -> dict[str, list[Change]]:
+    """By name. One that is named after an estimator, and does not say otherwise, is that estimator."""
+    entries = given if isinstance(given, Mapping) else dict.fromkeys([given] if isinstance(given, str) else given)
+    found = {}
+    for name, entry in entries.items():
+        key = ("estimators", name) if isinstance(given, Mapping) else ("estimators",)
+        found[name] = _changes(entry, key, _SETTINGS)
+        if name in get_args(Estimator) and all(change.path != "fit.estimator" for change in found[name]):
+            found[name].append(Change("fit.estimator", name, key))
+        elif not found[name] and (near := suggestion(name, get_args(Estimator))):
+            raise Fault(f"this is not an estimator's name, and it changes no setting.{near}", key)
+    return found or {"default": []}
+
+
+def refuse_overlap(changes: Sequence[Change]) -> None:
+    """If two changes met in one key, a factor's level would silently not be what the results say."""
+    for first, second in itertools.combinations(changes, 2):
+        short, long = sorted((first.path + ".", second.path + "."), key=len)
+        if long.startswith(short):
+            problem = f"{short[:-1]} is also set by {dotted(first.origin)}."
+            raise Fault(f"{problem} Set it in one place; `cases` can set it for chosen cells.", second.origin)
+
+
+def _levels(name: str, given: Any) -> dict[Level, list[Change]]:
+    key = ("factors", name)
+    if isinstance(given, dict):
+        levels = [(scalar(label), _changes(bundle, (*key, label), _SECTIONS)) for label, bundle in given.items()]
+    elif isinstance(given, list) and not any(isinstance(value, dict | list) for value in given):
+        levels = [(value, _changes({name: value}, key[:1], _SECTIONS)) for value in given]
+    else:
+        remedy = "Give a key and a list, as in stock.phi: [0.4, 0.5], or name each level, as in low: {stock.k: 100}."
+        raise Fault(f"found {shown(given)}. {remedy}", key)
+    if not levels or len(dict(levels)) < len(levels):
+        raise Fault("a factor needs one level or more, each given once.", key)
+    return dict(levels)
+
+
+def _changes(bundle: Any, key: Key, sections: Sequence[str]) -> list[Change]:
+    if bundle is not None and not isinstance(bundle, dict):
+        raise Fault(f"expected {{key: value}}, as in {{fit.loss: absolute}}, but found {shown(bundle)}.", key)
+    return [change for path, value in (bundle or {}).items() for change in _spelled(path, value, key, sections)]
+
+
+def _spelled(path: str, value: Any, key: Key, sections: Sequence[str]) -> Iterator[Change]:
+    """A whole section, as in fit: {loss: absolute}, changes only the keys that it names."""
+    if path.partition(".")[0] not in sections or not all(path.split(".")):
+        raise Fault(f"a key here starts with one of {listed(sections)}, as in {sections[0]}.KEY.", (*key, path))
+    if path in sections and isinstance(value, dict):
+        yield from (Change(f"{path}.{name}", item, (*key, path, name)) for name, item in value.items())
+    else:
+        yield Change(path, value, (*key, path))
+
+
+def _matching(case: Case, levels: Mapping[str, Mapping[Level, Any]], key: Key) -> dict[str, list[Level]]:
+    if case.skip == bool(case.set):
+        raise Fault("a case either has `set` or says `skip: true`. Give one.", key)
+    where = {name: given if isinstance(given, list) else [given] for name, given in case.where.items()}
+    for name, wanted in where.items():
+        if name not in levels:
+            problem = f"there is no such factor.{suggestion(name, levels)} The factors are {listed(levels)}."
+            raise Fault(problem, (*key, "where", name))
+        for level in wanted:
+            if level not in list(levels[name]):
+                raise Fault(
+                    f"{shown(level)} is not a level. Choose from {listed(levels[name])}.", (*key, "where", name)
+                )
+    return where

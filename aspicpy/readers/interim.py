@@ -1,0 +1,83 @@
+"""The inputs of `gain` and `update`."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from aspicpy.model.assessment import Assessment, Source
+from aspicpy.model.checks_fault import listed, shown
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.interim import GainTable, Interim
+from aspicpy.readers import formats
+from aspicpy.readers.designs import FitEntry, yaml_with
+from aspicpy.readers.document import Document
+from aspicpy.readers.files import beside, read_bytes
+from aspicpy.readers.keys import keys_of
+from aspicpy.readers.names import is_year, matches
+from aspicpy.readers.overrides import apply_overrides
+from aspicpy.readers.table import Table
+from aspicpy.readers.table_file import load_table
+
+GAIN_COLUMNS = ("updated", "predicted", "direct")
+
+
+@dataclass(frozen=True)
+class UpdateFile(Interim):
+    from_fit: str | FitEntry | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class UpdateInput:
+    interim: Interim
+    assessment: Assessment | None
+    source: Source
+    document: Document  # its `locating` names the line of a fault in `interim`
+
+
+def read_gain_input(path: Path, overrides: Sequence[str] = ()) -> Assessment | GainTable:
+    """A table with the columns `updated`, `predicted` and `direct`, or else anything that `fit` reads."""
+    content = read_bytes(path)
+    try:
+        table = None if path.suffix.lower() in (".yaml", ".yml") else load_table(path, content=content)
+    except InputError:  # the usual reader will either take it or say what is wrong
+        table = None
+    if table is None or sum(bool(matches(name, table.header)) for name in GAIN_COLUMNS) < 2:
+        return formats.read(path, overrides)
+    if overrides:
+        raise table.error(f"a table of {listed(GAIN_COLUMNS)} has no settings. Leave out --set and --seed.")
+    return _gain_table(table, Source(path.name, hashlib.sha256(content).hexdigest(), (path,)))
+
+
+def _gain_table(table: Table, source: Source) -> GainTable:
+    columns = [table.column(name) for name in GAIN_COLUMNS]
+    values = np.array([table.numbers(column) for column in columns])
+    for i, t in np.argwhere((values <= 0) | (values > 1e30)).tolist():
+        problem = f"{shown(float(values[i, t]))} is not a biomass. Correct it, or leave it empty if it is unknown."
+        raise table.error(problem, table.rows[t], columns[i])
+    if gaps := [row.number for row, gap in zip(table.rows, np.isnan(values).any(axis=0), strict=True) if gap]:
+        table.notices.append(Notice("row_left_out", f"A value is missing, so left out: {table.unit} {listed(gaps)}."))
+    years = np.array(table.years if any(map(is_year, table.header)) else range(1, len(table.rows) + 1), np.int64)
+    return GainTable(years, values[0], values[1], values[2], source, tuple(table.notices))
+
+
+def read_update(path: Path, overrides: Sequence[str] = ()) -> UpdateInput:
+    """An update file, or anything that `fit` reads with the new values among the overrides."""
+    content = read_bytes(path)
+    document, assessment = yaml_with(path, content, ("from_fit", "delay_difference", "biomass", "indices")), None
+    if document is None:
+        ours = [text for text in overrides if text.partition("=")[0].partition(".")[0].strip() in keys_of(Interim)]
+        assessment = formats.read(path, [text for text in overrides if text not in ours])
+        document, overrides = Document(path.name, {}), ours
+    apply_overrides(document, overrides)
+    if assessment:  # every value came from the call, so an error need not say so
+        document.overridden.clear()
+    given = document.build(UpdateFile)
+    if given.from_fit:
+        entry = FitEntry(given.from_fit) if isinstance(given.from_fit, str) else given.from_fit
+        assessment = formats.read(beside(path.parent, entry.file), entry.set)
+    files = (path, *(assessment.source.files if assessment else ()))
+    interim = Interim(**{field.name: getattr(given, field.name) for field in fields(Interim)})
+    return UpdateInput(interim, assessment, Source(path.name, hashlib.sha256(content).hexdigest(), files), document)

@@ -1,0 +1,101 @@
+"""The output of `simulate`, and what all reports on a design share."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aspicpy.model.designs import Cell, Design, Quantity, describe
+from aspicpy.readers import keys
+from aspicpy.reports.convert import convert
+from aspicpy.reports.csv_tables import render_csv
+from aspicpy.reports.document import Document, Paragraph, Section, Table
+from aspicpy.reports.json_result import envelope
+from aspicpy.reports.output import Output, document_output
+from aspicpy.simulation.data_sets import Simulation
+
+LABELS: dict[Quantity, str] = {
+    "msy": "MSY",
+    "k": "K",
+    "r": "r",
+    "fmsy": "Fmsy",
+    "bmsy": "Bmsy",
+    "phi": "Bmsy/K",
+    "b1_k": "B1/K",
+    "b_bmsy": "B/Bmsy",
+    "f_fmsy": "F/Fmsy",
+    "depletion": "B/K",
+    "biomass": "Biomass",
+    "effort_msy": "Effort at MSY",
+}
+
+
+def design_result(design: Design, cells: list[Cell], **found: Any) -> dict[str, Any]:
+    """The envelope, the settings of these cells apart from defaults, and then `found`."""
+    described = [
+        {
+            "factors": cell.factors,
+            "from_fit": cell.from_fit and {"name": cell.from_fit.source.name, "sha256": cell.from_fit.source.sha256},
+            "stock": keys.plain(cell.stock, defaults=False),
+            "estimators": keys.plain(cell.estimators, defaults=False),
+        }
+        for cell in cells
+    ]
+    settings = {"title": design.title, "units": design.units, "seed": design.seed, "cells": described}
+    return envelope(design.source, settings=settings, **found)
+
+
+def chosen_cell(design: Design, factors: object) -> list[Cell]:
+    return [cell for cell in design.cells if cell.factors == factors]
+
+
+def simulation_output(found: Simulation) -> Output:
+    design, model, data_sets = found.design, found.stock, found.data_sets
+    values = np.array([list(data_set.truth.values()) for data_set in data_sets])
+    ends = np.percentile(values, [50, 0, 100], axis=0).T.tolist()
+    varies = bool(np.ptp(values, axis=0).any())
+    rows = [[LABELS[name], *row[: 3 if varies else 1]] for name, row in zip(data_sets[0].truth, ends, strict=True)]
+    count, redrawn = len(data_sets), sum(data_set.redrawn for data_set in data_sets)
+    notes = [
+        f"{count:,} data set{'s' * (count > 1)} for {model.years[0]}-{model.years[-1]}, from seed {design.seed}.",
+        *([f"The cell is {describe(found.factors)}."] if found.factors else []),
+        f"Time is {'discrete' if model.discrete else 'continuous'}, and process sigma is {model.process_error:.3g}.",
+        *([f"{redrawn:,} histories died out or ended elsewhere, and were drawn again."] if redrawn else []),
+    ]
+    indices: list[list[str | float]] = [
+        [i.name, float(i.q[0]), i.sigma, "average" if i.timing is None else i.timing, i.hyperstability]
+        for i in model.indices
+    ]
+    blocks: list[Paragraph | Table] = [
+        Paragraph(" ".join(notes)),
+        Table(["Truth", "Median", "Lowest", "Highest"] if varies else ["Truth", "Value"], rows),
+        Table(["Index", "First q", "Sigma", "Timing", "Hyperstability"], indices),
+    ]
+    files = {".simulated.csv": render_csv(_data(found)), ".truth.csv": render_csv(_truth(found))}
+    files |= {f".sim{d.replicate:04}.yaml": convert(d.assessment, "yaml") for d in data_sets}
+    result = design_result(design, chosen_cell(design, found.factors), **_public(found))
+    output = document_output("simulate", result, Document(design.title, [Section("", blocks)]), None, found.status)
+    return replace(output, files={**output.files, **files})
+
+
+def _public(found: Simulation) -> dict[str, Any]:
+    return {"status": found.status, "factors": found.factors, "stock": found.stock, "data_sets": found.data_sets}
+
+
+def _data(found: Simulation) -> Table:
+    rows = []
+    for data_set in found.data_sets:
+        assessment = data_set.assessment
+        columns = [assessment.years, assessment.total_catch, *map(assessment.observed, assessment.series)]
+        rows += [[data_set.replicate, *row] for row in zip(*(column.tolist() for column in columns), strict=True)]
+    return Table(["replicate", "year", "catch", *(index.name for index in found.stock.indices)], rows)
+
+
+def _truth(found: Simulation) -> Table:
+    """Biomass is at each year's start, so the year after the data has a row."""
+    rows, first, constant = [], int(found.stock.years[0]), ("msy", "k", "fmsy", "phi")
+    for data_set in found.data_sets:
+        true, f = {str(name): value for name, value in data_set.truth.items()}, np.append(data_set.f, np.nan)
+        columns = np.array([data_set.biomass, f, data_set.biomass / true["bmsy"], f / true["fmsy"]]).T.tolist()
+        rows += [[data_set.replicate, first + t, *row, *map(true.get, constant)] for t, row in enumerate(columns)]
+    return Table(["replicate", "year", "biomass", "f", "b_bmsy", "f_fmsy", *constant], rows)

@@ -1,0 +1,104 @@
+"""The output of `study`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from aspicpy.model.designs import Level
+from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.reports.output import Output, document_output
+from aspicpy.reports.simulation import LABELS, design_result
+from aspicpy.simulation.scores import PERCENTILES, median_abs_errors
+from aspicpy.simulation.studies import Study
+
+
+def study_output(found: Study) -> Output:
+    design = found.design
+    keys = {name: getattr(found, name) for name in ("status", "replicates", "quantities", "comparisons", "cells")}
+    overview = Section("", list(_overview(found)))
+    report = Document(design.title, [overview, *_by_cell(found)])
+    result = design_result(design, list(design.cells), **keys)
+    output = document_output("study", result, report, Document(design.title, [overview]), found.status)
+    return replace(output, tables=partial(_tidy, found))
+
+
+def percent(share: float) -> float:
+    return 100.0 * share
+
+
+def _level(level: Level) -> Cell:
+    return str(level).lower() if level is None or isinstance(level, bool) else level
+
+
+def _overview(found: Study) -> Iterator[Paragraph | Table]:
+    cells, count = found.cells, len(found.cells)
+    text = f"{count:,} cell{'s' * (count > 1)} of {found.replicates:,} data sets, from seed {found.design.seed}."
+    if redrawn := sum(cell.redrawn for cell in cells):
+        text += f" {redrawn:,} histories died out or ended elsewhere, and were drawn again."
+    yield Paragraph(f"{text} Errors are (estimate - truth)/truth, over the fits that succeeded.")
+    rows: list[list[Cell]] = []
+    failures: list[list[Cell]] = []
+    for name in cells[0].estimators:
+        failed = sum((Counter(cell.estimators[name].failed) for cell in cells), Counter[str]())
+        errors = [values[~np.isnan(values)] for values in (median_abs_errors(cells, name, q) for q in found.quantities)]
+        typical = [percent(float(np.median(values))) if len(values) else None for values in errors]
+        rows.append([name, percent(failed.total() / (count * found.replicates)), *typical])
+        failures += [[name, code, number] for code, number in failed.most_common()]
+    caption = "Failures (%), and median absolute error (%)" + " in the median cell" * (count > 1)
+    yield Table(["Estimator", "Failed", *(LABELS[q] for q in found.quantities)], rows, caption)
+    if failures:
+        yield Table(["Estimator", "Cause", "Fits"], failures, "Why fits failed")
+    if found.comparisons and count > 1:
+        yield _wins(found)
+
+
+def _wins(found: Study) -> Table:
+    pairs: dict[tuple[str, str], dict[str, str]] = {}
+    for c in found.comparisons:
+        alone = f" ({c.only_first}:{c.only_second})" if c.only_first or c.only_second else ""
+        pairs.setdefault((c.first, c.second), {})[c.quantity] = f"{c.first_lower}:{c.second_lower}{alone}"
+    rows = [[" : ".join(pair), *(counts.get(q) for q in found.quantities)] for pair, counts in pairs.items()]
+    caption = "Cells in which each has the lower median absolute error"
+    if any(c.only_first or c.only_second for c in found.comparisons):
+        caption += " (and in which it alone succeeded)"
+    return Table(["Estimators", *(LABELS[q] for q in found.quantities)], rows, caption)
+
+
+def _by_cell(found: Study) -> Iterator[Section]:
+    if factors := list(found.cells[0].factors):
+        rows: list[list[Cell]] = [
+            [i, *(str(_level(v)) for v in cell.factors.values()), cell.redrawn] for i, cell in enumerate(found.cells, 1)
+        ]
+        yield Section("Cells", [Table(["Cell", *factors, "Redrawn"], rows)])
+    columns = ["Cell", "Estimator", "Succeeded", *(LABELS[q] for q in found.quantities)]
+    for heading, field in (
+        ("Median absolute error (%)", "median_abs_error"),
+        ("Bias: median error (%)", "median_error"),
+    ):
+        scores: list[list[Cell]] = [
+            [i, name, score.succeeded, *map(percent, getattr(score, field).values())]
+            for i, cell in enumerate(found.cells, 1)
+            for name, score in cell.estimators.items()
+        ]
+        yield Section(heading, [Table(columns, scores)])
+
+
+def _tidy(found: Study) -> Iterator[Table]:
+    summary: list[list[Cell]] = []
+    fits: list[list[Cell]] = []
+    for i, cell in enumerate(found.cells, 1):
+        lead, truth = [i, *map(_level, cell.factors.values())], cell.truth.tolist()
+        for name, score in cell.estimators.items():
+            for q in found.quantities:
+                errors = score.median_abs_error[q], score.median_error[q], score.mean_error[q]
+                summary.append([*lead, name, score.succeeded, q, *errors, *score.error_percentiles[q].values()])
+            by_replicate = enumerate(zip(score.failures, score.estimates.tolist(), truth, strict=True), 1)
+            fits += [[*lead, name, n, failure, *estimates, *true] for n, (failure, estimates, true) in by_replicate]
+    names = ["cell", *found.cells[0].factors, "estimator"]
+    scores = ["succeeded", "quantity", "median_abs_error", "median_error", "mean_error"]
+    yield Table([*names, *scores, *(f"error_{p}" for p in PERCENTILES)], summary, name="cells")
+    true_names = [f"true_{q}" for q in found.quantities]
+    yield Table([*names, "replicate", "failure", *found.quantities, *true_names], fits, name="fits")

@@ -1,0 +1,60 @@
+"""Simulated data sets, each with its truth."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from aspicpy.model.assessment import Array, Assessment, Source
+from aspicpy.model.designs import Design, Level, Quantity
+from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.simulation.histories import assessment_of, draw, truth
+from aspicpy.simulation.operating import OperatingModel
+from aspicpy.simulation.setting_up import as_design, blaming, check_methods, one_cell, replicate_count, set_up
+
+#: Each data set becomes a file.
+MOST_DATA_SETS = 9_999
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet:
+    replicate: int  # from 1
+    assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)  # the data, ready for `fit`
+    truth: Mapping[Quantity, float]
+    redrawn: int  # histories set aside before this one
+    biomass: Array = field(repr=False)  # true, at the start of each year and of the year after
+    f: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    design: Design = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status
+    factors: Mapping[str, Level]
+    stock: OperatingModel = field(repr=False)
+    data_sets: tuple[DataSet, ...] = field(repr=False)
+
+
+def simulate(source: Design | Fit, replicates: int | None = None, cell: int | None = None) -> Simulation:
+    """Data sets from a design's stock or from a fit: by default one, with the settings of the first estimator.
+
+    They are the data sets that `study` fits. `cell`, counted from 1, picks from a design that has factors.
+    """
+    design = as_design(source)
+    count = replicate_count(design, replicates, 1)
+    if count > MOST_DATA_SETS:
+        raise design.error(f"{count:,} data sets pass the limit of {MOST_DATA_SETS:,}. Ask for fewer, or use `study`.")
+    (setup,), status = set_up(design, [one_cell(design, cell)])
+    with blaming(design, setup.cell):
+        histories = draw(setup.model, design.seed, range(count))
+    check_methods(design, setup, histories)
+    method = next(iter(setup.cell.estimators.values()))
+    data_sets = []
+    for i in range(count):
+        assessment = replace(
+            assessment_of(setup.model, method, histories.catch[:, i], histories.index[..., i]),
+            title=f"{design.title}, simulated data set {i + 1}",
+            units=design.units,
+            source=Source(f"data set {i + 1}"),
+        )
+        true, redrawn = truth(setup.model, histories, i), int(histories.redrawn[i])
+        data_sets.append(DataSet(i + 1, assessment, true, redrawn, histories.biomass[:, i], histories.f[:, i]))
+    return Simulation(design, status, setup.cell.factors, setup.model, tuple(data_sets))

@@ -1,0 +1,216 @@
+"""How harvest rules perform in closed loop, and where the assessment's error comes from (Walters 2004, eq. 9)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from aspicpy.analysis import filtering
+from aspicpy.analysis.executors import executor
+from aspicpy.analysis.gain import gain, regression
+from aspicpy.analysis.threads import Progress
+from aspicpy.model.assessment import Array, Source, Years
+from aspicpy.model.checks_design import check_management
+from aspicpy.model.checks_fault import listed
+from aspicpy.model.designs import Design, Level, Management
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.interim import Regression
+from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.simulation.closed_loop import RECENT_YEARS, Loop, Year
+from aspicpy.simulation.histories import BLOCK, assessment_of, draw
+from aspicpy.simulation.setting_up import Setup, as_design, blaming, check_methods, one_cell, replicate_count, set_up
+
+DEFAULT_REPLICATES = {"filter": 1000, "refit": 100}
+#: Replicates times years times rules. Each takes about 200 bytes.
+MOST_YEARS = 4_000_000
+#: The shortcut does fewer years than this sooner than worker processes would start.
+FEW_YEARS = 1_000_000
+PERCENTILES = (5, 50, 95)
+MANY_SUSPECT = 0.1
+#: A stock fished at exactly Fmsy is in the green quadrant, whichever way its last digits fall.
+ROUNDING = 1e-9
+#: Eq. 9's four terms, and what is left of a refit's error: its revision of q, and all else that is not a filter.
+TERMS = ("carried_over", "survey_noise", "q_drift", "recruitment", "revision")
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Part of the error in estimated biomass, as a share of the true Bmsy. Positive is an overestimate."""
+
+    mean: float
+    root_mean_square: float
+    mean_by_year: Array = field(repr=False)
+    values: Array = field(repr=False, metadata=NOT_IN_JSON)  # (years, replicates)
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    name: str
+    mean_catch: float
+    catch_msy: float  # the mean catch as a share of MSY
+    catch_variation: float  # the change in catch from year to year, as a share of the catch
+    risk: float  # share of replicates ever below the limit
+    p_below_limit: float  # share of years, as are the next three
+    p_green: float
+    p_closed: float
+    p_catch_not_taken: float
+    final_b_bmsy: float  # median
+    suspect_refits: float  # share of refits; NaN for the shortcut
+    gain: float  # that splits the error
+    mimic: Regression | None  # of the filter on the refits, at a fixed q
+    error: Mapping[str, Term] = field(repr=False)  # `total`, and each of `TERMS`
+    # For `catch`, `b_bmsy` (at the year's end) and `f_fmsy`: by percentile, a value for each year.
+    trajectory: Mapping[str, Mapping[str, Array]] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    design: Design = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status
+    factors: Mapping[str, Level]
+    replicates: int
+    management: Management = field(repr=False)  # with the gain that was used
+    year: Years = field(repr=False)
+    rules: tuple[Performance, ...]
+
+
+def evaluate(
+    source: Design | Fit,
+    replicates: int | None = None,
+    cell: int | None = None,
+    *,
+    management: Management | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Test each rule on a design's stock or on a fit. `management` takes the place of the design's.
+
+    The result is the same whatever `jobs` or `scheduler` is.
+    """
+    design = as_design(source)
+    management = management or design.management
+    with blaming(design):
+        check_management(management)
+    count = replicate_count(design, replicates, DEFAULT_REPLICATES[management.assessment])
+    if (size := count * management.years * len(management.rules)) > MOST_YEARS:
+        problem = f"replicates, years and rules multiply to {size:,}, and the limit is {MOST_YEARS:,}."
+        raise design.error(f"{problem} Use fewer of one.")
+    (setup,), status = set_up(design, [one_cell(design, cell)])
+    loop, notices = _loop(design, setup, management, jobs)
+    shortcut = management.assessment == "filter"
+    step = BLOCK if shortcut else 1
+    blocks = [range(first, min(first + step, count)) for first in range(0, count, step)]
+    found = np.empty((len(management.rules), management.years, len(Year._fields), count))
+    with blaming(design, setup.cell), executor(1 if shortcut and size < FEW_YEARS else jobs, scheduler) as pool:
+        for block, part in zip(blocks, pool.map(loop.run, blocks, chunk=1), strict=True):
+            found[..., block.start : block.stop] = part
+            if progress:
+                progress(block.stop, count)
+    rules = tuple(
+        _performance(rule.name, Year(*values.swapaxes(0, 1)), loop)
+        for rule, values in zip(management.rules, found, strict=True)
+    )
+    status = status.with_warnings(*notices, *_notices(loop, setup, rules))
+    years = loop.model.years[-1] + np.arange(1, management.years + 1)
+    return Evaluation(design, status, setup.cell.factors, count, loop.management, years, rules)
+
+
+def _loop(design: Design, setup: Setup, management: Management, jobs: int | None) -> tuple[Loop, list[Notice]]:
+    model, methods = setup.model, setup.cell.estimators
+    if len(methods) > 1:
+        problem = f"a closed loop has one assessment, and the design has {listed(methods)}."
+        raise design.error(f"{problem} Keep one, as with --set estimators=[observation].")
+    deviations = None
+    if setup.fit and setup.fit.trajectory:  # the past is not drawn again: the stock starts from where it is
+        deviations = np.nan_to_num(setup.fit.trajectory.process_deviation[:-1])
+    (method,) = methods.values()
+    loop = Loop(model, method, management, management.gain or 0.0, design.seed, deviations)
+    if not loop.continuing.any():
+        raise design.error(f"no index was observed in the last {RECENT_YEARS} years, so none continues. Extend one.")
+    with blaming(design, setup.cell):
+        past = draw(model, design.seed, [0], deviations)
+    first = assessment_of(model, loop.method, past.catch[:, 0], past.index[..., 0])
+    first = replace(first, source=Source(design.source.name))
+    filtered = management.assessment == "filter" or management.refit_every > 1
+    if management.assessment == "refit" or management.gain is None:
+        check_methods(design, setup, past)
+        filtering.require_dynamics(first)
+    if management.gain is not None or not filtered:
+        return loop, []
+    remedy = "Give one with --gain, or refit every year."
+    try:
+        found = gain(setup.fit.assessment if setup.fit else first, jobs=jobs)
+    except InputError as error:
+        raise design.error(f"the filter needs a gain, and refits on the history give none. {remedy}") from error
+    assert found.fixed_q is not None
+    if not 0.0 <= (value := found.fixed_q.gain) <= 1.0:
+        raise design.error(f"refits on the history give a gain of {value:.2f}, which is not from 0 to 1. {remedy}")
+    poor = [notice for notice in found.status.warnings if notice.code == "poor_mimic"]
+    return replace(loop, gain=value, management=replace(management, gain=value)), poor
+
+
+def _performance(name: str, run: Year, loop: Loop) -> Performance:
+    """Each field of `run` is (years, replicates)."""
+    model, refitted = loop.model, ~np.isnan(run.suspect)
+    catch, b_bmsy, f_fmsy = run.catch, run.biomass / run.bmsy, run.f / model.fmsy
+    below, mimic, weight = b_bmsy < loop.management.limit, None, loop.gain
+    if refitted.any():
+        sound = run.suspect == 0
+        # In units of each refit's own Bmsy, or the few refits with a huge scale would set the slope.
+        scaled = (values / run.believed_bmsy for values in (run.predicted, run.direct, run.updated_at_fixed_q))
+        mimic = regression(*(values[sound] for values in scaled))
+        weight = mimic.gain if refitted.all() and loop.management.gain is None else weight
+    paths = {"catch": catch, "b_bmsy": b_bmsy, "f_fmsy": f_fmsy}
+    return Performance(
+        name=name,
+        mean_catch=float(catch.mean()),
+        catch_msy=float((catch / run.bmsy).mean() / model.fmsy),
+        catch_variation=float(np.abs(np.diff(catch, axis=0)).sum() / taken) if (taken := catch[1:].sum()) else np.nan,
+        risk=float(below.any(axis=0).mean()),
+        p_below_limit=float(below.mean()),
+        p_green=float(((b_bmsy >= 1.0 - ROUNDING) & (f_fmsy <= 1.0 + ROUNDING)).mean()),
+        p_closed=float((catch == 0.0).mean()),
+        p_catch_not_taken=float(run.cut.mean()),
+        final_b_bmsy=float(np.median(b_bmsy[-1])),
+        suspect_refits=float(run.suspect[refitted].mean()) if refitted.any() else np.nan,
+        gain=weight,
+        mimic=mimic,
+        error={term: _term(values / run.bmsy) for term, values in _split(run, weight).items()},
+        trajectory={
+            quantity: dict(zip(map(str, PERCENTILES), np.percentile(values, PERCENTILES, axis=1), strict=True))
+            for quantity, values in paths.items()
+        },
+    )
+
+
+def _split(run: Year, gain: float) -> dict[str, Array]:
+    """Eq. 9. Each part is computed by itself, so that their adding up to the total is a check."""
+    return {
+        "total": run.updated - run.true,
+        "carried_over": (1.0 - gain) * run.carried_over,
+        "survey_noise": gain * run.survey_noise,
+        "q_drift": gain * run.q_drift,
+        "recruitment": (1.0 - gain) * run.recruitment,
+        "revision": run.updated - filtering.updated(run.predicted, run.direct, gain),
+    }
+
+
+def _term(values: Array) -> Term:
+    return Term(float(values.mean()), float(np.sqrt((values**2).mean())), values.mean(axis=1), values)
+
+
+def _notices(loop: Loop, setup: Setup, rules: tuple[Performance, ...]) -> Iterator[Notice]:
+    if not loop.model.process_error:
+        message = "The stock has no process error, so risks are understated. Set stock.process_error to allow for some."
+        yield Notice("no_process_error", message)
+    projection = setup.fit.assessment.projection if setup.fit else None
+    if projection and (projection.interim_catch or projection.process_error or projection.implementation_error):
+        message = "The closed loop does not use the interim catches or errors of the fit's `projection`."
+        yield Notice(
+            "unused_setting", f"{message} Its own are stock.process_error and management.implementation_error."
+        )
+    for rule in rules:
+        if rule.suspect_refits > MANY_SUSPECT:
+            message = f"Under {rule.name}, {rule.suspect_refits:.0%} of the refits were suspect, and were still used."
+            yield Notice("suspect_refits", f"{message} A prior or a fixed parameter may steady them.")

@@ -1,0 +1,61 @@
+"""A fit, restated as a true stock and as a way of assessing one."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspicpy.analysis.filtering import measured, observation_sigma
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.checks_fault import Fault
+from aspicpy.model.designs import Assumed, Index, Method, Stock
+from aspicpy.model.results import Fit
+
+
+def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:
+    """The stock, and for each index the years in which it is missing."""
+    assessment, found, key = fit.assessment, fit.estimates, ("stock", "from_fit")
+    if fit.trajectory is None:
+        raise Fault("the equilibrium estimator gives no biomass to simulate from. Choose another.", key)
+    if assessment.covariates:
+        raise Fault("a simulated stock has no covariates. Remove them from the fit, or state the parameters.", key)
+    if not math.isfinite(found.b1_k * found.k * found.fmsy):
+        raise Fault("the fit gives no first biomass. Use another estimator, or state the parameters.", key)
+    used = measured(assessment)
+    catch = fit.trajectory.catch[:-1] if assessment.fit.condition_on == "effort" else assessment.total_catch
+    stock = Stock(
+        first_year=int(assessment.years[0]),
+        years=len(assessment.years),
+        k=found.k,
+        fmsy=found.fmsy,
+        phi=found.phi,
+        b1_k=found.b1_k,
+        time="discrete" if assessment.discrete else "continuous",
+        max_f=assessment.fit.max_f,
+        catch=tuple(catch.tolist()),
+        process_error=float(np.nan_to_num(found.sigma_process)),
+        depletion=found.depletion,
+        indices=tuple(_index(fit, j) for j in used),
+    )
+    return stock, [assessment.annual_weights(assessment.series[j]) == 0 for j in used]
+
+
+def method_of(assessment: Assessment) -> Method:
+    """The assessment's own settings, for data simulated from its fit."""
+    series = (assessment.series[j] for j in measured(assessment))
+    assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
+    return Method(assessment.model, assessment.fit, assessment.parameters, assumed)
+
+
+def _index(fit: Fit, j: int) -> Index:
+    series = fit.assessment.series[j]
+    power = fit.estimates.coefficients.get(f"q.{j}.density")
+    by_year = series.catchability.form in ("trend", "blocks")
+    return Index(
+        name=series.name,
+        q=tuple(fit.series[j].catchability.tolist()) if by_year else fit.estimates.q[j],
+        sigma=observation_sigma(fit, j),
+        timing="start" if fit.assessment.fit.estimator == "process" else series.timing,
+        hyperstability=power,
+        absolute=series.biomass is not None,
+    )

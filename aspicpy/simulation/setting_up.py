@@ -1,0 +1,87 @@
+"""From a design's cells to operating models, with everything checked before any long work."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from aspicpy import estimators
+from aspicpy.model.checks import check
+from aspicpy.model.checks_design import REPLICATES, check_stock
+from aspicpy.model.checks_fault import Fault, dotted
+from aspicpy.model.designs import Cell, Design, Stock
+from aspicpy.model.errors import Notice
+from aspicpy.model.results import SUSPECT, Fit, Status
+from aspicpy.simulation.fitted import method_of
+from aspicpy.simulation.histories import Histories, assessment_of
+from aspicpy.simulation.operating import OperatingModel, operating_model
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    cell: Cell
+    model: OperatingModel
+    fit: Fit | None  # that the stock comes from
+
+
+def as_design(source: Design | Fit) -> Design:
+    """A fit stands for the stock that it estimates, assessed in the same way."""
+    if isinstance(source, Design):
+        return source
+    assessment = source.assessment
+    cell = Cell({}, Stock(), {assessment.fit.estimator: method_of(assessment)}, assessment)
+    design = Design((cell,), assessment.title, assessment.units, assessment.seed, source=assessment.source)
+    rules = assessment.projection.scenarios or design.management.rules
+    return replace(design, management=replace(design.management, rules=rules))
+
+
+@contextmanager
+def blaming(design: Design, cell: Cell | None = None, estimator: str = "") -> Iterator[None]:
+    """Give each `Fault` raised within its file, cell and estimator."""
+    try:
+        yield
+    except Fault as fault:
+        named = estimator and f"estimator {estimator}"
+        raise design.error(fault.problem, cell, named, dotted(fault.key), fault.year) from None
+
+
+def replicate_count(design: Design, asked: int | None, default: int) -> int:
+    count = next(count for count in (asked, design.replicates, default) if count is not None)
+    with blaming(design):
+        REPLICATES.check(count, ("replicates",))
+    return count
+
+
+def set_up(design: Design, cells: Sequence[Cell]) -> tuple[list[Setup], Status]:
+    """The status has the design's notices, and whatever makes a fit behind it suspect."""
+    sources = {id(cell.from_fit): cell.from_fit for cell in cells if cell.from_fit}
+    fits = {key: estimators.fit(assessment) for key, assessment in sources.items()}
+    setups = []
+    for cell in cells:
+        with blaming(design, cell):
+            check_stock(cell.stock, cell.from_fit is not None)
+            fit = fits.get(id(cell.from_fit))
+            setups.append(Setup(cell, operating_model(cell.stock, fit), fit))
+    doubts = [
+        Notice(notice.code, f"The stock comes from a suspect fit of {fit.assessment.source.name}. {notice.message}")
+        for fit in fits.values()
+        for notice in fit.status.warnings
+        if notice.code in SUSPECT
+    ]
+    return setups, Status(True, False, (), ()).with_warnings(*design.notices, *doubts)
+
+
+def one_cell(design: Design, number: int | None) -> Cell:
+    """The cell at a position counted from 1, which a design with a single cell need not give."""
+    count = len(design.cells)
+    if (number is None and count > 1) or not 1 <= (1 if number is None else number) <= count:
+        raise design.error(
+            f"the design has {count} cell{'s' * (count > 1)}. Choose one with --cell, from 1 to {count}."
+        )
+    return design.cells[(number or 1) - 1]
+
+
+def check_methods(design: Design, setup: Setup, histories: Histories) -> None:
+    """Refuse an estimator that could not be run on data such as the first of these."""
+    for name, method in setup.cell.estimators.items():
+        with blaming(design, setup.cell, name):
+            check(assessment_of(setup.model, method, histories.catch[:, 0], histories.index[..., 0]))

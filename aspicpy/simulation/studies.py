@@ -1,0 +1,177 @@
+"""A simulation study: every estimator on every replicate of every cell."""
+
+import itertools
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aspicpy import estimators
+from aspicpy.analysis.executors import executor
+from aspicpy.analysis.threads import Progress
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.checks_design import MAX_DATA_SETS
+from aspicpy.model.checks_fault import Fault, at, dotted
+from aspicpy.model.designs import Design, Method, Quantity, describe
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.results import NOT_IN_JSON, SUSPECT, Status
+from aspicpy.simulation.histories import assessment_of, draw, truth
+from aspicpy.simulation.journal import Journal
+from aspicpy.simulation.operating import OperatingModel
+from aspicpy.simulation.scores import CellResult, Comparison, compare, score
+from aspicpy.simulation.setting_up import Setup, blaming, check_methods, replicate_count, set_up
+
+DEFAULT_REPLICATES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    design: Design = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status
+    replicates: int
+    quantities: tuple[Quantity, ...]
+    comparisons: tuple[Comparison, ...] = field(repr=False)
+    cells: tuple[CellResult, ...] = field(repr=False)
+    resumed: int = field(metadata=NOT_IN_JSON)  # data sets that the journal already had
+
+
+class _Job(NamedTuple):
+    """All that a worker needs to know of one cell."""
+
+    position: int
+    model: OperatingModel
+    methods: Mapping[str, Method]
+    quantities: tuple[Quantity, ...]
+    seed: int
+    place: tuple[str, str]  # for messages
+
+
+class _Record(NamedTuple):
+    """One data set's results, and one line of the journal."""
+
+    cell: int
+    replicate: int
+    redrawn: int
+    failures: list[str]  # by estimator
+    values: list[list[float]]  # by quantity: the truth, and then each estimator's estimates
+
+
+def study(
+    design: Design,
+    replicates: int | None = None,
+    *,
+    journal: Path | None = None,
+    restart: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Score a design's estimators. The result is the same whatever `jobs` or `scheduler` is.
+
+    Finished work is added to the file `journal`, and not done again unless `restart` is set.
+    """
+    count = replicate_count(design, replicates, DEFAULT_REPLICATES)
+    total = count * len(design.cells)
+    if total > MAX_DATA_SETS:
+        raise design.error(f"{total:,} data sets pass the limit of {MAX_DATA_SETS:,}. Use fewer replicates or levels.")
+    results, kept = _Results(design, count), Journal(journal, design) if journal else None
+    for record in kept.records() if kept and not restart else ():
+        results.add(_Record(*record))
+    resumed = int(results.done.sum())
+    setups, status = set_up(design, design.cells)
+    cells = [_job(design, position, setup) for position, setup in enumerate(setups)]
+    tasks = [(cells[cell], replicate) for cell, replicate in np.argwhere(~results.done).tolist()]
+    if tasks:
+        with ExitStack() as stack:
+            records = _perform(tasks, jobs, scheduler, stack)
+            if kept and restart:
+                kept.discard()
+            keep: Callable[[Any], None] = stack.enter_context(kept.adding()) if kept else lambda _: None
+            for done, record in enumerate(records, resumed + 1):
+                keep(record)
+                results.add(record)
+                if progress:
+                    progress(done, total)
+    scored = tuple(results.cell(position) for position in range(len(cells)))
+    status = status.with_warnings(*_never_succeeded(scored))
+    return Study(design, status, count, design.quantities, compare(scored, design.quantities), scored, resumed)
+
+
+def _job(design: Design, position: int, setup: Setup) -> _Job:
+    with blaming(design, setup.cell):
+        first = draw(setup.model, design.seed, [0])
+    check_methods(design, setup, first)
+    place = design.source.name, describe(setup.cell.factors)
+    return _Job(position, setup.model, setup.cell.estimators, design.quantities, design.seed, place)
+
+
+def _perform(
+    tasks: Sequence[tuple[_Job, int]], jobs: int | None, scheduler: str | None, stack: ExitStack
+) -> Iterator[_Record]:
+    # Doing the first here compiles the kernels once, in place of once in each local worker.
+    first = [] if scheduler else [_run(tasks[0])]
+    pool = stack.enter_context(executor(jobs, scheduler))
+    return itertools.chain(first, pool.map(_run, tasks[len(first) :]))
+
+
+def _run(task: tuple[_Job, int]) -> _Record:
+    job, replicate = task
+    try:
+        history = draw(job.model, job.seed, [replicate])
+    except Fault as fault:
+        raise InputError(at(fault.problem, *job.place, dotted(fault.key))) from None
+    true = truth(job.model, history, 0)
+    failures, values = [], [[true[name] for name in job.quantities]]
+    for method in job.methods.values():
+        failure, found = _estimate(assessment_of(job.model, method, history.catch[:, 0], history.index[..., 0]))
+        failures.append(failure)
+        values.append([found.get(name, math.nan) for name in job.quantities])
+    return _Record(job.position, replicate, int(history.redrawn[0]), failures, values)
+
+
+def _estimate(assessment: Assessment) -> tuple[str, dict[str, Any]]:
+    """Why the fit failed, if it did, and its estimates."""
+    try:
+        fit = estimators.fit(assessment)
+    except InputError:
+        return "refused", {}
+    found = fit.estimates
+    failure = next((notice.code for notice in fit.status.warnings if notice.code in SUSPECT), "")
+    return failure, {**vars(found), "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
+
+
+class _Results:
+    def __init__(self, design: Design, count: int) -> None:
+        self.design, shape = design, (len(design.cells), count)
+        methods = len(design.cells[0].estimators)
+        self.done, self.redrawn = np.zeros(shape, bool), np.zeros(shape, int)
+        self.failures = np.empty((*shape, methods), object)
+        self.values = np.empty((*shape, methods + 1, len(design.quantities)))
+
+    def add(self, record: _Record) -> None:
+        if record.replicate < self.done.shape[1]:  # a journal may have more than are now asked for
+            where = record.cell, record.replicate
+            self.done[where], self.redrawn[where], self.values[where] = True, record.redrawn, record.values
+            self.failures[where] = [sys.intern(code) for code in record.failures]
+
+    def cell(self, position: int) -> CellResult:
+        cell, values, failures = self.design.cells[position], self.values[position], self.failures[position]
+        scores = {
+            name: score(self.design.quantities, values[:, 0], values[:, i + 1], failures[:, i].tolist())
+            for i, name in enumerate(cell.estimators)
+        }
+        return CellResult(cell.factors, int(self.redrawn[position].sum()), scores, values[:, 0])
+
+
+def _never_succeeded(cells: Sequence[CellResult]) -> Iterator[Notice]:
+    for name in cells[0].estimators:
+        if lost := sum(not cell.estimators[name].succeeded for cell in cells):
+            message = (
+                f"Estimator {name} failed on every data set in {lost} of {len(cells)} cells, so has no score there."
+            )
+            yield Notice("no_successes", message)
