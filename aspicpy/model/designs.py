@@ -17,6 +17,8 @@ Level = str | float | int | bool | None
 Quantity = Literal[
     "msy", "k", "r", "fmsy", "bmsy", "phi", "b1_k", "b_bmsy", "f_fmsy", "depletion", "biomass", "effort_msy"
 ]
+#: Warnings that make a fit suspect, but that a study may choose not to count as failures.
+Tolerable = Literal["knife_edge", "not_identified", "at_bound", "not_converged"]
 
 #: The keys of a stock of which one sets how it was fished.
 DRIVERS = ("catch", "f", "f_fmsy", "b_k", "b_bmsy")
@@ -115,6 +117,7 @@ class Design:
     seed: int = Assessment.seed
     replicates: int | None = None  # None leaves it to the command
     quantities: tuple[Quantity, ...] = ("msy", "k", "fmsy", "b_bmsy", "f_fmsy")
+    tolerate: tuple[Tolerable, ...] = ()
     management: Management = Management()
     source: Source = field(default_factory=Source)
     notices: tuple[Notice, ...] = ()

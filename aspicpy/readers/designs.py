@@ -12,7 +12,7 @@ from aspicpy.model.assessment import Assessment, Estimator, Source
 from aspicpy.model.checks_design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks_fault import Fault, listed
 from aspicpy.model.checks_settings import NOT_NEGATIVE
-from aspicpy.model.designs import Cell, Design, Management, Method, Quantity, Stock
+from aspicpy.model.designs import Cell, Design, Management, Method, Quantity, Stock, Tolerable
 from aspicpy.model.errors import Notice
 from aspicpy.readers import formats, keys
 from aspicpy.readers.data import Data, Part, rows_by_year
@@ -27,7 +27,7 @@ from aspicpy.simulation.fitted import method_of
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))
 #: Overrides that are about the design, even when the file named is a control file.
-_DESIGN_KEYS = ("stock", "management", "replicates", "quantities", "factors", "estimators", "cases")
+_DESIGN_KEYS = ("stock", "management", "replicates", "quantities", "tolerate", "factors", "estimators", "cases")
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class DesignFile(Method):
     seed: int = Design.seed
     replicates: int | None = None
     quantities: tuple[Quantity, ...] = Design.quantities
+    tolerate: tuple[Tolerable, ...] = ()
     stock: StockEntry
     estimators: tuple[Estimator, ...] | Estimator | Mapping[str, Any] = ()
     factors: Mapping[str, Any] = field(default_factory=dict)
@@ -70,6 +71,7 @@ def read_design(path: Path, overrides: Overrides = ()) -> Design:
         **keys.plain(method_of(assessment), defaults=False),
         "stock": {"from_fit": path.name},
         "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
+        "estimators": assessment.fit.estimator,
         "title": assessment.title,
         "units": assessment.units,
         "seed": assessment.seed,
@@ -144,6 +146,7 @@ class _Reader:
             seed=given.seed,
             replicates=given.replicates,
             quantities=given.quantities,
+            tolerate=given.tolerate,
             management=given.management,
             source=replace(self.source, files=tuple(dict.fromkeys(self.files))),
             notices=tuple(dict.fromkeys(self.notices)),

@@ -30,7 +30,7 @@ LABELS: dict[Quantity, str] = {
 }
 
 
-def design_result(design: Design, cells: list[Cell], **found: Any) -> dict[str, Any]:
+def design_result(design: Design, cells: list[Cell], /, **found: Any) -> dict[str, Any]:
     """The envelope, the settings of these cells apart from defaults, and then `found`."""
     described = [
         {

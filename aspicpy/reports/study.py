@@ -20,7 +20,7 @@ def study_output(found: Study) -> Output:
     keys = {name: getattr(found, name) for name in ("status", "replicates", "quantities", "comparisons", "cells")}
     overview = Section("", list(_overview(found)))
     report = Document(design.title, [overview, *_by_cell(found)])
-    result = design_result(design, list(design.cells), **keys)
+    result = design_result(design, list(design.cells), tolerate=design.tolerate, **keys)
     output = document_output("study", result, report, Document(design.title, [overview]), found.status)
     return replace(output, tables=partial(_tidy, found))
 
@@ -38,6 +38,8 @@ def _overview(found: Study) -> Iterator[Paragraph | Table]:
     text = f"{count:,} cell{'s' * (count > 1)} of {found.replicates:,} data sets, from seed {found.design.seed}."
     if redrawn := sum(cell.redrawn for cell in cells):
         text += f" {redrawn:,} histories died out or ended elsewhere, and were drawn again."
+    if found.design.tolerate:
+        text += f" Not counted as failures: {', '.join(found.design.tolerate)}."
     yield Paragraph(f"{text} Errors are (estimate - truth)/truth, over the fits that succeeded.")
     rows: list[list[Cell]] = []
     failures: list[list[Cell]] = []

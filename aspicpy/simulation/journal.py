@@ -21,8 +21,19 @@ from aspicpy.model.version import __version__
 
 MARK = b"aspicpy study journal"
 FORMAT = 1
-#: Fields that no result depends on. `replicates` is one, so that a study can be extended.
-_UNCOUNTED = {"title", "units", "source", "notices", "columns", "replicates", "management", "projection", "bootstrap"}
+#: Fields that no line depends on, so that a study can be extended or scored differently without being done again.
+_UNCOUNTED = {
+    "title",
+    "units",
+    "source",
+    "notices",
+    "columns",
+    "replicates",
+    "tolerate",
+    "management",
+    "projection",
+    "bootstrap",
+}
 
 
 def _parts(value: Any) -> Any:

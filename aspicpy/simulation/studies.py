@@ -57,7 +57,7 @@ class _Record(NamedTuple):
     cell: int
     replicate: int
     redrawn: int
-    failures: list[str]  # by estimator
+    doubts: list[list[str]]  # by estimator: the codes of the warnings that make its fit suspect
     values: list[list[float]]  # by quantity: the truth, and then each estimator's estimates
 
 
@@ -126,23 +126,23 @@ def _run(task: tuple[_Job, int]) -> _Record:
     except Fault as fault:
         raise InputError(at(fault.problem, *job.place, dotted(fault.key))) from None
     true = truth(job.model, history, 0)
-    failures, values = [], [[true[name] for name in job.quantities]]
+    doubts, values = [], [[true[name] for name in job.quantities]]
     for method in job.methods.values():
-        failure, found = _estimate(assessment_of(job.model, method, history.catch[:, 0], history.index[..., 0]))
-        failures.append(failure)
+        codes, found = _estimate(assessment_of(job.model, method, history.catch[:, 0], history.index[..., 0]))
+        doubts.append(codes)
         values.append([found.get(name, math.nan) for name in job.quantities])
-    return _Record(job.position, replicate, int(history.redrawn[0]), failures, values)
+    return _Record(job.position, replicate, int(history.redrawn[0]), doubts, values)
 
 
-def _estimate(assessment: Assessment) -> tuple[str, dict[str, Any]]:
-    """Why the fit failed, if it did, and its estimates."""
+def _estimate(assessment: Assessment) -> tuple[list[str], dict[str, Any]]:
+    """What makes the fit suspect, and its estimates."""
     try:
         fit = estimators.fit(assessment)
     except InputError:
-        return "refused", {}
+        return ["refused"], {}
     found = fit.estimates
-    failure = next((notice.code for notice in fit.status.warnings if notice.code in SUSPECT), "")
-    return failure, {**vars(found), "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
+    codes = list(dict.fromkeys(notice.code for notice in fit.status.warnings if notice.code in SUSPECT))
+    return codes, {**vars(found), "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
 
 
 class _Results:
@@ -157,7 +157,10 @@ class _Results:
         if record.replicate < self.done.shape[1]:  # a journal may have more than are now asked for
             where = record.cell, record.replicate
             self.done[where], self.redrawn[where], self.values[where] = True, record.redrawn, record.values
-            self.failures[where] = [sys.intern(code) for code in record.failures]
+            self.failures[where] = [
+                sys.intern(next((code for code in codes if code not in self.design.tolerate), ""))
+                for codes in record.doubts
+            ]
 
     def cell(self, position: int) -> CellResult:
         cell, values, failures = self.design.cells[position], self.values[position], self.failures[position]

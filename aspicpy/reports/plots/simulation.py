@@ -29,7 +29,12 @@ def evaluation_plots(found: Evaluation) -> Iterator[Plot]:
 
 def _data_sets(found: Simulation) -> Figure:
     figure, panels = new_figure(4, 2, 2.1)
-    labels = B_LABEL, F_LABEL, with_units("Catch", found.design.units), literal(found.stock.indices[0].name)
+    labels = (
+        B_LABEL,
+        F_LABEL,
+        with_units("Catch", found.design.units),
+        f"Index: {literal(found.stock.indices[0].name, 20)}",
+    )
     shown = found.data_sets[:MOST_DRAWN]
     for data_set in reversed(shown):
         assessment, true, first = data_set.assessment, data_set.truth, data_set.replicate == 1
@@ -74,6 +79,8 @@ def _trajectories(found: Evaluation, rules: Sequence[Performance]) -> Figure:
 def _errors(found: Evaluation, rules: Sequence[Performance]) -> Figure:
     figure, panels = new_figure(len(rules), 2, 2.5)
     for rule, axes in zip(rules, panels, strict=True):
+        if axes is not panels[0]:
+            axes.sharey(panels[0])
         reference(axes, 0.0)
         for term in terms(found):
             colour, width = (INK, 2.0) if term == "total" else (None, 1.1)

@@ -17,7 +17,7 @@ from aspicpy.simulation.studies import Study
 
 #: With more cells than this, they are pooled by the levels of each factor in turn.
 MOST_CELLS = 20
-#: An error of -100% is an estimate of zero. Long whiskers the other way are cut here, in percent.
+#: An error of -100% is an estimate of zero. Long whiskers the other way are cut here, in percent, or past every box.
 LARGEST_ERROR = 200.0
 #: Percent. Smaller median errors are drawn at this, since a logarithmic axis has no zero.
 SMALLEST_ERROR = 0.01
@@ -52,13 +52,14 @@ def _boxes(quantity: Quantity, groups: Sequence[Group]) -> Figure:
     names = list(groups[0][1][0].estimators)
     figure, (axes,) = new_figure(height=0.9 + 0.115 * len(groups) * (len(names) + 0.8))
     column = list(groups[0][1][0].estimators[names[0]].median_error).index(quantity)
-    step = 1.0 / (len(names) + 0.8)
+    step, largest = 1.0 / (len(names) + 0.8), LARGEST_ERROR
     for row, (_, cells) in enumerate(groups):
         for i, (name, colour) in enumerate(zip(names, colours(len(names)), strict=True)):
             errors = np.concatenate([cell.estimators[name].errors[:, column] for cell in cells])
             place, known = row + step * (i - (len(names) - 1) / 2), 100.0 * errors[~np.isnan(errors)]
             if len(known):
                 low, lower, median, upper, high = np.percentile(known, PERCENTILES)
+                largest = max(largest, 1.1 * upper)
                 axes.plot([low, high], [place, place], color=colour, lw=0.8)
                 axes.barh(place, upper - lower, 0.8 * step, lower, color=colour, label=literal(name, 24))
                 axes.plot([median, median], [place - 0.4 * step, place + 0.4 * step], color="black", lw=1.0)
@@ -69,7 +70,7 @@ def _boxes(quantity: Quantity, groups: Sequence[Group]) -> Figure:
     axes.set_yticks(range(len(groups)), [literal(label) for label, _ in groups])
     axes.use_sticky_edges = False
     low, high = axes.get_xlim()
-    axes.set(xlim=(max(low, -102.0), min(high, LARGEST_ERROR)), ylim=(len(groups) - 0.5, -0.5))
+    axes.set(xlim=(max(low, -102.0), min(high, largest)), ylim=(len(groups) - 0.5, -0.5))
     axes.set_xlabel(f"Error in {LABELS[quantity]}, %: median, quartiles, and 5th to 95th percentiles")
     legend_below(figure, axes, columns=4)
     return figure
@@ -77,7 +78,7 @@ def _boxes(quantity: Quantity, groups: Sequence[Group]) -> Figure:
 
 def _against(cells: Sequence[CellResult], comparisons: Sequence[Comparison]) -> Figure:
     columns = 2 if len(comparisons) in (1, 2, 4) else 3
-    figure, panels = new_figure(len(comparisons), columns, 6.4 / columns)
+    figure, panels = new_figure(len(comparisons), columns, 6.4 / columns + 0.2)
     for axes, comparison in zip(panels, comparisons, strict=True):
         _scatter(axes, cells, comparison)
     first, second = literal(comparisons[0].first, 24), literal(comparisons[0].second, 24)
@@ -92,7 +93,8 @@ def _scatter(axes: Axes, cells: Sequence[CellResult], comparison: Comparison) ->
     ends = np.nanmin([x, y]) / 1.4, np.nanmax([x, y]) * 1.4
     axes.plot(ends, ends, color=GREY, lw=0.8, ls="--")
     axes.plot(x, y, "o", color=BLUE, alpha=0.6, mew=0, ms=4)
-    axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
-    axes.set_title(f"{LABELS[comparison.quantity]}: {comparison.first_lower} above, {comparison.second_lower} below")
+    axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
+    above, below = comparison.first_lower, comparison.second_lower
+    axes.set_title(f"{LABELS[comparison.quantity]}: {above} above, {below} below", size=8)
     log_ticks(axes.xaxis)
     log_ticks(axes.yaxis)
