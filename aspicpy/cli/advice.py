@@ -9,7 +9,7 @@ from typer import Option
 from aspicpy.cli import terminal
 from aspicpy.cli.options import PLOTTING, File, Options, Trials, with_options
 from aspicpy.cli.running import analyse
-from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from aspicpy.model.results import Fit
     from aspicpy.model.trials import Bootstrap
     from aspicpy.reports.output import Output
-
-PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
 
 Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]
 Catches = Annotated[
@@ -89,27 +87,17 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
     def work(assessment: "Assessment") -> "Output":
         from aspicpy import estimators
         from aspicpy.analysis.diagnostics import check_diagnosable
-        from aspicpy.analysis.profile import profile
-        from aspicpy.analysis.projection import can_project, project, require_trajectory
+        from aspicpy.analysis.projection import require_trajectory
         from aspicpy.cli.work import resample
         from aspicpy.reports.html import report_output
-        from aspicpy.reports.overview import Overview
+        from aspicpy.reports.overview import Overview, with_advice
         from aspicpy.reports.plots import gallery
 
         require_trajectory(assessment, "report on")
         check_diagnosable(assessment, peels)
         fit = estimators.fit(_with_catches(assessment, catches))
         bootstrap = resample(fit, options)
-        overview = Overview(bootstrap, _diagnose(fit, peels, options, bootstrap))
-        if can_project(bootstrap):
-            fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
-            profiles = profile(
-                fit, [name for name in PROFILED if name not in fixed], assessment.bootstrap.levels, False
-            )
-            overview = replace(overview, projection=project(bootstrap), profiles=profiles)
-        else:
-            left_out = Notice("left_out", "Profiles and projections are left out, because the fit failed.")
-            overview = replace(overview, notices=(left_out,))
+        overview = with_advice(Overview(bootstrap, _diagnose(fit, peels, options, bootstrap)))
         output = report_output(overview)
         return gallery.added(output, overview.plots(), options.plots) if options.plots else output
 

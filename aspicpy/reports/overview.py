@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+from aspicpy.analysis.profile import profile
+from aspicpy.analysis.projection import can_project, project
 from aspicpy.model.diagnostics import Diagnostics
-from aspicpy.model.errors import Notice
+from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.profiles import Profiles
 from aspicpy.model.projections import Projection
 from aspicpy.model.reference import stock_status
@@ -15,7 +17,7 @@ from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
 from aspicpy.readers import settings
 from aspicpy.reports import details, diagnostics, projection, tidy, tidy_advice
-from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
+from aspicpy.reports.document import Document, Paragraph, Section, Table
 from aspicpy.reports.json_result import fit_result, plain
 from aspicpy.reports.plots import diagnostics as diagnostic_plots
 from aspicpy.reports.plots.fit import history_plots, index_plots
@@ -24,8 +26,11 @@ from aspicpy.reports.plots.profile import profile_plots
 from aspicpy.reports.plots.projection import matrix_plots, projection_plots
 from aspicpy.reports.plots.status import distribution_plots, kobe_plots, production_plots
 from aspicpy.reports.plots.style import Plot
+from aspicpy.reports.profile import interval_table
 from aspicpy.reports.quadrants import QUADRANTS, quadrant_shares, share_text
 from aspicpy.reports.summary import describe_model, fit_summary, headline
+
+PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
 
 
 @dataclass(frozen=True)
@@ -150,19 +155,27 @@ class Overview:
         return settings(assessment, data, defaults=not data)
 
 
+def with_advice(overview: Overview) -> Overview:
+    """With the projections and the usual profiles, or a notice of why one is missing."""
+    bootstrap, fit = overview.bootstrap, overview.bootstrap.fit
+    if not can_project(bootstrap):
+        notice = Notice("left_out", "Profiles and projections are left out, because the fit failed.")
+        return replace(overview, notices=(notice,))
+    overview = replace(overview, projection=project(bootstrap))
+    fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
+    if "msy" in fixed and fixed & {"k", "r"} and "phi" in fixed:
+        fixed.add("fmsy")
+    names = [name for name in PROFILED if name not in fixed and getattr(fit.estimates, name) > 0]
+    try:
+        return replace(overview, profiles=profile(fit, names, fit.assessment.bootstrap.levels, joint=False))
+    except InputError as error:
+        return replace(overview, notices=(Notice("left_out", f"Profiles are left out: {error}"),))
+
+
 def _captioned(section: Section) -> Iterator[Paragraph | Table]:
     """A section's blocks, with its heading as the caption of its table."""
     return (replace(block, caption=section.heading) if isinstance(block, Table) else block for block in section.blocks)
 
 
 def _profile_table(profiles: Profiles) -> Table:
-    levels = list(next(iter(profiles.profiles.values())).intervals)
-    rows: list[list[Cell]] = []
-    for name, profile in profiles.profiles.items():
-        sides = (pair for level in levels for pair in zip(profile.intervals[level], profile.open[level], strict=True))
-        ends: list[Cell] = [Numeral("open") if is_open else limit for limit, is_open in sides]
-        rows.append([axis_label(profiles.fit.assessment, name), profile.estimate, *ends])
-    columns = ["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
-    return Table(
-        columns, rows, "Intervals from the likelihood. On an open side, the data set no limit within the bounds."
-    )
+    return interval_table(profiles, {name: axis_label(profiles.fit.assessment, name) for name in profiles.profiles})

@@ -43,7 +43,8 @@ def _curves(profiles: Profiles, names: Sequence[str]) -> Figure:
         axes.set_ylabel("" if position % 2 else "Rise in -ln(likelihood)")
         below, above = profile.open[max(rises, key=float)]
         if below or above:
-            axes.set_title("Open " + ("on both sides" if below and above else "below" if below else "above"), size=8)
+            side = "on both sides" if below and above else "below" if below else "above"
+            axes.set_title(f"Open {side}: a bound ends it, not the data", size=8)
     legend_below(figure, *panels)
     return figure
 
@@ -82,4 +83,4 @@ def _fit_axis(axes: Axes, side: str, values: Array) -> None:
         log_ticks(axis)
     elif high > low:
         axes.set(**{f"{side}lim": (low - 0.04 * (high - low), high + 0.04 * (high - low))})
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
