@@ -53,15 +53,15 @@ def bootstrap(fit: Fit, jobs: int | None = None, progress: Progress | None = Non
 
     kept, causes = 1, Counter[str]()
     if points[0, at.SCORE] < at.INFEASIBLE and settings.trials > 1:
-        draw = _drawer(solver, points[0], inflation)
-        for block in _blocks(solver, optima, draw, lambda: settings.trials - kept, jobs):
+        for block in _blocks(solver, optima, _drawer(solver, points[0], inflation), jobs):
             good = [row for row, cause in enumerate(block.causes) if not cause][: settings.trials - kept]
             points[kept : kept + len(good)], paths[kept : kept + len(good)] = block.points[good], block.paths[good]
             kept += len(good)
-            if good or kept < settings.trials:
-                causes.update(filter(None, block.causes[: good[-1] if kept == settings.trials else None]))
+            causes.update(filter(None, block.causes[: good[-1] if kept == settings.trials else None]))
             if progress:
                 progress(kept, settings.trials)
+            if kept == settings.trials:
+                break
     return _summarize(fit, solver, points[:kept], paths[:kept], causes, inflation)
 
 
@@ -72,14 +72,16 @@ def _drawer(solver: Solver, point: Array, inflation: float) -> Draw:
     return lambda _, generator, count: residuals.draw(generator, count)
 
 
-def _blocks(solver: Solver, optima: Array, draw: Draw, wanted: Callable[[], int], jobs: int | None) -> Iterator[_Block]:
-    """Blocks of attempts, in order, until none are wanted or the attempts run out."""
+def _blocks(solver: Solver, optima: Array, draw: Draw, jobs: int | None) -> Iterator[_Block]:
+    """Blocks of attempts, in order, until enough have succeeded or the attempts run out."""
     trials = solver.assessment.bootstrap.trials
     size = min(_COSTLY_BLOCK if solver.costly else _BLOCK, max(10, trials // 8))
-    done, most = 0, math.ceil(ATTEMPTS_A_TRIAL * trials / size)
-    while wanted() and done < most:
-        numbers = range(done, min(most, done + math.ceil(wanted() / size)))
-        yield from thread_map(lambda number: _attempt(solver.copy(), optima, draw, number, size), numbers, jobs)
+    wanted, done, most = trials - 1, 0, math.ceil(ATTEMPTS_A_TRIAL * trials / size)
+    while wanted > 0 and done < most:
+        numbers = range(done, min(most, done + math.ceil(wanted / size)))
+        for block in thread_map(lambda number: _attempt(solver.copy(), optima, draw, number, size), numbers, jobs):
+            wanted -= block.causes.count("")
+            yield block
         done = numbers.stop
 
 
@@ -91,8 +93,12 @@ def _attempt(solver: Solver, optima: Array, draw: Draw, number: int, size: int) 
     points[alive] = refit_data(solver, optima, observed[alive])
     if solver.has_process_error:
         # A simulated stock has a history of its own. What is wanted is the real stock under this trial's parameters,
-        # so its path is drawn from what the real data allow.
-        real = solver.describe(points, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
+        # so its path is drawn from what the real data allow. A trial's sigma often falls to zero, with which the path
+        # could not follow those data at all, so the fit's own sigmas serve where they are larger.
+        sigmas = [position for name, position in solver.names.items() if name.startswith("sigma")]
+        real = points.copy()
+        real[:, sigmas] = np.maximum(points[:, sigmas], optima[0, sigmas])
+        real = solver.describe(real, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
         points[:, _STATUS], alive = real[:, _STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
     else:
         solver.run(points, observed=observed, paths=paths)
@@ -120,7 +126,7 @@ def _summarize(
     kinds = {kind: intervals(kind) for kind in ("bias_corrected", "percentile")}
     quartile = sample.corrected if settings.intervals == "bias_corrected" else sample.quantile
     estimates = np.array([column[0] for column in values.values()])
-    columns = (sample.quantile(0.5), table.mean(axis=0) - estimates, table.std(axis=0, ddof=1))
+    columns = (sample.quantile(0.5), (table - estimates).mean(axis=0), (table - estimates).std(axis=0, ddof=1))
     spreads = np.column_stack([estimates, *columns, quartile(0.75) - quartile(0.25)]).tolist()
     stocks = _stocks(fit, points, paths) if solver.has_trajectory else None
     return Bootstrap(

@@ -7,6 +7,8 @@ COMMANDS = [
     "fitting.fit",
     "fitting.bootstrap",
     "fitting.run",
+    "likelihood.profile",
+    "likelihood.compare",
     "advice.diagnose",
     "advice.project",
     "advice.report",

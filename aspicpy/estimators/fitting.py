@@ -1,6 +1,6 @@
 """The steps of a fit, whichever the estimator: shapes to try, reweighting, the search, and the result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from importlib import import_module
 
@@ -12,8 +12,8 @@ from aspicpy.estimators.solver import Solver
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array, Assessment, Estimator
 from aspicpy.model.errors import Notice
-from aspicpy.model.parameters import Slot, slots
-from aspicpy.model.results import Fit
+from aspicpy.model.parameters import Slot, fishing_effort, slots
+from aspicpy.model.results import Fit, FreedEffort
 
 #: Each estimator's class, in the module of its name. Only the one in use is imported, and so compiled.
 ESTIMATORS: dict[Estimator, str] = {
@@ -31,6 +31,13 @@ _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
 
 def fit(assessment: Assessment) -> Fit:
     """Estimate the parameters of a validated assessment. Read `status` before using the result."""
+    result = _fit_shapes(assessment)
+    if assessment.fit.effort_jackknife and assessment.fit.condition_on == "effort":
+        return replace(result, effort_jackknife=tuple(_free_each_effort(result)))
+    return result
+
+
+def _fit_shapes(assessment: Assessment) -> Fit:
     table, notices = slots(assessment), list(assessment.notices)
     shape = assessment.parameter("phi")
     if not any(slot.name == "phi" and slot.estimated for slot in table):
@@ -112,3 +119,21 @@ def _optimize(
     else:
         notices.append(Notice("not_converged", "The series weights never settled. Set fit.reweight to false."))
     return solver, search(solver, point[None])
+
+
+def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
+    assessment, resumed = result.assessment, resume(result)[0]
+    known = {slot.name: replace(slot, start=result.optima[0].point[resumed.names[slot.name]]) for slot in resumed.slots}
+    for j, series in enumerate(assessment.series):
+        if not series.is_fishery:
+            continue
+        effort = fishing_effort(series)
+        for t in np.flatnonzero((effort > 0) & (result.series[j].weight > 0)):
+            gap = replace(series, index=None, effort=np.where(np.arange(len(effort)) == t, np.nan, effort))
+            freed = replace(assessment, series=(*assessment.series[:j], gap, *assessment.series[j + 1 :]))
+            solver = _solver(freed, [known.get(slot.name, slot) for slot in slots(freed)], resumed.weights)
+            point, year = refit(solver, solver.start)[0], int(assessment.years[t])
+            recorded, estimated = float(effort[t]), float(point[solver.names[f"effort.{j}.{year}"]])
+            suspect = not point[at.CONVERGED] or bool(solver.bound_names(point))
+            msy, objective = map(float, point[[at.MSY, at.OBJECTIVE]])
+            yield FreedEffort(series.name, year, recorded, estimated, estimated / recorded - 1, msy, objective, suspect)

@@ -7,7 +7,15 @@ import numpy as np
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.assessment import Array, Assessment, Series
-from aspicpy.model.parameters import SMALLEST_SIGMA, Effect, Slot, effects, fishing_effort, scale_parameter
+from aspicpy.model.parameters import (
+    SMALLEST_SIGMA,
+    Effect,
+    Slot,
+    effects,
+    fishing_effort,
+    missing_efforts,
+    scale_parameter,
+)
 
 BY_SERIES = ("q", "sigma_observation", "effort_msy")
 
@@ -22,9 +30,11 @@ def value_names(assessment: Assessment, slots: Sequence[Slot]) -> dict[str, int]
 def observation_counts(assessment: Assessment) -> Array:
     """By series. Like ASPIC, it counts the values that `fit.zero_catch_index` drops."""
     counts = np.zeros(len(assessment.series))
+    for j, _ in missing_efforts(assessment):  # the catch is then the observation
+        counts[j] += 1
     for j, series in enumerate(assessment.series):
         if (values := series.abundance) is not None:
-            counts[j] = np.count_nonzero(values * (1.0 if series.annual_weight is None else series.annual_weight) > 0)
+            counts[j] += np.count_nonzero(values * (1.0 if series.annual_weight is None else series.annual_weight) > 0)
     return counts
 
 
@@ -144,7 +154,7 @@ def _effect(effect: Effect, names: dict[str, int]) -> tuple[int, int, int]:
 def _effect_values(assessment: Assessment, effect: Effect) -> Array:
     years = assessment.years
     if effect.form == "covariate":
-        return assessment.covariates[effect.key] - assessment.covariates[effect.key].mean()
+        return assessment.covariates[effect.key] - float(assessment.covariates[effect.key].mean())
     series = assessment.series[int(effect.target)]
     if effect.form == "block":
         later = [year for year in series.catchability.blocks if year > int(effect.key)]

@@ -25,6 +25,9 @@ class ObservationError(Solver):
             if free_sigma or (settings.loss == "constant_cv" and self.cell_weights[j].any()):
                 record["solve_sigma"] = True
                 solved.add(sigma)
+        if "msy" in estimated and settings.condition_on == "yield":
+            record = self.problem.settings[0]
+            record["pinnable"], (record["lowest_msy"], record["highest_msy"]) = True, np.log(estimated["msy"].bounds)
         return solved
 
     @property

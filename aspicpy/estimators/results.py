@@ -114,8 +114,7 @@ def with_shape_test(general: Fit, solver: Solver, found: Found) -> Fit:
 
 
 def _statistics(solver: Solver, point: Array, parameters: int) -> Statistics:
-    estimated_efforts = np.count_nonzero(solver.problem.cells["effort_at"])  # each brings its catch into the fit
-    count = int(solver.counts[solver.weights > 0].sum() + estimated_efforts)
+    count = int(solver.counts[solver.weights > 0].sum())
     likelihood = float(point[at.LIKELIHOOD])
     summed = not solver.priors and point[at.OBJECTIVE] != likelihood
     comparable = solver.has_likelihood and not solver.priors and solver.assessment.fit.estimator != "total_error"

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspicpy.estimators.solver import Solver
-from aspicpy.estimators.starts import spread_starts
+from aspicpy.estimators.starts import depleted_starts, spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 
 DESCENT_STEPS = 80
 #: Optima whose log likelihood is further than this below the best are not listed, unless the user's start leads there.
 LISTED = 15.0
+_ROUGH = 1e-3  # the tolerance of the first descents, most of which end at the same few optima
 _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ by less than this share
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
@@ -38,11 +39,15 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
         if hints is not None:
             free = np.isin(np.arange(len(solver.start)), solver.problem.free["index"])
             starts = np.vstack([starts, np.where(free, hints, solver.start)])
-        points = _distinct(np.vstack([user, solver.run(starts, DESCENT_STEPS)]))
-        unfinished = np.flatnonzero(points[:, at.CONVERGED] == 0.0)[: max(1, count // 3)]
-        points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.ALWAYS)
+        depleted = solver.run(depleted_starts(solver, count // 2), DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
+        rough = _distinct(np.vstack([solver.run(starts, DESCENT_STEPS, tolerance=_ROUGH), depleted]))
+        rough = rough[rough[:, at.SCORE] <= min(rough[0, at.SCORE], user[0, at.SCORE]) + LISTED]
+        points = _distinct(np.vstack([user, solver.run(rough, _steps(solver))]))
+        hopeful = (points[:, at.CONVERGED] == 0.0) & (points[:, at.SCORE] <= points[0, at.SCORE] + _MAY_WIN)
+        unfinished = np.flatnonzero(hopeful)[: max(1, count // 4)]
+        points[unfinished] = solver.run(points[unfinished], _steps(solver), at.IF_NEEDED)
         points = _distinct(points)
-    points[0] = solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+    points[0] = solver.run(points[0], _steps(solver), at.ALWAYS)
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
     points = solver.refine(np.vstack([points[listed], user]))
@@ -57,8 +62,7 @@ def refit(solver: Solver, starts: Array, observed: Array | None = None) -> Array
         if slot.name.startswith("sigma"):  # on the log scale nothing leads away from zero
             column = starts[:, solver.names[slot.name]]
             column[column < _RESTART_SIGMA / 5.0] = _RESTART_SIGMA
-    # Absolute values have a kink at their optimum, so a descent only gets near.
-    steps = 4 if solver.assessment.fit.loss == "absolute" else DESCENT_STEPS
+    steps = _steps(solver)
     if observed is None:
         return solver.run(starts, steps, at.IF_NEEDED)
     return solver.run(starts, steps, at.IF_NEEDED, observed=observed)
@@ -73,6 +77,11 @@ def refit_data(solver: Solver, optima: Array, observed: Array) -> Array:
     for row in np.flatnonzero(points[:, at.CONVERGED] == 0.0):
         points[row] = search(solver.hold(observed[row]), points[row, None]).points[0]
     return np.asarray(points)
+
+
+def _steps(solver: Solver) -> int:
+    """Absolute values have a kink at their optimum, so a descent only gets near, and the simplex does the rest."""
+    return 6 if solver.assessment.fit.loss == "absolute" else DESCENT_STEPS
 
 
 def _same(points: Array, point: Array) -> Array:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.estimators import layout
 from aspicpy.kernels import problem as at
@@ -17,6 +18,12 @@ from aspicpy.model.parameters import SMALLEST_SIGMA, Slot
 AT_BOUND = 1e-3
 #: A sigma below this is zero for any practical purpose.
 ZERO_SIGMA = 20.0 * SMALLEST_SIGMA
+
+#: A descent ends this near the best log likelihood, which is within a thousandth of a standard error.
+TOLERANCE = 1e-8
+
+#: A pull with this spread has no effect.
+SLACK = 1e100
 
 _NO_ROWS = np.zeros((0, 0, 0))
 
@@ -48,7 +55,7 @@ class Solver:
         priors = [(name, prior.kind, prior.arguments) for name, prior in self.priors.items()]
         self.problem = self.problem._replace(
             free=layout.free_records(self.free, self.names),
-            priors=layout.prior_records([*priors, *((name, "pull", (1.0, 1.0)) for name in pulled)], self.names),
+            priors=layout.prior_records([*priors, *((name, "pull", (0.0, SLACK)) for name in pulled)], self.names),
         )
         self.work = layout.workspace(self.problem)
 
@@ -104,6 +111,8 @@ class Solver:
         descent_steps: int = 0,
         simplex: int = at.NEVER,
         *,
+        tolerance: float = TOLERANCE,
+        from_level: bool = False,
         observed: Array = _NO_ROWS,
         shocks: Array | None = None,
         paths: Array = _NO_ROWS,
@@ -112,7 +121,9 @@ class Solver:
         points = np.array(points, ndmin=2, order="C")
         data = self.problem.cells.copy() if len(observed) else None
         draws = np.zeros((0, 0)) if shocks is None else np.ascontiguousarray(shocks)
-        batch = Batch(points, np.ascontiguousarray(observed), draws, paths, descent_steps, simplex)
+        batch = Batch(
+            points, np.ascontiguousarray(observed), draws, paths, from_level, descent_steps, tolerance, simplex
+        )
         self.kernel(self.problem, self.work, batch)
         if data is not None:
             self.problem.cells[:] = data
@@ -126,10 +137,10 @@ class Solver:
         self.problem.settings["detail"] = False
         return points
 
-    def pull(self, targets: Sequence[float], strengths: Sequence[float]) -> None:
-        """Draw each `pulled` quantity toward its target, as would a lognormal prior whose CV is its strength."""
-        rows = self.problem.priors[len(self.priors) :]
-        rows["first"], rows["second"] = targets, strengths
+    def pull(self, which: int, target: float, spread: float, logged: bool) -> None:
+        """Draw one of `pulled` toward a target, as would a normal prior on it, or on its logarithm."""
+        prior = self.problem.priors[len(self.priors) + which]
+        prior["first"], prior["second"], prior["kind"] = target, spread, at.LOG_PULL if logged else at.PULL
 
     def hold(self, observed: Array) -> Self:
         """A solver of its own for other observations, (series, years), in the same cells."""
@@ -145,11 +156,11 @@ class Solver:
         other.work = layout.workspace(other.problem)
         return other
 
-    def at_bound(self, points: Array) -> dict[str, Array]:
+    def at_bound(self, points: Array) -> dict[str, NDArray[np.bool_]]:
         """For each estimated parameter, and each quantity with a uniform prior, which points have it at a limit."""
         limits = [(slot.name, slot.bounds) for slot in self.slots if slot.estimated]
         limits += [(name, (p.arguments[0], p.arguments[1])) for name, p in self.priors.items() if p.kind == "uniform"]
-        found: dict[str, Array] = {}
+        found: dict[str, NDArray[np.bool_]] = {}
         for name, (low, high) in limits:
             values = points[..., self.names[name]]
             near = AT_BOUND * np.minimum(np.abs(values), high - low)

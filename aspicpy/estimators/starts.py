@@ -39,35 +39,51 @@ def spread_starts(solver: Solver, count: int) -> Array:
     points = solver.run(np.vstack([likely, _whole_box(solver, _halton(wide * _TRIED_FOR_EACH_KEPT))]))
     scores = points[:, at.SCORE]
     best_size = scores[: len(likely)].reshape(-1, len(_SIZES)).argmin(axis=1) + len(_SIZES) * np.arange(count - wide)
-    return points[np.concatenate([best_size, len(likely) + np.argsort(scores[len(likely) :], kind="stable")[:wide]])]
+    best_wide = len(likely) + np.argsort(scores[len(likely) :], kind="stable")[:wide]
+    return np.vstack([points[best_size], points[best_wide]])
+
+
+def depleted_starts(solver: Solver, count: int) -> Array:
+    """Productive stocks at low levels, to be run `from_level`: their good fits are too narrow to hit by chance."""
+    shares = _halton(count if solver.problem.settings["pinnable"][0] else 0).copy()
+    shares[:, 0] = 0.35 + 0.65 * shares[:, 0]
+    points = _likely_stocks(solver, shares)
+    points[:, at.LEVEL] = np.log(0.35 + 0.4 * shares[:, 3])
+    return points
+
+
+def _likely(solver: Solver, name: str, shares: Array) -> Array:
+    """Values across the part of the bounds where most stocks lie, or across the bounds if there is no such part."""
+    bounds = {slot.name: slot.bounds for slot in solver.slots}
+    if "k" in bounds:  # bounds on K are bounds on Fmsy = MSY/(phi K) too
+        low, high = (bounds["msy"][i] / (bounds["k"][1 - i] * bounds["phi"][1 - i]) for i in (0, 1))
+        bounds["fmsy"] = low, high
+    low, high = bounds.get(name, _LIKELY[name])
+    inside = max(low, _LIKELY[name][0]), min(high, _LIKELY[name][1])
+    return _between(inside if inside[0] < inside[1] else (low, high), shares)
 
 
 def _likely_stocks(solver: Solver, shares: Array) -> Array:
-    bounds = {slot.name: slot.bounds for slot in solver.slots}
-
-    def draw(name: str, column: int) -> Array:
-        low, high = bounds.get(name, _LIKELY[name])
-        inside = max(low, _LIKELY[name][0]), min(high, _LIKELY[name][1])
-        return _between(inside if inside[0] < inside[1] else (low, high), shares[:, column])
-
-    fmsy, phi = draw("fmsy", 0), draw("phi", 2)
+    fmsy, b1_k, phi = (_likely(solver, name, shares[:, i]) for i, name in enumerate(("fmsy", "b1_k", "phi")))
     catches = np.nansum([s.catch for s in solver.assessment.series if s.catch is not None], axis=0)
     # A stock must bear every run of years from its biomass and its production; the heaviest years are a fair proxy.
     running = np.cumsum(np.sort(catches)[::-1])
     bearable = (running / (1.0 + np.outer(fmsy * phi, np.arange(1, len(catches) + 1)))).max(axis=1)
     k = bearable * np.resize(_SIZES, len(shares))
-    drawn = {"b1_k": draw("b1_k", 1), "msy": fmsy * phi * k, "k": k, "fmsy": fmsy, "r": 2.0 * fmsy, "phi": phi}
+    drawn = {"b1_k": b1_k, "msy": fmsy * phi * k, "k": k, "fmsy": fmsy, "r": 2.0 * fmsy, "phi": phi}
     return _complete(solver, drawn, shares)
 
 
 def _whole_box(solver: Solver, shares: Array) -> Array:
     columns = {"msy": 0, "k": 1, "fmsy": 1, "r": 1, "phi": 2, "b1_k": 4}
     drawn = {s.name: _between(s.bounds, shares[:, columns[s.name]]) for s in solver.free if s.name in columns}
+    if "phi" in drawn:  # extreme shapes are slow to integrate, and a descent reaches them anyway
+        drawn["phi"] = _likely(solver, "phi", shares[:, 2])
     return _complete(solver, drawn, shares)
 
 
 def _complete(solver: Solver, drawn: dict[str, Array], shares: Array) -> Array:
-    """Points with the drawn values, and each q and sigma to match. They are alike for all series, whatever the order."""
+    """Points with the drawn values, and each q and sigma to match. All series are treated alike."""
     points, assessment = np.tile(solver.start, (len(shares), 1)), solver.assessment
     for slot in solver.free:  # the stock's own parameters come first
         kind, _, series = slot.name.partition(".")

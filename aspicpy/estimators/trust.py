@@ -16,6 +16,7 @@ KNIFE_EDGE = 0.001
 VAGUE, UNKNOWN = 1.0, 30.0
 #: Another optimum is a serious rival if its log likelihood is within this of the best: chi-square(2)/2 at 95%.
 RIVAL = 3.0
+_MOST_RIVALS = 2  # warned of, those that disagree on status first; `optima` lists them all
 
 
 def judge(
@@ -29,7 +30,7 @@ def judge(
     found += [_bound(solver, point, name) for name in best.at_bound]
     if not found:
         found += _vague(solver, point)
-    found += [*solver.notices(point), *_rivals(optima), *notices]
+    found += [*solver.notices(point), *sorted(_rivals(optima), key=lambda notice: notice.code)[:_MOST_RIVALS], *notices]
     return Status(True, False, best.at_bound, ()).with_warnings(*found)
 
 
@@ -81,7 +82,8 @@ def _vague(solver: Solver, point: Array) -> Iterator[Notice]:
     if unknown := [name for name, error in errors.items() if error > UNKNOWN]:
         yield Notice(
             "not_identified",
-            f"The data do not determine {', '.join(unknown)}: other values fit as well. Fix a parameter or add a prior.",
+            f"The data do not determine {', '.join(unknown)}: other values fit as well. "
+            "Fix a parameter or add a prior.",
         )
     elif vague := [name for name in ("msy", "k", "fmsy", "r") if errors.get(name, 0.0) > VAGUE]:
         yield Notice(

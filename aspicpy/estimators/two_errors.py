@@ -23,8 +23,8 @@ class TwoErrors(Solver):
         if not zero:
             return []
         message = (
-            f"The estimate of {' and of '.join(zero)} is zero: these data cannot tell the two kinds of error apart, and "
-            "intervals may be too narrow. A prior on a sigma would help."
+            f"The estimate of {' and of '.join(zero)} is zero: these data cannot tell the two kinds of error apart, "
+            "and intervals may be too narrow. A prior on a sigma would help."
         )
         return [Notice("zero_sigma", message)]
 
@@ -32,7 +32,7 @@ class TwoErrors(Solver):
         biomass = np.full(count, point[at.B1])
         for _ in range(_UNFISHED_YEARS if self.problem.settings["stationary"][0] else 0):
             biomass = stocks.take(biomass * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count), 0.0).end
-        return biomass * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count)
+        return np.asarray(biomass * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count))
 
     def simulate(self, point: Array, generator: np.random.Generator, count: int) -> Array:
         assessment, series, weights = self.assessment, self.problem.series, self.cell_weights

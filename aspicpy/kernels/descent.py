@@ -5,14 +5,14 @@ The gradient is the score's own, by differences. The Hessian is Gauss-Newton's, 
 
 from math import sqrt
 
+from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Records, Workspace
-from aspicpy.kernels.scoring import Objective, score_at
+from aspicpy.kernels.scoring import Objective
 from aspicpy.model.assessment import Array
 
-_DIFFERENCE = 1e-6
-# Converged when a full step would gain less log likelihood than this: within a thousandth of a standard error.
-_GAIN = 1e-8
+_STALLED_GAIN = 1e-4  # when rounding lets no step gain anything, this near is near enough
 _LEAST_DAMPING = 1e-7
 _LONGEST_STEP = 1.0  # a factor of e in any parameter
 
@@ -20,13 +20,14 @@ _LONGEST_STEP = 1.0  # a factor of e in any parameter
 @kernel
 def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: Array, score: float) -> bool:
     """Fill in the gradient and Hessian at `x`, the point last scored. False if both sides of it are impossible."""
-    size, count = len(x), problem.settings[0].terms
+    settings = problem.settings[0]
+    size, count, level, nudge = len(x), settings.terms, problem.values[at.LEVEL], difference(problem)
     gradient, steps, jacobian = work.vectors[1], work.vectors[2], work.jacobian
     for m in range(count):
         jacobian[size, m], jacobian[size + 1, m] = problem.terms[m].value, problem.terms[m].curve
     for i in range(size):
         centre, moved = x[i], INFEASIBLE
-        steps[i] = -_DIFFERENCE
+        steps[i] = -nudge
         for _ in range(2):
             steps[i] = -steps[i]
             x[i] = centre + steps[i]
@@ -37,6 +38,8 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
         x[i] = centre
         if moved >= INFEASIBLE:
             return False
+        if problem.free[i].index == at.MSY and not settings.pinned:
+            settings.level_slope = (problem.values[at.LEVEL] - level) / steps[i]
         gradient[i] = (moved - score) / steps[i]
         for m in range(count):
             jacobian[i, m] = (problem.terms[m].value - jacobian[size, m]) / steps[i]
@@ -77,19 +80,26 @@ def _damped_step(free: Records, work: Workspace, x: Array, damping: float) -> tu
 
 
 @kernel
-def descend(objective: Objective, problem: Problem, work: Workspace, x: Array, most_steps: int) -> bool:
-    """Move `x` downhill. True if it reaches a smooth optimum."""
+def descend(
+    objective: Objective, problem: Problem, work: Workspace, x: Array, most_steps: int, tolerance: float
+) -> bool:
+    """Move `x` downhill. True if it gets to where a full step would gain less than `tolerance`."""
     step, trial = work.vectors[2], work.vectors[3]
     score, damping = score_at(objective, problem, x), 1e-2
     for _ in range(most_steps):
-        if score >= INFEASIBLE or not _differentiate(objective, problem, work, x, score):
+        if score >= INFEASIBLE or problem.settings[0].evaluations_left < 0:
             return False
-        if _damped_step(problem.free, work, x, _LEAST_DAMPING)[0] < _GAIN:
+        if not _differentiate(objective, problem, work, x, score):
+            return False
+        if not problem.settings[0].pinned and is_stiff(problem, TOO_STIFF):
+            return False
+        possible = _damped_step(problem.free, work, x, _LEAST_DAMPING)[0]
+        if possible < tolerance:
             return True
         while True:
             gain, length = _damped_step(problem.free, work, x, damping)
-            if not gain > 0.01 * _GAIN:
-                return False
+            if not gain > 0.01 * tolerance:
+                return possible < _STALLED_GAIN
             if length <= _LONGEST_STEP:
                 for i in range(len(x)):
                     trial[i] = min(max(x[i] + step[i], problem.free[i].lower), problem.free[i].upper)

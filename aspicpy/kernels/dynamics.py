@@ -156,12 +156,12 @@ def _discrete_year(x: float, catch: float, stock: Dynamics) -> Year:
 
 
 @kernel
-def _guess_f(x: float, catch: float, c: float, p: float) -> float:
-    """F from the first terms of the mean's Taylor series, or zero where they would be a poor guide."""
+def _guess_f(x: float, catch: float, c: float, p: float, hint: float) -> float:
+    """F from the first terms of the mean's Taylor series, or the hint where they would be a poor guide."""
     harvest, rate = catch / x, _rate(x, c, p)
     crowding = c - p * rate
-    if harvest > 0.6 or abs(rate) > 1.0 or crowding > 2.0:
-        return 0.0
+    if max(harvest, abs(rate), 0.5 * crowding) > (0.45 if hint > 0.0 else 0.7):
+        return hint
     f = harvest * (1.0 - 0.5 * rate) / (1.0 - 0.5 * harvest)
     for _ in range(2):
         net = rate - f
@@ -173,11 +173,17 @@ def _guess_f(x: float, catch: float, c: float, p: float) -> float:
 @kernel
 def take(x: float, catch: float, stock: Dynamics) -> Year:
     """A year with a given catch, at the least F that takes it, or at `max_f` if none does."""
+    return take_near(x, catch, stock, 0.0)
+
+
+@kernel
+def take_near(x: float, catch: float, stock: Dynamics, hint: float) -> Year:
+    """`take`, made quicker by a likely F."""
     if stock.discrete:
         return _discrete_year(x, catch, stock)
     c, p = stock.c, stock.p
-    f = min(_guess_f(x, catch, c, p), stock.max_f)
-    for _ in range(50):
+    f = min(_guess_f(x, catch, c, p, hint), stock.max_f)
+    for attempt in range(50):
         # F - catch/mean(F) is concave and nearly straight, so Newton's method climbs to its first root.
         mean, mean_slope = _mean_biomass(x, f, c, p)
         needed = catch / mean
@@ -185,8 +191,10 @@ def take(x: float, catch: float, stock: Dynamics) -> Year:
         step = (needed - f) / slope
         f = max(0.0, f + step)
         if not (slope > 0.0 and f <= stock.max_f):
-            break
-        if abs(step) < _LAST_STEP * slope:
+            if attempt:
+                break
+            f = 0.0  # the guess may have lain beyond the F of greatest yield
+        elif abs(step) < _LAST_STEP * slope:
             mean = catch / f if f > _LAST_STEP else mean + mean_slope * step
             end = x * exp(c - f - c * mean) if p == 1.0 else _biomass_after(x, f, 1.0, c, p)
             return Year(f, catch, mean, end, 0.0)

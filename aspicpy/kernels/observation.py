@@ -1,10 +1,10 @@
 """The observation-error objective: run the stock forward without noise, then compare it with the data."""
 
-from math import exp
+from math import exp, log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.dynamics import Dynamics, Year, biomass_at, fish, take
+from aspicpy.kernels.dynamics import Dynamics, Year, biomass_at, fish, take_near
 from aspicpy.kernels.losses import observation_loss
 from aspicpy.kernels.optimizer import optimize
 from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
@@ -66,13 +66,17 @@ def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
     _apply_effects(problem)
     years[0].biomass = values[at.B1_K] * years[0].k
+    level = 0.0
     for t in range(len(years) - 1):
         row = years[t]
         stock = Dynamics(row.c, values[at.N] - 1.0, settings.discrete, settings.max_f)
         x = max(row.biomass / row.k, SMALLEST_BIOMASS)
-        year = _effort_year(problem, t, x, stock) if settings.on_effort else take(x, row.catch / row.k, stock)
+        year = (
+            _effort_year(problem, t, x, stock) if settings.on_effort else take_near(x, row.catch / row.k, stock, row.f)
+        )
         record_year(row, row.k, year)
         years[t + 1].biomass = row.end
+        level += year.end
         if year.untaken > 0.0 and values[at.UNTAKEN] == 0.0:
             # The later the stock fails, and the less by, the nearer the parameters are to possible.
             values[at.UNTAKEN] = 1.0 - (t + year.catch / (year.catch + year.untaken)) / len(years)
@@ -86,6 +90,7 @@ def observation_error(problem: Problem) -> float:
             cell.predicted = cell.relative_q * seen
             if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
                 cell.predicted *= values[cell.effort_at] / cell.effort
+    values[at.LEVEL] = log(level / (len(years) - 1))
     return observation_loss(problem)
 
 

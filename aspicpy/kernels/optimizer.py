@@ -4,10 +4,16 @@ from math import log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.coordinates import STIFF, enter, is_stiff, score_at
 from aspicpy.kernels.descent import descend
-from aspicpy.kernels.problem import Batch, Problem, Workspace
-from aspicpy.kernels.scoring import Objective, evaluate, score_at
+from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
+from aspicpy.kernels.scoring import Objective, evaluate
 from aspicpy.kernels.simplex import nelder_mead
+
+_CONFIRMED = 1e-4  # a simplex that gains less than this in its whole budget confirms where it began
+_STAGE = 8  # steps of descent between choices of coordinates
+# Budgets for each parameter, which only a search along the edge of collapse uses up.
+_EVALUATIONS_A_STEP, _SIMPLEX_EVALUATIONS = 5, 2500
 
 
 @kernel
@@ -27,24 +33,42 @@ def _load(problem: Problem, batch: Batch, row: int) -> None:
 
 
 @kernel
+def _search(objective: Objective, problem: Problem, work: Workspace, batch: Batch) -> None:
+    x, values, settings = work.vectors[0], problem.values, problem.settings[0]
+    pinned, score, converged, runs = batch.from_level, INFEASIBLE, False, 0
+    stage = min(batch.descent_steps, _STAGE) if settings.pinnable else batch.descent_steps
+    settings.level_slope, settings.evaluations_left = (
+        0.0,
+        _EVALUATIONS_A_STEP * (len(x) + 1) * max(batch.descent_steps, 20),
+    )
+    for steps in range(stage, batch.descent_steps + 2 * stage, stage):
+        enter(problem, x, pinned)
+        converged = descend(objective, problem, work, x, stage, batch.tolerance)
+        before, score, pinned = score, score_at(objective, problem, x), is_stiff(problem, STIFF)
+        stalled = steps >= batch.descent_steps or not score < before - 10.0 * batch.tolerance
+        if converged or (stalled and pinned == settings.pinned):
+            break
+    enter(problem, x, pinned)
+    if batch.simplex == at.ALWAYS or (batch.simplex == at.IF_NEEDED and not converged):
+        settings.evaluations_left = _SIMPLEX_EVALUATIONS * len(x)
+        repeated, runs = nelder_mead(objective, problem, work, x)
+        gain = score - score_at(objective, problem, x)
+        converged = repeated or (score < INFEASIBLE and gain < _CONFIRMED)
+    enter(problem, x, False)
+    values[at.CONVERGED], values[at.RESTARTS] = converged, runs
+
+
+@kernel
 def optimize(objective: Objective, problem: Problem, work: Workspace, batch: Batch) -> None:
-    """Descend from each point and finish with the simplex, as far as `batch` asks. With neither, just evaluate."""
-    values, x = problem.values, work.vectors[0]
+    """Descend from each point and finish with the simplex, as far as `batch` asks. With no steps, just evaluate."""
+    values = problem.values
     for row in range(len(batch.points)):
         _load(problem, batch, row)
-        if len(x) and (batch.descent_steps or batch.simplex != at.NEVER):
-            for i in range(len(x)):
-                free = problem.free[i]
-                start = log(values[free.index]) if free.logged else values[free.index] / free.unit
-                x[i] = min(max(start, free.lower), free.upper)
-            converged, runs = descend(objective, problem, work, x, batch.descent_steps), 0
-            if batch.simplex == at.ALWAYS or (batch.simplex == at.IF_NEEDED and not converged):
-                converged, runs = nelder_mead(objective, problem, work, x)
-            score_at(objective, problem, x)
-            values[at.CONVERGED], values[at.RESTARTS] = converged, runs
+        if len(problem.free) and batch.descent_steps:
+            _search(objective, problem, work, batch)
         else:
             evaluate(objective, problem)
-            if not len(x):
+            if not len(problem.free):
                 values[at.CONVERGED], values[at.RESTARTS] = 1.0, 0.0
         for i in range(len(values)):
             batch.points[row, i] = values[i]

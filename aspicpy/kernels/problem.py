@@ -12,18 +12,20 @@ Records = Any  # a numpy array of one of the record types below
 VALUES = (
     *("b1_k", "msy", "k", "fmsy", "r", "phi", "sigma_process", "n", "b1", "bmsy"),
     *("b_bmsy", "f_fmsy", "depletion", "equilibrium_yield", "yield_at_fmsy"),
-    *("objective", "negative_log_likelihood", "penalty", "untaken", "score", "converged", "restarts"),
+    *("objective", "negative_log_likelihood", "penalty", "untaken", "score", "converged", "restarts", "level"),
 )
 B1_K, MSY, K, FMSY, R, PHI, SIGMA_PROCESS, N, B1, BMSY = range(10)
 B_BMSY, F_FMSY, DEPLETION, EQUILIBRIUM_YIELD, YIELD_AT_FMSY = range(10, 15)
 OBJECTIVE, LIKELIHOOD, PENALTY, UNTAKEN, SCORE, CONVERGED, RESTARTS = range(15, 22)
+LEVEL = 22  # ln of the mean B/K over all years; see `coordinates`
 
 LOSSES = ("log", "absolute", "proportional", "additive", "constant_cv", "likelihood")
 LOG, ABSOLUTE, PROPORTIONAL, ADDITIVE, CONSTANT_CV, LOGNORMAL_ERROR = range(6)
 
-#: A `pull` draws a quantity toward a target, for a profile. It is scored like a lognormal prior, but is not reported.
-PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "pull")
-NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, PULL = range(6)
+#: A pull draws a quantity toward a target, for a profile. It is scored like a normal or lognormal prior, but is no
+#: part of the likelihood reported.
+PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "pull", "log_pull")
+NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, PULL, LOG_PULL = range(7)
 
 FORMS = ("block", "trend", "density", "covariate")
 BLOCK, TREND, DENSITY, COVARIATE = range(4)
@@ -41,10 +43,12 @@ def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[A
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
+#: `scale` is K, FMSY or R, whichever is searched for, and `terms` counts those in use. `detail` asks for all that a
+#: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
 SETTINGS = _record(
-    "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n",
-    "loss scale terms",  # `scale` is K, FMSY or R, whichever is searched for; `terms` counts those in use
-    "discrete on_effort stationary detail",  # `detail` asks for all that a report needs, even of an impossible fit
+    "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope",
+    "loss scale terms evaluations_left",
+    "discrete on_effort stationary detail pinnable pinned",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 FREE = _record("lower upper unit", "index", "logged")
@@ -101,7 +105,9 @@ class Batch(NamedTuple):
     observed: Array  # (m, series, years), in place of the data
     shocks: Array  # (m, years + 1), standard normal: draw a filter's path from its distribution, not its centre
     paths: Array  # (m, 2, years + 1), filled with biomass and F
+    from_level: bool  # start at the MSY that gives each point's LEVEL
     descent_steps: int
+    tolerance: float  # in log likelihood
     simplex: int  # NEVER, IF_NEEDED or ALWAYS
 
 

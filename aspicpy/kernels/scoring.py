@@ -1,7 +1,7 @@
 """From parameters to the number that is minimized: reference points, an estimator's likelihood, and priors."""
 
 from collections.abc import Callable
-from math import exp, lgamma, log, log1p, pi, sqrt
+from math import lgamma, log, log1p, pi, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
@@ -106,9 +106,9 @@ def _status(problem: Problem) -> None:
 def _prior(settings: Records, terms: Records, prior: Records, value: float) -> float:
     """The negative log density. A lognormal prior is a normal one on the logarithm, so its peak is its median."""
     a, b, c = prior.first, prior.second, prior.third
-    if prior.kind == at.NORMAL:
+    if prior.kind == at.NORMAL or prior.kind == at.PULL:
         return normal_error(settings, terms, value - a, b * b)
-    if prior.kind == at.LOGNORMAL or prior.kind == at.PULL:
+    if prior.kind == at.LOGNORMAL or prior.kind == at.LOG_PULL:
         return normal_error(settings, terms, log(value / a), log1p(b * b))
     low, high = (0.0, 1.0) if prior.kind == at.BETA else (a, b if prior.kind == at.UNIFORM else c)
     width = high - low
@@ -129,6 +129,7 @@ def evaluate(objective: Objective, problem: Problem) -> float:
     """The score of the parameters now in `problem.values`, all of whose other values are brought up to date."""
     settings, values = problem.settings[0], problem.values
     settings.terms = 0
+    settings.evaluations_left -= 1
     values[at.PENALTY] = values[at.UNTAKEN] = 0.0
     _reference_points(settings, values)
     score = likelihood = objective(problem)
@@ -138,7 +139,7 @@ def evaluate(objective: Objective, problem: Problem) -> float:
             prior = problem.priors[i]
             density = _prior(settings, problem.terms, prior, values[prior.index])
             score += density
-            if prior.kind != at.PULL:
+            if prior.kind < at.PULL:
                 likelihood += density
                 values[at.OBJECTIVE] = likelihood
     if values[at.UNTAKEN] > 0.0:
@@ -147,16 +148,3 @@ def evaluate(objective: Objective, problem: Problem) -> float:
         score = 100.0 * INFEASIBLE
     values[at.LIKELIHOOD], values[at.SCORE] = likelihood, score
     return score
-
-
-@kernel
-def score_at(objective: Objective, problem: Problem, x: Array) -> float:
-    """The score at a point on the search's scale. Outside the bounds it is that at the bounds plus the distance."""
-    outside = 0.0
-    for i in range(len(problem.free)):
-        free = problem.free[i]
-        inside = min(max(x[i], free.lower), free.upper)
-        outside += abs(x[i] - inside)
-        problem.values[free.index] = exp(inside) if free.logged else inside * free.unit
-    score = evaluate(objective, problem)
-    return score + (outside if score < INFEASIBLE else outside * INFEASIBLE)

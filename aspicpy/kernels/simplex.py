@@ -1,15 +1,16 @@
 """Nelder-Mead with restarts. It needs no smoothness, so it has the last word at kinks and on the edge of collapse."""
 
 from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.coordinates import score_at
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
-from aspicpy.kernels.scoring import Objective, score_at
+from aspicpy.kernels.scoring import Objective
 from aspicpy.model.assessment import Array
 
 _FLAT = 1e-8  # in log likelihood: a simplex has settled when its vertices differ by less
 _REPEATS = 1e-6  # and the best value has repeated when a restart gains less
 _SMALLEST = 1e-11  # a simplex this small has settled too, at a cliff
-_MOST_RESTARTS = 30
-_STEPS_A_PARAMETER = 250
+_MOST_RESTARTS = 12
+_STEPS_A_PARAMETER = 150
 
 
 @kernel
@@ -48,7 +49,11 @@ def _contract(objective: Objective, problem: Problem, work: Workspace) -> int:
                 centre[i] += simplex[row, i] / size
             width = max(width, abs(simplex[worst, i] - simplex[best, i]))
         flat = _FLAT if simplex[best, size] < INFEASIBLE else _FLAT * INFEASIBLE
-        if simplex[worst, size] - simplex[best, size] < flat or width < _SMALLEST:
+        if (
+            simplex[worst, size] - simplex[best, size] < flat
+            or width < _SMALLEST
+            or problem.settings[0].evaluations_left < 0
+        ):
             break
         score, chosen = _try(objective, problem, first, centre, simplex[worst], -1.0), first
         if score < simplex[best, size] or score >= simplex[second, size]:
@@ -83,7 +88,9 @@ def nelder_mead(objective: Objective, problem: Problem, work: Workspace, x: Arra
         for i in range(size):
             x[i] = min(max(simplex[best, i], problem.free[i].lower), problem.free[i].upper)
         gain, score = score - simplex[best, size], simplex[best, size]
+        if problem.settings[0].evaluations_left < 0:
+            break
         if gain < (_REPEATS if score < INFEASIBLE else _REPEATS * INFEASIBLE):
             return score < INFEASIBLE, run
         step = -0.03 if step > 0.0 else 0.1  # a simplex of another size and sense gets past what stalled the last
-    return False, _MOST_RESTARTS
+    return False, run

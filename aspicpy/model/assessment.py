@@ -125,6 +125,7 @@ class FitSettings:
     bounds_factor: float = 0.0  # ASPIC's X: a generalized fit keeps MSY within X and K within 60 X times the logistic's
     zero_catch_index: Literal["use", "drop"] = "use"  # ASPIC drops a CPUE value whose own series has no catch
     missing_effort: Literal["refuse", "estimate"] = "estimate"  # ASPIC refuses; only when conditioned on effort
+    effort_jackknife: bool = False  # free each year's effort in turn; only when conditioned on effort
     extra_variance: bool = False  # estimate a variance on top of the given CVs
     averaging_years: int = 3  # for the equilibrium estimator
     sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator

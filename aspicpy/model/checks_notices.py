@@ -30,6 +30,8 @@ def _unused(assessment: Assessment) -> Iterator[str]:
     if with_cv and not has_variances(settings):
         users = "`fit.loss: likelihood` and the kalman and state_space estimators"
         yield f"The CVs of {listed(with_cv)} are not used: only {users} use them."
+    if settings.effort_jackknife and settings.condition_on != "effort":
+        yield "fit.effort_jackknife is not used, since this fit is not conditioned on effort."
     if settings.extra_variance and not (with_cv and has_variances(settings)):
         yield "fit.extra_variance is not used, since this fit uses no CVs."
     if settings.estimator in REGRESSIONS and any(series.weight != 1 for series in assessment.series):

@@ -19,7 +19,7 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """A joint region for two quantities. Each cell of the grid is one refit."""
+    """A joint region for two quantities. Each row of the grid follows the second across one value of the first."""
 
     of: tuple[str, str]
     estimate: tuple[float, float]

@@ -149,6 +149,20 @@ class ShapeTest:
     p_value: float
 
 
+@dataclass(frozen=True)
+class FreedEffort:
+    """One refit of the effort jackknife (Prager 1992), in which one year's effort was estimated."""
+
+    series: str
+    year: int
+    recorded: float
+    estimated: float
+    relative_difference: float  # estimated/recorded - 1
+    msy: float
+    objective: float
+    suspect: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
@@ -165,3 +179,4 @@ class Fit:
     series: tuple[SeriesFit, ...] = field(repr=False)
     shape_test: ShapeTest | None = field(default=None, repr=False)  # when the shape is estimated or on a grid
     shape_grid: tuple[Optimum, ...] = field(default=(), repr=False)
+    effort_jackknife: tuple[FreedEffort, ...] = field(default=(), repr=False)

@@ -32,6 +32,8 @@ def _settings(assessment: Assessment, version: int) -> Iterator[str]:
             yield f"fit.{name}: {str(getattr(fit, name)).lower()}"
     if fit.loss not in ("log", "absolute", *["likelihood"] * (version == 7)):
         yield f"fit.loss: {fit.loss}"
+    if fit.effort_jackknife:
+        yield "fit.effort_jackknife"
     if fit.extra_variance and fit.loss == "likelihood":
         yield "fit.extra_variance"
     if assessment.model.time == "discrete":

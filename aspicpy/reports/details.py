@@ -22,7 +22,7 @@ def quantity_label(assessment: Assessment, name: str) -> str:
 
 
 def estimate_sections(fit: Fit) -> list[Section]:
-    return [_searched(fit), *_optima(fit), *_priors(fit), *_others(fit)]
+    return [_searched(fit), *_optima(fit), *_priors(fit), *_others(fit), *_jackknife(fit)]
 
 
 def _searched(fit: Fit) -> Section:
@@ -74,6 +74,26 @@ def _others(fit: Fit) -> Iterator[Section]:
     rows = [(quantity_label(fit.assessment, name), value) for name, value in values.items() if not math.isnan(value)]
     if rows:
         yield Section("Other estimates", [Table(["Quantity", "Estimate"], rows)])
+
+
+def _jackknife(fit: Fit) -> Iterator[Section]:
+    if fit.effort_jackknife:
+        rows: list[list[Cell]] = [
+            [
+                e.series,
+                e.year,
+                e.recorded,
+                e.estimated,
+                e.relative_difference,
+                e.msy,
+                e.objective,
+                "suspect" * e.suspect,
+            ]
+            for e in fit.effort_jackknife
+        ]
+        columns = ["Series", "Year", "Recorded", "Estimated", "Relative difference", "MSY", "Objective", "Note"]
+        caption = "Each row is a refit in which that year's effort was estimated."
+        yield Section("Effort jackknife", [Table(columns, rows, caption)])
 
 
 def state_sections(fit: Fit) -> Iterator[Section]:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, fields
+from dataclasses import astuple, astuple, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.model.results import Fit
+from aspicpy.model.results import Fit, FreedEffort
 from aspicpy.model.trials import Bootstrap, Spread
 from aspicpy.reports.document import Cell, Table
 from aspicpy.reports.summary import SCALARS
@@ -35,6 +35,10 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
         arrays = (assessment.years, *(getattr(result, name) for name in SERIES_COLUMNS), catch)
         rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
     yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
+
+    if fit.effort_jackknife:
+        names = [field.name for field in fields(FreedEffort)]
+        yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")
 
 
 def bootstrap_tables(bootstrap: Bootstrap) -> Iterator[Table]:

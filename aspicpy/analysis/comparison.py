@@ -1,0 +1,201 @@
+"""Fits side by side, with AICc and F tests only where the data and the likelihoods make them valid."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.likelihood import aicc, f_test, is_least_squares
+from aspicpy.model.results import NOT_IN_JSON, Estimates, Fit, Status
+
+Observation = tuple[int, float, float]  # year, value and weight
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
+    status: Status
+    objective: float
+    estimates: Estimates
+    parameters: int
+    group: int | None  # AICc compares runs of one group, and no others
+    aicc: float
+    delta_aicc: float
+    akaike_weight: float
+    reason: str  # why there is no AICc, if there is none
+
+
+@dataclass(frozen=True)
+class FTest:
+    simple: str
+    complex: str
+    statistic: float
+    degrees_of_freedom: tuple[int, int] | None
+    p_value: float
+    reason: str  # why there is no test, if there is none
+
+
+@dataclass(frozen=True)
+class Comparison:
+    status: Status
+    runs: tuple[Run, ...]
+    f_tests: tuple[FTest, ...]  # for each pair within a group
+
+
+def compare(fits: Mapping[str, Fit]) -> Comparison:
+    """Compare two or more fits, given by name."""
+    if len(fits) < 2:
+        raise InputError("there is only one run to compare. Name more files, or add --estimators or --vary.")
+    groups: dict[Hashable, list[str]] = {}
+    for name, fit in fits.items():
+        if not _unfit_for_aicc(fit):
+            groups.setdefault(tuple(_basis(fit).values()), []).append(name)
+    valid = [names for names in groups.values() if len(names) > 1]
+    runs = tuple(_run(name, fits, valid) for name in fits)
+    tests = tuple(_f_test(pair, fits) for names in valid for pair in combinations(names, 2))
+    warnings = [Notice(w.code, f"{name}: {w.message}") for name, fit in fits.items() for w in fit.status.warnings]
+    at_bound = tuple(dict.fromkeys(name for fit in fits.values() for name in fit.status.at_bound))
+    return Comparison(Status(True, False, at_bound, ()).with_warnings(*warnings), runs, tests)
+
+
+def _unfit_for_aicc(fit: Fit) -> str:
+    settings = fit.assessment.fit
+    reasons = {
+        "the equilibrium estimator has no likelihood": settings.estimator == "equilibrium",
+        "total error has a parameter for every year": settings.estimator == "total_error",
+        "its priors are part of its objective": bool(fit.priors),
+        "its weights were estimated by reweighting": settings.reweight,
+        "it did not converge": not fit.status.converged,
+        "it has too few observations for its parameters": math.isnan(fit.statistics.aicc),
+    }
+    return next((reason for reason, applies in reasons.items() if applies), "")
+
+
+def _observations(fit: Fit) -> list[list[Observation]]:
+    """By series. Values are rounded, so that CPUE matches the same figure given as catch and effort."""
+    return [
+        [
+            (int(year), float(f"{value:.9g}"), float(f"{weight:.9g}"))
+            for year, value, weight in zip(fit.assessment.years, series.observed, series.weight, strict=True)
+            if weight > 0
+        ]
+        for series in fit.series
+    ]
+
+
+def _is_lognormal(fit: Fit) -> bool:
+    return fit.assessment.uses_cv or (fit.assessment.fit.estimator, fit.assessment.fit.loss) == ("observation", "log")
+
+
+def _basis(fit: Fit) -> dict[str, Hashable]:
+    """What runs must share for their likelihoods to be comparable, by what it is called when they do not."""
+    assessment, rows = fit.assessment, sorted(row for series in _observations(fit) for row in series)
+    family = "lognormal" if _is_lognormal(fit) else (assessment.fit.estimator, assessment.fit.loss)
+    return {
+        "observations": tuple(row[:2] for row in rows),
+        "catches": tuple(f"{catch:.9g}" for catch in assessment.total_catch),
+        "conditioning": assessment.fit.condition_on,
+        "likelihood": family,
+        "weights": None if _is_lognormal(fit) else tuple(rows),  # a full lognormal likelihood allows for them
+        "penalty on B1 > K": assessment.fit.b1_penalty,
+    }
+
+
+def _full_aicc(fit: Fit) -> float:
+    """With the constants and the variance that least squares on logs leaves out."""
+    whole = fit.statistics
+    if fit.assessment.uses_cv:
+        return whole.aicc
+    weights = np.concatenate([series.weight[series.weight > 0] for series in fit.series])
+    constant = 0.5 * (len(weights) * (1.0 + math.log(2.0 * math.pi)) - float(np.log(weights).sum()))
+    return aicc(whole.negative_log_likelihood + constant, whole.observations, whole.parameters + 1)
+
+
+def _run(name: str, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
+    fit = fits[name]
+    number = next((i for i, names in enumerate(groups) if name in names), None)
+    own = delta = weight = math.nan
+    reason = ""
+    if number is None:
+        reason = _unfit_for_aicc(fit) or _difference(name, fits)
+    else:
+        members = [fits[other] for other in groups[number]]
+        weightings = {tuple(sorted(row for rows in _observations(member) for row in rows)) for member in members}
+        mixed = len(weightings) > 1 or any(member.assessment.uses_cv for member in members)
+        scores = np.array([_full_aicc(member) if mixed else member.statistics.aicc for member in members])
+        own = float(scores[groups[number].index(name)])
+        delta = own - float(np.nanmin(scores))
+        weight = math.exp(-delta / 2.0) / float(np.nansum(np.exp((np.nanmin(scores) - scores) / 2.0)))
+    group = None if number is None else number + 1
+    return Run(
+        name,
+        fit,
+        fit.status,
+        fit.objective,
+        fit.estimates,
+        fit.statistics.parameters,
+        group,
+        own,
+        delta,
+        weight,
+        reason,
+    )
+
+
+def _difference(name: str, fits: Mapping[str, Fit]) -> str:
+    own = _basis(fits[name])
+    others = {
+        other: [key for key, value in _basis(fit).items() if value != own[key]]
+        for other, fit in fits.items()
+        if other != name and not _unfit_for_aicc(fit)
+    }
+    if not others:
+        return "no other run has an AICc"
+    nearest = min(others, key=lambda other: len(others[other]))
+    return f"it differs from {nearest} in its {others[nearest][0]}"
+
+
+def _f_test(pair: tuple[str, str], fits: Mapping[str, Fit]) -> FTest:
+    names = sorted(pair, key=lambda name: fits[name].statistics.parameters)
+    simple, complex_ = (fits[name] for name in names)
+    whole = complex_.statistics
+    reason = ""
+    if not (is_least_squares(simple.assessment) and is_least_squares(complex_.assessment)):
+        reason = "an F test needs two least-squares fits"
+    elif not _is_nested(simple, complex_):
+        reason = "neither model is a special case of the other"
+    elif simple.status.suspect or complex_.status.suspect:
+        reason = "one of the fits is suspect"
+    if reason:
+        return FTest(names[0], names[1], math.nan, None, math.nan, reason)
+    freedom = (whole.parameters - simple.statistics.parameters, whole.observations - whole.parameters)
+    statistic, p_value = f_test(simple.objective, complex_.objective, freedom)
+    return FTest(names[0], names[1], statistic, freedom, p_value, "")
+
+
+def _is_nested(simple: Fit, complex_: Fit) -> bool:
+    """Whether `complex_` only frees parameters of `simple`, adds coefficients, or splits its series to give more q."""
+    if simple.statistics.parameters == complex_.statistics.parameters:
+        return False
+    if simple.assessment.discrete != complex_.assessment.discrete:
+        return False
+    wholes, parts = [set(rows) for rows in _observations(simple)], _observations(complex_)
+    owners = {}
+    for j, rows in enumerate(parts):
+        timing = complex_.assessment.series[j].timing
+        holders = [
+            i for i, whole in enumerate(wholes) if whole >= set(rows) and simple.assessment.series[i].timing == timing
+        ]
+        if rows and not holders:
+            return False
+        owners[f"q.{j}"] = f"q.{holders[0]}" if rows else ""
+    same_series = all(owner in ("", name) for name, owner in owners.items())
+    coefficients = set(simple.estimates.coefficients)
+    if coefficients and not (same_series and coefficients <= set(complex_.estimates.coefficients)):
+        return False
+    held = {p.name: p.estimate for p in simple.parameters if not p.estimated}
+    return all(held.get(owners.get(p.name, p.name)) == p.estimate for p in complex_.parameters if not p.estimated)

@@ -1,0 +1,193 @@
+"""Likelihood profiles (Polacheck, Hilborn and Punt 1993): intervals for one quantity, and joint regions for two."""
+
+import math
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from statistics import NormalDist
+
+import numpy as np
+
+from aspicpy.analysis.intervals import level_name
+from aspicpy.analysis.walking import FARTHEST, Walker
+from aspicpy.estimators import resume
+from aspicpy.estimators.results import quantities
+from aspicpy.kernels import problem as at
+from aspicpy.model.assessment import SCALE_PARAMETERS, Array
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.profiles import Profile, Profiles, Region
+from aspicpy.model.results import Fit
+
+_ROWS, _COLUMNS = 25, 25
+_BEYOND = 0.6  # how far past the widest level's rise a profile is drawn
+_MOST_RIDGES = 8
+_SIZE = {"msy", *SCALE_PARAMETERS}
+
+
+def profile(
+    fit: Fit, of: Sequence[str] = ("msy",), levels: Sequence[float] = (80, 95), joint: bool | None = None
+) -> Profiles:
+    """Intervals for each quantity in `of`, and their joint region if `joint` (by default, if there are two)."""
+    if not of or not levels or not all(0 < level < 100 for level in levels):
+        raise InputError("name at least one quantity to profile, and give levels between 0 and 100, such as 80,95.")
+    names = {given: _full_name(fit, given) for given in of}
+    joint = len(names) == 2 if joint is None else joint
+    if joint and len(set(names.values())) != 2:
+        raise InputError(f"a joint region needs two different quantities, not {', '.join(of)}.")
+    one_way = {level_name(level): NormalDist().inv_cdf(0.5 + level / 200) ** 2 / 2 for level in levels}
+    two_way = {level_name(level): -math.log1p(-level / 100) for level in levels}  # chi-square(2)/2
+    until = max((two_way if joint else one_way).values()) + _BEYOND
+
+    notices: list[Notice] = []
+    profiles, curves = {}, []
+    for given, name in names.items():
+        (walker,), optima = _walkers(fit, [name])
+        curves.append(_lowest(walker, _ridges(walker, optima, until)))
+        profiles[given] = _one_way(given, walker, optima[0], curves[-1], one_way, notices)
+    region = _region(fit, names, curves[0], two_way) if joint else None
+    if fit.shape_grid:
+        notices.append(Notice("shape_held", "The profile holds phi at the best of its grid."))
+    return Profiles(fit, fit.status.with_warnings(*notices), profiles, region)
+
+
+def _full_name(fit: Fit, given: str) -> str:
+    """`q` and `effort_msy` stand for `q.0` and the like when only one series has one."""
+    solver, optima = resume(fit)
+    if not solver.has_likelihood:
+        raise fit.assessment.error(
+            f"the {fit.assessment.fit.estimator} estimator has no likelihood to profile. Use a bootstrap."
+        )
+    if optima[0, at.SCORE] >= at.INFEASIBLE:
+        raise fit.assessment.error(f"there is no fit to profile. {fit.status.warnings[0].message}")
+    estimated = {slot.name for slot in solver.slots if slot.estimated}
+    fixed = {slot.name for slot in solver.slots} - estimated | (set() if "phi" in estimated else {"n"})
+    known = [
+        name
+        for name, value in quantities(solver, optima[0]).items()
+        if not math.isnan(value) and name not in fixed and (name in estimated or not name.startswith("sigma"))
+    ]
+    matches = [name for name in known if given.lower() in (name.lower(), name.rpartition(".")[0])]
+    if len(matches) == 1:
+        return matches[0]
+    if given in fixed:
+        raise fit.assessment.error(f"{given} is fixed, so it has no profile. Estimate it, or choose another quantity.")
+    near = matches or get_close_matches(given.lower(), known, 1)
+    hint = f" Did you mean {' or '.join(near)}?" if near else ""
+    raise fit.assessment.error(f"cannot profile {given!r}.{hint} Choose from: {', '.join(known)}.")
+
+
+def _walkers(fit: Fit, names: Sequence[str]) -> tuple[list[Walker], Array]:
+    solver, optima = resume(fit, names)
+    units = {slot.name: slot.bounds[1] / 5.0 for slot in solver.slots if slot.bounds[0] < 0}  # these may be negative
+    units["equilibrium_yield"] = fit.estimates.msy
+    best, stride = fit.statistics.negative_log_likelihood, 0.3 if len(names) == 1 else 0.45
+    return [Walker(solver, i, best, units.get(name), stride) for i, name in enumerate(names)], optima
+
+
+def _ridges(walker: Walker, optima: Array, until: float) -> list[list[Array]]:
+    """A walk both ways from each optimum that could be inside the interval, and from any ridge met at the ends."""
+    starts = [optima[0], *(point for point in optima[1:] if walker.rise(point) < until)]
+    ridges: list[list[Array]] = []
+    while starts and len(ridges) < _MOST_RIDGES:
+        start = starts.pop(0)
+        ridges.append([*walker.walk(start, -1, until)[:0:-1], *walker.walk(start, 1, until)])
+        if not starts and walker.solver.assessment.fit.search == "global":
+            outer = sorted((point for ridge in ridges for point in ridge), key=walker.position)
+            step = (walker.position(outer[-1]) - walker.position(outer[0])) / 20.0
+            found = [walker.other_ridge(end, step) for end in (outer[0], outer[-1]) if walker.rise(end) > until]
+            starts = [point for point in found if point is not None and walker.rise(point) < until]
+    return ridges
+
+
+def _lowest(walker: Walker, ridges: list[list[Array]]) -> list[Array]:
+    """In order of position, the points that no other ridge passes under."""
+    curves = [([walker.position(p) for p in ridge], [walker.distance(p) for p in ridge]) for ridge in ridges]
+    kept = [
+        point
+        for ridge in ridges
+        for point in ridge
+        if all(
+            walker.distance(point) < np.interp(walker.position(point), *curve, np.inf, np.inf) + 0.05
+            for curve in curves
+        )
+    ]
+    return sorted(kept, key=walker.position)
+
+
+def _one_way(
+    name: str, walker: Walker, best: Array, points: list[Array], rises: dict[str, float], notices: list[Notice]
+) -> Profile:
+    intervals = {}
+    for level, rise in rises.items():
+        low, high = (_limit(name, walker, side, rise, notices) for side in (points[::-1], points))
+        intervals[level] = (low, high)
+    values, curve = np.array([walker.value(p) for p in points]), np.array([walker.rise(p) for p in points])
+    notices += _notices(name, intervals, curve, max(rises.values()))
+    sides = {level: (math.isnan(low), math.isnan(high)) for level, (low, high) in intervals.items()}
+    return Profile(walker.value(best), intervals, sides, values, curve)
+
+
+def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices: list[Notice]) -> float:
+    """The last value along `points` whose rise is at most `rise`. NaN if a bound, not the data, ends the interval."""
+    last = max(i for i, point in enumerate(points) if walker.rise(point) <= rise)
+    inside = points[last]
+    own = _SIZE | {walker.solver.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
+    if last == len(points) - 1:  # the walk ended first: at a bound, far away, or where the stock collapses
+        collapses = (
+            not walker.solver.bound_names(inside)
+            and abs(walker.position(inside) - walker.position(points[0])) < FARTHEST
+        )
+        return walker.value(inside) if collapses and not name.startswith("sigma") else math.nan
+    outside, wanted = points[last + 1], math.sqrt(2.0 * rise)
+    width = abs(walker.position(outside) - walker.position(inside))
+    for attempt in range(5):
+        share = (wanted - walker.distance(inside)) / (walker.distance(outside) - walker.distance(inside))
+        position = walker.position(inside) + share * (walker.position(outside) - walker.position(inside))
+        point = walker.move(inside, position, width / 10.0)
+        if math.isinf(walker.rise(point)) or (attempt and abs(walker.distance(point) - wanted) < 0.003):
+            break
+        inside, outside = (point, outside) if walker.distance(point) <= wanted else (inside, point)
+    bound = set(walker.solver.bound_names(point))
+    if bound & own:
+        return math.nan
+    if bound:
+        message = (
+            f"At a limit of {name}, {' and '.join(sorted(bound))} is at its bound, so that limit depends on the bound."
+        )
+        notices.append(Notice("limit_at_bound", message))
+    return walker.value_at(position)
+
+
+def _notices(name: str, intervals: dict[str, tuple[float, float]], curve: Array, rise: float) -> Iterator[Notice]:
+    for side, word in enumerate(("lower", "upper")):
+        if levels := [f"{level}%" for level, limits in intervals.items() if math.isnan(limits[side])]:
+            message = f"The data set no {word} limit on {name} at {' or '.join(levels)}: the profile runs to a bound."
+            yield Notice("open_interval", message)
+    inside = np.flatnonzero(curve <= rise)
+    if inside[-1] - inside[0] >= len(inside):
+        yield Notice("split_interval", f"The profile of {name} has more than one valley. Its interval spans them all.")
+    if curve.min() < -0.05:
+        message = f"The profile of {name} found a better optimum than the fit. Raise fit.starts and fit again."
+        yield Notice("not_converged", message)
+
+
+def _region(fit: Fit, names: dict[str, str], ridge: list[Array], rises: dict[str, float]) -> Region:
+    """Hold the first quantity at values across its own profile, and walk the second both ways from the ridge."""
+    (first, second), optima = _walkers(fit, list(names.values()))
+    positions = np.array([first.position(point) for point in ridge])
+    targets = np.interp(np.linspace(0, len(ridge) - 1, _ROWS), range(len(ridge)), positions)
+    x, y, rise = (np.full((_ROWS, _COLUMNS), np.nan) for _ in range(3))
+    until, spread = max(rises.values()) + _BEYOND, max(np.ptp(positions), 1e-4) / 300.0
+    for row, target in enumerate(targets):
+        second.release()
+        centre = first.move(ridge[int(np.abs(positions - target).argmin())], target, spread)
+        if math.isinf(first.rise(centre)):
+            continue
+        points = [*second.walk(centre, -1, until)[:0:-1], *second.walk(centre, 1, until)]
+        columns = np.linspace(0, len(points) - 1, _COLUMNS)
+        for grid, measure in ((x, first.value), (y, second.value), (rise, first.distance)):
+            grid[row] = np.interp(columns, range(len(points)), [measure(point) for point in points])
+    rise = rise**2 / 2.0
+    edge = np.nanmin(np.concatenate([rise[0], rise[-1], rise[:, 0], rise[:, -1], [np.inf]]))
+    of = (next(iter(names)), list(names)[1])
+    estimate = (first.value(optima[0]), second.value(optima[0]))
+    return Region(of, estimate, rises, {level: bool(edge <= limit) for level, limit in rises.items()}, x, y, rise)

@@ -1,0 +1,82 @@
+"""AICc and the F test are given where they are valid, and refused with a reason where they are not."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import f as f_distribution
+from stocks import SAMPLES, published, with_fit, with_parameters
+
+from aspicpy.analysis.comparison import compare
+from aspicpy.estimators import fit
+from aspicpy.model.assessment import Catchability, Model, Parameter, Prior, Series
+from aspicpy.readers import read
+
+HAKE = published("hake", b1_k=1.0)
+CATCH, INDEX = HAKE.series[0].catch, HAKE.series[0].index
+
+
+def against_hake(other, base=HAKE):
+    return compare({"base": fit(base), "other": fit(other)})
+
+
+def test_the_shape_test_agrees_with_aspics():
+    general = read(SAMPLES.parent / "tests/aspic5/skewed_genfit.inp")
+    own = fit(general).shape_test
+    found = against_hake(general, with_parameters(general, phi=Parameter(fixed=0.5)))
+    for test in (own, found.f_tests[0]):  # ASPIC steps through the year, which moves its objectives by 1e-4
+        assert test.degrees_of_freedom == (1, 54)
+        assert test.p_value == pytest.approx(0.1226, abs=0.001)
+    assert [run.aicc for run in found.runs] == pytest.approx([-354.081, -354.319], abs=0.02)
+
+
+def test_splitting_a_series_is_the_same_test_as_a_block_of_catchability():
+    early = HAKE.years < 1975
+    halves = Series("a", CATCH, np.where(early, INDEX, np.nan)), Series("b", index=np.where(early, np.nan, INDEX))
+    blocked = replace(HAKE.series[0], catchability=Catchability("blocks", (1975,)))
+    split, block = (against_hake(replace(HAKE, series=series)) for series in (halves, (blocked,)))
+    simple, fuller = (run.objective for run in split.runs)
+    statistic = (simple - fuller) / (fuller / 20)
+    for test in (split.f_tests[0], block.f_tests[0]):
+        assert (test.statistic, test.p_value) == pytest.approx(
+            (statistic, f_distribution.sf(statistic, 1, 20)), rel=1e-5
+        )
+
+
+def test_least_squares_on_logs_is_put_on_the_scale_of_a_full_likelihood():
+    weighted = replace(HAKE, series=(replace(HAKE.series[0], annual_weight=np.linspace(0.5, 3, 24)),))
+    found = against_hake(with_fit(weighted, loss="likelihood"), weighted)  # the same model, written two ways
+    assert [run.akaike_weight for run in found.runs] == pytest.approx([0.5, 0.5], abs=1e-6)
+    assert "least-squares" in found.f_tests[0].reason
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (published("albacore"), "observations"),
+        (with_fit(HAKE, loss="absolute"), "likelihood"),
+        (with_fit(HAKE, condition_on="effort"), "conditioning"),
+        (with_fit(HAKE, estimator="equilibrium"), "no likelihood"),
+        (with_parameters(HAKE, r=Parameter(prior=Prior("lognormal", (0.3, 0.5)))), "priors"),
+    ],
+)
+def test_aicc_is_refused_with_the_reason(other, words):
+    found = against_hake(other)
+    assert np.isnan([run.aicc for run in found.runs]).all()
+    assert words in found.runs[1].reason
+    assert not found.f_tests
+
+
+def test_models_that_are_not_nested_have_aicc_but_no_f_test():
+    found = against_hake(replace(published("hake"), model=Model("fox")))
+    assert np.isfinite(found.runs[1].aicc)
+    assert "special case" in found.f_tests[0].reason
+
+
+def test_the_command_compares_one_file_under_several_estimators(cli, samples):
+    run = cli("compare", "noisy.yaml", "--estimators", "observation,kalman,process", "--json", "--plots", "svg")
+    assert [each["settings"]["fit"]["estimator"] for each in run.json["runs"]] == ["observation", "kalman", "process"]
+    assert [each["group"] for each in run.json["runs"]] == [1, 1, None]
+    assert "comparison only" in (samples / "noisy.compare.txt").read_text(encoding="utf-8")
+    assert (samples / "noisy.compare.svg").exists()
+    assert cli("compare", "noisy.yaml").status == 2
