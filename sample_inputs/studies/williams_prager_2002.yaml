@@ -10,7 +10,7 @@ stock:
   indices: [{q: 1, timing: start}]
 
 model: {shape: generalized}
-fit: {b1_penalty: 0}
+fit: {b1_penalty: 0, search: local}   # from one start, the default, which knows nothing of the truth
 estimators: [observation, equilibrium]
 
 factors:
