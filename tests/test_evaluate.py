@@ -1,5 +1,6 @@
 """Closed loops: rules do what they say, Walters' eq. 9 holds, and the shortcut stands in for refits."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,11 @@ from stocks import published
 
 from aspicpy import estimators
 from aspicpy.analysis.gain import POOR
-from aspicpy.model.designs import Management
+from aspicpy.model.designs import Design, Management, Stock
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Scenario, Step
 from aspicpy.simulation.evaluation import TERMS, evaluate
+from aspicpy.simulation.setting_up import as_design
 
 EXACT = ("stock.indices.0.cv=0", "management.gain=0.5")
 NOISY = ("stock.process_error=0.1", "management.implementation_error=0.1", "management.gain=0.4")
@@ -107,11 +109,14 @@ def test_rules_meet_the_same_errors_and_a_replicate_is_the_same_however_many_the
     assert np.array_equal(first.error["total"].values[:, :3], few.error["total"].values)
 
 
-def test_a_loop_from_a_fit_starts_where_the_stock_is():
-    fit = estimators.fit(published("hake", b1_k=1.0, time="discrete"))
-    found = evaluate(fit, 2, management=Management(1, (Scenario("Quota", (Step("catch", 200),)),), gain=0.5))
+@pytest.mark.parametrize("estimator", ["observation", "kalman"])
+def test_a_loop_from_a_fit_starts_where_the_stock_is(estimator):
+    fit = estimators.fit(published("noisy", b1_k=1.0, time="discrete", estimator=estimator))
+    (cell,) = as_design(fit).cells
+    calm = Design((replace(cell, stock=Stock(process_error=0.0)),))
+    found = evaluate(calm, 2, management=Management(1, (Scenario("Quota", (Step("catch", 10),)),), gain=0.5))
     k, r, start = fit.estimates.k, fit.estimates.r, fit.trajectory.biomass[-1]
-    assert found.rules[0].final_b_bmsy == pytest.approx((start + r * start * (1 - start / k) - 200) / (k / 2))
+    assert found.rules[0].final_b_bmsy == pytest.approx((start + r * start * (1 - start / k) - 10) / (k / 2))
     assert [notice.code for notice in found.status.warnings] == ["no_process_error"]
 
 

@@ -17,6 +17,7 @@ from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.interim import Regression
 from aspicpy.model.results import NOT_IN_JSON, Fit, Status
 from aspicpy.simulation.closed_loop import RECENT_YEARS, Loop, Year
+from aspicpy.simulation.fitted import deviations_of
 from aspicpy.simulation.histories import BLOCK, assessment_of, draw
 from aspicpy.simulation.setting_up import Setup, as_design, blaming, check_methods, one_cell, replicate_count, set_up
 
@@ -121,9 +122,7 @@ def _loop(design: Design, setup: Setup, management: Management, jobs: int | None
     if len(methods) > 1:
         problem = f"a closed loop has one assessment, and the design has {listed(methods)}."
         raise design.error(f"{problem} Keep one, as with --set estimators=[observation].")
-    deviations = None
-    if setup.fit and setup.fit.trajectory:  # the past is not drawn again: the stock starts from where it is
-        deviations = np.nan_to_num(setup.fit.trajectory.process_deviation[:-1])
+    deviations = deviations_of(setup.fit) if setup.fit else None  # so that the stock starts from where it is
     (method,) = methods.values()
     loop = Loop(model, method, management, management.gain or 0.0, design.seed, deviations)
     if not loop.continuing.any():

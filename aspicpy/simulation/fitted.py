@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.analysis.filtering import measured, observation_sigma
-from aspicpy.model.assessment import Assessment
+from aspicpy.analysis.filtering import belief, measured, observation_sigma
+from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.checks_fault import Fault
 from aspicpy.model.designs import Assumed, Index, Method, Stock
 from aspicpy.model.results import Fit
@@ -38,6 +38,18 @@ def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:
         indices=tuple(_index(fit, j) for j in used),
     )
     return stock, [assessment.annual_weights(assessment.series[j]) == 0 for j in used]
+
+
+def deviations_of(fit: Fit) -> Array:
+    """The process errors that take the fitted stock along its estimated path. Where that has a gap, there is none."""
+    assert fit.trajectory is not None
+    stocks, biomass = belief(fit, []).stocks, fit.estimates.b1_k * fit.estimates.k
+    deviations = []
+    for catch, estimated in zip(fit.trajectory.catch[:-1], fit.trajectory.biomass[1:], strict=True):
+        predicted = float(stocks.take(biomass, catch).end[0])
+        biomass = predicted if math.isnan(estimated) else estimated
+        deviations.append(math.log(biomass / predicted))
+    return np.array(deviations)
 
 
 def method_of(assessment: Assessment) -> Method:
