@@ -1,1 +1,200 @@
-"""The Python API."""
+"""The Python API: a function for each command. Nothing here prints, and only `write` and `study` touch the disk."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from aspicpy import estimators, readers
+from aspicpy.analysis import bootstrap as resampling
+from aspicpy.analysis import comparison, diagnostics, interim, projection
+from aspicpy.analysis import gain as gains
+from aspicpy.analysis import profile as profiling
+from aspicpy.analysis.comparison import Comparison
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.checks import check
+from aspicpy.model.designs import Design
+from aspicpy.model.diagnostics import Diagnostics
+from aspicpy.model.errors import InputError
+from aspicpy.model.interim import Gain, Interim, Update
+from aspicpy.model.profiles import Profiles
+from aspicpy.model.projections import Projection
+from aspicpy.model.results import Fit
+from aspicpy.model.trials import Bootstrap
+from aspicpy.readers.designs import design_from_mapping, design_of, read_design
+from aspicpy.readers.document import Document
+from aspicpy.readers.interim import read_gain_input
+from aspicpy.readers.overrides import apply_overrides
+from aspicpy.reports.files import write_files
+from aspicpy.reports.json_result import json_text
+from aspicpy.reports.outputs import output_of
+from aspicpy.simulation import data_sets, evaluation, studies
+from aspicpy.simulation.data_sets import Simulation
+from aspicpy.simulation.evaluation import Evaluation
+from aspicpy.simulation.studies import Study
+
+if TYPE_CHECKING:
+    from aspicpy.reports.overview import Overview
+
+File: TypeAlias = str | PathLike[str]
+#: Overrides, as `--set` gives them: {"model.shape": "fox"}.
+Settings: TypeAlias = Mapping[str, object]
+#: A file, the keys of a control file, or what `read` or `fit` returned.
+Stock: TypeAlias = File | Mapping[str, Any] | Assessment | Fit
+
+
+def read(source: Stock | None = None, settings: Settings | None = None, **columns: ArrayLike) -> Assessment:
+    """Read and check an assessment. In place of `source`, give columns: `read(year=..., catch=..., cpue=...)`."""
+    if (source is None) != bool(columns):
+        raise InputError("give either a source, or columns such as year=, catch= and cpue=, and not both.")
+    if isinstance(source, str | PathLike):
+        return readers.read(Path(source), settings or ())
+    if not isinstance(source, Assessment | Fit):
+        return readers.from_mapping({"data": columns} if source is None else source, settings or ())
+    assessment = source.assessment if isinstance(source, Fit) else source
+    check(assessment)
+    if not settings:
+        return assessment
+    changed = readers.from_mapping(readers.settings(assessment, data=True, defaults=False), settings)
+    return replace(changed, source=assessment.source, aspic=assessment.aspic)
+
+
+def fit(source: Stock | None = None, settings: Settings | None = None, **columns: ArrayLike) -> Fit:
+    """Fit what `read` takes. A fit that cannot be trusted is still returned: look at `status.suspect`."""
+    if isinstance(source, Fit) and not settings and not columns:
+        return source
+    return estimators.fit(read(source, settings, **columns))
+
+
+def bootstrap(
+    stock: Stock, *, trials: int | None = None, seed: int | None = None, jobs: int | None = None
+) -> Bootstrap:
+    """Confidence intervals. `trials` and `seed` replace the assessment's; `jobs` is the cores to use."""
+    fitted = fit(stock)
+    given = {key: value for key, value in {"bootstrap.trials": trials, "seed": seed}.items() if value is not None}
+    return resampling.bootstrap(replace(fitted, assessment=read(fitted, given)), jobs)
+
+
+def profile(stock: Stock, of: str | Sequence[str] = "msy", *, levels: Sequence[float] = (80, 95)) -> Profiles:
+    """Likelihood intervals for each quantity named, and for two their joint region."""
+    return profiling.profile(fit(stock), [of] if isinstance(of, str) else of, levels)
+
+
+def compare(runs: Mapping[str, Stock]) -> Comparison:
+    """Runs side by side, by name, with AICc and F tests where they are valid."""
+    return comparison.compare({name: fit(stock) for name, stock in runs.items()})
+
+
+def diagnose(stock: Stock | Bootstrap, *, peels: int = 5, jobs: int | None = None) -> Diagnostics:
+    """Residual tests, retrospective, hindcast, influence and the checklist."""
+    if isinstance(stock, Bootstrap):
+        return diagnostics.diagnose(stock.fit, peels, bootstrap=stock, jobs=jobs)
+    return diagnostics.diagnose(fit(stock), peels, jobs=jobs)
+
+
+def project(stock: Stock | Bootstrap, *, catch: Sequence[float] = (), jobs: int | None = None) -> Projection:
+    """Project the assessment's scenarios, and a constant catch for each of `catch`."""
+    return projection.project(_trials(stock, catch, jobs))
+
+
+def report(
+    stock: Stock | Bootstrap, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
+) -> "Overview":
+    """The whole assessment, which `write` turns into one HTML page."""
+    from aspicpy.reports.overview import Overview, with_advice
+
+    trials = _trials(stock, catch, jobs)
+    return with_advice(Overview(trials, diagnose(trials, peels=peels, jobs=jobs)))
+
+
+def simulate(
+    design: Stock, settings: Settings | None = None, *, replicates: int | None = None, cell: int | None = None
+) -> Simulation:
+    """Data sets from a design's stock, or with a fit as the truth. `cell` picks from a design with factors, from 1."""
+    return data_sets.simulate(_design(design, settings), replicates, cell)
+
+
+def study(
+    design: Stock,
+    settings: Settings | None = None,
+    *,
+    replicates: int | None = None,
+    journal: File | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Score estimators on simulated data. A `journal` file keeps finished work, from which a study resumes."""
+    kept = None if journal is None else Path(journal)
+    return studies.study(_design(design, settings), replicates, journal=kept, jobs=jobs, scheduler=scheduler)
+
+
+def evaluate(
+    design: Stock,
+    settings: Settings | None = None,
+    *,
+    replicates: int | None = None,
+    cell: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Evaluation:
+    """Test harvest rules in closed loop. The `management` settings say which, and how the stock is assessed."""
+    return evaluation.evaluate(_design(design, settings), replicates, cell, jobs=jobs, scheduler=scheduler)
+
+
+def gain(source: Stock, *, refits: int | None = None, jobs: int | None = None) -> Gain:
+    """The gain of Walters' filter, from refits or from a table file with columns updated, predicted and direct."""
+    return gains.gain(
+        read_gain_input(Path(source)) if isinstance(source, str | PathLike) else read(source), refits, jobs
+    )
+
+
+def update(stock: Stock | None, news: Settings) -> Update:
+    """An interim estimate. `news` has the keys of an update file; with `delay_difference` it needs no stock."""
+    document = Document("news", {})
+    apply_overrides(document, news)
+    given = document.build(Interim)
+    fitted = None if stock is None else fit(stock)
+    with document.locating():
+        return interim.update(given, fitted)
+
+
+def to_dict(result: object) -> dict[str, Any]:
+    """Any result as the dicts and lists of its command's JSON."""
+    return dict(json.loads(json_text(output_of(result).result)))
+
+
+def write(result: object, stem: File, *, csv: bool = False, plots: str | None = None) -> list[Path]:
+    """Write the files that the result's command writes, as `<stem>.fit` and so on. `plots` is png, svg or pdf."""
+    if plots not in (None, "png", "svg", "pdf"):
+        raise InputError(f"plots is {plots!r}. Give png, svg or pdf.")
+    files = {Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv).items()}
+    write_files(files, _inputs(result))
+    return list(files)
+
+
+def _trials(stock: Stock | Bootstrap, catch: Sequence[float], jobs: int | None) -> Bootstrap:
+    trials = stock if isinstance(stock, Bootstrap) else bootstrap(stock, jobs=jobs)
+    assessment = projection.with_catches(trials.fit.assessment, [float(value) for value in catch])
+    return replace(trials, fit=replace(trials.fit, assessment=assessment))
+
+
+def _design(source: Stock, settings: Settings | None) -> Design:
+    if isinstance(source, str | PathLike):
+        return read_design(Path(source), settings or ())
+    if isinstance(source, Mapping) and "data" not in source:
+        return design_from_mapping(source, settings or ())
+    return design_of(read(source), settings or ())
+
+
+def _inputs(result: object) -> tuple[Path, ...]:
+    """The files behind a result, which its outputs must not replace."""
+    if isinstance(result, Comparison):
+        return tuple(file for run in result.runs for file in _inputs(run.fit))
+    if source := getattr(result, "source", None):
+        return tuple(source.files)
+    parts = (getattr(result, name, None) for name in ("assessment", "fit", "bootstrap", "design", "table"))
+    return next((_inputs(part) for part in parts if part is not None), ())

@@ -26,15 +26,28 @@ def test_intervals_agree_with_aspics():
         assert found[name]["80"] == pytest.approx((low, high), abs=0.12 * (high - low))
 
 
+def quick_and_full(name, count):
+    """Optima for resampled data, by the bootstrap's refit and by the full search."""
+    solver, optima = resume(fit(read(ASPIC / f"{name}.inp")))
+    observed = Residuals(solver, optima[0], 1.07, BootstrapSettings()).draw(np.random.default_rng(0), count)
+    return refit_data(solver, optima, observed), np.array([search(solver.hold(data)).points[0] for data in observed])
+
+
 @pytest.mark.parametrize(
-    "name", ["lobster", "lobster_penalty", "lobster_eft", "yellowfin", "yellowfin_genfit", "yellowfin_lav", "hake_lav"]
+    "name", ["lobster", "lobster_penalty", "lobster_eft", "yellowfin", "yellowfin_genfit", "albacore_lav", "hake_lav"]
 )
 def test_quick_refits_land_where_the_full_search_does(name):
-    solver, optima = resume(fit(read(ASPIC / f"{name}.inp")))
-    observed = Residuals(solver, optima[0], 1.07, BootstrapSettings()).draw(np.random.default_rng(0), 30)
-    quick = refit_data(solver, optima, observed)
-    full = np.array([search(solver.hold(data)).points[0] for data in observed])
+    quick, full = quick_and_full(name, 30)
     assert quick[:, at.SCORE] == pytest.approx(full[:, at.SCORE], abs=0.01)  # a seventh of a standard error
+
+
+def test_among_many_small_optima_quick_refits_give_the_full_searchs_limits():
+    # Here neither search is always right: each finds a better optimum than the other for a few data sets in a hundred.
+    quick, full = quick_and_full("yellowfin_lav", 100)
+    assert np.mean(quick[:, at.SCORE] > full[:, at.SCORE] + 0.01) <= 0.05
+    for column in (at.MSY, at.B_BMSY, at.F_FMSY):
+        limits = np.quantile(full[:, column], [0.1, 0.9])
+        assert np.quantile(quick[:, column], [0.1, 0.9]) == pytest.approx(limits, abs=0.05 * np.ptp(limits))
 
 
 @pytest.mark.parametrize("estimator", ["observation", "process", "equilibrium", "total_error", "kalman", "state_space"])

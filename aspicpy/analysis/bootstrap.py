@@ -101,8 +101,9 @@ def _attempt(solver: Solver, optima: Array, draw: Draw, number: int, size: int) 
         real = solver.describe(real, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
         points[:, _STATUS], alive = real[:, _STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
     else:
-        solver.run(points, observed=observed, paths=paths)
-    causes = np.where(points[:, at.CONVERGED] == 1.0, "", "no_convergence").astype(object)
+        points = solver.run(points, observed=observed, paths=paths)
+    converged = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < at.INFEASIBLE)
+    causes = np.where(converged, "", "no_convergence").astype(object)
     for name, pressed in reversed(solver.at_bound(points).items()):
         causes[pressed] = name
     causes[~alive] = "extinct"

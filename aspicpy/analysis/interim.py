@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy.analysis import filtering
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import Array, Source
 from aspicpy.model.checks_fault import Fault
 from aspicpy.model.checks_interim import check_interim
 from aspicpy.model.errors import Notice
@@ -40,6 +40,7 @@ def update(interim: Interim, fit: Fit | None = None, jobs: int | None = None) ->
     """
     series = filtering.measured(fit.assessment) if fit else []
     check_interim(interim, [fit.series[j].name for j in series] if fit else None)
+    given = interim
     status, notices = fit.status if fit else Status(True, False, (), ()), []
     if fit:
         filtering.require_dynamics(fit.assessment)
@@ -63,6 +64,8 @@ def update(interim: Interim, fit: Fit | None = None, jobs: int | None = None) ->
     return Update(
         fit=fit,
         status=status.with_warnings(*notices),
+        given=given,
+        source=fit.assessment.source if fit else Source(),
         year=years[0].year + len(interim.catch),
         biomass=biomass,
         variance=variance,

@@ -42,6 +42,14 @@ def can_project(bootstrap: Bootstrap) -> bool:
     return bool(np.isfinite([stocks.biomass[:, -1], stocks.f[:, -1], stocks.bmsy]).all())
 
 
+def with_catches(assessment: Assessment, catches: Sequence[float]) -> Assessment:
+    """With a scenario of each constant catch after its own."""
+    scenarios = tuple(dict.fromkeys((*assessment.projection.scenarios, *map(constant_catch, catches))))
+    assessment = replace(assessment, projection=replace(assessment.projection, scenarios=scenarios))
+    check_ranges(assessment)
+    return assessment
+
+
 def constant_catch(catch: float) -> Scenario:
     return Scenario(f"Catch {catch:.10g}", (Step("catch", catch),))
 
@@ -59,7 +67,7 @@ def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) ->
     futures = Futures(bootstrap.stocks, settings, assessment.discrete, assessment.fit.max_f, assessment.seed)
     status = bootstrap.status.with_warnings(*_assumptions(bootstrap))
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
-    return advise(futures, assessment.bootstrap.levels, "percentile", status)
+    return replace(advise(futures, assessment.bootstrap.levels, "percentile", status), fit=fit)
 
 
 def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:

@@ -1,7 +1,6 @@
 """`diagnose`, `project` and `report`."""
 
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
     from aspicpy.model.diagnostics import Diagnostics
     from aspicpy.model.results import Fit
     from aspicpy.model.trials import Bootstrap
-    from aspicpy.reports.output import Output
 
 Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]
 Catches = Annotated[
@@ -32,19 +30,12 @@ def diagnose(options: Options, file: File = None, peels: Peels = 5) -> None:
     Writes NAME.diagnose.txt and NAME.diagnose.json. A failed check does not change the exit status.
     """
 
-    def work(assessment: "Assessment") -> "Output":
+    def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
         from aspicpy.analysis.diagnostics import check_diagnosable
-        from aspicpy.reports.diagnostics import diagnostics_output
 
         check_diagnosable(assessment, peels)
-        found = _diagnose(estimators.fit(assessment), peels, options)
-        output = diagnostics_output(found)
-        if options.plots:
-            from aspicpy.reports.plots import gallery
-
-            output = gallery.added(output, gallery.of_diagnostics(found), options.plots)
-        return output
+        return _diagnose(estimators.fit(assessment), peels, options)
 
     analyse(file, options, work)
 
@@ -57,21 +48,13 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
     """
     catches = _catches(catch)
 
-    def work(assessment: "Assessment") -> "Output":
+    def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
-        from aspicpy.analysis.projection import project, require_trajectory
+        from aspicpy.analysis.projection import project, require_trajectory, with_catches
         from aspicpy.cli.work import resample
-        from aspicpy.reports.projection import projection_output
 
         require_trajectory(assessment, "project")
-        fit = estimators.fit(_with_catches(assessment, catches))
-        found = project(resample(fit, options))
-        output = projection_output(fit, found)
-        if options.plots:
-            from aspicpy.reports.plots import gallery
-
-            output = gallery.added(output, gallery.of_projection(found, assessment.units), options.plots)
-        return output
+        return project(resample(estimators.fit(with_catches(assessment, catches)), options))
 
     analyse(file, options.setting("bootstrap.trials", trials), work)
 
@@ -84,22 +67,17 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
     """
     catches = _catches(catch)
 
-    def work(assessment: "Assessment") -> "Output":
+    def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
         from aspicpy.analysis.diagnostics import check_diagnosable
-        from aspicpy.analysis.projection import require_trajectory
+        from aspicpy.analysis.projection import require_trajectory, with_catches
         from aspicpy.cli.work import resample
-        from aspicpy.reports.html import report_output
         from aspicpy.reports.overview import Overview, with_advice
-        from aspicpy.reports.plots import gallery
 
         require_trajectory(assessment, "report on")
         check_diagnosable(assessment, peels)
-        fit = estimators.fit(_with_catches(assessment, catches))
-        bootstrap = resample(fit, options)
-        overview = with_advice(Overview(bootstrap, _diagnose(fit, peels, options, bootstrap)))
-        output = report_output(overview)
-        return gallery.added(output, overview.plots(), options.plots) if options.plots else output
+        bootstrap = resample(estimators.fit(with_catches(assessment, catches)), options)
+        return with_advice(Overview(bootstrap, _diagnose(bootstrap.fit, peels, options, bootstrap)))
 
     analyse(file, options.setting("bootstrap.trials", trials), work)
 
@@ -121,13 +99,3 @@ def _catches(given: list[str] | None) -> list[float]:
                 "between them and no thousands separators, as in --catch 800,1000,1200."
             )
     return list(map(float, words))
-
-
-def _with_catches(assessment: "Assessment", catches: list[float]) -> "Assessment":
-    from aspicpy.analysis.projection import constant_catch
-    from aspicpy.model.checks import check
-
-    scenarios = tuple(dict.fromkeys((*assessment.projection.scenarios, *map(constant_catch, catches))))
-    assessment = replace(assessment, projection=replace(assessment.projection, scenarios=scenarios))
-    check(assessment)
-    return assessment

@@ -1,6 +1,7 @@
 """`run` for ASPICP's projection files."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from aspicpy.cli import running, terminal
@@ -11,6 +12,7 @@ def run_ctl(path: Path, options: Options) -> None:
     from aspicpy.analysis.aspicp import extend
     from aspicpy.readers.aspicp import read_bio, read_ctl
     from aspicpy.reports.aspic.prj import aspicp_output
+    from aspicpy.reports.outputs import with_plots
 
     if options.set or options.summary:
         terminal.note(f"Warning: {path}: --set and --summary do not apply to a projection file.")
@@ -20,9 +22,7 @@ def run_ctl(path: Path, options: Options) -> None:
     title, trials = read_bio(control.bio)
     found = extend(trials, control.steps, control.intervals)
     output = aspicp_output(control, title, found, time.perf_counter() - started)
-    if options.plots and found.projection:
-        from aspicpy.reports.plots import gallery
-
-        past = max(1, len(trials.years) - control.skipped_years)
-        output = gallery.added(output, gallery.of_projection(found.projection, past=past), options.plots)
+    if found.projection:
+        shown = replace(found.projection, past_years=max(1, len(trials.years) - control.skipped_years))
+        output = with_plots(output, shown, options.plots)
     running.deliver(output, path, control.source.files, options)

@@ -1,5 +1,6 @@
 """`gain` and `update`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -39,7 +40,6 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
     """
     from aspicpy.analysis.gain import gain
     from aspicpy.readers.interim import read_gain_input
-    from aspicpy.reports.interim import gain_output
 
     path = running.one_file(file)
     running.prepare(path, options)
@@ -47,12 +47,7 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
     running.show_columns(path, getattr(source, "columns", ()), options)
     with terminal.progress("Refits", options.quiet) as progress:
         found = gain(source, refits, options.jobs, progress)
-    output = gain_output(found)
-    if options.plots:
-        from aspicpy.reports.plots import gallery, interim
-
-        output = gallery.added(output, interim.gain_plots(found), options.plots)
-    running.deliver(output, path, source.source.files, options)
+    running.conclude(found, path, source.source.files, options)
 
 
 @with_options(*PLOTTING)
@@ -66,7 +61,6 @@ def update(
     from aspicpy import estimators
     from aspicpy.analysis.interim import update
     from aspicpy.readers.interim import read_update
-    from aspicpy.reports.interim import update_output
 
     options = options.setting("gain", gain).setting("catch", _values("--catch", ",".join(catch)) if catch else None)
     for j, values in enumerate(index or ()):
@@ -78,12 +72,7 @@ def update(
     fit = estimators.fit(given.assessment) if given.assessment else None
     with given.document.locating():
         found = update(given.interim, fit, options.jobs)
-    output = update_output(found, given.interim, given.source)
-    if options.plots:
-        from aspicpy.reports.plots import gallery, interim
-
-        output = gallery.added(output, interim.update_plots(found), options.plots)
-    running.deliver(output, path, given.source.files, options)
+    running.conclude(replace(found, source=given.source), path, given.source.files, options)
 
 
 def _values(option: str, text: str) -> str:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from aspicpy.cli.options import PLOTTING, File, Files, Options, input_files, with_options
-from aspicpy.cli.running import analyse, deliver, prepare, read
+from aspicpy.cli.running import analyse, conclude, prepare, read
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
-    from aspicpy.reports.output import Output
 
 Of = Annotated[
     str, Option("--of", metavar="NAME,...", help="Quantities, such as msy, k, fmsy, b_bmsy, f_fmsy, q or effort_msy.")
@@ -38,18 +37,11 @@ def profile(options: Options, file: File = None, of: Of = "msy", levels: Levels 
     except ValueError:
         raise InputError(f"--levels is {levels!r}. Give per cents with commas between, as in 80,95.") from None
 
-    def work(assessment: "Assessment") -> "Output":
-        from aspicpy import estimators
+    def work(assessment: "Assessment") -> object:
         from aspicpy.analysis.profile import profile
-        from aspicpy.reports.profile import profile_output
+        from aspicpy.estimators import fit
 
-        found = profile(estimators.fit(assessment), _items(of), per_cents)
-        output = profile_output(found)
-        if options.plots:
-            from aspicpy.reports.plots import gallery
-
-            output = gallery.added(output, gallery.of_profiles(found), options.plots)
-        return output
+        return profile(fit(assessment), _items(of), per_cents)
 
     analyse(file, options, work)
 
@@ -73,16 +65,9 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
 
     from aspicpy.analysis import comparison
     from aspicpy.estimators import fit
-    from aspicpy.reports.comparison import comparison_output
 
     found = comparison.compare({name: fit(assessment) for name, assessment in assessments.items()})
-    output = comparison_output(found)
-    if options.plots:
-        from aspicpy.reports.plots import gallery
-        from aspicpy.reports.plots.comparison import comparison_plots
-
-        output = gallery.added(output, comparison_plots(found), options.plots)
-    deliver(output, paths[0], [file for each in assessments.values() for file in each.source.files], options)
+    conclude(found, paths[0], [file for each in assessments.values() for file in each.source.files], options)
 
 
 def _items(text: str) -> list[str]:

@@ -7,14 +7,10 @@ A new command is a function in a module of this package, and a line in `commands
         "What --help says."
         from aspicpy import estimators, ...
 
-        def work(assessment: "Assessment") -> "Output":
-            with terminal.progress("Profile", options.quiet) as progress:
-                ...
-            return document_output("profile", fit_result(fit, profiles=profiles), report, summary, fit.status)
+        analyse(file, options, lambda assessment: profile(estimators.fit(assessment), of))
 
-        analyse(file, options, work)
-
-One that does not start from a single assessment calls `prepare`, `read` for each input if it needs to, and `deliver`.
+The result's class needs a line in `reports.outputs.KINDS`. A command that does not start from a single assessment calls
+`prepare`, `read` for each input if it needs to, and `conclude`.
 """
 
 import os
@@ -35,12 +31,19 @@ if TYPE_CHECKING:
 COMPILING = "Compiling the numerical code for this kind of fit. This is done once, and later runs start at once."
 
 
-def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], "Output"]) -> NoReturn:
+def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], object]) -> NoReturn:
     """Read one file (or the default), do the work, write and show the results, and exit with the right status."""
     path = one_file(file)
     prepare(path, options)
     assessment = read(path, options)
-    deliver(work(assessment), path, assessment.source.files, options)
+    conclude(work(assessment), path, assessment.source.files, options)
+
+
+def conclude(result: object, path: Path, inputs: Iterable[Path], options: Options) -> NoReturn:
+    """`deliver` a result's usual output."""
+    from aspicpy.reports.outputs import output_of
+
+    deliver(output_of(result, options.plots), path, inputs, options)
 
 
 def one_file(file: Path | None) -> Path:

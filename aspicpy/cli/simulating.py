@@ -41,17 +41,11 @@ def simulate(options: Options, file: DesignFile = None, replicates: Replicates =
 
     Writes NAME.sim0001.yaml and so on for `fit`, all the data as NAME.simulated.csv, and the truth as NAME.truth.csv.
     """
-    from aspicpy.reports.simulation import simulation_output
     from aspicpy.simulation import data_sets
 
     path, design = _read(file, options)
     found = data_sets.simulate(design, replicates, cell)
-    output = simulation_output(found)
-    if options.plots:
-        from aspicpy.reports.plots import gallery, simulation
-
-        output = gallery.added(output, simulation.simulation_plots(found), options.plots)
-    running.deliver(output, path, design.source.files, options)
+    running.conclude(found, path, design.source.files, options)
 
 
 @with_options(*PLOTTING, "scheduler")
@@ -66,7 +60,6 @@ def study(
     Writes NAME.study.txt and NAME.study.json. Finished work is kept in NAME.study.journal, so the same command resumes
     a study that was stopped.
     """
-    from aspicpy.reports.study import study_output
     from aspicpy.simulation import studies
 
     path, design = _read(file, options)
@@ -85,13 +78,7 @@ def study(
         raise
     if found.resumed and not options.quiet:
         terminal.note(f"{found.resumed:,} data sets were already done in {journal}.")
-    output = study_output(found)
-    if options.plots:
-        from aspicpy.reports.plots import gallery
-        from aspicpy.reports.plots.study import study_plots
-
-        output = gallery.added(output, study_plots(found), options.plots)
-    running.deliver(output, path, design.source.files, options)
+    running.conclude(found, path, design.source.files, options)
 
 
 @with_options(*PLOTTING, "scheduler")
@@ -108,7 +95,6 @@ def evaluate(
 
     Writes NAME.evaluate.txt and NAME.evaluate.json. A control file's rules are its projection's scenarios.
     """
-    from aspicpy.reports.evaluation import evaluation_output
     from aspicpy.simulation import evaluation
 
     options = options.setting("management.years", years).setting("management.gain", gain)
@@ -117,9 +103,4 @@ def evaluate(
         found = evaluation.evaluate(
             design, replicates, cell, jobs=options.jobs, scheduler=options.scheduler, progress=progress
         )
-    output = evaluation_output(found)
-    if options.plots:
-        from aspicpy.reports.plots import gallery, simulation
-
-        output = gallery.added(output, simulation.evaluation_plots(found), options.plots)
-    running.deliver(output, path, design.source.files, options)
+    running.conclude(found, path, design.source.files, options)

@@ -12,18 +12,19 @@ from aspicpy.model.results import Fit, ShapeTest
 from aspicpy.model.trials import Bootstrap
 from aspicpy.reports.fit_output import bootstrap_output, fit_output, run_output
 from aspicpy.reports.output import Output
+from aspicpy.reports.outputs import with_plots
 
 
 def fit(assessment: Assessment, options: Options) -> Output:
     started = time.perf_counter()
     found = estimators.fit(assessment)
-    return _with_plots(fit_output(found, time.perf_counter() - started), found, None, options)
+    return with_plots(fit_output(found, time.perf_counter() - started), found, options.plots)
 
 
 def bootstrap(assessment: Assessment, options: Options) -> Output:
     started = time.perf_counter()
     trials = resample(estimators.fit(assessment), options)
-    return _with_plots(bootstrap_output(trials, time.perf_counter() - started), trials.fit, trials, options)
+    return with_plots(bootstrap_output(trials, time.perf_counter() - started), trials, options.plots)
 
 
 def run(assessment: Assessment, options: Options) -> Output:
@@ -32,7 +33,7 @@ def run(assessment: Assessment, options: Options) -> Output:
     if assessment.model.shape == "fox" and found.shape_test is None:
         found = _beside_logistic(found)
     trials = resample(found, options) if assessment.aspic and assessment.aspic.mode == "BOT" else None
-    return _with_plots(run_output(found, trials, time.perf_counter() - started), found, trials, options)
+    return with_plots(run_output(found, trials, time.perf_counter() - started), trials or found, options.plots)
 
 
 def resample(found: Fit, options: Options) -> Bootstrap:
@@ -41,14 +42,6 @@ def resample(found: Fit, options: Options) -> Bootstrap:
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
         return bootstrap(found, options.jobs, progress)
-
-
-def _with_plots(output: Output, found: Fit, trials: Bootstrap | None, options: Options) -> Output:
-    if not options.plots:
-        return output
-    from aspicpy.reports.plots import gallery
-
-    return gallery.added(output, gallery.of_fit(found, trials), options.plots)
 
 
 def _beside_logistic(fox: Fit) -> Fit:

@@ -54,7 +54,7 @@ def lay_out(assessment: Assessment, slots: Sequence[Slot], names: dict[str, int]
         settings=_settings(assessment, cells, weights),
         values=values,
         free=np.zeros(0, at.FREE),
-        series=np.array([_series(assessment, j, names, weights[j]) for j in range(series_count)], at.SERIES),
+        series=np.array([_series(assessment, j, names, weights[j], cells[j]) for j in range(series_count)], at.SERIES),
         cells=cells,
         years=years,
         effects=np.array([_effect(effect, names) for effect in found], at.EFFECT),
@@ -116,13 +116,14 @@ def _fishes(assessment: Assessment, series: Series) -> bool:
     return series.is_fishery and assessment.fit.condition_on == "effort"
 
 
-def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float) -> tuple[float, ...]:
+def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float, cells: Records) -> tuple[float, ...]:
     series = assessment.series[j]
     timing = at.AVERAGE if series.timing is None else series.timing
     if _fishes(assessment, series) and assessment.discrete:
         timing = 0.0  # the catch is then the harvest rate times the biomass at the year's start
+    count = int(np.count_nonzero(cells["weight"]))
     positions = (names[f"{name}.{j}"] for name in BY_SERIES)
-    return (weight, timing, 1.0, 0.0, np.inf, np.nan, *positions, series.is_fishery, False, False)
+    return (weight, timing, 1.0, 0.0, np.inf, np.nan, *positions, count, series.is_fishery, False, False)
 
 
 def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Records:

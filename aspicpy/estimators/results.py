@@ -29,6 +29,8 @@ from aspicpy.model.results import (
 _SCALARS = [field.name for field in fields(Estimates) if field.name in at.VALUES]
 #: All that the equilibrium estimator can know, having no dynamics to give it a scale of biomass or time.
 _WITHOUT_DYNAMICS = {"msy", "phi", "n", "b_bmsy", "f_fmsy", "depletion", "equilibrium_yield", "effort_msy"}
+# An optimum can lie so near collapse that rounding decides its fate anew each time. MSY is then raised by these shares.
+_MARGINS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6)
 _Z_95 = 1.959963984540054
 
 
@@ -56,7 +58,12 @@ def _estimates(solver: Solver, point: Array) -> Estimates:
 
 def optimum(solver: Solver, found: Found, row: int) -> Optimum:
     """Leaves the optimum's trajectory and fit in the solver."""
-    point = solver.describe(found.points[row])[0]
+    for margin in _MARGINS:
+        point = found.points[row].copy()
+        point[at.MSY] *= 1.0 + margin
+        point = solver.describe(point)[0]
+        if point[at.UNTAKEN] == 0.0 or found.points[row, at.UNTAKEN] > 0.0:
+            break
     estimates, settings = _estimates(solver, point), solver.assessment.fit
     if settings.estimator == "observation" and settings.loss in ("log", "absolute", "proportional", "additive"):
         estimates = replace(estimates, sigma_observation=_residual_sigmas(solver))

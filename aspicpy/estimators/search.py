@@ -1,10 +1,12 @@
 """The search for every optimum worth knowing about, and the quick refit from a known one."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.solver import NO_ROWS, Solver
 from aspicpy.estimators.starts import depleted_starts, spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
@@ -16,6 +18,7 @@ _ROUGH = 1e-3  # the tolerance of the first descents, most of which end at the s
 _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ by less than this share
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
+_SPAN = np.array([0.0, 0.2, 0.8, 1.0])
 _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the best for other data
 
 
@@ -32,6 +35,7 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
     """
     settings = solver.assessment.fit
     user = refit(solver, solver.start)
+    kinked = settings.loss == "absolute"  # a descent then only gets near
     points = user
     if settings.search == "global" and solver.free:
         count = max(1, settings.starts // 4) if solver.costly else settings.starts
@@ -42,12 +46,12 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
         depleted = solver.run(depleted_starts(solver, count // 2), DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
         rough = _distinct(np.vstack([solver.run(starts, DESCENT_STEPS, tolerance=_ROUGH), depleted]))
         rough = rough[rough[:, at.SCORE] <= min(rough[0, at.SCORE], user[0, at.SCORE]) + LISTED]
-        points = _distinct(np.vstack([user, solver.run(rough, _steps(solver))]))
+        points = _distinct(np.vstack([user, solver.run(rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
         hopeful = (points[:, at.CONVERGED] == 0.0) & (points[:, at.SCORE] <= points[0, at.SCORE] + _MAY_WIN)
         unfinished = np.flatnonzero(hopeful)[: max(1, count // 4)]
-        points[unfinished] = solver.run(points[unfinished], _steps(solver), at.IF_NEEDED)
+        points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
         points = _distinct(points)
-    points[0] = solver.run(points[0], _steps(solver), at.ALWAYS)
+    points[0] = solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
     points = solver.refine(np.vstack([points[listed], user]))
@@ -55,33 +59,50 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
     return Found(points, int(np.argmax(_same(points, user))))
 
 
-def refit(solver: Solver, starts: Array, observed: Array | None = None) -> Array:
+def refit(solver: Solver, starts: Array, observed: Array = NO_ROWS) -> Array:
     """The optimum near each start, for the real data or for one row of `observed` each."""
     starts = np.array(starts, ndmin=2)
     for slot in solver.free:
         if slot.name.startswith("sigma"):  # on the log scale nothing leads away from zero
             column = starts[:, solver.names[slot.name]]
             column[column < _RESTART_SIGMA / 5.0] = _RESTART_SIGMA
-    steps = _steps(solver)
-    if observed is None:
-        return solver.run(starts, steps, at.IF_NEEDED)
-    return solver.run(starts, steps, at.IF_NEEDED, observed=observed)
+    simplex = at.ALWAYS if solver.assessment.fit.loss == "absolute" else at.IF_NEEDED
+    return solver.run(starts, DESCENT_STEPS, simplex, observed=observed)
 
 
 def refit_data(solver: Solver, optima: Array, observed: Array) -> Array:
     """The best optimum for each row of `observed`, starting from the real data's optima."""
-    wandering = solver.assessment.fit.search == "global"
-    rivals = optima[optima[:, at.SCORE] <= optima[0, at.SCORE] + _MAY_WIN][: 3 if wandering else 1]
-    tried = np.array([refit(solver, np.tile(start, (len(observed), 1)), observed) for start in rivals])
-    points = tried[tried[:, :, at.SCORE].argmin(axis=0), np.arange(len(observed))]
-    for row in np.flatnonzero(points[:, at.CONVERGED] == 0.0):
+    is_global = solver.assessment.fit.search == "global"
+    rivals = optima[optima[:, at.SCORE] <= optima[0, at.SCORE] + _MAY_WIN][: 3 if is_global else 1]
+    starts = [np.tile(start, (len(observed), 1)) for start in rivals]
+    if solver.assessment.fit.loss == "absolute" and is_global and len(observed):
+        points, doubtful = _refit_absolute(solver, starts, observed)
+    else:
+        points, doubtful = _best([refit(solver, start, observed) for start in starts]), np.zeros(len(observed), bool)
+    for row in np.flatnonzero(doubtful | (points[:, at.CONVERGED] == 0.0)):
         points[row] = search(solver.hold(observed[row]), points[row, None]).points[0]
-    return np.asarray(points)
+    return points
 
 
-def _steps(solver: Solver) -> int:
-    """Absolute values have a kink at their optimum, so a descent only gets near, and the simplex does the rest."""
-    return 6 if solver.assessment.fit.loss == "absolute" else DESCENT_STEPS
+def _refit_absolute(solver: Solver, starts: list[Array], observed: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """Absolute values have small optima all along their valley, so also start from rows whose optima span it.
+
+    Returns the best optima, and which rows have a close rival far off and so deserve the full search.
+    """
+    descend = partial(solver.run, descent_steps=DESCENT_STEPS, tolerance=_ROUGH, observed=observed)
+    tries = [descend(start) for start in starts]
+    span = tries[0][np.argsort(tries[0][:, at.FMSY])[(_SPAN * (len(observed) - 1)).astype(int)]]
+    tries += [descend(np.tile(start, (len(observed), 1))) for start in span]
+    best, others = _best(tries), np.array(tries)
+    far = np.abs(np.log(others[..., at.K] / best[:, at.K])) > 0.1
+    close = others[..., at.SCORE] < best[:, at.SCORE] + 1.0
+    return solver.run(best, 1, at.ALWAYS, observed=observed), np.asarray((far & close).any(axis=0))
+
+
+def _best(tries: list[Array]) -> Array:
+    """Row by row."""
+    stacked = np.array(tries)
+    return np.asarray(stacked[stacked[:, :, at.SCORE].argmin(axis=0), np.arange(stacked.shape[1])])
 
 
 def _same(points: Array, point: Array) -> Array:

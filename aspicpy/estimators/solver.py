@@ -25,7 +25,7 @@ TOLERANCE = 1e-8
 #: A pull with this spread has no effect.
 SLACK = 1e100
 
-_NO_ROWS = np.zeros((0, 0, 0))
+NO_ROWS = np.zeros((0, 0, 0))
 
 
 class Solver:
@@ -113,9 +113,9 @@ class Solver:
         *,
         tolerance: float = TOLERANCE,
         from_level: bool = False,
-        observed: Array = _NO_ROWS,
+        observed: Array = NO_ROWS,
         shocks: Array | None = None,
-        paths: Array = _NO_ROWS,
+        paths: Array = NO_ROWS,
     ) -> Array:
         """Search from each point, or by default just evaluate it. See `Batch` for the rest."""
         points = np.array(points, ndmin=2, order="C")
@@ -130,7 +130,7 @@ class Solver:
         self.problem.years["shock"] = 0.0
         return points
 
-    def describe(self, points: Array, *, shocks: Array | None = None, paths: Array = _NO_ROWS) -> Array:
+    def describe(self, points: Array, *, shocks: Array | None = None, paths: Array = NO_ROWS) -> Array:
         """Evaluate in full. `problem.years` and `problem.cells` then hold the last point's trajectory and fit."""
         self.problem.settings["detail"] = True
         points = self.run(points, shocks=shocks, paths=paths)

@@ -3,13 +3,12 @@
 The gradient is the score's own, by differences. The Hessian is Gauss-Newton's, or Fisher's, from the objective's terms.
 """
 
-from math import sqrt
-
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
 from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
-from aspicpy.kernels.problem import INFEASIBLE, Problem, Records, Workspace
+from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
 from aspicpy.kernels.scoring import Objective
+from aspicpy.kernels.steps import damped_step
 from aspicpy.model.assessment import Array
 
 _STALLED_GAIN = 1e-4  # when rounding lets no step gain anything, this near is near enough
@@ -53,33 +52,6 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
 
 
 @kernel
-def _damped_step(free: Records, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
-    """Solve for the step by Cholesky's method, holding what presses on a bound. Returns its gain and its length."""
-    size, gradient, step, lower = len(x), work.vectors[1], work.vectors[2], work.factor
-    for i in range(size):
-        held = x[i] <= free[i].lower if gradient[i] > 0.0 else x[i] >= free[i].upper
-        step[i] = -gradient[i]
-        for j in range(i + 1):
-            total = work.hessian[i, j]
-            for k in range(j):
-                total -= lower[i, k] * lower[j, k]
-            if j < i:
-                lower[i, j] = total / lower[j, j]
-                step[i] -= lower[i, j] * step[j]
-            else:  # a held parameter is infinitely stiff
-                lower[i, i] = 1e100 if held else sqrt(max(total, 0.0) + damping)
-        step[i] /= lower[i, i]
-    gain = length = 0.0
-    for i in range(size - 1, -1, -1):
-        for j in range(i + 1, size):
-            step[i] -= lower[j, i] * step[j]
-        step[i] /= lower[i, i]
-        gain += 0.5 * step[i] * (damping * step[i] - gradient[i])
-        length = max(length, abs(step[i]))
-    return gain, length
-
-
-@kernel
 def descend(
     objective: Objective, problem: Problem, work: Workspace, x: Array, most_steps: int, tolerance: float
 ) -> bool:
@@ -93,13 +65,12 @@ def descend(
             return False
         if not problem.settings[0].pinned and is_stiff(problem, TOO_STIFF):
             return False
-        possible = _damped_step(problem.free, work, x, _LEAST_DAMPING)[0]
-        if possible < tolerance:
-            return True
+        gain, length = damped_step(problem, work, x, damping)
+        if gain < tolerance:
+            gain, length = damped_step(problem, work, x, _LEAST_DAMPING)
+            if gain < tolerance:
+                return True
         while True:
-            gain, length = _damped_step(problem.free, work, x, damping)
-            if not gain > 0.01 * tolerance:
-                return possible < _STALLED_GAIN
             if length <= _LONGEST_STEP:
                 for i in range(len(x)):
                     trial[i] = min(max(x[i] + step[i], problem.free[i].lower), problem.free[i].upper)
@@ -107,6 +78,9 @@ def descend(
                 if reached < score:
                     break
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))
+            gain, length = damped_step(problem, work, x, damping)
+            if not gain > 0.01 * tolerance:
+                return damped_step(problem, work, x, _LEAST_DAMPING)[0] < _STALLED_GAIN
         if score - reached > 0.6 * gain:
             damping = max(0.1 * damping, _LEAST_DAMPING)
         elif score - reached < 0.3 * gain:

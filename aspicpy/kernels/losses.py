@@ -6,9 +6,7 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
 from aspicpy.kernels.problem import Problem, Records
 from aspicpy.kernels.scoring import PERFECT, add_term, excess_b1, least_squares, normal_error, with_b1_penalty
-
-# In the Hessian of absolute values, a residual counts as at least this large. It shapes steps, not the optimum.
-_SMALLEST_RESIDUAL = 1e-4
+from aspicpy.kernels.steps import SMALLEST_RESIDUAL
 
 
 @kernel
@@ -90,7 +88,7 @@ def _error(loss: int, cell: Records) -> float:
 @kernel
 def _add_error(settings: Records, terms: Records, error: float, weight: float) -> float:
     if settings.loss == at.ABSOLUTE:
-        add_term(settings, terms, error, weight / max(abs(error), _SMALLEST_RESIDUAL))
+        add_term(settings, terms, error, weight / max(abs(error), SMALLEST_RESIDUAL))
         return weight * abs(error)
     add_term(settings, terms, error, weight)
     return weight * error * error

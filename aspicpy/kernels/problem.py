@@ -55,7 +55,7 @@ FREE = _record("lower upper unit", "index", "logged")
 #: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
 SERIES = _record(
     "weight timing power lowest_q highest_q loss",
-    "q sigma effort_msy",
+    "q sigma effort_msy count",
     "fishery solve_q solve_sigma",
 )
 #: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
@@ -69,7 +69,8 @@ YEAR = _record(
 EFFECT = _record("", "target form index")
 PRIOR = _record("first second third", "index kind")
 #: The optimizer takes the score's Hessian to be the sum of curve * gradient(value) * gradient(value)' over terms.
-TERM = _record("value curve")
+#: The other two fields are the optimizer's own.
+TERM = _record("value curve moved weight")
 #: A point of the state-space filter's grid in one year.
 NODE = _record("state mass likelihood next backward")
 

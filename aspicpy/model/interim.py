@@ -98,6 +98,8 @@ class Update:
 
     fit: Fit | None = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
+    given: Interim = field(repr=False, metadata=NOT_IN_JSON)
+    source: Source = field(repr=False, metadata=NOT_IN_JSON)
     year: int
     biomass: float
     variance: float

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import NOT_IN_JSON, Status
+from aspicpy.model.results import NOT_IN_JSON, Fit, Status
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Trials
 
@@ -67,3 +67,5 @@ class Projection:
     scenarios: tuple[Forecast, ...]
     largest_catch: LargestCatch
     ices: IcesAdvice
+    fit: Fit | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # None from a `.bio` file
+    past_years: int | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # to plot, if a `.ctl` file says

@@ -66,19 +66,25 @@ def read_design(path: Path, overrides: Overrides = ()) -> Design:
         apply_overrides(document, overrides)
         return _Reader(document, source, path.parent).design()
     ours, theirs = _split(overrides)
-    assessment = formats.read(path, theirs)
+    return design_of(formats.read(path, theirs), ours)
+
+
+def design_of(assessment: Assessment, overrides: Overrides = ()) -> Design:
+    """The design whose stock is the assessment's fit, and whose estimator is its own."""
+    name = assessment.source.name
     values = {
         **keys.plain(method_of(assessment), defaults=False),
-        "stock": {"from_fit": path.name},
+        "stock": {"from_fit": name},
         "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
         "estimators": assessment.fit.estimator,
         "title": assessment.title,
         "units": assessment.units,
         "seed": assessment.seed,
     }
-    document = Document(path.name, values, notices=list(assessment.notices))
-    apply_overrides(document, ours)
-    return _Reader(document, source, path.parent, {_identity(FitEntry(path.name)): assessment}).design()
+    document = Document(name, values, notices=list(assessment.notices))
+    apply_overrides(document, overrides)
+    folder = assessment.source.files[0].parent if assessment.source.files else Path()
+    return _Reader(document, assessment.source, folder, {_identity(FitEntry(name)): assessment}).design()
 
 
 def design_from_mapping(values: Mapping[str, object], overrides: Overrides = (), folder: Path = Path()) -> Design:

@@ -5,10 +5,6 @@ from importlib import resources
 
 import jinja2
 
-from aspicpy.model.diagnostics import Diagnostics
-from aspicpy.model.profiles import Profiles
-from aspicpy.model.projections import Projection
-from aspicpy.model.trials import Bootstrap
 from aspicpy.reports.convert import yaml_text
 from aspicpy.reports.document import Cell, Paragraph, Table
 from aspicpy.reports.output import Output, document_output
@@ -19,16 +15,6 @@ from aspicpy.reports.summary import describe_model
 from aspicpy.reports.text import cell_text, printable, text_columns
 
 _VERDICTS = {"pass": "good", "FAIL": "bad", "unclear": "unsure", "failed": "bad", "suspect": "unsure"}
-
-
-def page(
-    bootstrap: Bootstrap,
-    diagnostics: Diagnostics | None = None,
-    projection: Projection | None = None,
-    profiles: Profiles | None = None,
-) -> str:
-    """The report of a bootstrapped fit, with a section for each other result that is given."""
-    return render_html(Overview(bootstrap, diagnostics, projection, profiles))
 
 
 def report_output(overview: Overview) -> Output:

@@ -5,8 +5,7 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
-from aspicpy.model.assessment import Source
-from aspicpy.model.interim import Gain, Interim, InterimYear, Update
+from aspicpy.model.interim import Gain, InterimYear, Update
 from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.reports.json_result import assessment_result, envelope, plain
 from aspicpy.reports.output import Output, document_output
@@ -46,7 +45,8 @@ def gain_output(found: Gain) -> Output:
     return document_output("gain", result | plain(found), report, Document(title, [overview]), found.status)
 
 
-def update_output(found: Update, interim: Interim, source: Source) -> Output:
+def update_output(found: Update) -> Output:
+    interim, source = found.given, found.source
     assessment = found.fit.assessment if found.fit else None
     units = f" {assessment.units}" if assessment and assessment.units else ""
     low, high = found.interval

@@ -155,6 +155,10 @@ class Overview:
         return settings(assessment, data, defaults=not data)
 
 
+def overview_plots(overview: Overview) -> list[Plot]:
+    return list(overview.plots())
+
+
 def with_advice(overview: Overview) -> Overview:
     """With the projections and the usual profiles, or a notice of why one is missing."""
     bootstrap, fit = overview.bootstrap, overview.bootstrap.fit

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from aspicpy.model.projections import COLLAPSE, Forecast, Projection, risk_percent
-from aspicpy.model.results import Fit
 from aspicpy.reports import tidy_advice
 from aspicpy.reports.cells import decimals_for, fixed
 from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
@@ -37,7 +36,9 @@ def whole_percent(shares: Iterable[float]) -> list[int]:
     return [math.floor(100 * share + 1e-9) for share in shares]
 
 
-def projection_output(fit: Fit, found: Projection) -> Output:
+def projection_output(found: Projection) -> Output:
+    fit = found.fit
+    assert fit is not None  # a projection of a `.bio` file has reports of its own
     title, units = f"{fit.assessment.title}: projections", fit.assessment.units
     status = headline(fit, found.status)
     lead = Section("", [status, Paragraph(describe_model(fit.assessment))])

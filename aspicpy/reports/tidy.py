@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, astuple, fields
+from dataclasses import astuple, fields
 from typing import Any
 
 import numpy as np

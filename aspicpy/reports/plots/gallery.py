@@ -1,25 +1,14 @@
 """Every figure of each kind of result."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 from aspicpy.model.diagnostics import Diagnostics
-from aspicpy.model.profiles import Profiles
 from aspicpy.model.projections import Projection
 from aspicpy.model.results import Fit
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.output import Output
 from aspicpy.reports.plots.diagnostics import hindcast_plots, influence_plots, normality_plots, retrospective_plots
 from aspicpy.reports.plots.fit import history_plots, index_plots
-from aspicpy.reports.plots.profile import profile_plots
 from aspicpy.reports.plots.projection import PAST_YEARS, matrix_plots, projection_plots
 from aspicpy.reports.plots.status import distribution_plots, kobe_plots, production_plots
-from aspicpy.reports.plots.style import Plot, plot_files
-
-
-def added(output: Output, plots: Iterable[Plot], file_format: str) -> Output:
-    """The output, with these figures among its files."""
-    return replace(output, files={**output.files, **plot_files(plots, str(file_format))})
+from aspicpy.reports.plots.style import Plot
 
 
 def of_fit(fit: Fit, bootstrap: Bootstrap | None = None) -> list[Plot]:
@@ -27,8 +16,8 @@ def of_fit(fit: Fit, bootstrap: Bootstrap | None = None) -> list[Plot]:
     return [*plots, *(distribution_plots(bootstrap) if bootstrap else ())]
 
 
-def of_profiles(profiles: Profiles) -> list[Plot]:
-    return list(profile_plots(profiles))
+def of_bootstrap(bootstrap: Bootstrap) -> list[Plot]:
+    return of_fit(bootstrap.fit, bootstrap)
 
 
 def of_diagnostics(found: Diagnostics) -> list[Plot]:
@@ -36,6 +25,6 @@ def of_diagnostics(found: Diagnostics) -> list[Plot]:
     return [*index_plots(found.fit), *(plot for kind in kinds for plot in kind(found))]
 
 
-def of_projection(found: Projection, units: str = "", past: int = PAST_YEARS) -> list[Plot]:
-    """`past` is how many years of the fit to show before the projection."""
-    return [*projection_plots(found, units, past), *matrix_plots(found)]
+def of_projection(found: Projection) -> list[Plot]:
+    units = found.fit.assessment.units if found.fit else ""
+    return [*projection_plots(found, units, found.past_years or PAST_YEARS), *matrix_plots(found)]

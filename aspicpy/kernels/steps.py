@@ -1,0 +1,117 @@
+"""The step that a descent takes next, from the derivatives in its workspace."""
+
+from math import sqrt
+
+from aspicpy.kernels import problem as at
+from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.problem import Problem, Records, Workspace
+from aspicpy.model.assessment import Array
+
+#: In the Hessian of absolute values, a residual counts as at least this large. It shapes steps, not the optimum.
+SMALLEST_RESIDUAL = 1e-4
+_REWEIGHTINGS = 24
+
+
+@kernel
+def _newton_step(free: Records, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
+    """Solve for the step by Cholesky's method, holding what presses on a bound. Returns its gain and its length."""
+    size, gradient, step, lower = len(x), work.vectors[1], work.vectors[2], work.factor
+    for i in range(size):
+        held = x[i] <= free[i].lower if gradient[i] > 0.0 else x[i] >= free[i].upper
+        step[i] = -gradient[i]
+        for j in range(i + 1):
+            total = work.hessian[i, j]
+            for k in range(j):
+                total -= lower[i, k] * lower[j, k]
+            if j < i:
+                lower[i, j] = total / lower[j, j]
+                step[i] -= lower[i, j] * step[j]
+            else:  # a held parameter is infinitely stiff
+                lower[i, i] = 1e100 if held else sqrt(max(total, 0.0) + damping)
+        step[i] /= lower[i, i]
+    gain = length = 0.0
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            step[i] -= lower[j, i] * step[j]
+        step[i] /= lower[i, i]
+        gain += 0.5 * step[i] * (damping * step[i] - gradient[i])
+        length = max(length, abs(step[i]))
+    return gain, length
+
+
+@kernel
+def _reweigh(terms: Records, work: Workspace, first: int, last: int, shifts: bool, floor: float) -> None:
+    """Add one series' terms to the least-squares problem that touches its absolute values at their `moved` ones.
+
+    If its q has a closed form, the series `shifts` as a whole at no cost, which centres each derivative.
+    """
+    size, jacobian, centres = len(work.hessian), work.jacobian, work.vectors[3]
+    total = centre = 0.0
+    for m in range(first, last):
+        weight = jacobian[size + 1, m] * max(abs(jacobian[size, m]), SMALLEST_RESIDUAL)
+        terms[m].weight = weight / max(abs(terms[m].moved), floor)
+        total, centre = total + terms[m].weight, centre + terms[m].weight * jacobian[size, m]
+    share = 1.0 / total if shifts and total > 0.0 else 0.0
+    for i in range(size):
+        centres[i] = 0.0
+        for m in range(first, last):
+            centres[i] += share * terms[m].weight * jacobian[i, m]
+    for i in range(size):
+        for m in range(first, last):
+            pull = terms[m].weight * (jacobian[i, m] - centres[i])
+            work.vectors[1, i] += pull * (jacobian[size, m] - share * centre)
+            for j in range(i + 1):
+                work.hessian[i, j] += pull * (jacobian[j, m] - centres[j])
+
+
+@kernel
+def _move(terms: Records, work: Workspace, first: int, last: int, shifts: bool) -> float:
+    """Apply the step to one series' linearized residuals, and return what that gains."""
+    size, jacobian = len(work.hessian), work.jacobian
+    total = centre = gain = 0.0
+    for m in range(first, last):
+        terms[m].moved = jacobian[size, m]
+        for i in range(size):
+            terms[m].moved += jacobian[i, m] * work.vectors[2, i]
+        total, centre = total + terms[m].weight, centre + terms[m].weight * terms[m].moved
+    for m in range(first, last):
+        terms[m].moved -= centre / total if shifts and total > 0.0 else 0.0
+        before = abs(jacobian[size, m])
+        gain += jacobian[size + 1, m] * max(before, SMALLEST_RESIDUAL) * (before - abs(terms[m].moved))
+    return gain
+
+
+@kernel
+def _absolute_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
+    """Least absolute values of the linearized residuals (Osborne and Watson 1971), by reweighted least squares."""
+    size, terms, count = len(x), problem.terms, problem.settings[0].terms
+    gain, length, floor = 0.0, 0.0, 0.02
+    for m in range(count):
+        terms[m].moved = work.jacobian[size, m]
+    for _ in range(_REWEIGHTINGS):
+        for i in range(size):
+            work.vectors[1, i] = 0.0
+            for j in range(size):
+                work.hessian[i, j] = 0.0
+        for moving in (False, True):
+            gain, first = 0.0, 0
+            for j in range(len(problem.series) + 1):  # the last term is the penalty
+                own = j < len(problem.series)
+                last, shifts = first + (problem.series[j].count if own else 1), own and problem.series[j].solve_q
+                if moving:
+                    gain += _move(terms, work, first, last, shifts)
+                else:
+                    _reweigh(terms, work, first, last, shifts, floor)
+                first = last
+            if not moving:
+                length = _newton_step(problem.free, work, x, damping)[1]
+        floor *= 0.65
+    return gain, length
+
+
+@kernel
+def damped_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
+    """Leave the step in `work.vectors[2]`, and return the gain in the score that it promises, and its length."""
+    if problem.settings[0].loss == at.ABSOLUTE and len(problem.priors) == 0:
+        return _absolute_step(problem, work, x, damping)
+    return _newton_step(problem.free, work, x, damping)

@@ -1,0 +1,80 @@
+"""How often the default search reaches the best optimum that a far larger one finds, on random stocks.
+
+usage: python benchmarks/search.py [--stocks 500] [--seed 0]
+"""
+
+import argparse
+import time
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from random_stocks import HISTORIES, simulate
+
+from aspicpy.analysis.executors import executor
+from aspicpy.estimators import fit
+from aspicpy.model.assessment import Assessment, FitSettings, Model, Parameter, Series
+from aspicpy.model.reference import FOX_PHI
+
+LARGE = 120  # starts
+REACHED = 0.01  # in log likelihood
+
+
+def random_assessment(seed: tuple[int, int]) -> Assessment:
+    generator = np.random.default_rng(seed)
+    years, shape = generator.integers(15, 51), generator.choice(["logistic", "fox", "generalized"], p=[0.6, 0.2, 0.2])
+    phi = {"logistic": 0.5, "fox": FOX_PHI, "generalized": generator.uniform(0.3, 0.6)}[shape]
+    b1_k, fmsy = generator.uniform(0.4, 1.0), np.exp(generator.uniform(np.log(0.05), np.log(0.5)))
+    stock = simulate(
+        generator, generator.choice(list(HISTORIES)), years, fmsy, phi, b1_k, generator.choice([0, 0.05, 0.1])
+    )
+    on_effort = generator.random() < 0.15
+    series = []
+    for j in range(generator.integers(1, 4)):
+        index = stock.mean_biomass * generator.lognormal(-5.0, generator.uniform(0.05, 0.4), years)
+        if j or not on_effort:
+            index[: generator.integers(years // 3)] = np.nan
+        series.append(Series(f"Index {j}", catch=None if j else stock.catch, index=index))
+    return Assessment(
+        years=1960 + np.arange(years),
+        series=tuple(series),
+        model=Model(shape),
+        fit=FitSettings(
+            condition_on="effort" if on_effort else "yield", loss="absolute" if generator.random() < 0.15 else "log"
+        ),
+        parameters={"b1_k": Parameter(fixed=b1_k)} if generator.random() < 0.5 else {},
+    )
+
+
+def compare(seed: tuple[int, int]) -> tuple[float, bool, bool, float]:
+    """How far the default falls short, whether each search's fit is flagged as suspect, and the default's time."""
+    assessment, began = random_assessment(seed), time.process_time()
+    usual = fit(assessment)
+    seconds = time.process_time() - began
+    large = fit(replace(assessment, fit=replace(assessment.fit, starts=LARGE)))
+    shortfall = usual.statistics.negative_log_likelihood - large.statistics.negative_log_likelihood
+    return shortfall, usual.status.suspect, large.status.suspect, seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stocks", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    fit(random_assessment((options.seed, 0)))  # compile once, not in every worker
+    with executor() as pool:
+        results = list(pool.map(compare, [(options.seed, i) for i in range(options.stocks)]))
+    tally = Counter()
+    for i, (shortfall, flagged, best_flagged, _) in enumerate(results):
+        tally["suspect" if best_flagged else "sound", shortfall <= REACHED] += 1
+        if shortfall > REACHED:
+            print(f"stock {i}: short by {shortfall:.3f}; default flagged: {flagged}; best flagged: {best_flagged}")
+    for kind in ("sound", "suspect"):
+        print(f"best optimum {kind}: reached in {tally[kind, True]} of {tally[kind, True] + tally[kind, False]}")
+    reached = tally["sound", True] + tally["suspect", True]
+    milliseconds = 1e3 * np.median([result[3] for result in results])
+    print(f"all: {reached / len(results):.1%}; median time of a default fit {milliseconds:.0f} ms")
+
+
+if __name__ == "__main__":
+    main()

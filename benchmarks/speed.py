@@ -1,0 +1,113 @@
+"""aspicpy's own times and memory. Each figure is a median, with the kernels cached unless it says otherwise.
+
+usage: python benchmarks/speed.py [PART ...]      (parts: commands, first, computing, scaling, study; default: all)
+"""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from random_stocks import simulate
+from timing import ASPICPY, ROOT, SAMPLES, measure
+
+import aspicpy
+
+LONG = ROOT / "benchmarks" / "inputs" / "simulated_62_years.inp"
+
+
+def command(label: str, *words: object, repeats: int = 7, cold: bool = False) -> float:
+    costs = []
+    for _ in range(repeats + (repeats > 1)):  # the first of several fills the cache
+        with tempfile.TemporaryDirectory() as scratch:
+            out = ["--out", scratch] if words[0] not in ("--help", "check") else []
+            costs.append(
+                measure([*ASPICPY, *words, *out], Path(scratch), {"ASPICPY_CACHE_DIR": scratch} if cold else {})
+            )
+    seconds, megabytes = map(median, zip(*costs[-repeats:], strict=True))
+    print(f"| {label} | {seconds:.3g} s | {megabytes:.0f} MB |", flush=True)
+    return seconds
+
+
+def call(label: str, function: Callable[[], object], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats + 1):
+        began = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - began)
+    print(f"| {label} | {median(times[1:]):.2g} s | |", flush=True)
+    return median(times[1:])
+
+
+def commands() -> None:
+    command("`--help`", "--help")
+    command("`check`, hake", "check", SAMPLES / "hake.yaml")
+    command("`fit`, hake", "fit", SAMPLES / "hake.yaml")
+    command("`bootstrap`, albacore, 1,000 trials", "bootstrap", SAMPLES / "albacore.yaml")
+    command("`report`, hake, 1,000 trials", "report", SAMPLES / "hake.yaml", repeats=3)
+
+
+def first() -> None:
+    command("the first `fit` after installing", "fit", SAMPLES / "hake.yaml", repeats=1, cold=True)
+
+
+def computing() -> None:
+    for estimator in ("observation", "total_error", "kalman", "state_space"):
+        hake = aspicpy.read(SAMPLES / "hake.yaml", {"fit.estimator": estimator})
+        call(f"`{estimator}` fit, hake", lambda hake=hake: aspicpy.fit(hake))
+    fitted = aspicpy.fit(SAMPLES / "hake.yaml")
+    call("profile of MSY, hake", lambda: aspicpy.profile(fitted))
+    rule = {"management.gain": 0.6, "management.rules": [{"rule": "ices"}]}
+    call(
+        "`evaluate` by the filter, 1,000 replicates of 50 years",
+        lambda: aspicpy.evaluate(fitted, rule, replicates=1000),
+    )
+
+
+def scaling() -> None:
+    def stock(years: int, series: int) -> aspicpy.Assessment:
+        generator = np.random.default_rng(1)
+        true = simulate(generator, "decline and recovery", years, 6.0 / years)  # the same history at any length
+        indices = {f"index{j}": true.mean_biomass * generator.lognormal(0, 0.2, years) for j in range(series)}
+        return aspicpy.read(
+            {
+                "data": {"year": np.arange(years) + 1000, "catch": true.catch, **indices},
+                "series": [{"catch": "catch"}, *({"index": name} for name in indices)],
+                "parameters": {"b1_k": {"fixed": 1}},
+            }
+        )
+
+    for years, series, trials in ((40, 2, 1000), (400, 2, 1000), (40, 20, 1000), (40, 2, 10_000)):
+        given = stock(years, series)
+        label = f"fit and {trials:,} trials, {years} years, {series} indices"
+        call(label, lambda given=given, trials=trials: aspicpy.bootstrap(given, trials=trials), 3)
+    one, two = (
+        command(
+            f"`bootstrap`, 62 years, 100,000 trials, `--jobs {jobs}`",
+            "bootstrap",
+            LONG,
+            "--trials",
+            100_000,
+            "--jobs",
+            jobs,
+            repeats=1,
+        )
+        for jobs in (1, 2)
+    )
+    print(f"| two cores over one | {one / two:.2f} times | |")
+
+
+def study() -> None:
+    command("Williams and Prager's study", "study", SAMPLES / "studies" / "williams_prager_2002.yaml", repeats=1)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (commands, first, computing, scaling, study)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        raise SystemExit(f"unknown: {', '.join(unknown)}\n{__doc__}")
+    print("| Work | Time | Memory |\n|---|---|---|")
+    for name in sys.argv[1:] or parts:
+        parts[name]()
