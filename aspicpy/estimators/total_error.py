@@ -1,4 +1,4 @@
-"""Total error (Ludwig, Walters and Cooke 1988; Punt 2003): each year's process deviation is a parameter."""
+"""Total error (Punt 2003): each year's process deviation is a parameter."""
 
 import numpy as np
 

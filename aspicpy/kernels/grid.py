@@ -1,4 +1,4 @@
-"""The numerically integrated state-space likelihood (de Valpine and Hastings 2002; Punt 2003, eq. 4-9).
+"""The numerically integrated state-space likelihood (Punt 2003, eq. 4-9).
 
 Each year has a grid of its own, laid where a Gaussian update says that the state will be. So the same few points serve
 whether either sigma is large or next to zero. Only the placing is Gaussian; the densities on the grid are exact.

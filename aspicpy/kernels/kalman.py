@@ -1,7 +1,7 @@
 """The extended Kalman filter, and total error (Punt 2003).
 
-Iterating the filter and its smoother is Gauss-Newton on the banded least-squares problem of total error (Bell 1994),
-so the two share their arithmetic.
+Iterating the filter and its smoother is Gauss-Newton on the banded least-squares problem of total error, so
+the two share their arithmetic.
 """
 
 from math import log, sqrt

@@ -39,7 +39,7 @@ def _contract(objective: Objective, problem: Problem, work: Workspace) -> int:
     """Run the simplex until it settles, and return the row of its best vertex."""
     simplex, centre, first, other = work.simplex, work.vectors[1], work.vectors[2], work.vectors[3]
     size = len(centre)
-    easing = 1.0 / max(size, 2)  # Gao and Han's (2012) coefficients, which hold up in many dimensions
+    easing = 1.0 / max(size, 2)  # coefficients that ease with the dimension hold up better in many
     for _ in range(_STEPS_A_PARAMETER * size):
         best, second, worst = _rank(simplex)
         width = 0.0

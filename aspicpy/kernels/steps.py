@@ -83,7 +83,7 @@ def _move(terms: Records, work: Workspace, first: int, last: int, shifts: bool) 
 
 @kernel
 def _absolute_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
-    """Least absolute values of the linearized residuals (Osborne and Watson 1971), by reweighted least squares."""
+    """Least absolute values of the linearized residuals, by reweighted least squares."""
     size, terms, count = len(x), problem.terms, problem.settings[0].terms
     gain, length, floor = 0.0, 0.0, 0.02
     for m in range(count):

@@ -133,11 +133,11 @@ def _stock_slots(assessment: Assessment) -> list[Slot]:
     phi = _slot("phi", shape, 0.5, 0.05, 0.95, logged=False)
 
     name = scale_parameter(assessment)
-    largest_r = LARGEST_DISCRETE_R if assessment.discrete else 6.0
+    largest_r = LARGEST_DISCRETE_R if assessment.discrete else 10.0
     largest_fmsy = largest_r / (1.0 if assessment.model.shape != "logistic" and phi.bounds[0] < 0.5 else 2.0)
     defaults = {
         "k": (10.0 * msy.start, catch / 5.0, catch * 5000.0),
-        "fmsy": (0.2, 0.001, largest_fmsy if assessment.discrete else 3.0),
+        "fmsy": (0.2, 0.001, largest_fmsy if assessment.discrete else 5.0),
         "r": (0.4, 0.002, largest_r),
     }
     scale = _slot(name, given(name), *defaults[name])
