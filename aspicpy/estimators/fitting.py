@@ -44,14 +44,14 @@ def _fit_shapes(assessment: Assessment) -> Fit:
         return results.assemble(*_optimize(assessment, table, notices), notices)
 
     logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
-    table = _near(table, logistic_found.points[0], assessment.fit.bounds_factor)
+    table = _from_logistic(table, logistic, logistic_found.points[0])
     if shape.grid is None:
-        solver, found = _optimize(assessment, table, notices, logistic_found.points[:1])
+        solver, found = _optimize(assessment, table, notices)
         return results.with_shape_test(results.assemble(solver, found, notices), logistic, logistic_found)
 
     low, high, step = shape.grid
     shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
-    fits = [_optimize(assessment, _fixed(table, "phi", phi), notices, logistic_found.points[:1]) for phi in shapes]
+    fits = [_optimize(assessment, _fixed(table, "phi", phi), notices) for phi in shapes]
     best = min(range(len(fits)), key=lambda i: fits[i][1].points[0, at.SCORE])
     if best in (0, len(fits) - 1) and len(fits) > 1:
         message = f"The best shape, phi = {shapes[best]:.3g}, is at the end of its grid. Widen parameters.phi.grid."
@@ -86,22 +86,23 @@ def _fixed(table: Sequence[Slot], name: str, value: float) -> list[Slot]:
     return [replace(slot, **held) if slot.name == name else slot for slot in table]  # type: ignore[arg-type]
 
 
-def _near(table: Sequence[Slot], logistic: Array, factor: float) -> list[Slot]:
-    """Bounds on MSY and K as a factor either side of the logistic estimates, in place of the user's."""
-    spans = {"msy": (logistic[at.MSY], factor), "k": (logistic[at.K], factor * _K_FACTOR)} if factor else {}
+def _from_logistic(table: Sequence[Slot], logistic: Solver, point: Array) -> list[Slot]:
+    """As in ASPIC, other shapes start from the logistic fit, about which `fit.bounds_factor` bounds MSY and K."""
+    factor, sound = logistic.assessment.fit.bounds_factor, not logistic.bound_names(point)
+    spans = {"msy": factor, "k": factor * _K_FACTOR} if factor else {}
     changed = list(table)
     for i, slot in enumerate(table):
+        centre = float(point[logistic.names[slot.name]])
         if slot.estimated and slot.name in spans:
-            centre, span = map(float, spans[slot.name])
-            changed[i] = replace(slot, start=centre, bounds=(centre / span, centre * span))
+            changed[i] = replace(slot, start=centre, bounds=(centre / spans[slot.name], centre * spans[slot.name]))
+        elif slot.estimated and sound and slot.name != "phi" and not slot.start_given:
+            changed[i] = replace(slot, start=centre)
     return changed
 
 
-def _optimize(
-    assessment: Assessment, table: Sequence[Slot], notices: list[Notice], hints: Array | None = None
-) -> tuple[Solver, Found]:
+def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notice]) -> tuple[Solver, Found]:
     solver = _solver(assessment, table, np.array([series.weight for series in assessment.series]))
-    found = search(solver, hints)
+    found = search(solver)
     if not assessment.fit.reweight:
         return solver, found
     point = found.points[0]

@@ -71,10 +71,10 @@ def free_records(slots: Sequence[Slot], names: dict[str, int]) -> Records:
         low, high = slot.bounds
         if slot.logged:
             low = low or SMALLEST_SIGMA  # only a sigma may be bounded by zero
-            rows.append((np.log(low), np.log(high), 1.0, names[slot.name], True))
+            rows.append((np.log(low), np.log(high), 1.0, 0.0, 0.0, names[slot.name], True))
         else:  # a unit step then means about as much as one on the log scale
             unit = 0.25 if slot.name == "phi" else high / 5.0
-            rows.append((low / unit, high / unit, unit, names[slot.name], False))
+            rows.append((low / unit, high / unit, unit, 0.0, 0.0, names[slot.name], False))
     return np.array(rows, at.FREE)
 
 

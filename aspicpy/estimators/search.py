@@ -18,6 +18,7 @@ _ROUGH = 1e-3  # the tolerance of the first descents, most of which end at the s
 _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ by less than this share
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
+_SAFE_LEVEL = np.log(0.6)
 _SPAN = np.array([0.0, 0.2, 0.8, 1.0])
 _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the best for other data
 
@@ -34,7 +35,7 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
     `hints` are optima of a related problem, whose values for the free parameters are tried too.
     """
     settings = solver.assessment.fit
-    user = refit(solver, solver.start)
+    user = _from_start(solver)
     kinked = settings.loss == "absolute"  # a descent then only gets near
     points = user
     if settings.search == "global" and solver.free:
@@ -51,12 +52,23 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
         unfinished = np.flatnonzero(hopeful)[: max(1, count // 4)]
         points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
         points = _distinct(points)
-    points[0] = solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+        if not (points[0, at.CONVERGED] and points[0, at.RESTARTS]):
+            points[0] = solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
     points = solver.refine(np.vstack([points[listed], user]))
     user, points = points[-1], _distinct(points)
     return Found(points, int(np.argmax(_same(points, user))))
+
+
+def _from_start(solver: Solver) -> Array:
+    """The optimum that the start leads to. A default MSY that collapses the stock is first raised until it does not."""
+    start = solver.run(solver.start)
+    given = any(slot.name == "msy" and slot.start_given for slot in solver.slots)
+    if start[0, at.UNTAKEN] > 0.0 and solver.problem.settings["pinnable"][0] and not given:
+        start[0, at.LEVEL] = _SAFE_LEVEL
+        start = solver.run(start, DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
+    return refit(solver, start)
 
 
 def refit(solver: Solver, starts: Array, observed: Array = NO_ROWS) -> Array:

@@ -18,7 +18,7 @@ from aspicpy.model.assessment import Array
 STIFF, TOO_STIFF = 30.0, 500.0
 _STIFFEST = 1e9  # past this, rounding decides whether the stock lives, so it counts as the edge of collapse
 _LEVELS = (-20.0, 5.0)
-_LEVEL_TOLERANCE = 1e-11
+_LEVEL_TOLERANCE = 1e-9
 _ROUNDING = 4e-15  # of ln MSY
 
 
@@ -41,41 +41,46 @@ def difference(problem: Problem) -> float:
 def enter(problem: Problem, x: Array, pinned: bool) -> None:
     """Choose the coordinates, and set `x` to the parameters now in `problem.values`."""
     settings, values = problem.settings[0], problem.values
-    settings.pinned = pinned
+    settings.pinned, settings.origin_msy, was_pinned = pinned, log(values[at.MSY]), settings.pinned
     for i in range(len(x)):
         free = problem.free[i]
         x[i] = log(values[free.index]) if free.logged else values[free.index] / free.unit
         if free.index == at.MSY and settings.pinnable:
             free.lower, free.upper = _LEVELS if pinned else (settings.lowest_msy, settings.highest_msy)
             x[i] = values[at.LEVEL] if pinned else x[i]
-        x[i] = min(max(x[i], free.lower), free.upper)
+        x[i] = free.origin = min(max(x[i], free.lower), free.upper)
+        free.drift = free.drift if was_pinned else 0.0
 
 
 @kernel
 def score_at(objective: Objective, problem: Problem, x: Array) -> float:
     """The score at `x`. Beyond what the bounds or the catches allow, it is that at the edge plus the distance."""
     settings, values = problem.settings[0], problem.values
-    outside = level = 0.0
+    outside, level, size = 0.0, 0.0, settings.origin_msy
     for i in range(len(problem.free)):
         free = problem.free[i]
         inside = min(max(x[i], free.lower), free.upper)
         outside += abs(x[i] - inside)
+        size += free.drift * (inside - free.origin)
         if settings.pinned and free.index == at.MSY:
             level = inside
         else:
             values[free.index] = exp(inside) if free.logged else inside * free.unit
     if settings.pinned:
-        outside += _solve_for_level(objective, problem, level)
+        outside += _solve_for_level(objective, problem, level, size)
     else:
         evaluate(objective, problem)
     return values[at.SCORE] + (outside if values[at.SCORE] < INFEASIBLE else outside * INFEASIBLE)
 
 
 @kernel
-def _solve_for_level(objective: Objective, problem: Problem, level: float) -> float:
-    """Evaluate at the MSY that comes nearest to `level`, by secants within a bracket. Returns what it misses by."""
+def _solve_for_level(objective: Objective, problem: Problem, level: float, size: float) -> float:
+    """Evaluate at the MSY that comes nearest to `level`, and return what it misses by.
+
+    It takes secants within a bracket, from a guess at ln MSY: its `size`.
+    """
     settings, values = problem.settings[0], problem.values
-    size, slope = log(values[at.MSY]), max(settings.level_slope, 1.0)
+    size, slope = min(max(size, settings.lowest_msy), settings.highest_msy), max(settings.level_slope, 1.0)
     low, high, last_size, last_miss, miss, reach = -inf, inf, 0.0, inf, 0.0, max(1e-3 / slope, 1e-10)
     for attempt in range(100):
         values[at.MSY] = exp(size)
@@ -99,4 +104,4 @@ def _solve_for_level(objective: Objective, problem: Problem, level: float) -> fl
         size, last, reach = min(max(size + step, settings.lowest_msy), settings.highest_msy), size, 6.0 * reach
         if size == last:
             break
-    return abs(miss) if abs(miss) > 1e-6 else 0.0
+    return abs(miss) if abs(miss) > max(1e-6, 10.0 * _ROUNDING * slope) else 0.0

@@ -3,6 +3,8 @@
 The gradient is the score's own, by differences. The Hessian is Gauss-Newton's, or Fisher's, from the objective's terms.
 """
 
+from math import log
+
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
 from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
@@ -22,6 +24,9 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
     settings = problem.settings[0]
     size, count, level, nudge = len(x), settings.terms, problem.values[at.LEVEL], difference(problem)
     gradient, steps, jacobian = work.vectors[1], work.vectors[2], work.jacobian
+    settings.origin_msy = log(problem.values[at.MSY])
+    for i in range(size):
+        problem.free[i].origin = x[i]
     for m in range(count):
         jacobian[size, m], jacobian[size + 1, m] = problem.terms[m].value, problem.terms[m].curve
     for i in range(size):
@@ -37,7 +42,9 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
         x[i] = centre
         if moved >= INFEASIBLE:
             return False
-        if problem.free[i].index == at.MSY and not settings.pinned:
+        if settings.pinned:
+            problem.free[i].drift = (log(problem.values[at.MSY]) - settings.origin_msy) / steps[i]
+        elif problem.free[i].index == at.MSY:
             settings.level_slope = (problem.values[at.LEVEL] - level) / steps[i]
         gradient[i] = (moved - score) / steps[i]
         for m in range(count):

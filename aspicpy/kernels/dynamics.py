@@ -13,8 +13,8 @@ from aspicpy.kernels.problem import AVERAGE
 # Four-point Gauss-Legendre on [0, 1].
 _NODES = (0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970262)
 _WEIGHTS = (0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.17392742256872692)
-# A panel spans this much of the fastest rate at its start, which holds the mean to about 1e-7.
-_PANEL = 0.7
+# A panel spans this much of the fastest rate at its start, which holds the mean to better than 1e-6.
+_PANEL = 0.85
 # Newton's method squares its error, so after a step this small F is right to about 1e-12.
 _LAST_STEP = 3e-6
 
@@ -122,7 +122,7 @@ def _mean_biomass(x: float, f: float, c: float, p: float) -> tuple[float, float]
     mean = slope = time = 0.0
     while True:
         # Panels widen with time in any case: whatever changes quickly has by then died away.
-        fastest = max(abs(c * z / (1.0 + p * z) - f), c / (1.0 + p * z), abs(c - p * f))
+        fastest = max(abs(c * z / (1.0 + p * z) - f) * max(1.0, abs(p)), 0.6 * c / (1.0 + p * z), 0.6 * abs(c - p * f))
         width = min(1.0 - time, max(1e-5, 0.3 * time, _PANEL / fastest))
         for i in range(4):
             z, z_slope = _linear_at(first, f, time + width * _NODES[i], c, p)
@@ -156,12 +156,13 @@ def _discrete_year(x: float, catch: float, stock: Dynamics) -> Year:
 
 
 @kernel
-def _guess_f(x: float, catch: float, c: float, p: float, hint: float) -> float:
-    """F from the first terms of the mean's Taylor series, or the hint where they would be a poor guide."""
+def guess_f(x: float, catch: float, stock: Dynamics) -> float:
+    """F from the first terms of the mean's Taylor series, or zero where they would be a poor guide."""
+    c, p = stock.c, stock.p
     harvest, rate = catch / x, _rate(x, c, p)
     crowding = c - p * rate
-    if max(harvest, abs(rate), 0.5 * crowding) > (0.45 if hint > 0.0 else 0.7):
-        return hint
+    if stock.discrete or max(harvest, abs(rate), 0.5 * crowding) > 0.7:
+        return 0.0
     f = harvest * (1.0 - 0.5 * rate) / (1.0 - 0.5 * harvest)
     for _ in range(2):
         net = rate - f
@@ -173,16 +174,16 @@ def _guess_f(x: float, catch: float, c: float, p: float, hint: float) -> float:
 @kernel
 def take(x: float, catch: float, stock: Dynamics) -> Year:
     """A year with a given catch, at the least F that takes it, or at `max_f` if none does."""
-    return take_near(x, catch, stock, 0.0)
+    return take_near(x, catch, stock, guess_f(x, catch, stock))
 
 
 @kernel
-def take_near(x: float, catch: float, stock: Dynamics, hint: float) -> Year:
-    """`take`, made quicker by a likely F."""
+def take_near(x: float, catch: float, stock: Dynamics, guess: float) -> Year:
+    """`take`, from a guess at F. A poor one costs only time."""
     if stock.discrete:
         return _discrete_year(x, catch, stock)
     c, p = stock.c, stock.p
-    f = min(_guess_f(x, catch, c, p, hint), stock.max_f)
+    f = min(max(guess, 0.0), stock.max_f)
     for attempt in range(50):
         # F - catch/mean(F) is concave and nearly straight, so Newton's method climbs to its first root.
         mean, mean_slope = _mean_biomass(x, f, c, p)

@@ -46,12 +46,14 @@ def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[A
 #: `scale` is K, FMSY or R, whichever is searched for, and `terms` counts those in use. `detail` asks for all that a
 #: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
 SETTINGS = _record(
-    "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope",
+    "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
+    "origin_msy",
     "loss scale terms evaluations_left",
     "discrete on_effort stationary detail pinnable pinned",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
-FREE = _record("lower upper unit", "index", "logged")
+#: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.
+FREE = _record("lower upper unit origin drift", "index", "logged")
 #: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
 SERIES = _record(
     "weight timing power lowest_q highest_q loss",
@@ -63,7 +65,7 @@ SERIES = _record(
 CELL = _record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
 #: One year, in the units of the catch. The rest is for filters, whose state is ln(B/K) at the year's start.
 YEAR = _record(
-    "catch k c biomass mean end f taken "
+    "catch k c biomass mean end f taken correction "
     "predicted predicted_variance filtered filtered_variance slope state spread correlation shock"
 )
 EFFECT = _record("", "target form index")

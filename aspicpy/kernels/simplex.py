@@ -9,6 +9,7 @@ from aspicpy.model.assessment import Array
 _FLAT = 1e-8  # in log likelihood: a simplex has settled when its vertices differ by less
 _REPEATS = 1e-6  # and the best value has repeated when a restart gains less
 _SMALLEST = 1e-11  # a simplex this small has settled too, at a cliff
+_SIZES = (0.01, -0.003)  # of a new simplex: small, so that it keeps to the optimum that a descent led to
 _MOST_RESTARTS = 12
 _STEPS_A_PARAMETER = 150
 
@@ -78,7 +79,7 @@ def _contract(objective: Objective, problem: Problem, work: Workspace) -> int:
 def nelder_mead(objective: Objective, problem: Problem, work: Workspace, x: Array) -> tuple[bool, int]:
     """Move `x` to an optimum. Returns whether the best value repeated, and the number of runs."""
     simplex, size = work.simplex, len(x)
-    score, step = score_at(objective, problem, x), 0.1
+    score, step = score_at(objective, problem, x), _SIZES[0]
     for run in range(1, _MOST_RESTARTS + 1):
         for row in range(size + 1):
             for i in range(size):
@@ -92,5 +93,5 @@ def nelder_mead(objective: Objective, problem: Problem, work: Workspace, x: Arra
             break
         if gain < (_REPEATS if score < INFEASIBLE else _REPEATS * INFEASIBLE):
             return score < INFEASIBLE, run
-        step = -0.03 if step > 0.0 else 0.1  # a simplex of another size and sense gets past what stalled the last
+        step = _SIZES[run % 2]  # a simplex of another size and sense gets past what stalled the last
     return False, run
