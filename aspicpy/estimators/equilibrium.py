@@ -17,7 +17,7 @@ CAUTION = Notice(
 
 
 class Equilibrium(Solver):
-    kernel = staticmethod(regressions.solve_equilibrium)
+    score = staticmethod(regressions.score_equilibrium)
     has_likelihood = False  # neighbouring averages share their data
     has_trajectory = False
 

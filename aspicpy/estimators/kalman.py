@@ -5,4 +5,4 @@ from aspicpy.kernels import kalman
 
 
 class Kalman(TwoErrors):
-    kernel = staticmethod(kalman.solve_kalman)
+    score = staticmethod(kalman.score_kalman)

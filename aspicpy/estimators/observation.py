@@ -8,7 +8,7 @@ from aspicpy.model.assessment import Array, Parameter
 
 
 class ObservationError(Solver):
-    kernel = staticmethod(observation.solve)
+    score = staticmethod(observation.score)
 
     def prepare(self) -> set[str]:
         """Use the closed forms for q and sigma, unless q drives the stock or a prior or profile has a say in it."""

@@ -18,7 +18,7 @@ CAUTION = Notice(
 
 
 class ProcessError(Solver):
-    kernel = staticmethod(regressions.solve_process)
+    score = staticmethod(regressions.score_process)
     has_process_error = True
 
     def prepare(self) -> set[str]:

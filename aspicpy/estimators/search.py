@@ -18,6 +18,7 @@ _ROUGH = 1e-3  # the tolerance of the first descents, most of which end at the s
 _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ by less than this share
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
+_MOST_ROUNDS = 6  # of descent and simplex at the best optimum; only one on the edge of collapse needs a second
 _SAFE_LEVEL = np.log(0.6)
 _SPAN = np.array([0.0, 0.2, 0.8, 1.0])
 _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the best for other data
@@ -52,8 +53,10 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
         unfinished = np.flatnonzero(hopeful)[: max(1, count // 4)]
         points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
         points = _distinct(points)
-        if not (points[0, at.CONVERGED] and points[0, at.RESTARTS]):
-            points[0] = solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+        for _ in range(_MOST_ROUNDS):
+            before, points[0] = points[0, at.SCORE], solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+            if points[0, at.SCORE] > before - _ROUGH:
+                break
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
     points = solver.refine(np.vstack([points[listed], user]))
@@ -108,7 +111,10 @@ def _refit_absolute(solver: Solver, starts: list[Array], observed: Array) -> tup
     best, others = _best(tries), np.array(tries)
     far = np.abs(np.log(others[..., at.K] / best[:, at.K])) > 0.1
     close = others[..., at.SCORE] < best[:, at.SCORE] + 1.0
-    return solver.run(best, 1, at.ALWAYS, observed=observed), np.asarray((far & close).any(axis=0))
+    finished = solver.run(best, 1, at.ALWAYS, tolerance=_ROUGH / 100.0, observed=observed)
+    return finished, np.asarray(
+        (far & close).any(axis=0)
+    )
 
 
 def _best(tries: list[Array]) -> Array:

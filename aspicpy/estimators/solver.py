@@ -1,4 +1,4 @@
-"""What every estimator is: an assessment's arrays, and a kernel that searches them."""
+"""What every estimator is: an assessment's arrays, and a kernel that scores them."""
 
 import copy
 from collections.abc import Sequence
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from aspicpy.estimators import layout
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.problem import Batch, Problem, Workspace
+from aspicpy.kernels.internals import address_of
+from aspicpy.kernels.optimizer import optimize
+from aspicpy.kernels.problem import Batch, Problem
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.parameters import SMALLEST_SIGMA, Slot
@@ -61,7 +63,9 @@ class Solver:
 
     # What an estimator supplies
 
-    def kernel(self, problem: Problem, work: Workspace, batch: Batch) -> None:
+    @staticmethod
+    def score(problem: Problem) -> float:
+        """The entry in `kernels` that evaluates this estimator's objective."""
         raise NotImplementedError
 
     def prepare(self) -> set[str]:
@@ -124,7 +128,7 @@ class Solver:
         batch = Batch(
             points, np.ascontiguousarray(observed), draws, paths, from_level, descent_steps, tolerance, simplex
         )
-        self.kernel(self.problem, self.work, batch)
+        optimize(address_of(self.score, self.problem), self.problem, self.work, batch)
         if data is not None:
             self.problem.cells[:] = data
         self.problem.years["shock"] = 0.0

@@ -14,7 +14,7 @@ SETTLED = 0.005
 
 
 class StateSpace(TwoErrors):
-    kernel = staticmethod(grid.solve)
+    score = staticmethod(grid.score)
     costly = True
 
     def prepare(self) -> set[str]:

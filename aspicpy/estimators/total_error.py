@@ -10,7 +10,7 @@ from aspicpy.model.assessment import Array
 
 
 class TotalError(TwoErrors):
-    kernel = staticmethod(kalman.solve_total_error)
+    score = staticmethod(kalman.score_total_error)
 
     def first_biomass(self, point: Array, stocks: Stocks, generator: np.random.Generator, count: int) -> Array:
         return np.full(count, point[at.B1])

@@ -35,7 +35,7 @@ def kernel(function: Function) -> Function:
 
 
 def objective(function: Function) -> Function:
-    """A kernel that is passed to the optimizer. Unlike a dispatcher it carries no address, so callers can be cached."""
+    """A kernel that is passed to `scoring.evaluate`. Passing a dispatcher would defeat the cache."""
     from numba.extending import register_jitable
 
     return cast(Function, register_jitable(**_INNER)(function))
@@ -45,7 +45,7 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls, always with the same types. It is cached, and releases the GIL."""
     from numba import njit
 
-    from aspicpy.kernels.cache import keep
+    from aspicpy.kernels.internals import keep
 
     dispatcher = njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, _nrt=False)(function)
     keep(dispatcher, cache_folder())

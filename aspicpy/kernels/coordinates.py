@@ -10,8 +10,8 @@ from math import exp, inf, log, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.internals import call
 from aspicpy.kernels.problem import INFEASIBLE, Problem
-from aspicpy.kernels.scoring import Objective, evaluate
 from aspicpy.model.assessment import Array
 
 #: How many times as fast as ln MSY the level must move for pinning to pay, and for differences to fail without it.
@@ -53,7 +53,7 @@ def enter(problem: Problem, x: Array, pinned: bool) -> None:
 
 
 @kernel
-def score_at(objective: Objective, problem: Problem, x: Array) -> float:
+def score_at(scorer: int, problem: Problem, x: Array) -> float:
     """The score at `x`. Beyond what the bounds or the catches allow, it is that at the edge plus the distance."""
     settings, values = problem.settings[0], problem.values
     outside, level, size = 0.0, 0.0, settings.origin_msy
@@ -67,14 +67,14 @@ def score_at(objective: Objective, problem: Problem, x: Array) -> float:
         else:
             values[free.index] = exp(inside) if free.logged else inside * free.unit
     if settings.pinned:
-        outside += _solve_for_level(objective, problem, level, size)
+        outside += _solve_for_level(scorer, problem, level, size)
     else:
-        evaluate(objective, problem)
+        call(scorer, problem)
     return values[at.SCORE] + (outside if values[at.SCORE] < INFEASIBLE else outside * INFEASIBLE)
 
 
 @kernel
-def _solve_for_level(objective: Objective, problem: Problem, level: float, size: float) -> float:
+def _solve_for_level(scorer: int, problem: Problem, level: float, size: float) -> float:
     """Evaluate at the MSY that comes nearest to `level`, and return what it misses by.
 
     It takes secants within a bracket, from a guess at ln MSY: its `size`.
@@ -84,7 +84,7 @@ def _solve_for_level(objective: Objective, problem: Problem, level: float, size:
     low, high, last_size, last_miss, miss, reach = -inf, inf, 0.0, inf, 0.0, max(1e-3 / slope, 1e-10)
     for attempt in range(100):
         values[at.MSY] = exp(size)
-        evaluate(objective, problem)
+        call(scorer, problem)
         closed = high - low < 2.0 * _ROUNDING
         if values[at.UNTAKEN] > 0.0:
             low, step = size, high - size if closed else reach

@@ -9,7 +9,6 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
 from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
-from aspicpy.kernels.scoring import Objective
 from aspicpy.kernels.steps import damped_step
 from aspicpy.model.assessment import Array
 
@@ -19,7 +18,7 @@ _LONGEST_STEP = 1.0  # a factor of e in any parameter
 
 
 @kernel
-def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: Array, score: float) -> bool:
+def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, score: float) -> bool:
     """Fill in the gradient and Hessian at `x`, the point last scored. False if both sides of it are impossible."""
     settings = problem.settings[0]
     size, count, level, nudge = len(x), settings.terms, problem.values[at.LEVEL], difference(problem)
@@ -36,7 +35,7 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
             steps[i] = -steps[i]
             x[i] = centre + steps[i]
             if problem.free[i].lower <= x[i] <= problem.free[i].upper:
-                moved = score_at(objective, problem, x)
+                moved = score_at(scorer, problem, x)
                 if moved < INFEASIBLE:
                     break
         x[i] = centre
@@ -59,16 +58,14 @@ def _differentiate(objective: Objective, problem: Problem, work: Workspace, x: A
 
 
 @kernel
-def descend(
-    objective: Objective, problem: Problem, work: Workspace, x: Array, most_steps: int, tolerance: float
-) -> bool:
+def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps: int, tolerance: float) -> bool:
     """Move `x` downhill. True if it gets to where a full step would gain less than `tolerance`."""
     step, trial = work.vectors[2], work.vectors[3]
-    score, damping = score_at(objective, problem, x), 1e-2
+    score, damping = score_at(scorer, problem, x), 1e-2
     for _ in range(most_steps):
         if score >= INFEASIBLE or problem.settings[0].evaluations_left < 0:
             return False
-        if not _differentiate(objective, problem, work, x, score):
+        if not _differentiate(scorer, problem, work, x, score):
             return False
         if not problem.settings[0].pinned and is_stiff(problem, TOO_STIFF):
             return False
@@ -81,7 +78,7 @@ def descend(
             if length <= _LONGEST_STEP:
                 for i in range(len(x)):
                     trial[i] = min(max(x[i] + step[i], problem.free[i].lower), problem.free[i].upper)
-                reached = score_at(objective, problem, trial)
+                reached = score_at(scorer, problem, trial)
                 if reached < score:
                     break
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))

@@ -9,9 +9,8 @@ from math import exp, log, log1p, log2, pi, sqrt
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
 from aspicpy.kernels.dynamics import biomass_at, take
-from aspicpy.kernels.optimizer import optimize
-from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Records, Workspace
-from aspicpy.kernels.scoring import dynamics_of
+from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
+from aspicpy.kernels.scoring import dynamics_of, evaluate
 from aspicpy.kernels.states import (
     assimilate,
     first_variance,
@@ -160,5 +159,5 @@ def integrated(problem: Problem) -> float:
 
 
 @entry
-def solve(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(integrated, problem, work, batch)
+def score(problem: Problem) -> float:
+    return evaluate(integrated, problem)

@@ -8,9 +8,8 @@ from math import log, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.optimizer import optimize
-from aspicpy.kernels.problem import Batch, Problem, Records, Workspace
-from aspicpy.kernels.scoring import add_term, dynamics_of, excess_b1, least_squares
+from aspicpy.kernels.problem import Problem, Records
+from aspicpy.kernels.scoring import add_term, dynamics_of, evaluate, excess_b1, least_squares
 from aspicpy.kernels.states import assimilate, first_variance, linearize, penalized, process_variance, seen_from, trace
 
 _SETTLED = 1e-7  # in the states; the sum of squares is then right to the square of this
@@ -108,10 +107,10 @@ def total_error(problem: Problem) -> float:
 
 
 @entry
-def solve_kalman(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(extended_kalman, problem, work, batch)
+def score_kalman(problem: Problem) -> float:
+    return evaluate(extended_kalman, problem)
 
 
 @entry
-def solve_total_error(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(total_error, problem, work, batch)
+def score_total_error(problem: Problem) -> float:
+    return evaluate(total_error, problem)

@@ -6,9 +6,8 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
 from aspicpy.kernels.dynamics import Dynamics, Year, biomass_at, fish, guess_f, take_near
 from aspicpy.kernels.losses import observation_loss
-from aspicpy.kernels.optimizer import optimize
-from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Records, Workspace
-from aspicpy.kernels.scoring import record_year
+from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
+from aspicpy.kernels.scoring import evaluate, record_year
 from aspicpy.model.reference import SMALLEST_BIOMASS
 
 # A stock whose level moves this many times as fast as MSY magnifies any error in F, which is then solved for twice.
@@ -107,5 +106,5 @@ def observation_error(problem: Problem) -> float:
 
 
 @entry
-def solve(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(observation_error, problem, work, batch)
+def score(problem: Problem) -> float:
+    return evaluate(observation_error, problem)

@@ -3,11 +3,11 @@
 from math import log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.compiling import entry, kernel
 from aspicpy.kernels.coordinates import STIFF, enter, is_stiff, score_at
 from aspicpy.kernels.descent import descend
+from aspicpy.kernels.internals import call
 from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
-from aspicpy.kernels.scoring import Objective, evaluate
 from aspicpy.kernels.simplex import nelder_mead
 
 _CONFIRMED = 1e-4  # a simplex that gains less than this in its whole budget confirms where it began
@@ -33,7 +33,7 @@ def _load(problem: Problem, batch: Batch, row: int) -> None:
 
 
 @kernel
-def _search(objective: Objective, problem: Problem, work: Workspace, batch: Batch) -> None:
+def _search(scorer: int, problem: Problem, work: Workspace, batch: Batch) -> None:
     x, values, settings = work.vectors[0], problem.values, problem.settings[0]
     pinned, score, converged, runs = batch.from_level, INFEASIBLE, False, 0
     stage = min(batch.descent_steps, _STAGE) if settings.pinnable else batch.descent_steps
@@ -43,8 +43,8 @@ def _search(objective: Objective, problem: Problem, work: Workspace, batch: Batc
     )
     for steps in range(stage, batch.descent_steps + 2 * stage, stage):
         enter(problem, x, pinned)
-        converged = descend(objective, problem, work, x, stage, batch.tolerance)
-        before, score, pinned = score, score_at(objective, problem, x), is_stiff(problem, STIFF)
+        converged = descend(scorer, problem, work, x, stage, batch.tolerance)
+        before, score, pinned = score, score_at(scorer, problem, x), is_stiff(problem, STIFF)
         stalled = steps >= batch.descent_steps or not score < before - 10.0 * batch.tolerance
         if converged or (stalled and pinned == settings.pinned):
             break
@@ -54,23 +54,26 @@ def _search(objective: Objective, problem: Problem, work: Workspace, batch: Batc
     if confirming or (batch.simplex != at.NEVER and not converged):
         brief = pinned and batch.simplex == at.IF_NEEDED
         settings.evaluations_left = (_BRIEF_SIMPLEX_EVALUATIONS if brief else _SIMPLEX_EVALUATIONS) * len(x)
-        repeated, runs = nelder_mead(objective, problem, work, x)
-        gain = score - score_at(objective, problem, x)
+        repeated, runs = nelder_mead(scorer, problem, work, x, batch.tolerance)
+        gain = score - score_at(scorer, problem, x)
         converged = repeated or (score < INFEASIBLE and gain < _CONFIRMED)
     enter(problem, x, False)
     values[at.CONVERGED], values[at.RESTARTS] = converged, runs
 
 
-@kernel
-def optimize(objective: Objective, problem: Problem, work: Workspace, batch: Batch) -> None:
-    """Descend from each point and finish with the simplex, as far as `batch` asks. With no steps, just evaluate."""
+@entry
+def optimize(scorer: int, problem: Problem, work: Workspace, batch: Batch) -> None:
+    """Descend from each point and finish with the simplex, as far as `batch` asks. With no steps, just evaluate.
+
+    `scorer` is the address of an estimator's `score`.
+    """
     values = problem.values
     for row in range(len(batch.points)):
         _load(problem, batch, row)
         if len(problem.free) and batch.descent_steps:
-            _search(objective, problem, work, batch)
+            _search(scorer, problem, work, batch)
         else:
-            evaluate(objective, problem)
+            call(scorer, problem)
             if not len(problem.free):
                 values[at.CONVERGED], values[at.RESTARTS] = 1.0, 0.0
         for i in range(len(values)):

@@ -5,9 +5,8 @@ from math import nan
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
 from aspicpy.kernels.dynamics import equilibrium_biomass, production, take
-from aspicpy.kernels.optimizer import optimize
-from aspicpy.kernels.problem import Batch, Problem, Records, Workspace
-from aspicpy.kernels.scoring import add_term, dynamics_of, least_squares, record_year
+from aspicpy.kernels.problem import Problem, Records
+from aspicpy.kernels.scoring import add_term, dynamics_of, evaluate, least_squares, record_year
 
 
 @kernel
@@ -65,10 +64,10 @@ def equilibrium(problem: Problem) -> float:
 
 
 @entry
-def solve_process(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(process_error, problem, work, batch)
+def score_process(problem: Problem) -> float:
+    return evaluate(process_error, problem)
 
 
 @entry
-def solve_equilibrium(problem: Problem, work: Workspace, batch: Batch) -> None:
-    optimize(equilibrium, problem, work, batch)
+def score_equilibrium(problem: Problem) -> float:
+    return evaluate(equilibrium, problem)

@@ -1,11 +1,13 @@
-"""numba's cache, made quick to load and harmless when it fails. The only module that relies on numba's internals."""
+"""All that relies on numba's internals: a cache that loads quickly and fails harmlessly, and calls by address."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numba import config
+from numba import config, typeof, types
 from numba.core.caching import FunctionCache, NullCache
+from numba.extending import intrinsic
 
 from aspicpy.kernels.compiling import announce_compilation
 
@@ -44,3 +46,28 @@ def keep(dispatcher: Any, folder: Path | None) -> None:
         dispatcher._cache = _Cache(dispatcher.py_func)
     finally:
         config.CACHE_DIR = usual
+
+
+def address_of(dispatcher: Any, argument: Any) -> int:
+    """Where an entry that takes `argument` and returns a float is in memory, once it is compiled or loaded.
+
+    The optimizer calls a score by its address. So it is compiled once for all estimators, and numba does not optimize
+    the score again with every layer of the optimizer, which would double the wait on a first run.
+    """
+    if not dispatcher.overloads:
+        dispatcher.compile(types.float64(typeof(argument)))
+    (compiled,) = dispatcher.overloads.values()
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+
+def _call(_typing_context: Any, address: Any, argument: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        kind = context.call_conv.get_function_type(types.float64, [argument])
+        function = builder.inttoptr(values[0], kind.as_pointer())
+        return context.call_conv.call_function(builder, function, types.float64, [argument], [values[1]])[1]
+
+    return types.float64(address, argument), generate
+
+
+#: In a kernel, `call(address, argument)` runs what `address_of` found.
+call: Callable[[int, Any], float] = intrinsic(_call)
