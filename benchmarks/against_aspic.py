@@ -9,11 +9,12 @@ import argparse
 import shutil
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from timing import ASPICPY, ROOT, SAMPLES, measure
+from timing import ASPICPY, ROOT, measure
 
 
 def race(label: str, ours: Callable[[], float], theirs: Callable[[], float], options: argparse.Namespace) -> None:
@@ -29,8 +30,9 @@ def race(label: str, ours: Callable[[], float], theirs: Callable[[], float], opt
 
 
 def variants(folder: Path, count: int) -> list[str]:
-    """Copies of the hake sample, each with its own noise on the index."""
-    lines, generator = (SAMPLES / "hake.inp").read_text(encoding="utf-8").splitlines(), np.random.default_rng(0)
+    """Copies of the hake file, each with its own noise on the index."""
+    lines = (ROOT / "tests" / "aspic5" / "hake.inp").read_text(encoding="utf-8").splitlines()
+    lines[3], generator = "1", np.random.default_rng(0)  # a verbosity at which ASPIC writes its report and no more
     first = [line.split()[:1] for line in lines].index(["CC"]) + 1
     names = [f"run{i:04}.inp" for i in range(count)]
     for name in names:
@@ -45,7 +47,7 @@ def main() -> None:
     parser.add_argument("aspic", type=Path)
     parser.add_argument("files", nargs="*", type=Path, default=sorted((ROOT / "benchmarks" / "inputs").glob("*.inp")))
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--patience", type=float, default=40, help="seconds after which ASPIC is not run again")
+    parser.add_argument("--patience", type=float, default=20, help="seconds after which ASPIC is not run again")
     parser.add_argument("--batch", type=int, default=1000, help="files in the batch")
     options = parser.parse_args()
     aspic = options.aspic.resolve()
@@ -53,11 +55,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
 
+        def timed(calls: list[list[object]]) -> float:
+            for path in folder.iterdir():  # ASPIC would stop to ask before replacing a result
+                if path.suffix != ".inp":
+                    path.unlink()
+            return sum(measure(call, folder).seconds for call in calls)
+
         def pair(verb: str, names: list[str]) -> tuple[Callable[[], float], Callable[[], float]]:
-            return (
-                lambda: measure([*ASPICPY, verb, *names], folder).seconds,
-                lambda: sum(measure([aspic, name], folder).seconds for name in names),
-            )
+            return partial(timed, [[*ASPICPY, verb, *names]]), partial(timed, [[aspic, name] for name in names])
 
         for file in options.files:
             shutil.copy(file, folder)

@@ -11,7 +11,6 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from random_stocks import simulate
 from timing import ASPICPY, ROOT, SAMPLES, measure
 
 import aspicpy
@@ -68,6 +67,8 @@ def computing() -> None:
 
 
 def scaling() -> None:
+    from random_stocks import simulate  # numba loaded here would count toward each command's memory
+
     def stock(years: int, series: int) -> aspicpy.Assessment:
         generator = np.random.default_rng(1)
         true = simulate(generator, "decline and recovery", years, 6.0 / years)  # the same history at any length

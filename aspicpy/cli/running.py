@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
     from aspicpy.reports.output import Output
 
+MOST_NAMED = 30  # of the files written
 COMPILING = "Compiling the numerical code for this kind of fit. This is done once, and later runs start at once."
 
 
@@ -130,6 +131,7 @@ def about(path: Path, message: str) -> str:
 def show_summary(summary: Document, written: list[Path]) -> None:
     terminal.show(summary)
     first, *others = written
-    terminal.say(
-        "\nWrote " + ", ".join([str(first), *(p.name if p.parent == first.parent else str(p) for p in others)])
-    )
+    names = [str(first), *(p.name if p.parent == first.parent else str(p) for p in others)]
+    if len(names) > MOST_NAMED:
+        names[MOST_NAMED // 2 : -MOST_NAMED // 2] = [f"{len(names) - MOST_NAMED:,} more"]
+    terminal.say("\nWrote " + ", ".join(names))

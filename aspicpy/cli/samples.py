@@ -45,7 +45,7 @@ def next_step(name: str) -> str:
         return "man"
     sample = next(iter(files(name).values()))
     if sample.parent.name == "studies":
-        return "aspicpy study"
+        return "aspicpy evaluate" if "\nmanagement:" in sample.read_text(encoding="utf-8") else "aspicpy study"
     return "aspicpy run" if sample.suffix in CONTROL_SUFFIXES[1:] else "aspicpy fit"
 
 

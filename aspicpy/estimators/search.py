@@ -112,9 +112,7 @@ def _refit_absolute(solver: Solver, starts: list[Array], observed: Array) -> tup
     far = np.abs(np.log(others[..., at.K] / best[:, at.K])) > 0.1
     close = others[..., at.SCORE] < best[:, at.SCORE] + 1.0
     finished = solver.run(best, 1, at.ALWAYS, tolerance=_ROUGH / 100.0, observed=observed)
-    return finished, np.asarray(
-        (far & close).any(axis=0)
-    )
+    return finished, np.asarray((far & close).any(axis=0))
 
 
 def _best(tries: list[Array]) -> Array:

@@ -10,7 +10,8 @@ stock:
   indices: [{q: 1, timing: start}]
 
 model: {shape: generalized}
-fit: {b1_penalty: 0, search: local}   # from one start, the default, which knows nothing of the truth
+fit: {b1_penalty: 0, search: local}   # from a logistic fit, as in the paper
+tolerate: [knife_edge, not_identified]   # which leaves the paper's failures: no convergence, or a bound
 estimators: [observation, equilibrium]
 
 factors:
