@@ -44,10 +44,10 @@ def _apply_effects(problem: Problem) -> None:
 
 @kernel
 def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
-    """F is the sum of q times effort. Where q depends on the year's mean biomass, the two are iterated."""
-    values, fished = problem.values, x
+    """F is the sum of q times effort. Where q depends on the year's mean biomass, secants reconcile the two."""
+    values, fished, last_fished, last_gap = problem.values, x, 0.0, 0.0
     year = Year(0.0, 0.0, x, x, 0.0)
-    for _ in range(200):
+    for _ in range(50):
         f, dependent = 0.0, False
         for j in range(len(problem.series)):
             series, cell = problem.series[j], problem.cells[j, t]
@@ -57,9 +57,11 @@ def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
                     q, dependent = q * (fished * problem.years[t].k / values[at.K]) ** (series.power - 1.0), True
                 f += q * (values[cell.effort_at] if cell.effort_at else cell.effort)
         year = fish(x, f, stock)
-        if stock.discrete or not dependent or abs(year.mean - fished) < 1e-13 * x:
+        gap = year.mean - fished
+        if stock.discrete or not dependent or abs(gap) < 1e-12 * x:
             return year
-        fished = 0.5 * (fished + year.mean)
+        slope = min((gap - last_gap) / (fished - last_fished), -0.1) if last_fished else -1.0
+        fished, last_fished, last_gap = max(fished - gap / slope, 0.1 * fished), fished, gap
     return Year(year.f, year.catch, year.mean, year.end, year.catch)
 
 

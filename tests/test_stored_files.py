@@ -1,0 +1,25 @@
+"""Files that users stored with each format version still open, and results keep every key. Never edit `stored/`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
+
+
+def keys(value, path=""):
+    if isinstance(value, dict):
+        return {found for key, item in value.items() for found in {f"{path}.{key}", *keys(item, f"{path}.{key}")}}
+    return keys(value[0], path) if isinstance(value, list) and value else set()
+
+
+@pytest.mark.parametrize("version", VERSIONS, ids=lambda version: version.name)
+def test_a_stored_assessment_repeats(cli, folder, version):
+    shutil.copytree(version, folder, dirs_exist_ok=True)
+    then = json.loads(Path("hake.bootstrap.json").read_text(encoding="utf-8"))
+    assert cli("run", "future.ctl", "--json").json["trials"] == 5  # from the stored hake.bio
+    now = cli("bootstrap", "hake.yaml", "--json").json
+    assert keys(then) <= keys(now)
+    assert now["estimates"]["msy"] == pytest.approx(then["estimates"]["msy"], rel=1e-4)
