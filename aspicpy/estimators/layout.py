@@ -86,7 +86,7 @@ def prior_records(given: Sequence[tuple[str, str, Sequence[float]]], names: dict
 
 def workspace(problem: Problem) -> Workspace:
     size = len(problem.free)
-    shapes = ((4, size), (size + 1, size + 1), (size, size), (size, size), (size + 2, len(problem.terms)))
+    shapes = ((5, size), (size + 1, size + 1), (size, size), (size, size), (size + 2, len(problem.terms)))
     return Workspace(*(np.zeros(shape) for shape in shapes))
 
 

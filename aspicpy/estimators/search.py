@@ -19,6 +19,7 @@ _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ b
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
 _MOST_ROUNDS = 6  # of descent and simplex at the best optimum; only one on the edge of collapse needs a second
+_HOPELESS = 1e6  # a stock whose level moves this many times as fast as MSY is on a knife edge, however long the search
 _SAFE_LEVEL = np.log(0.6)
 _SPAN = np.array([0.0, 0.2, 0.8, 1.0])
 _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the best for other data
@@ -71,7 +72,10 @@ def _from_start(solver: Solver) -> Array:
     if start[0, at.UNTAKEN] > 0.0 and solver.problem.settings["pinnable"][0] and not given:
         start[0, at.LEVEL] = _SAFE_LEVEL
         start = solver.run(start, DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
-    return refit(solver, start)
+    point = refit(solver, start)
+    if not point[0, at.CONVERGED] and solver.problem.settings["level_slope"][0] < _HOPELESS:
+        point = solver.run(point, DESCENT_STEPS, at.ALWAYS)
+    return point
 
 
 def refit(solver: Solver, starts: Array, observed: Array = NO_ROWS) -> Array:

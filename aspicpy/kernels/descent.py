@@ -9,10 +9,11 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
 from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
-from aspicpy.kernels.steps import damped_step
+from aspicpy.kernels.steps import bend_step, damped_step
 from aspicpy.model.assessment import Array
 
 _STALLED_GAIN = 1e-4  # when rounding lets no step gain anything, this near is near enough
+_MOST_BENDS = 3
 _LEAST_DAMPING = 1e-7
 _LONGEST_STEP = 1.0  # a factor of e in any parameter
 
@@ -58,9 +59,26 @@ def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, sco
 
 
 @kernel
+def _try_step(
+    scorer: int, problem: Problem, work: Workspace, x: Array, damping: float, score: float, gain: float
+) -> float:
+    """Score the step from `x`, bending it if it gains less than it promised. The point is left in `trial`."""
+    step, trial, reached = work.vectors[2], work.vectors[3], INFEASIBLE
+    for bends in range(1 if problem.settings[0].loss == at.ABSOLUTE else _MOST_BENDS + 1):
+        if bends:
+            bend_step(problem, work, x, trial, damping)
+        for i in range(len(x)):
+            trial[i] = min(max(x[i] + step[i], problem.free[i].lower), problem.free[i].upper)
+        before, reached = reached, score_at(scorer, problem, trial)
+        if reached < score - (0.0 if bends else 0.6 * gain) or not reached < before:
+            break
+    return reached
+
+
+@kernel
 def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps: int, tolerance: float) -> bool:
     """Move `x` downhill. True if it gets to where a full step would gain less than `tolerance`."""
-    step, trial = work.vectors[2], work.vectors[3]
+    trial = work.vectors[3]
     score, damping = score_at(scorer, problem, x), 1e-2
     for _ in range(most_steps):
         if score >= INFEASIBLE or problem.settings[0].evaluations_left < 0:
@@ -76,9 +94,7 @@ def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps
                 return True
         while True:
             if length <= _LONGEST_STEP:
-                for i in range(len(x)):
-                    trial[i] = min(max(x[i] + step[i], problem.free[i].lower), problem.free[i].upper)
-                reached = score_at(scorer, problem, trial)
+                reached = _try_step(scorer, problem, work, x, damping, score, gain)
                 if reached < score:
                     break
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))

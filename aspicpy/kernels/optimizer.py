@@ -13,7 +13,7 @@ from aspicpy.kernels.simplex import nelder_mead
 _CONFIRMED = 1e-4  # a simplex that gains less than this in its whole budget confirms where it began
 _STAGE = 8  # steps of descent between choices of coordinates
 # Budgets for each parameter, which only a search along the edge of collapse uses up.
-_EVALUATIONS_A_STEP, _BRIEF_SIMPLEX_EVALUATIONS, _SIMPLEX_EVALUATIONS = 5, 150, 2000
+_EVALUATIONS_A_STEP, _BRIEF_SIMPLEX_EVALUATIONS, _SIMPLEX_EVALUATIONS = 5, 200, 2000
 
 
 @kernel
@@ -52,7 +52,7 @@ def _search(scorer: int, problem: Problem, work: Workspace, batch: Batch) -> Non
     # Pinned scores are dear, so the simplex is not asked merely to confirm an optimum there.
     confirming = batch.simplex == at.ALWAYS and (not pinned or settings.loss == at.ABSOLUTE)
     if confirming or (batch.simplex != at.NEVER and not converged):
-        brief = pinned and batch.simplex == at.IF_NEEDED
+        brief = batch.simplex == at.IF_NEEDED
         settings.evaluations_left = (_BRIEF_SIMPLEX_EVALUATIONS if brief else _SIMPLEX_EVALUATIONS) * len(x)
         repeated, runs = nelder_mead(scorer, problem, work, x, batch.tolerance)
         gain = score - score_at(scorer, problem, x)

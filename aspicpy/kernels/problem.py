@@ -94,7 +94,7 @@ class Problem(NamedTuple):
 class Workspace(NamedTuple):
     """The optimizer's arrays, for d free parameters."""
 
-    vectors: Array  # (4, d)
+    vectors: Array  # (5, d)
     simplex: Array  # (d + 1, d + 1): a vertex and its score in each row
     hessian: Array  # (d, d)
     factor: Array  # (d, d)

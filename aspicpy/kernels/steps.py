@@ -115,3 +115,23 @@ def damped_step(problem: Problem, work: Workspace, x: Array, damping: float) -> 
     if problem.settings[0].loss == at.ABSOLUTE and len(problem.priors) == 0:
         return _absolute_step(problem, work, x, damping)
     return _newton_step(problem.free, work, x, damping)
+
+
+@kernel
+def bend_step(problem: Problem, work: Workspace, x: Array, trial: Array, damping: float) -> None:
+    """Solve for the step again, allowing for how far the terms at `trial`, just scored, left their straight lines.
+
+    In a narrow, curved valley this keeps a long step on the floor, where a straight one would climb the wall.
+    """
+    size, jacobian, gradient, kept = len(x), work.jacobian, work.vectors[1], work.vectors[4]
+    for i in range(size):
+        kept[i] = gradient[i]
+    for m in range(problem.settings[0].terms):
+        bend = problem.terms[m].value - jacobian[size, m]
+        for i in range(size):
+            bend -= jacobian[i, m] * (trial[i] - x[i])
+        for i in range(size):
+            gradient[i] += jacobian[i, m] * jacobian[size + 1, m] * bend
+    _newton_step(problem.free, work, x, damping)
+    for i in range(size):
+        gradient[i] = kept[i]
