@@ -21,7 +21,8 @@ def text(path):
 
 @pytest.mark.parametrize("name", ["README.md", "docs/commands.md", "docs/estimators.md", "man/aspicpy.1"])
 def test_the_commands_shown_succeed(name, folder, cli):
-    lines = re.findall(r"(?m)^(?:\$ )?aspicpy ([a-z]+ .*?)(?: +#.*)?$", text(ROOT / name))
+    code = "".join(re.findall(r"(?s)(?:```|\.nf)(.*?)(?:```|\.fi)", text(ROOT / name)))
+    lines = re.findall(r"(?m)^aspicpy (.*?)(?: +#.*)?$", code)
     assert lines
     if not lines[0].startswith("init"):
         cli("init", "--example", "hake")
