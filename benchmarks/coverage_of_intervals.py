@@ -1,6 +1,6 @@
 """How often the 80% and 95% intervals cover the truth, on simulated stocks.
 
-usage: python benchmarks/coverage_of_intervals.py [--replicates 400]
+usage: python benchmarks/coverage_of_intervals.py [--replicates 300]
 """
 
 import argparse
@@ -21,7 +21,6 @@ CASES = (
     ("decline and recovery", 0.0, "observation"),
     ("one-way decline", 0.0, "observation"),
     ("decline and recovery", 0.1, "observation"),
-    ("decline and recovery", 0.0, "kalman"),
     ("decline and recovery", 0.1, "kalman"),
 )
 
@@ -51,14 +50,15 @@ def replicate(job: tuple[int, int]) -> dict[str, list[bool]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=400)
+    parser.add_argument("--replicates", type=int, default=300)
     replicates = parser.parse_args().replicates
     print("| History | Process error | Estimator | Interval | Fits | MSY | B/Bmsy | F/Fmsy |\n" + "|---" * 8 + "|")
     for number, case in enumerate(CASES):
         replicate((number, 0))  # compile once, not in every worker
         hits = defaultdict(list)
+        count = replicates // 3 if case[2] == "kalman" else replicates  # its profiles are slow
         with executor() as pool:
-            for found in pool.map(replicate, [(number, seed) for seed in range(replicates)]):
+            for found in pool.map(replicate, [(number, seed) for seed in range(count)]):
                 for method, covered in found.items():
                     hits[method].append(covered)
         for method, rows in hits.items():

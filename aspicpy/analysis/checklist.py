@@ -92,7 +92,7 @@ def _residuals(residuals: Sequence[ResidualTests]) -> Check:
     if any(tests.runs_p < SIGNIFICANCE or tests.ljung_box_p < SIGNIFICANCE for tests in tested):
         advice.append(
             "For runs or autocorrelation, try another shape, catchability in blocks or process error "
-            "(fit.estimator: state_space); bootstrap.resampling: block allows for it in the intervals."
+            "(fit.estimator: state_space). While they remain, the intervals may be far too narrow."
         )
     if any(tests.shapiro_p < SIGNIFICANCE for tests in tested):
         advice.append("For residuals that are not normal, check the outlying years, and try fit.loss: absolute.")
