@@ -22,6 +22,7 @@ CASES = (
     ("one-way decline", 0.0, "observation"),
     ("decline and recovery", 0.1, "observation"),
     ("decline and recovery", 0.1, "kalman"),
+    ("decline and recovery", 0.1, "kalman, sigma known"),
 )
 
 
@@ -30,7 +31,13 @@ def replicate(job: tuple[int, int]) -> dict[str, list[bool]]:
     (history, process_error, estimator), generator = CASES[job[0]], np.random.default_rng(job[1])
     stock = simulate(generator, history, YEARS, FMSY, process_error=process_error)
     index = stock.mean_biomass * generator.lognormal(0.0, INDEX_SD, YEARS)
-    settings = {"fit.estimator": estimator, "model.time": "continuous", "parameters.b1_k.fixed": 1, "seed": job[1] + 1}
+    settings = {
+        "fit.estimator": estimator.partition(",")[0],
+        "model.time": "continuous",
+        "parameters.b1_k.fixed": 1,
+        "seed": job[1] + 1,
+    }
+    settings |= {"parameters.sigma_process.fixed": process_error} if estimator.endswith("known") else {}
     fit = aspicpy.fit(year=np.arange(YEARS) + 1990, catch=stock.catch, cpue=index, settings=settings)
     if fit.status.suspect:
         return {}
@@ -40,12 +47,16 @@ def replicate(job: tuple[int, int]) -> dict[str, list[bool]]:
         limits = ((stock.truth[name], *intervals[name][level]) for name in QUANTITIES for level in LEVELS)
         return [not (truth < low or truth > high) for truth, low, high in limits]
 
-    trials, profiles = aspicpy.bootstrap(fit, trials=TRIALS, jobs=1), profile(fit, QUANTITIES).profiles
+    trials = aspicpy.bootstrap(fit, trials=TRIALS, jobs=1)
     found = {"bias-corrected": covers(trials.bias_corrected), "percentile": covers(trials.percentile)}
-    if estimator == "observation" and process_error:
+    if estimator != "observation":  # a filter's profiles in continuous time are too slow to repeat so often
+        return found
+    if process_error:
         blocks = aspicpy.bootstrap(aspicpy.read(fit, {"bootstrap.resampling": "block"}), trials=TRIALS, jobs=1)
         found["bias-corrected, blocks"] = covers(blocks.bias_corrected)
-    return found | {"profile": covers({name: each.intervals for name, each in profiles.items()})}
+    return found | {
+        "profile": covers({name: each.intervals for name, each in profile(fit, QUANTITIES).profiles.items()})
+    }
 
 
 def main() -> None:
@@ -56,7 +67,7 @@ def main() -> None:
     for number, case in enumerate(CASES):
         replicate((number, 0))  # compile once, not in every worker
         hits = defaultdict(list)
-        count = replicates // 3 if case[2] == "kalman" else replicates  # its profiles are slow
+        count = replicates if case[2] == "observation" else replicates // 3
         with executor() as pool:
             for found in pool.map(replicate, [(number, seed) for seed in range(count)]):
                 for method, covered in found.items():
