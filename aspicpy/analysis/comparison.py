@@ -88,7 +88,10 @@ def _observations(fit: Fit) -> list[list[Observation]]:
 
 
 def _is_lognormal(fit: Fit) -> bool:
-    return fit.assessment.uses_cv or (fit.assessment.fit.estimator, fit.assessment.fit.loss) == ("observation", "log")
+    return fit.assessment.fit.has_variances or (fit.assessment.fit.estimator, fit.assessment.fit.loss) == (
+        "observation",
+        "log",
+    )
 
 
 def _basis(fit: Fit) -> dict[str, Hashable]:
@@ -108,7 +111,7 @@ def _basis(fit: Fit) -> dict[str, Hashable]:
 def _full_aicc(fit: Fit) -> float:
     """With the constants and the variance that least squares on logs leaves out."""
     whole = fit.statistics
-    if fit.assessment.uses_cv:
+    if fit.assessment.fit.has_variances:
         return whole.aicc
     weights = np.concatenate([series.weight[series.weight > 0] for series in fit.series])
     constant = 0.5 * (len(weights) * (1.0 + math.log(2.0 * math.pi)) - float(np.log(weights).sum()))
@@ -125,7 +128,7 @@ def _run(name: str, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
     else:
         members = [fits[other] for other in groups[number]]
         weightings = {tuple(sorted(row for rows in _observations(member) for row in rows)) for member in members}
-        mixed = len(weightings) > 1 or any(member.assessment.uses_cv for member in members)
+        mixed = len(weightings) > 1 or any(member.assessment.fit.has_variances for member in members)
         scores = np.array([_full_aicc(member) if mixed else member.statistics.aicc for member in members])
         own = float(scores[groups[number].index(name)])
         delta = own - float(np.nanmin(scores))

@@ -56,7 +56,7 @@ def observation_sigma(fit: Fit, j: int) -> float:
         return 0.0
     if assessment.fit.estimator not in TWO_ERROR_ESTIMATORS:
         return math.sqrt(np.nanmean(fit.series[j].residual ** 2))
-    given = np.nanmean(np.log1p(series.cv**2)) if series.cv is not None and assessment.uses_cv else 0.0
+    given = np.nanmean(np.log1p(series.cv**2)) if series.cv is not None and assessment.fit.has_variances else 0.0
     return math.sqrt(np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2 + given)
 
 

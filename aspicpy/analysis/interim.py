@@ -14,9 +14,9 @@ from aspicpy.model.checks_fault import Fault
 from aspicpy.model.checks_interim import check_interim
 from aspicpy.model.errors import Notice
 from aspicpy.model.interim import DelayDifference, Interim, InterimYear, NewIndex, Update
+from aspicpy.model.likelihood import Z_95
 from aspicpy.model.results import Fit, Status
 
-Z_95 = 1.959963984540054
 #: An index further than this many standard deviations from its prediction is worth a second look.
 SURPRISE = 3.0
 _NUDGE = 1e-5

@@ -46,7 +46,7 @@ def _standardized(fit: Fit, j: int) -> Array:
     loss = "additive" if assessment.fit.estimator == "process" else assessment.fit.loss
     divisors = {"additive": np.ones(1), "proportional": series.observed, "constant_cv": series.predicted}
     residuals = (series.observed - series.predicted) / divisors[loss] if loss in divisors else series.residual
-    if assessment.uses_cv and given.cv is not None:
+    if assessment.fit.has_variances and given.cv is not None:
         residuals = residuals / np.sqrt(np.log1p(given.cv**2) + np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2)
     return np.asarray(residuals * np.sqrt(assessment.annual_weights(given)))
 

@@ -132,7 +132,7 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
     for j, series in enumerate(assessment.series):
         row = cells[j]
         row["observed"], row["weight"] = assessment.observed(series), assessment.annual_weights(series)
-        if series.cv is not None and assessment.uses_cv:
+        if series.cv is not None and assessment.fit.has_variances:
             row["variance"] = np.log1p(series.cv**2)
         if _fishes(assessment, series):
             assert series.catch is not None

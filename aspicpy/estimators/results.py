@@ -13,7 +13,7 @@ from aspicpy.kernels import problem as at
 from aspicpy.model import reference
 from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array
 from aspicpy.model.errors import Notice
-from aspicpy.model.likelihood import aicc, f_test, is_least_squares
+from aspicpy.model.likelihood import Z_95, aicc, f_test, is_least_squares
 from aspicpy.model.results import (
     Estimates,
     Fit,
@@ -31,7 +31,6 @@ _SCALARS = [field.name for field in fields(Estimates) if field.name in at.VALUES
 _WITHOUT_DYNAMICS = {"msy", "phi", "n", "b_bmsy", "f_fmsy", "depletion", "equilibrium_yield", "effort_msy"}
 # An optimum can lie so near collapse that rounding decides its fate anew each time. MSY is then raised by these shares.
 _MARGINS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6)
-_Z_95 = 1.959963984540054
 
 
 def quantities(solver: Solver, points: Array) -> dict[str, Array]:
@@ -176,8 +175,8 @@ def _trajectory(solver: Solver, estimates: Estimates) -> Trajectory:
         production=end - biomass + catch,
         b_bmsy=biomass / estimates.bmsy,
         f_fmsy=f / estimates.fmsy,
-        biomass_low=biomass * np.exp(-_Z_95 * spread),
-        biomass_high=biomass * np.exp(_Z_95 * spread),
+        biomass_low=biomass * np.exp(-Z_95 * spread),
+        biomass_high=biomass * np.exp(Z_95 * spread),
         process_deviation=_process_deviations(solver),
     )
 
@@ -201,14 +200,14 @@ def _series_fit(solver: Solver, j: int, point: Array) -> SeriesFit:
         catch = series.catch * years["taken"] / np.where(years["catch"] > 0, years["catch"], 1.0)
     used = (cells["weight"] > 0) & ~np.isnan(observed + predicted)
     scatter = np.var(observed[used]) if used.any() else 0.0
-    summed = not assessment.uses_cv and assessment.fit.loss != "constant_cv"
+    summed = not assessment.fit.has_variances and assessment.fit.loss != "constant_cv"
     return SeriesFit(
         name=series.name,
         observed=observed,
         predicted=predicted,
         residual=np.where(np.isnan(predicted), np.nan, _log_residuals(solver)[j]),
         weight=np.where(guessed, 0.0, solver.cell_weights[j]),
-        one_step_residual=cells["one_step"] * (1.0 if assessment.uses_cv else np.nan),
+        one_step_residual=cells["one_step"] * (1.0 if assessment.fit.has_variances else np.nan),
         catchability=q,
         predicted_catch=catch,
         series_weight=float(solver.weights[j]),

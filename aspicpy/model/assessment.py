@@ -130,6 +130,11 @@ class FitSettings:
     averaging_years: int = 3  # for the equilibrium estimator
     sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator
 
+    @property
+    def has_variances(self) -> bool:
+        """Whether each series has a variance of its own in the likelihood, given as CVs or estimated."""
+        return self.estimator in ("kalman", "state_space") or self.loss == "likelihood"
+
 
 @dataclass(frozen=True)
 class BootstrapSettings:
@@ -201,12 +206,6 @@ class Assessment:
         for j, series in enumerate(self.series):
             given |= {f"q.{j}": series.q, f"sigma_observation.{j}": series.sigma}
         return {name: parameter.prior for name, parameter in given.items() if parameter.prior is not None}
-
-    @property
-    def uses_cv(self) -> bool:
-        """Whether each series has a variance of its own in the likelihood, of which any `cv` is a part."""
-        estimator = self.fit.estimator
-        return estimator in ("kalman", "state_space") or (estimator == "observation" and self.fit.loss == "likelihood")
 
     @property
     def total_catch(self) -> Array:

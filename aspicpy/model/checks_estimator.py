@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspicpy.model.assessment import Assessment, FitSettings, Parameter
+from aspicpy.model.assessment import Assessment, Parameter
 from aspicpy.model.checks_fault import Fault, Key, listed
 from aspicpy.model.checks_settings import given_parameters
 from aspicpy.model.parameters import slots
@@ -13,11 +13,6 @@ FILTERS = ("kalman", "state_space")
 REGRESSIONS = ("process", "equilibrium")
 #: A series' variance is its sum of squares over N - 2.
 FEWEST_FOR_REWEIGHTING = 3
-
-
-def has_variances(settings: FitSettings) -> bool:
-    """Whether each series has a variance of its own, given as CVs or estimated."""
-    return settings.estimator in FILTERS or settings.loss == "likelihood"
 
 
 def check_estimator(assessment: Assessment) -> None:
@@ -72,7 +67,7 @@ def _check_sigmas(assessment: Assessment) -> None:
         problem = f"the {settings.estimator} estimator has no such parameter. Remove it, or set `fit.estimator` to"
         raise Fault(f"{problem} `kalman` or `state_space`.", ("parameters", "sigma_process"))
     for j, series in enumerate(assessment.series):
-        if series.sigma != Parameter() and not has_variances(settings):
+        if series.sigma != Parameter() and not settings.has_variances:
             problem = "this fit has no sigma for each series. Remove it, or use `fit.loss: likelihood` or the"
             raise Fault(f"{problem} kalman or state_space estimator.", ("series", j, "sigma"))
         if series.sigma.fixed == 0 and series.cv is None and (settings.estimator not in FILTERS or process.fixed == 0):

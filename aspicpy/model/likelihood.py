@@ -4,6 +4,9 @@ import math
 
 from aspicpy.model.assessment import Assessment
 
+#: The standard normal quantile of a 95% interval.
+Z_95 = 1.959963984540054
+
 
 def aicc(negative_log_likelihood: float, observations: int, parameters: int) -> float:
     spare = observations - parameters - 1

@@ -165,7 +165,7 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
 def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
     name, settings = f"sigma_observation.{j}", assessment.fit
     known = series.cv is not None and not settings.extra_variance and series.sigma == Parameter()
-    if not assessment.uses_cv or known or series.weight == 0 or not assessment.annual_weights(series).any():
+    if not assessment.fit.has_variances or known or series.weight == 0 or not assessment.annual_weights(series).any():
         return Slot(name)
     return _slot(name, series.sigma, 0.2, SMALLEST_SIGMA, 100.0)
 

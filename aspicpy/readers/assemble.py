@@ -11,7 +11,6 @@ import numpy as np
 from aspicpy.model.assessment import Array, Assessment, Series, Source
 from aspicpy.model.checks import check
 from aspicpy.model.checks_data import MEASURES, check_size
-from aspicpy.model.checks_estimator import has_variances
 from aspicpy.model.checks_fault import Fault, Key
 from aspicpy.model.checks_notices import notices
 from aspicpy.model.checks_settings import POSITIVE
@@ -57,7 +56,7 @@ def _entries(control: Control, data: Data, document: Document) -> tuple[tuple[Se
     if others or any(getattr(entry, name) is not None for name in ("catch", *MEASURES)):
         return control.series, []
     chosen = recognize(data)
-    if not has_variances(control.fit) or (entry.cv, entry.se, entry.log_se) != (None, None, None):
+    if not control.fit.has_variances or (entry.cv, entry.se, entry.log_se) != (None, None, None):
         chosen.pop("cv", None)
     names: dict[str, Any] = {role: data.spelling(column) for role, column in chosen.items()}
     named = [entry.weight, entry.annual_weight, entry.cv, entry.se, entry.log_se, *entry.catchability.covariates]

@@ -38,7 +38,7 @@ def objective_type(assessment: Assessment) -> str:
     settings = assessment.fit
     if assessment.priors:
         return "MAP"
-    if assessment.uses_cv or settings.loss == "constant_cv":
+    if assessment.fit.has_variances or settings.loss == "constant_cv":
         return "MLE"
     if settings.loss == "absolute":
         return "LAV"
