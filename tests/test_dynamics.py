@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from stocks import growth, ode_year
 
 from aspicpy.kernels.stocks import Stocks, exponent_from_phi
@@ -23,6 +24,19 @@ def test_a_year_agrees_with_the_ode_solver(n):
         assert year.mean[0] == pytest.approx(mean, rel=MEAN)
         assert year.end[0] == pytest.approx(end, rel=END + 100 * abs(n - nearest))
         assert year.seen[0, 0] == pytest.approx(ode_year(x, f, fmsy, nearest, 0.3)[0], rel=1e-7)
+
+
+@pytest.mark.parametrize("n", [0.06, 35.0, 90.0])  # phi is 0.05, 0.9 and 0.95
+def test_extreme_shapes_hold_from_a_collapsed_stock_to_one_far_above_k(n):
+    for x, fmsy, f in itertools.product([1e-11, 1e-4, 0.5, 1.1], [0.01, 1.0, 5.0], [0.0, 1.0, 8.0]):
+
+        def change(_, state, fmsy=fmsy, f=f, x=x):  # of ln x, and of the mean over x at first
+            return n * fmsy * -np.expm1((n - 1) * min(state[0], 1.0)) / (n - 1) - f, np.exp(state[0]) / x
+
+        log_end, mean = solve_ivp(change, (0, 1), [np.log(x), 0.0], "LSODA", rtol=1e-12, atol=1e-12).y[:, -1]
+        year = Stocks(1.0, fmsy, n).fish(x, f, [1 - 1e-12])
+        assert year.mean[0] == pytest.approx(mean * x, rel=MEAN, abs=0)
+        assert year.seen[0, 0] == pytest.approx(np.exp(log_end), rel=1e-7, abs=0)
 
 
 @pytest.mark.parametrize(("n", "singular_f"), [(2.0, 0.6), (3.0, 0.45)])

@@ -11,6 +11,8 @@ from numba.extending import intrinsic
 
 from aspicpy.kernels.compiling import announce_compilation
 
+_addresses: dict[Any, int] = {}
+
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -54,10 +56,12 @@ def address_of(dispatcher: Any, argument: Any) -> int:
     The optimizer calls a score by its address. So it is compiled once for all estimators, and numba does not optimize
     the score again with every layer of the optimizer, which would double the wait on a first run.
     """
-    if not dispatcher.overloads:
-        dispatcher.compile(types.float64(typeof(argument)))
-    (compiled,) = dispatcher.overloads.values()
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    if dispatcher not in _addresses:
+        if not dispatcher.overloads:
+            dispatcher.compile(types.float64(typeof(argument)))
+        (compiled,) = dispatcher.overloads.values()
+        _addresses[dispatcher] = int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    return _addresses[dispatcher]
 
 
 def _call(_typing_context: Any, address: Any, argument: Any) -> Any:

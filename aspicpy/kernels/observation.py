@@ -4,13 +4,13 @@ from math import exp, log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.dynamics import Dynamics, Year, biomass_at, fish, guess_f, take_near
+from aspicpy.kernels.dynamics import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, biomass_at, fish, take_again
 from aspicpy.kernels.losses import observation_loss
-from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
+from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.kernels.scoring import evaluate, record_year
 from aspicpy.model.reference import SMALLEST_BIOMASS
 
-# A stock whose level moves this many times as fast as MSY magnifies any error in F, which is then solved for twice.
+# A stock whose level moves this many times as fast as MSY magnifies any error in F, which must then be exact.
 _MAGNIFIES = 1e3
 
 
@@ -65,28 +65,20 @@ def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
     return Year(year.f, year.catch, year.mean, year.end, year.catch)
 
 
-@kernel
-def _yield_year(row: Records, x: float, stock: Dynamics, exact: bool) -> Year:
-    """Successive parameters are much alike, so the last error of the guess at F mostly cancels this one."""
-    guess = guess_f(x, row.catch / row.k, stock)
-    year = take_near(x, row.catch / row.k, stock, guess + row.correction)
-    if exact and year.untaken == 0.0:
-        year = take_near(x, row.catch / row.k, stock, year.f)
-    row.correction = year.f - guess if year.untaken == 0.0 else 0.0
-    return year
-
-
 @objective
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
     _apply_effects(problem)
     years[0].biomass = values[at.B1_K] * years[0].k
-    level, exact = 0.0, settings.level_slope > _MAGNIFIES
+    level, last_step = 0.0, LAST_EXACT_STEP if settings.level_slope > _MAGNIFIES else LAST_STEP
     for t in range(len(years) - 1):
         row = years[t]
         stock = Dynamics(row.c, values[at.N] - 1.0, settings.discrete, settings.max_f)
         x = max(row.biomass / row.k, SMALLEST_BIOMASS)
-        year = _effort_year(problem, t, x, stock) if settings.on_effort else _yield_year(row, x, stock, exact)
+        if settings.on_effort:
+            year = _effort_year(problem, t, x, stock)
+        else:
+            year, row.correction = take_again(x, row.catch / row.k, stock, row.correction, last_step)
         record_year(row, row.k, year)
         years[t + 1].biomass = row.end
         level += year.end

@@ -44,7 +44,10 @@ class Stocks(NamedTuple):
     def _advance(
         self, biomass: ArrayLike, amount: ArrayLike, by_catch: bool, timings: Sequence[float | None]
     ) -> Outcome:
-        given = np.array(np.broadcast_arrays(np.atleast_1d(biomass), amount, self.k, self.fmsy, self.n), dtype=float)
+        rows = biomass, amount, self.k, self.fmsy, self.n
+        given = np.empty((len(rows), np.broadcast(*rows).size))
+        for i, row in enumerate(rows):
+            given[i] = row
         times = np.array([AVERAGE if timing is None else timing for timing in timings], dtype=float)
         out = np.empty((5 + len(times), given.shape[1]))
         _advance(given, by_catch, bool(self.discrete), float(self.max_f), times, out)

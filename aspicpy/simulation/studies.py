@@ -114,24 +114,35 @@ def _perform(
     tasks: Sequence[tuple[_Job, int]], jobs: int | None, scheduler: str | None, stack: ExitStack
 ) -> Iterator[_Record]:
     # Doing the first here compiles the kernels once, in place of once in each local worker.
-    first = [] if scheduler else [_run(tasks[0])]
+    first = [] if scheduler else _run((tasks[0][0], [tasks[0][1]]))
     pool = stack.enter_context(executor(jobs, scheduler))
-    return itertools.chain(first, pool.map(_run, tasks[len(first) :]))
+    batches = _batches(tasks[len(first) :], pool.chunk_for(len(tasks)))
+    return itertools.chain(first, itertools.chain.from_iterable(pool.map(_run, batches, chunk=1)))
 
 
-def _run(task: tuple[_Job, int]) -> _Record:
-    job, replicate = task
+def _batches(tasks: Sequence[tuple[_Job, int]], size: int) -> Iterator[tuple[_Job, list[int]]]:
+    """Replicates of one cell, which are as quick to draw together as one alone."""
+    for _, group in itertools.groupby(tasks, lambda task: task[0].position):
+        while batch := list(itertools.islice(group, size)):
+            yield batch[0][0], [replicate for _, replicate in batch]
+
+
+def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
+    job, replicates = batch
     try:
-        history = draw(job.model, job.seed, [replicate])
+        histories = draw(job.model, job.seed, replicates)
     except Fault as fault:
         raise InputError(at(fault.problem, *job.place, dotted(fault.key))) from None
-    true = truth(job.model, history, 0)
-    doubts, values = [], [[true[name] for name in job.quantities]]
-    for method in job.methods.values():
-        codes, found = _estimate(assessment_of(job.model, method, history.catch[:, 0], history.index[..., 0]))
-        doubts.append(codes)
-        values.append([found.get(name, math.nan) for name in job.quantities])
-    return _Record(job.position, replicate, int(history.redrawn[0]), doubts, values)
+    records = []
+    for i, replicate in enumerate(replicates):
+        true, data = truth(job.model, histories, i), (histories.catch[:, i], histories.index[..., i])
+        doubts, values = [], [[true[name] for name in job.quantities]]
+        for method in job.methods.values():
+            codes, found = _estimate(assessment_of(job.model, method, *data))
+            doubts.append(codes)
+            values.append([found.get(name, math.nan) for name in job.quantities])
+        records.append(_Record(job.position, replicate, int(histories.redrawn[i]), doubts, values))
+    return records
 
 
 def _estimate(assessment: Assessment) -> tuple[list[str], dict[str, Any]]:
