@@ -1,6 +1,7 @@
 """Profiles, against independent limits and against refits with the quantity held."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from aspicpy.analysis.profile import profile
 from aspicpy.estimators import fit
 from aspicpy.model.assessment import Model, Parameter, Series
 from aspicpy.model.errors import InputError
+from aspicpy.readers import read
 
 RISE = chi2.ppf(0.95, 1) / 2
 CLOSE = 0.01  # in log likelihood, which is a quarter of a per cent of an interval's half width
@@ -45,6 +47,14 @@ def test_holding_a_quantity_at_its_limit_costs_half_chi_square(estimator, name):
     result = fit(polacheck("noisy", estimator=estimator))
     for limit in profile(result, [name]).profiles[name].intervals["95"]:
         assert rise_at(result, **{name: limit}) == pytest.approx(RISE, abs=CLOSE)
+
+
+def test_a_sigma_of_zero_is_kept_where_process_error_would_fit_worse():
+    """Near the upper limit the likelihood has a second, lower peak with process error, which must not end the walk."""
+    result = fit(read(Path(__file__).parent / "hard" / "two_peaks.yaml"))
+    assert "zero_sigma" in codes(result)
+    for limit in profile(result).profiles["msy"].intervals["95"]:
+        assert rise_at(result, msy=limit) == pytest.approx(RISE, abs=CLOSE)
 
 
 def test_q_is_profiled_although_it_has_a_closed_form():

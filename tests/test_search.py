@@ -1,6 +1,7 @@
 """The search: against scipy's optimizer, on simulated truths, and in what it must not depend on."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from aspicpy.estimators import fit
 from aspicpy.kernels.stocks import Stocks
 from aspicpy.model.assessment import FitSettings, Model, Parameter, Prior, Series
 from aspicpy.readers import read
+
+HARD = Path(__file__).parent / "hard"
 
 seeded = settings(derandomize=True, deadline=None, max_examples=25, database=None)
 SAME = 2e-4  # the search ends within a thousandth of a standard error
@@ -129,6 +132,25 @@ def test_exact_data_give_back_the_truth(phi, condition_on):
     )
     assert result.trajectory.biomass == pytest.approx(biomass, rel=1e-4)
     assert (found.b_bmsy, found.f_fmsy) == pytest.approx((biomass[-1] / (1000 * phi), f[-1] * 10 * phi), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["fast", "skewed", "remnant"])
+def test_an_optimum_far_from_the_usual_stocks_is_found(name):
+    given = read(HARD / f"{name}.yaml")  # it starts at the best optimum known
+    known = fit(with_fit(given, search="local"))
+    unaided = {name: Parameter(fixed=parameter.fixed) for name, parameter in given.parameters.items()}
+    found = fit(replace(given, parameters=unaided, series=tuple(replace(s, q=Parameter()) for s in given.series)))
+    assert found.statistics.negative_log_likelihood < known.statistics.negative_log_likelihood + 0.01
+    assert not found.optima[0].from_user_start
+
+
+def test_a_fit_that_gains_by_instability_ends_at_the_same_place_in_any_units():
+    given = read(HARD / "unstable.yaml")
+    fishery, *others = given.series
+    first, second = (fit(replace(given, series=(replace(fishery, catch=fishery.catch * u), *others))) for u in (1, 7e4))
+    assert first.objective == pytest.approx(second.objective, rel=1e-4)
+    assert first.estimates.fmsy == pytest.approx(second.estimates.fmsy, rel=0.01)
+    assert "knife_edge" in codes(first)
 
 
 def test_the_thread_of_good_fits_to_an_unstable_stock_is_found_and_flagged():

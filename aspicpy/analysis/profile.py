@@ -132,11 +132,12 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
     inside = points[last]
     own = _SIZE | {walker.solver.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
     if last == len(points) - 1:  # the walk ended first: at a bound, far away, or where the stock collapses
-        collapses = (
-            not walker.solver.bound_names(inside)
-            and abs(walker.position(inside) - walker.position(points[0])) < FARTHEST
-        )
-        return walker.value(inside) if collapses and not name.startswith("sigma") else math.nan
+        far = abs(walker.position(inside) - walker.position(points[0])) >= FARTHEST
+        if far or walker.solver.bound_names(inside) or name.startswith("sigma"):
+            return math.nan
+        message = f"No fit was found beyond {name} = {walker.value(inside):.4g}, as where the stock would collapse."
+        notices.append(Notice("limit_at_edge", f"{message} That, and not the likelihood, ends the interval."))
+        return walker.value(inside)
     outside, wanted = points[last + 1], math.sqrt(2.0 * rise)
     width = abs(walker.position(outside) - walker.position(inside))
     for attempt in range(5):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.solver import NO_ROWS, Solver
-from aspicpy.estimators.starts import depleted_starts, spread_starts
+from aspicpy.estimators.starts import further_starts, level_starts, spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 
@@ -19,7 +19,8 @@ _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ b
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
 _MOST_ROUNDS = 6  # of descent and simplex at the best optimum; only one on the edge of collapse needs a second
-_HOPELESS = 1e6  # a stock whose level moves this many times as fast as MSY is on a knife edge, however long the search
+# How many times as fast as MSY a stock's level moves. Past the second it is on a knife edge, however long the search.
+_UNSTABLE, _HOPELESS = 300.0, 1e6
 _SAFE_LEVEL = np.log(0.6)
 _SPAN = np.array([0.0, 0.2, 0.8, 1.0])
 _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the best for other data
@@ -36,28 +37,10 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
 
     `hints` are optima of a related problem, whose values for the free parameters are tried too.
     """
-    settings = solver.assessment.fit
-    user = _from_start(solver)
-    kinked = settings.loss == "absolute"  # a descent then only gets near
-    points = user
-    if settings.search == "global" and solver.free:
-        count = max(1, settings.starts // 4) if solver.costly else settings.starts
-        starts = np.vstack([solver.own_starts(), spread_starts(solver, count)])
-        if hints is not None:
-            free = np.isin(np.arange(len(solver.start)), solver.problem.free["index"])
-            starts = np.vstack([starts, np.where(free, hints, solver.start)])
-        depleted = solver.run(depleted_starts(solver, count // 2), DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
-        rough = _distinct(np.vstack([solver.run(starts, DESCENT_STEPS, tolerance=_ROUGH), depleted]))
-        rough = rough[rough[:, at.SCORE] <= min(rough[0, at.SCORE], user[0, at.SCORE]) + LISTED]
-        points = _distinct(np.vstack([user, solver.run(rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
-        hopeful = (points[:, at.CONVERGED] == 0.0) & (points[:, at.SCORE] <= points[0, at.SCORE] + _MAY_WIN)
-        unfinished = np.flatnonzero(hopeful)[: max(1, count // 4)]
-        points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
-        points = _distinct(points)
-        for _ in range(_MOST_ROUNDS):
-            before, points[0] = points[0, at.SCORE], solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
-            if points[0, at.SCORE] > before - _ROUGH:
-                break
+    points = user = _from_start(solver)
+    if solver.assessment.fit.search == "global" and solver.free:
+        count = max(1, solver.assessment.fit.starts // (4 if solver.costly else 1))
+        points = _finish(solver, _explore(solver, user, hints, count), max(1, count // 4))
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
     points = solver.refine(np.vstack([points[listed], user]))
@@ -65,28 +48,67 @@ def search(solver: Solver, hints: Array | None = None) -> Found:
     return Found(points, int(np.argmax(_same(points, user))))
 
 
+def _explore(solver: Solver, user: Array, hints: Array | None, count: int) -> Array:
+    """The distinct optima that descents reach. A best one that is unstable or at a bound earns a second look."""
+    starts = np.vstack([solver.own_starts(), spread_starts(solver, count)])
+    if hints is not None:
+        free = np.isin(np.arange(len(solver.start)), solver.problem.free["index"])
+        starts = np.vstack([starts, np.where(free, hints, solver.start)])
+    descend = partial(solver.run, descent_steps=DESCENT_STEPS, tolerance=_ROUGH)
+    if not solver.pinnable:
+        return _merge(solver, user, descend(starts))
+    points = _merge(solver, user, np.vstack([descend(starts), descend(level_starts(solver, count), from_level=True)]))
+    solver.run(points[0], descent_steps=1)
+    if solver.level_slope > _UNSTABLE or not points[0, at.CONVERGED] or solver.bound_names(points[0]):
+        points = _merge(solver, points, descend(further_starts(solver, points[0], count), from_level=True))
+    return points
+
+
+def _merge(solver: Solver, known: Array, rough: Array) -> Array:
+    """Add to the `known` optima those of the `rough` ones that are worth listing, made exact."""
+    rough = _distinct(rough)
+    rough = rough[rough[:, at.SCORE] <= known[0, at.SCORE] + LISTED]
+    rough = rough[rough[:, at.SCORE] <= rough[:1, at.SCORE] + LISTED]
+    kinked = solver.assessment.fit.loss == "absolute"  # a descent then only gets near
+    return _distinct(np.vstack([known, solver.run(rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
+
+
+def _finish(solver: Solver, points: Array, most: int) -> Array:
+    """Let the simplex take over from the `most` hopeful descents that stalled, and then confirm the best."""
+    hopeful = (points[:, at.CONVERGED] == 0.0) & (points[:, at.SCORE] <= points[0, at.SCORE] + _MAY_WIN)
+    unfinished = np.flatnonzero(hopeful)[:most]
+    points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
+    points = _distinct(points)
+    for _ in range(_MOST_ROUNDS):
+        before, points[0] = points[0, at.SCORE], solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+        if points[0, at.SCORE] > before - _ROUGH:
+            break
+    return points
+
+
 def _from_start(solver: Solver) -> Array:
     """The optimum that the start leads to. A default MSY that collapses the stock is first raised until it does not."""
     start = solver.run(solver.start)
     given = any(slot.name == "msy" and slot.start_given for slot in solver.slots)
-    if start[0, at.UNTAKEN] > 0.0 and solver.problem.settings["pinnable"][0] and not given:
+    if start[0, at.UNTAKEN] > 0.0 and solver.pinnable and not given:
         start[0, at.LEVEL] = _SAFE_LEVEL
         start = solver.run(start, DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
     point = refit(solver, start)
-    if not point[0, at.CONVERGED] and solver.problem.settings["level_slope"][0] < _HOPELESS:
+    if not point[0, at.CONVERGED] and solver.level_slope < _HOPELESS:
         point = solver.run(point, DESCENT_STEPS, at.ALWAYS)
     return point
 
 
 def refit(solver: Solver, starts: Array, observed: Array = NO_ROWS) -> Array:
     """The optimum near each start, for the real data or for one row of `observed` each."""
-    starts = np.array(starts, ndmin=2)
-    for slot in solver.free:
-        if slot.name.startswith("sigma"):  # on the log scale nothing leads away from zero
-            column = starts[:, solver.names[slot.name]]
-            column[column < _RESTART_SIGMA / 5.0] = _RESTART_SIGMA
     simplex = at.ALWAYS if solver.assessment.fit.loss == "absolute" else at.IF_NEEDED
-    return solver.run(starts, DESCENT_STEPS, simplex, observed=observed)
+    starts = np.array(starts, ndmin=2)
+    # On the log scale nothing leads away from a sigma of zero, so that is tried afresh as well as kept.
+    sigmas = [solver.names[slot.name] for slot in solver.free if slot.name.startswith("sigma")]
+    fresh = starts.copy()
+    fresh[:, sigmas] = np.where(starts[:, sigmas] < _RESTART_SIGMA / 5.0, _RESTART_SIGMA, starts[:, sigmas])
+    tries = [starts, fresh] if (fresh[:, sigmas] != starts[:, sigmas]).any() else [starts]
+    return _best([solver.run(points, DESCENT_STEPS, simplex, observed=observed) for points in tries])
 
 
 def refit_data(solver: Solver, optima: Array, observed: Array) -> Array:

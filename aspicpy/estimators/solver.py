@@ -98,6 +98,16 @@ class Solver:
         return np.asarray(self.problem.cells["weight"] * self.weights[:, None])
 
     @property
+    def pinnable(self) -> bool:
+        """Whether a search can start from a level of the stock, and solve for the MSY that gives it."""
+        return bool(self.problem.settings["pinnable"][0])
+
+    @property
+    def level_slope(self) -> float:
+        """How many times as fast as MSY the stock's level moved, where the last search ended."""
+        return float(self.problem.settings["level_slope"][0])
+
+    @property
     def grid_points(self) -> int:
         return int(self.problem.grid.shape[1])
 

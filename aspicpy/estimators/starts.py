@@ -9,8 +9,15 @@ from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.parameters import typical_abundance
 
+Ranges = dict[str, tuple[float, float]]
+
 # Where most stocks lie. Bounds are usually far wider, and most of what they hold is a plateau or a collapse.
 _LIKELY = {"fmsy": (0.01, 1.5), "b1_k": (0.15, 1.3), "phi": (0.15, 0.75), "level": (0.15, 0.9), "sigma": (0.03, 0.3)}
+# Where the best optimum lies when it is not among those. `level` is the mean B/K.
+_DEPLETED = _LIKELY | {"fmsy": (0.06, 1.5), "level": (0.35, 0.75)}
+_REMNANT = _LIKELY | {"fmsy": (0.2, 0.8), "b1_k": (0.02, 0.15), "phi": (0.3, 0.6)}
+_FAST = _LIKELY | {"fmsy": (2.0, 5.0)}  # it keeps up with its catches, and so has no memory
+_SKEWED = _LIKELY | {"fmsy": (0.1, 1.5), "b1_k": (0.4, 1.0), "phi": (0.85, 0.95), "level": (0.65, 0.95)}
 # K, as multiples of the size that would just bear the catches. The best fit is usually a little above 1.
 _SIZES = np.array([0.7, 0.9, 1.1, 1.35, 1.7, 2.3, 3.5, 8.0, 40.0])
 _TRIED_FOR_EACH_KEPT = 12
@@ -33,52 +40,72 @@ def _between(limits: tuple[float, float], shares: Array) -> Array:
 
 
 def spread_starts(solver: Solver, count: int) -> Array:
-    """`count` points: most across likely stocks, each at its best size, and the rest the best across the bounds."""
+    """About `count` points: most across kinds of stock, each at its best size, and the rest the best in the bounds."""
     wide = count // 4
-    likely = _likely_stocks(solver, np.repeat(_halton(count - wide), len(_SIZES), axis=0))
-    points = solver.run(np.vstack([likely, _whole_box(solver, _halton(wide * _TRIED_FOR_EACH_KEPT))]))
+    kinds = [(_LIKELY, count - wide), (_FAST, count // 12), (_SKEWED, count // 6 * _has_shape(solver))]
+    sized = np.vstack([_stocks(solver, kind, np.repeat(_halton(n), len(_SIZES), axis=0)) for kind, n in kinds if n])
+    points = solver.run(np.vstack([sized, _whole_box(solver, _halton(wide * _TRIED_FOR_EACH_KEPT))]))
     scores = points[:, at.SCORE]
-    best_size = scores[: len(likely)].reshape(-1, len(_SIZES)).argmin(axis=1) + len(_SIZES) * np.arange(count - wide)
-    best_wide = len(likely) + np.argsort(scores[len(likely) :], kind="stable")[:wide]
+    best_size = scores[: len(sized)].reshape(-1, len(_SIZES)).argmin(axis=1) + np.arange(0, len(sized), len(_SIZES))
+    best_wide = len(sized) + np.argsort(scores[len(sized) :], kind="stable")[:wide]
     return np.vstack([points[best_size], points[best_wide]])
 
 
-def depleted_starts(solver: Solver, count: int) -> Array:
-    """Productive stocks at low levels, to be run `from_level`: their good fits are too narrow to hit by chance."""
-    shares = _halton(count if solver.problem.settings["pinnable"][0] else 0).copy()
-    shares[:, 0] = 0.35 + 0.65 * shares[:, 0]
-    points = _likely_stocks(solver, shares)
-    points[:, at.LEVEL] = np.log(0.35 + 0.4 * shares[:, 3])
-    return points
+def level_starts(solver: Solver, count: int) -> Array:
+    """Unstable stocks, to be run `from_level`: their good fits are too narrow to hit by chance."""
+    kinds = [(_DEPLETED, max(1, count // 2)), (_SKEWED, count // 3 * _has_shape(solver))]
+    return np.vstack([_stocks(solver, kind, _halton(n)) for kind, n in kinds])
 
 
-def _likely(solver: Solver, name: str, shares: Array) -> Array:
-    """Values across the part of the bounds where most stocks lie, or across the bounds if there is no such part."""
+def further_starts(solver: Solver, best: Array, count: int) -> Array:
+    """More to be run `from_level`: remnants of a far larger stock, and points along the ridge that `best` lies on."""
+    shares = _halton(max(1, count // 2))
+    remnants = _stocks(solver, _REMNANT, shares[: count // 4])
+    remnants[:, at.LEVEL] = np.log(_likely(solver, _REMNANT, "b1_k", shares[: count // 4, 1]))
+    share = _between((0.2, 3.0), shares[:, 1]) if any(slot.name == "b1_k" for slot in solver.free) else 1.0
+    fmsy = best[at.FMSY] * _between((0.8, 1.25), shares[:, 0])
+    phi = best[at.PHI] + _has_shape(solver) * 0.25 * (shares[:, 2] - 0.5)
+    near = _complete(solver, _parameters(best[at.B1_K] * share, best[at.K] / share, fmsy, phi), shares)
+    near[:, at.LEVEL] = np.minimum(best[at.LEVEL] + np.log(share), max(best[at.LEVEL], -0.1))
+    return np.vstack([remnants, near])
+
+
+def _has_shape(solver: Solver) -> bool:
+    return any(slot.name == "phi" for slot in solver.free)
+
+
+def _parameters(b1_k: Array, k: Array, fmsy: Array, phi: Array) -> dict[str, Array]:
+    return {"b1_k": b1_k, "msy": fmsy * phi * k, "k": k, "fmsy": fmsy, "r": 2.0 * fmsy, "phi": phi}
+
+
+def _likely(solver: Solver, kind: Ranges, name: str, shares: Array) -> Array:
+    """Values across the part of the bounds where this kind of stock lies, or across them all if there is none."""
     bounds = {slot.name: slot.bounds for slot in solver.slots}
     if "k" in bounds:  # bounds on K are bounds on Fmsy = MSY/(phi K) too
         low, high = (bounds["msy"][i] / (bounds["k"][1 - i] * bounds["phi"][1 - i]) for i in (0, 1))
         bounds["fmsy"] = low, high
-    low, high = bounds.get(name, _LIKELY[name])
-    inside = max(low, _LIKELY[name][0]), min(high, _LIKELY[name][1])
+    low, high = bounds.get(name, kind[name])
+    inside = max(low, kind[name][0]), min(high, kind[name][1])
     return _between(inside if inside[0] < inside[1] else (low, high), shares)
 
 
-def _likely_stocks(solver: Solver, shares: Array) -> Array:
-    fmsy, b1_k, phi = (_likely(solver, name, shares[:, i]) for i, name in enumerate(("fmsy", "b1_k", "phi")))
+def _stocks(solver: Solver, kind: Ranges, shares: Array) -> Array:
+    fmsy, b1_k, phi = (_likely(solver, kind, name, shares[:, i]) for i, name in enumerate(("fmsy", "b1_k", "phi")))
     catches = np.nansum([s.catch for s in solver.assessment.series if s.catch is not None], axis=0)
     # A stock must bear every run of years from its biomass and its production; the heaviest years are a fair proxy.
     running = np.cumsum(np.sort(catches)[::-1])
     bearable = (running / (1.0 + np.outer(fmsy * phi, np.arange(1, len(catches) + 1)))).max(axis=1)
     k = bearable * np.resize(_SIZES, len(shares))
-    drawn = {"b1_k": b1_k, "msy": fmsy * phi * k, "k": k, "fmsy": fmsy, "r": 2.0 * fmsy, "phi": phi}
-    return _complete(solver, drawn, shares)
+    points = _complete(solver, _parameters(b1_k, k, fmsy, phi), shares)
+    points[:, at.LEVEL] = np.log(_between(kind["level"], shares[:, 3]))
+    return points
 
 
 def _whole_box(solver: Solver, shares: Array) -> Array:
     columns = {"msy": 0, "k": 1, "fmsy": 1, "r": 1, "phi": 2, "b1_k": 4}
     drawn = {s.name: _between(s.bounds, shares[:, columns[s.name]]) for s in solver.free if s.name in columns}
     if "phi" in drawn:  # extreme shapes are slow to integrate, and a descent reaches them anyway
-        drawn["phi"] = _likely(solver, "phi", shares[:, 2])
+        drawn["phi"] = _likely(solver, _LIKELY, "phi", shares[:, 2])
     return _complete(solver, drawn, shares)
 
 

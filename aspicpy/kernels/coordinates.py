@@ -16,7 +16,7 @@ from aspicpy.model.assessment import Array
 
 #: How many times as fast as ln MSY the level must move for pinning to pay, and for differences to fail without it.
 STIFF, TOO_STIFF = 30.0, 500.0
-_STIFFEST = 1e9  # past this, rounding decides whether the stock lives, so it counts as the edge of collapse
+_STIFFEST = 1e11  # this counts as the edge of collapse; the score itself turns a search back well before
 _LEVELS = (-20.0, 5.0)
 _LEVEL_TOLERANCE = 1e-9
 _ROUNDING = 4e-15  # of ln MSY
@@ -87,7 +87,7 @@ def _solve_for_level(scorer: int, problem: Problem, level: float, size: float) -
         call(scorer, problem)
         closed = high - low < 2.0 * _ROUNDING
         if values[at.UNTAKEN] > 0.0:
-            low, step = size, high - size if closed else reach
+            low, step = size, high - size + attempt * _ROUNDING if closed else reach
         else:
             miss = values[at.LEVEL] - level
             measured = (miss - last_miss) * (size - last_size) > 0.0 and 1e-10 < abs(miss - last_miss) < inf

@@ -12,6 +12,9 @@ from aspicpy.model.reference import SMALLEST_BIOMASS
 
 # A stock whose level moves this many times as fast as MSY magnifies any error in F, which must then be exact.
 _MAGNIFIES = 1e3
+# Much past the second, rounding decides whether the stock lives. It is not worth checking for below the first.
+_MAY_BE_UNSTABLE, _MOST_UNSTABLE = 1e5, 1e9
+_NUDGE = 1e-5
 
 
 @kernel
@@ -65,6 +68,22 @@ def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
     return Year(year.f, year.catch, year.mean, year.end, year.catch)
 
 
+@kernel
+def _instability(problem: Problem) -> float:
+    """By how much the level's magnification of an error in the catches passes `_MOST_UNSTABLE`, as a logarithm."""
+    settings, years = problem.settings[0], problem.years
+    error = mean = 0.0
+    for t in range(len(years) - 1):
+        row = years[t]
+        stock = Dynamics(row.c, problem.values[at.N] - 1.0, settings.discrete, settings.max_f)
+        richer = take_again((1.0 + _NUDGE) * row.biomass / row.k, row.catch / row.k, stock, row.correction, LAST_STEP)[
+            0
+        ]
+        error = (error + row.f) * abs(richer.end * row.k / row.end - 1.0) / _NUDGE
+        mean += error * richer.end / (len(years) - 1)
+    return max(0.0, log(mean / _MOST_UNSTABLE) - problem.values[at.LEVEL])
+
+
 @objective
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
@@ -96,6 +115,7 @@ def observation_error(problem: Problem) -> float:
             if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
                 cell.predicted *= values[cell.effort_at] / cell.effort
     values[at.LEVEL] = log(level / (len(years) - 1))
+    settings.instability = _instability(problem) if settings.level_slope > _MAY_BE_UNSTABLE else 0.0
     return observation_loss(problem)
 
 

@@ -45,9 +45,10 @@ def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[A
 
 #: `scale` is K, FMSY or R, whichever is searched for, and `terms` counts those in use. `detail` asks for all that a
 #: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
+#: `instability` is zero unless the stock is so unstable that rounding would soon decide its fate.
 SETTINGS = _record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
-    "origin_msy",
+    "origin_msy instability",
     "loss scale terms evaluations_left",
     "discrete on_effort stationary detail pinnable pinned",
 )

@@ -14,6 +14,8 @@ Objective = Callable[[Problem], float]
 
 #: A mean square is taken to be at least this share of a typical one, so that a perfect fit has a finite likelihood.
 PERFECT = 1e-16
+# The weight of the square of `instability`. It steers the search, and is no part of the likelihood reported.
+_BARRIER = 4.0
 
 
 @kernel
@@ -135,6 +137,9 @@ def evaluate(objective: Objective, problem: Problem) -> float:
     score = likelihood = objective(problem)
     if score < INFEASIBLE or settings.detail:
         _status(problem)
+        if settings.pinnable:
+            add_term(settings, problem.terms, settings.instability, _BARRIER)
+            score += 0.5 * _BARRIER * settings.instability**2
         for i in range(len(problem.priors)):
             prior = problem.priors[i]
             density = _prior(settings, problem.terms, prior, values[prior.index])

@@ -33,6 +33,8 @@ PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
     "triangular": ("low", "mode", "high"),
 }
 
+#: Each word for `Series.timing`.
+TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
 #: With MSY, any one of these sets the scale of the stock. The other two take a prior only.
 SCALE_PARAMETERS = ("k", "fmsy", "r")
 #: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior.

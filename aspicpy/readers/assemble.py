@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.model.assessment import Array, Assessment, Series, Source
+from aspicpy.model.assessment import TIMINGS, Array, Assessment, Series, Source
 from aspicpy.model.checks import check
 from aspicpy.model.checks_data import MEASURES, check_size
 from aspicpy.model.checks_fault import Fault, Key
 from aspicpy.model.checks_notices import notices
 from aspicpy.model.checks_settings import POSITIVE
-from aspicpy.readers.control import SHARED_KEYS, TIMINGS, Control, SeriesEntry
+from aspicpy.readers.control import SHARED_KEYS, Control, SeriesEntry
 from aspicpy.readers.data import Column, Data, load_data
 from aspicpy.readers.document import Document
 from aspicpy.readers.recognize import left_out, recognize

@@ -15,7 +15,6 @@ from aspicpy.model.assessment import (
 )
 from aspicpy.model.scenarios import ProjectionSettings
 
-TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
 #: The keys that pass unchanged between a control file and an `Assessment`.
 SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "projection", "seed", "aspic")
 

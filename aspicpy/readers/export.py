@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.assessment import TIMINGS, Array, Assessment
 from aspicpy.model.checks_data import ANNUAL
-from aspicpy.readers.control import SHARED_KEYS, TIMINGS, Control, SeriesEntry
+from aspicpy.readers.control import SHARED_KEYS, Control, SeriesEntry
 from aspicpy.readers.keys import plain
 
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from aspicpy.model.assessment import AspicOptions, Assessment, Parameter, Series
+from aspicpy.model.assessment import TIMINGS, AspicOptions, Assessment, Parameter, Series
 from aspicpy.readers.aspic import CONDITIONING, LEVELS, LOSSES, SERIES_TYPES
-from aspicpy.readers.control import TIMINGS
 from aspicpy.reports.convert_bounds import stated_bounds
 
 

@@ -26,7 +26,7 @@ RECENT_YEARS = 5
 
 
 class Year(NamedTuple):
-    """Biomass in the last nine is at the indices' timing. The last four are eq. 9's terms, before the gain's part."""
+    """From `true` on, biomass is at the indices' timing. From `carried_over` on are eq. 9's terms, before the gain."""
 
     catch: Array
     f: Array

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.kernels.stocks import Stocks, exponent_from_phi
-from aspicpy.model.assessment import Array, FitSettings, Years
+from aspicpy.model.assessment import TIMINGS, Array, FitSettings, Years
 from aspicpy.model.checks_fault import Fault, Key, shown
 from aspicpy.model.designs import DRIVERS, ByYear, Index, Stock, Timing
 from aspicpy.model.limits import MAX_YEARS
@@ -65,7 +65,7 @@ class OperatingModel:
 
 def fraction(timing: Timing | None) -> float | None:
     """A timing as `Series.timing` has it."""
-    return {"start": 0.0, "average": None, "end": 1.0}[timing] if isinstance(timing, str) else timing
+    return TIMINGS[timing] if isinstance(timing, str) else timing
 
 
 def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
