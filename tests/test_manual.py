@@ -19,21 +19,53 @@ def text(path):
     return path.read_text(encoding="utf-8").replace("\\-", "-")
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/commands.md", "docs/estimators.md", "man/aspicpy.1"])
-def test_the_commands_shown_succeed(name, folder, cli):
-    code = "".join(re.findall(r"(?s)(?:```|\.nf)(.*?)(?:```|\.fi)", text(ROOT / name)))
-    lines = re.findall(r"(?m)^aspicpy (.*?)(?: +#.*)?$", code)
-    assert lines
+def commands(page):
+    code = "".join(re.findall(r"(?s)(?:```|\.nf)(.*?)(?:```|\.fi)", text(page)))
+    return re.findall(r"(?m)^aspicpy (.*?)(?: +#.*)?$", code)
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text(ROOT / "docs" / page))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in (*PAGES, MAN) if commands(page) and page.stem != "tutorial"], ids=lambda page: page.name
+)
+def test_the_commands_shown_succeed(page, folder, cli):
+    """The tutorial has a test of its own, and so have schedulers. Long studies are cut to two replicates."""
+    lines = [re.sub(r" --scheduler \S+", "", line) for line in commands(page)]
     if not lines[0].startswith("init"):
         cli("init", "--example", "hake")
+    if any("*.inp" in line for line in lines):
+        cli("convert", "hake.yaml", "--to", "aspic5")
+    if page.stem == "simulation":
+        Path("trial.yaml").write_text(blocks(page.name, "yaml")[0], encoding="utf-8")
     for line in lines:
-        done = cli(*shlex.split(line))
+        done = cli(
+            *shlex.split(line), *["--replicates", "2"] * line.startswith(("study studies/", "evaluate studies/"))
+        )
         assert done.status == 0, f"{line}: {done.err}"
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "position", "call"),
+    [
+        ("simulation.md", "yaml", 1, ["study", "--replicates", "1"]),
+        ("interim.md", "csv", 0, ["gain"]),
+        ("interim.md", "yaml", 0, ["update"]),
+        ("advice.md", "yaml", 0, ["project", "--set", "data=hake.csv", "--trials", "50"]),
+    ],
+)
+def test_the_files_shown_work(page, language, position, call, samples, cli):
+    Path(f"shown.{language}").write_text(blocks(page, language)[position], encoding="utf-8")
+    done = cli(call[0], f"shown.{language}", *call[1:])
+    assert done.status == 0, done.err
+    assert Path(f"shown.{call[0]}.json").exists()
 
 
 def test_the_python_examples_run_and_the_page_names_the_whole_api(samples):
     page, names = text(ROOT / "docs" / "api.md"), {}
-    for code in re.findall(r"(?s)```python\n(.*?)```", page):
+    for code in blocks("api.md", "python"):
         exec(code, names)
     assert names["same"].objective == names["fit"].objective
     assert [name for name in aspicpy.__all__ if name not in page] == ["__version__"]
@@ -41,12 +73,12 @@ def test_the_python_examples_run_and_the_page_names_the_whole_api(samples):
 
 @pytest.mark.parametrize("page", [ROOT / "docs" / "commands.md", MAN], ids=lambda page: page.name)
 def test_every_command_and_option_is_described(page):
-    commands = typer.main.get_command(build_app()).commands
-    options = {option for command in commands.values() for each in command.params for option in each.opts}
+    known = typer.main.get_command(build_app()).commands
+    options = {option for command in known.values() for each in command.params for option in each.opts}
     assert set(re.findall(r"(?<![-\w])--[a-z]+|(?<=\\fB)--[a-z]+", text(page))) - {"--help"} == {
         option for option in options if option.startswith("--")
     }
-    assert all(re.search(rf"(`|\\fB){name}\b", text(page)) for name in commands)
+    assert all(re.search(rf"(`|\\fB){name}\b", text(page)) for name in known)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -85,6 +85,21 @@ def test_a_caution_comes_before_any_number(samples, cli):
     assert "takes the index as exact" in Path("hake.report.txt").read_text()
 
 
+@pytest.mark.parametrize(
+    ("setting", "banners"),
+    [
+        ("fit.estimator=observation", []),
+        ("fit.estimator=process", ["For comparison only"]),
+        ("parameters.msy.bounds=[300, 400]", ["Suspect result"]),
+    ],
+)
+def test_a_saved_figure_bears_the_doubts_of_its_result(setting, banners, samples, cli):
+    cli("fit", "hake.yaml", "--set", setting, "--plots", "svg", "--out", "figures")
+    figures = [path.read_text(encoding="utf-8") for path in Path("figures").glob("*.svg")]
+    assert figures
+    assert all(re.findall("For comparison only|Suspect result", figure) == banners for figure in figures)
+
+
 def test_a_failed_fit_is_reported_without_advice(samples, cli):
     small = "parameters={b1_k: {fixed: 1}, msy: {bounds: [5, 10]}, k: {bounds: [100, 200]}}"
     done = cli("report", "hake.yaml", "--trials", 20, "--peels", 1, "--set", small)

@@ -59,7 +59,8 @@ def _explore(solver: Solver, user: Array, hints: Array | None, count: int) -> Ar
         return _merge(solver, user, descend(starts))
     points = _merge(solver, user, np.vstack([descend(starts), descend(level_starts(solver, count), from_level=True)]))
     solver.run(points[0], descent_steps=1)
-    if solver.level_slope > _UNSTABLE or not points[0, at.CONVERGED] or solver.bound_names(points[0]):
+    doubtful = solver.level_slope > _UNSTABLE or not points[0, at.CONVERGED] or solver.bound_names(points[0])
+    if doubtful or (solver.assessment.fit.loss == "absolute" and hints is None):  # which has many small optima
         points = _merge(solver, points, descend(further_starts(solver, points[0], count), from_level=True))
     return points
 

@@ -112,7 +112,8 @@ def _absolute_step(problem: Problem, work: Workspace, x: Array, damping: float) 
 @kernel
 def damped_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
     """Leave the step in `work.vectors[2]`, and return the gain in the score that it promises, and its length."""
-    if problem.settings[0].loss == at.ABSOLUTE and len(problem.priors) == 0:
+    settings = problem.settings[0]
+    if settings.loss == at.ABSOLUTE and len(problem.priors) == 0 and settings.instability == 0.0:
         return _absolute_step(problem, work, x, damping)
     return _newton_step(problem.free, work, x, damping)
 

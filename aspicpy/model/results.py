@@ -55,6 +55,11 @@ class Status:
     at_bound: tuple[str, ...]  # names as in `Fit.parameters`
     warnings: tuple[Notice, ...]
 
+    @property
+    def cautioned(self) -> bool:
+        """Whether the estimator is one that is for comparison only."""
+        return any(warning.code == "caution" for warning in self.warnings)
+
     def with_warnings(self, *notices: Notice) -> "Status":
         warnings = tuple(dict.fromkeys((*self.warnings, *notices)))
         codes = {notice.code for notice in warnings}

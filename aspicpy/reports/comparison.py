@@ -10,7 +10,6 @@ from aspicpy.reports.cells import fixed, p_value
 from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.reports.json_result import envelope, plain
 from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.summary import is_cautioned
 
 _ESTIMATES = {"MSY": "msy", "K": "k", "Fmsy": "fmsy", "B1/K": "b1_k", "B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
 
@@ -40,7 +39,7 @@ def _headline(found: Comparison) -> Paragraph:
 
 
 def _note(run: Run) -> str:
-    return "suspect" if run.status.suspect else "caution" if is_cautioned(run.fit) else ""
+    return "suspect" if run.status.suspect else "caution" if run.fit.status.cautioned else ""
 
 
 def _aicc(found: Comparison) -> list[Paragraph | Table]:

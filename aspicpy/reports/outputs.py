@@ -34,7 +34,8 @@ def with_plots(output: Output, result: object, plots: str | None) -> Output:
         return output
     from aspicpy.reports.plots.style import plot_files
 
-    return replace(output, files={**output.files, **plot_files(_function(result, 1)(result), str(plots))})
+    figures = plot_files(_function(result, 1)(result), str(plots), output.status)
+    return replace(output, files={**output.files, **figures})
 
 
 def _function(result: object, which: int) -> Any:

@@ -42,13 +42,9 @@ def headline(fit: Fit, status: Status | None = None) -> Paragraph:
     words = stock_status(estimates.b_bmsy, estimates.f_fmsy)
     if (status or fit.status).suspect:
         return Paragraph(f"This result is suspect: see the warnings. At face value, the stock is {words}.", "headline")
-    if is_cautioned(fit):
+    if fit.status.cautioned:
         return Paragraph(f"For comparison only: by this estimator, the stock is {words}.", "headline")
     return Paragraph(f"The stock is {words}.", "headline")
-
-
-def is_cautioned(fit: Fit) -> bool:
-    return any(warning.code == "caution" for warning in fit.status.warnings)
 
 
 def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:

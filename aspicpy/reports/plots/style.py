@@ -13,6 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from aspicpy.model.results import Status
 from aspicpy.reports.text import printable, shorten
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -58,19 +59,27 @@ class Plot:
     draw: Callable[[], Figure]
     caption: str = ""
 
-    def render(self, file_format: str) -> bytes:
+    def render(self, file_format: str, banner: str = "") -> bytes:
         """As `png`, `svg` or `pdf`, in this module's style whatever the user's matplotlibrc says."""
         defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
         buffer = io.BytesIO()
         with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            self.draw().savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
+            figure = self.draw()
+            if banner:
+                figure.suptitle(banner, color=VERMILION, size=8.5, weight="bold")
+            figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
         return buffer.getvalue()
 
 
-def plot_files(plots: Iterable[Plot], file_format: str) -> dict[str, bytes]:
-    """For `Output.files`: each figure, by what follows the input's stem."""
-    return {f".{plot.name}.{file_format}": plot.render(file_format) for plot in plots}
+def plot_files(plots: Iterable[Plot], file_format: str, status: Status | None) -> dict[str, bytes]:
+    """For `Output.files`: each figure, by what follows the input's stem. A figure travels alone, so bears any doubt."""
+    banner = ""
+    if status and status.suspect:
+        banner = "Suspect result: see the warnings in its report"
+    elif status and status.cautioned:
+        banner = "For comparison only: not a basis for advice"
+    return {f".{plot.name}.{file_format}": plot.render(file_format, banner) for plot in plots}
 
 
 def new_figure(
