@@ -139,7 +139,7 @@ def test_the_command_takes_its_gain_from_refits(cli, samples):
         (["management.rules=[{catch: -5}]"], "-5 is out of range"),
         (["management.rules=[{rule: {limit: 0.9}}]"], "above the trigger"),
         (["estimators=[observation, kalman]"], "one assessment"),
-        (["estimators=equilibrium"], "no biomass to filter"),
+        (["estimators=equilibrium"], "nothing to filter"),
         (["stock.indices.0.years=[1991, 2010]"], "none continues"),
         (["management.years=1000", "replicates=100000"], "the limit is"),
     ],

@@ -11,7 +11,6 @@ from aspicpy.analysis import refits
 from aspicpy.analysis.bootstrap import bootstrap as run_bootstrap
 from aspicpy.analysis.checklist import checklist
 from aspicpy.analysis.hindcast import hindcast
-from aspicpy.analysis.projection import require_trajectory
 from aspicpy.analysis.residual_tests import correlations, residual_tests
 from aspicpy.analysis.threads import Progress, thread_map
 from aspicpy.model.assessment import Assessment
@@ -73,7 +72,7 @@ def diagnose(
 
 
 def check_diagnosable(assessment: Assessment, peels: int) -> None:
-    require_trajectory(assessment, "diagnose")
+    assessment.require_trajectory("diagnose")
     if not 0 <= peels < (count := len(assessment.years)):
         raise assessment.error(f"{peels} peels were asked of {count} years of data. Give from 0 to {count - 1}.")
 

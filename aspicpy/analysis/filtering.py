@@ -61,8 +61,7 @@ def observation_sigma(fit: Fit, j: int) -> float:
 
 
 def require_dynamics(assessment: Assessment) -> None:
-    if assessment.fit.estimator == "equilibrium":
-        raise assessment.error("the equilibrium estimator gives no biomass to filter. Set fit.estimator to another.")
+    assessment.require_trajectory("filter")
     if assessment.covariates:
         raise assessment.error("the filter cannot predict covariates. Remove them from the model and the series.")
 

@@ -13,12 +13,10 @@ from aspicpy.analysis.rules import rule_f
 from aspicpy.kernels.stocks import Stocks
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.projections import COLLAPSE, PROJECTED, Forecast
-from aspicpy.model.reference import SMALLEST_BIOMASS, phi_from_exponent
+from aspicpy.model.reference import SMALLEST_BIOMASS, not_overfished, not_overfishing, phi_from_exponent
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Trials
 
-#: Fishing at exactly Fmsy must not count as overfishing for a rounding error.
-ROUNDING = 1e-9
 _STREAM = 1  # keeps these random numbers apart from the bootstrap's
 
 
@@ -34,11 +32,11 @@ class Year(NamedTuple):
 
     @property
     def not_overfishing(self) -> NDArray[np.bool_]:
-        return self.f_fmsy <= 1.0 + ROUNDING
+        return not_overfishing(self.f_fmsy)
 
     @property
     def not_overfished(self) -> NDArray[np.bool_]:
-        return self.b_bmsy >= 1.0 - ROUNDING
+        return not_overfished(self.b_bmsy)
 
     @property
     def green(self) -> NDArray[np.bool_]:

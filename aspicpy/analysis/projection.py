@@ -26,14 +26,6 @@ WORTH_WARNING = 0.05
 MOST_DEFAULT_STEPS = 10
 
 
-def require_trajectory(assessment: Assessment, purpose: str) -> None:
-    if assessment.fit.estimator == "equilibrium":
-        raise assessment.error(
-            f"the equilibrium estimator gives no biomass by year, so there is nothing to {purpose}. "
-            "Set fit.estimator to `observation`, or to another estimator."
-        )
-
-
 def can_project(bootstrap: Bootstrap) -> bool:
     """Whether there is a stock to start from, which a fit that failed altogether does not give."""
     stocks = bootstrap.stocks
@@ -57,7 +49,7 @@ def constant_catch(catch: float) -> Scenario:
 def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) -> Projection:
     """Project each trial with its own parameters. `settings` are by default those of the assessment."""
     fit, assessment = bootstrap.fit, bootstrap.fit.assessment
-    require_trajectory(assessment, "project")
+    assessment.require_trajectory("project")
     settings = settings or assessment.projection
     check_ranges(replace(assessment, projection=settings))
     if bootstrap.stocks is None or not can_project(bootstrap):

@@ -50,10 +50,10 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
 
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
-        from aspicpy.analysis.projection import project, require_trajectory, with_catches
+        from aspicpy.analysis.projection import project, with_catches
         from aspicpy.cli.work import resample
 
-        require_trajectory(assessment, "project")
+        assessment.require_trajectory("project")
         return project(resample(estimators.fit(with_catches(assessment, catches)), options))
 
     analyse(file, options.setting("bootstrap.trials", trials), work)
@@ -70,11 +70,11 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
         from aspicpy.analysis.diagnostics import check_diagnosable
-        from aspicpy.analysis.projection import require_trajectory, with_catches
+        from aspicpy.analysis.projection import with_catches
         from aspicpy.cli.work import resample
         from aspicpy.reports.overview import Overview, with_advice
 
-        require_trajectory(assessment, "report on")
+        assessment.require_trajectory("report on")
         check_diagnosable(assessment, peels)
         bootstrap = resample(estimators.fit(with_catches(assessment, catches)), options)
         return with_advice(Overview(bootstrap, _diagnose(bootstrap.fit, peels, options, bootstrap)))

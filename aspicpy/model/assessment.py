@@ -194,6 +194,13 @@ class Assessment:
         """An error about this assessment as a whole, led by its file's name."""
         return InputError(f"{self.source.name}: {message}")
 
+    def require_trajectory(self, purpose: str) -> None:
+        if self.fit.estimator == "equilibrium":
+            raise self.error(
+                f"the equilibrium estimator gives no biomass by year, so there is nothing to {purpose}. "
+                "Set fit.estimator to `observation`, or to another estimator."
+            )
+
     @property
     def discrete(self) -> bool:
         """Whether time is discrete. Unless the user says, it is for every estimator with process error."""

@@ -3,12 +3,15 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array
 
 FOX_PHI = math.exp(-1.0)
 #: A collapsed stock is held at this share of K, so that ratios and logarithms of its biomass stay finite.
 SMALLEST_BIOMASS = 1e-12
+#: A stock fished at exactly Fmsy is in the green quadrant, whichever way its last digits fall.
+_ROUNDING = 1e-9
 
 
 def phi_from_exponent(n: Array) -> Array:
@@ -31,9 +34,17 @@ def nearness(b_k: Array, phi: float) -> float:
     return max(0.0, 1.0 - distance)
 
 
+def not_overfished(b_bmsy: Array | float) -> NDArray[np.bool_]:
+    return np.asarray(b_bmsy) >= 1.0 - _ROUNDING
+
+
+def not_overfishing(f_fmsy: Array | float) -> NDArray[np.bool_]:
+    return np.asarray(f_fmsy) <= 1.0 + _ROUNDING
+
+
 def stock_status(b_bmsy: float, f_fmsy: float) -> str:
     """The quadrant of the Kobe plot, in words."""
     if math.isnan(b_bmsy) or math.isnan(f_fmsy):
         return "of unknown status"
-    biomass = "overfished" if b_bmsy < 1.0 else "not overfished"
-    return f"{biomass}, and overfishing is {'occurring' if f_fmsy > 1.0 else 'not occurring'}"
+    biomass = "not overfished" if not_overfished(b_bmsy) else "overfished"
+    return f"{biomass}, and overfishing is {'not occurring' if not_overfishing(f_fmsy) else 'occurring'}"

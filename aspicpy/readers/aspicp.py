@@ -1,6 +1,5 @@
 """ASPICP's inputs: a projection file (`.ctl`), and the bootstrap trials (`.bio`) that it names."""
 
-import hashlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from aspicpy.model.checks_data import LARGEST_VALUE
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Step
 from aspicpy.model.trials import Trials
-from aspicpy.readers.files import beside, decode, error, read_bytes, read_text
+from aspicpy.readers.files import beside, decode, error, read_bytes, read_text, source_of
 from aspicpy.readers.fortran import Lines, to_number
 
 #: A `.bio` is a result, not a table: 100,000 trials of 60 years fill 200 MB, so the usual limit would refuse our own.
@@ -50,7 +49,7 @@ def read_ctl(path: Path) -> ProjectionFile:
     lines.start("the years to project")
     count = lines.integer("the number of years to project", 0, MAX_YEARS)
     steps = tuple(_step(lines, f"year {t + 1} of {count}") for t in range(count))
-    source = Source(path.name, hashlib.sha256(content).hexdigest(), (path, bio))
+    source = source_of(path, content, bio)
     return ProjectionFile(
         title, bio, "percentile" if kind == "PC" else "bias_corrected", smooth, skipped, steps, source
     )

@@ -1,7 +1,6 @@
 """A design file, with its factors crossed into cells. Any input that `fit` reads stands for a design too."""
 
 import copy
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -18,9 +17,9 @@ from aspicpy.readers import formats, keys
 from aspicpy.readers.data import Data, Part, rows_by_year
 from aspicpy.readers.document import Document
 from aspicpy.readers.factors import Case, Change, crossed, estimator_changes, refuse_overlap
-from aspicpy.readers.files import beside, decode, read_bytes
+from aspicpy.readers.files import beside, decode, read_bytes, source_of
 from aspicpy.readers.names import roles
-from aspicpy.readers.overrides import Overrides, apply_overrides, native
+from aspicpy.readers.overrides import Overrides, apply_overrides, native, split_overrides
 from aspicpy.readers.table_file import load_table
 from aspicpy.readers.yaml_file import parse_yaml
 from aspicpy.simulation.fitted import method_of
@@ -60,12 +59,11 @@ class DesignFile(Method):
 def read_design(path: Path, overrides: Overrides = ()) -> Design:
     """A design file, or anything that `fit` reads: its fit is then the stock, and its settings the estimator."""
     content = read_bytes(path)
-    source = Source(path.name, hashlib.sha256(content).hexdigest(), (path,))
     document = yaml_with(path, content, ("stock", "factors", "estimators"))
     if document is not None:
         apply_overrides(document, overrides)
-        return _Reader(document, source, path.parent).design()
-    ours, theirs = _split(overrides)
+        return _Reader(document, source_of(path, content), path.parent).design()
+    ours, theirs = split_overrides(overrides, _DESIGN_KEYS)
     return design_of(formats.read(path, theirs), ours)
 
 
@@ -102,17 +100,6 @@ def yaml_with(path: Path, content: bytes, telling: Sequence[str]) -> Document | 
         return None
     document = parse_yaml(decode(content, path.name))
     return document if "data" not in document.values and document.values.keys() & telling else None
-
-
-def _split(overrides: Overrides) -> tuple[Overrides, Overrides]:
-    def is_ours(override: str) -> bool:
-        return override.partition("=")[0].partition(".")[0].strip() in _DESIGN_KEYS
-
-    if isinstance(overrides, Mapping):
-        return {k: v for k, v in overrides.items() if is_ours(k)}, {
-            k: v for k, v in overrides.items() if not is_ours(k)
-        }
-    return [text for text in overrides if is_ours(text)], [text for text in overrides if not is_ours(text)]
 
 
 def _identity(entry: FitEntry) -> str:

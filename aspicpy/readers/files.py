@@ -1,9 +1,11 @@
 """The one place where a file is opened, limited in size and decoded."""
 
 import codecs
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from aspicpy.model.assessment import Source
 from aspicpy.model.checks_fault import at, shown
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.limits import MAX_FILE_BYTES
@@ -47,6 +49,11 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     if len(content) > limit:
         raise error(f"the file is over the limit of {limit // 1_000_000:,} MB. Keep only what is needed.", path.name)
     return content
+
+
+def source_of(path: Path, content: bytes, *others: Path) -> Source:
+    """What results record of the file that gave them. `others` are the files that it names."""
+    return Source(path.name, hashlib.sha256(content).hexdigest(), (path, *others))
 
 
 def beside(folder: Path, name: str) -> Path:

@@ -1,6 +1,5 @@
 """Telling the formats apart."""
 
-import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from aspicpy.readers.aspic5 import parse_aspic5
 from aspicpy.readers.aspic7 import parse_aspic7
 from aspicpy.readers.assemble import assemble
 from aspicpy.readers.document import Document
-from aspicpy.readers.files import decode, error, read_bytes
+from aspicpy.readers.files import decode, error, read_bytes, source_of
 from aspicpy.readers.overrides import Overrides, apply_overrides, native
 from aspicpy.readers.workbook import is_workbook
 from aspicpy.readers.yaml_file import parse_yaml
@@ -27,7 +26,7 @@ def read(path: Path, overrides: Overrides = ()) -> Assessment:
     loaded = {} if document else {path: content}
     document = document or Document(path.name, {"data": path.name})
     apply_overrides(document, overrides)
-    return assemble(document, Source(path.name, hashlib.sha256(content).hexdigest(), (path,)), path.parent, loaded)
+    return assemble(document, source_of(path, content), path.parent, loaded)
 
 
 def from_mapping(document: Mapping[str, object], overrides: Overrides = (), folder: Path = Path()) -> Assessment:

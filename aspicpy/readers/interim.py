@@ -1,6 +1,5 @@
 """The inputs of `gain` and `update`."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -14,10 +13,10 @@ from aspicpy.model.interim import GainTable, Interim
 from aspicpy.readers import formats
 from aspicpy.readers.designs import FitEntry, yaml_with
 from aspicpy.readers.document import Document
-from aspicpy.readers.files import beside, read_bytes
+from aspicpy.readers.files import beside, read_bytes, source_of
 from aspicpy.readers.keys import keys_of
 from aspicpy.readers.names import is_year, matches
-from aspicpy.readers.overrides import apply_overrides
+from aspicpy.readers.overrides import Overrides, apply_overrides, split_overrides
 from aspicpy.readers.table import Table
 from aspicpy.readers.table_file import load_table
 
@@ -48,7 +47,7 @@ def read_gain_input(path: Path, overrides: Sequence[str] = ()) -> Assessment | G
         return formats.read(path, overrides)
     if overrides:
         raise table.error(f"a table of {listed(GAIN_COLUMNS)} has no settings. Leave out --set and --seed.")
-    return _gain_table(table, Source(path.name, hashlib.sha256(content).hexdigest(), (path,)))
+    return _gain_table(table, source_of(path, content))
 
 
 def _gain_table(table: Table, source: Source) -> GainTable:
@@ -63,14 +62,13 @@ def _gain_table(table: Table, source: Source) -> GainTable:
     return GainTable(years, values[0], values[1], values[2], source, tuple(table.notices))
 
 
-def read_update(path: Path, overrides: Sequence[str] = ()) -> UpdateInput:
+def read_update(path: Path, overrides: Overrides = ()) -> UpdateInput:
     """An update file, or anything that `fit` reads with the new values among the overrides."""
     content = read_bytes(path)
     document, assessment = yaml_with(path, content, ("from_fit", "delay_difference", "biomass", "indices")), None
     if document is None:
-        ours = [text for text in overrides if text.partition("=")[0].partition(".")[0].strip() in keys_of(Interim)]
-        assessment = formats.read(path, [text for text in overrides if text not in ours])
-        document, overrides = Document(path.name, {}), ours
+        overrides, theirs = split_overrides(overrides, keys_of(Interim))
+        document, assessment = Document(path.name, {}), formats.read(path, theirs)
     apply_overrides(document, overrides)
     if assessment:  # every value came from the call, so an error need not say so
         document.overridden.clear()
@@ -78,6 +76,6 @@ def read_update(path: Path, overrides: Sequence[str] = ()) -> UpdateInput:
     if given.from_fit:
         entry = FitEntry(given.from_fit) if isinstance(given.from_fit, str) else given.from_fit
         assessment = formats.read(beside(path.parent, entry.file), entry.set)
-    files = (path, *(assessment.source.files if assessment else ()))
+    source = source_of(path, content, *(assessment.source.files if assessment else ()))
     interim = Interim(**{field.name: getattr(given, field.name) for field in fields(Interim)})
-    return UpdateInput(interim, assessment, Source(path.name, hashlib.sha256(content).hexdigest(), files), document)
+    return UpdateInput(interim, assessment, source, document)

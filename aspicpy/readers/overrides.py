@@ -1,6 +1,7 @@
 """Changes to a document, from `--set key.path=value` or from Python."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Container, Mapping, Sequence
 from os import PathLike, fspath
 from typing import Any
 
@@ -24,6 +25,16 @@ def apply_overrides(document: Document, overrides: Overrides) -> None:
             document.overridden.append(key)
             _set(document, key, native(value, key))
         _supersede_parameters(document)
+
+
+def split_overrides(overrides: Overrides, sections: Container[str]) -> tuple[Overrides, Overrides]:
+    """Those whose key begins with one of `sections`, and the rest."""
+
+    def part(inside: bool) -> Overrides:
+        chosen = [text for text in overrides if (re.split("[.=]", text)[0].strip() in sections) == inside]
+        return {key: overrides[key] for key in chosen} if isinstance(overrides, Mapping) else chosen
+
+    return part(True), part(False)
 
 
 def native(value: Any, key: Key = ()) -> Any:

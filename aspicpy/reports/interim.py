@@ -5,6 +5,7 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
+from aspicpy.analysis.filtering import updated
 from aspicpy.model.interim import Gain, InterimYear, Update
 from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.reports.json_result import assessment_result, envelope, plain
@@ -34,7 +35,7 @@ def gain_output(found: Gain) -> Output:
         "updated": table.updated,
         "predicted": table.predicted,
         "direct": table.direct,
-        "filtered": table.predicted + whole.gain * (table.direct - table.predicted),
+        "filtered": updated(table.predicted, table.direct, whole.gain),
         "apparent_gain": (table.updated - table.predicted) / innovation,
         **({} if found.updated_at_fixed_q is None else {"updated_at_fixed_q": found.updated_at_fixed_q}),
     }

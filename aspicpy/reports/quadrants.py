@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.model.trials import Bootstrap
 
 #: By customary colour: whether B >= Bmsy, and whether F > Fmsy.
@@ -9,7 +10,7 @@ QUADRANTS = {"green": (True, False), "orange": (True, True), "yellow": (False, F
 
 
 def quadrant_shares(bootstrap: Bootstrap) -> dict[str, float]:
-    high_b, high_f = bootstrap.values["b_bmsy"] >= 1.0, bootstrap.values["f_fmsy"] > 1.0
+    high_b, high_f = not_overfished(bootstrap.values["b_bmsy"]), ~not_overfishing(bootstrap.values["f_fmsy"])
     return {colour: float(np.mean((high_b == b) & (high_f == f))) for colour, (b, f) in QUADRANTS.items()}
 
 

@@ -15,6 +15,7 @@ from aspicpy.model.checks_fault import listed
 from aspicpy.model.designs import Design, Level, Management
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.interim import Regression
+from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.model.results import NOT_IN_JSON, Fit, Status
 from aspicpy.simulation.closed_loop import RECENT_YEARS, Loop, Year
 from aspicpy.simulation.fitted import deviations_of
@@ -28,8 +29,6 @@ MOST_YEARS = 4_000_000
 FEW_YEARS = 1_000_000
 PERCENTILES = (5, 50, 95)
 MANY_SUSPECT = 0.1
-#: A stock fished at exactly Fmsy is in the green quadrant, whichever way its last digits fall.
-ROUNDING = 1e-9
 #: Eq. 9's four terms, and what is left of a refit's error: its revision of q, and all else that is not a filter.
 TERMS = ("carried_over", "survey_noise", "q_drift", "recruitment", "revision")
 
@@ -168,7 +167,7 @@ def _performance(name: str, run: Year, loop: Loop) -> Performance:
         catch_variation=float(np.abs(np.diff(catch, axis=0)).sum() / taken) if (taken := catch[1:].sum()) else np.nan,
         risk=float(below.any(axis=0).mean()),
         p_below_limit=float(below.mean()),
-        p_green=float(((b_bmsy >= 1.0 - ROUNDING) & (f_fmsy <= 1.0 + ROUNDING)).mean()),
+        p_green=float((not_overfished(b_bmsy) & not_overfishing(f_fmsy)).mean()),
         p_closed=float((catch == 0.0).mean()),
         p_catch_not_taken=float(run.cut.mean()),
         final_b_bmsy=float(np.median(b_bmsy[-1])),
