@@ -77,6 +77,14 @@ def test_options_override_the_file_and_csv_agrees_with_json(cli, samples):
     assert len(table("hake.trials.csv")) == 30
 
 
+@pytest.mark.parametrize("call", [("bootstrap", "--trials", "50"), ("profile",)])
+def test_intervals_that_leave_out_process_error_say_so(cli, samples, call):
+    for estimator, said in (("observation", True), ("kalman", False)):
+        done = cli(call[0], "hake.yaml", *call[1:], "--set", f"fit.estimator={estimator}")
+        assert "80% low" in done.out
+        assert ("assume no process error" in " ".join(done.out.split())) is said
+
+
 def test_the_default_file(cli, samples):
     assert "no control.yaml or aspic.inp" in cli("fit").err
     Path("hake.inp").rename("aspic.inp")

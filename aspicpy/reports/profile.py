@@ -7,7 +7,7 @@ from aspicpy.reports.details import quantity_label
 from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.reports.json_result import fit_result
 from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.summary import describe_model, headline
+from aspicpy.reports.summary import describe_model, headline, interval_caveat
 
 
 def profile_output(found: Profiles) -> Output:
@@ -42,7 +42,7 @@ def interval_table(found: Profiles, labels: dict[str, str]) -> Table:
         rows.append([labels[name], profile.estimate, *(Numeral("open") if is_open else end for end, is_open in sides)])
     columns = ["Quantity", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
     caption = "Intervals from the likelihood. On an open side, the data set no limit within the bounds."
-    return Table(columns, rows, caption, "profile_intervals")
+    return Table(columns, rows, caption + interval_caveat(found.fit.assessment), "profile_intervals")
 
 
 def _extent(region: Region) -> Table:

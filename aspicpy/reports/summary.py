@@ -36,6 +36,13 @@ def describe_model(assessment: Assessment) -> str:
     )
 
 
+def interval_caveat(assessment: Assessment) -> str:
+    """To follow a sentence about intervals. The filters have their own warning, when a sigma goes to zero."""
+    if assessment.fit.estimator != "observation":
+        return ""
+    return " The intervals assume no process error, and are too narrow if the stock has any."
+
+
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
     """The stock's status in words, qualified if the result is suspect."""
     estimates = fit.estimates
@@ -84,7 +91,7 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
     if bootstrap:
         kind = bootstrap.interval_kind.replace("_", "-")
         trials = f"{bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)"
-        notes.append(Paragraph(f"{kind.capitalize()} intervals from {trials}."))
+        notes.append(Paragraph(f"{kind.capitalize()} intervals from {trials}.{interval_caveat(assessment)}"))
     status = headline(fit, bootstrap.status if bootstrap else None)
     return Document(assessment.title, [Section("", [status, table, *notes])])
 
