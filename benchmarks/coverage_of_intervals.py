@@ -23,6 +23,7 @@ CASES = (
     ("decline and recovery", 0.1, "observation"),
     ("decline and recovery", 0.1, "kalman"),
     ("decline and recovery", 0.1, "kalman, sigma known"),
+    ("decline and recovery", 0.1, "state_space, sigma known"),
 )
 
 
@@ -49,9 +50,7 @@ def replicate(job: tuple[int, int]) -> dict[str, list[bool]]:
 
     trials = aspicpy.bootstrap(fit, trials=TRIALS, jobs=1)
     found = {"bias-corrected": covers(trials.bias_corrected), "percentile": covers(trials.percentile)}
-    if estimator != "observation":  # a filter's profiles in continuous time are too slow to repeat so often
-        return found
-    if process_error:
+    if process_error and estimator == "observation":
         blocks = aspicpy.bootstrap(aspicpy.read(fit, {"bootstrap.resampling": "block"}), trials=TRIALS, jobs=1)
         found["bias-corrected, blocks"] = covers(blocks.bias_corrected)
     return found | {
@@ -67,7 +66,7 @@ def main() -> None:
     for number, case in enumerate(CASES):
         replicate((number, 0))  # compile once, not in every worker
         hits = defaultdict(list)
-        count = replicates if case[2] == "observation" else replicates // 3
+        count = replicates // 3 if case[2].startswith("state_space") else replicates  # its profiles take seconds
         with executor() as pool:
             for found in pool.map(replicate, [(number, seed) for seed in range(count)]):
                 for method, covered in found.items():
