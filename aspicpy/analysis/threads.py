@@ -1,6 +1,7 @@
 """Threads for work that is spent inside kernels, which release the GIL."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -17,12 +18,18 @@ def cores() -> int:
 
 
 def thread_map(function: Callable[[Item], Result], items: Sequence[Item], jobs: int | None) -> Iterator[Result]:
-    """Like `map`, on `jobs` threads or one a core. What has not started is dropped if the caller stops or fails."""
+    """Like `map`, on `jobs` threads or one a core. What is unfinished is dropped if the caller stops or fails."""
     workers = min(jobs or cores(), len(items))
     if workers <= 1:
         yield from map(function, items)
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(workers) as pool:
-        yield from pool.map(function, items)
+    from aspicpy.estimators.stopping import stop_when
+
+    abandoned = threading.Event()
+    with ThreadPoolExecutor(workers, initializer=stop_when, initargs=(abandoned,)) as pool:
+        try:
+            yield from pool.map(function, items)
+        finally:
+            abandoned.set()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators import layout
+from aspicpy.estimators.stopping import stop_if_abandoned
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.internals import address_of
 from aspicpy.kernels.optimizer import optimize
@@ -28,6 +29,9 @@ TOLERANCE = 1e-8
 SLACK = 1e100
 
 NO_ROWS = np.zeros((0, 0, 0))
+
+# A kernel cannot be interrupted, so one call gets only as many points as have about this many cells between them.
+_CELLS_A_CALL = 10_000
 
 
 class Solver:
@@ -135,10 +139,14 @@ class Solver:
         points = np.array(points, ndmin=2, order="C")
         data = self.problem.cells.copy() if len(observed) else None
         draws = np.zeros((0, 0)) if shocks is None else np.ascontiguousarray(shocks)
-        batch = Batch(
-            points, np.ascontiguousarray(observed), draws, paths, from_level, descent_steps, tolerance, simplex
-        )
-        optimize(address_of(self.score, self.problem), self.problem, self.work, batch)
+        observed, count = np.ascontiguousarray(observed), max(1, _CELLS_A_CALL // self.problem.cells.size)
+        for first in range(0, len(points), count):
+            stop_if_abandoned()
+            rows = slice(first, first + count)
+            batch = Batch(
+                points[rows], observed[rows], draws[rows], paths[rows], from_level, descent_steps, tolerance, simplex
+            )
+            optimize(address_of(self.score, self.problem), self.problem, self.work, batch)
         if data is not None:
             self.problem.cells[:] = data
         self.problem.years["shock"] = 0.0
