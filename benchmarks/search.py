@@ -1,12 +1,13 @@
 """How often the default search reaches the best optimum that a far larger one finds, on random stocks.
 
-usage: python benchmarks/search.py [--stocks 500] [--seed 0]
+usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant usual|fixed_msy|kalman]
 """
 
 import argparse
 import time
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from random_stocks import HISTORIES, simulate
@@ -20,7 +21,7 @@ LARGE = 120  # starts
 REACHED = 0.01  # in log likelihood
 
 
-def random_assessment(seed: tuple[int, int]) -> Assessment:
+def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessment:
     generator = np.random.default_rng(seed)
     years, shape = generator.integers(15, 51), generator.choice(["logistic", "fox", "generalized"], p=[0.6, 0.2, 0.2])
     phi = {"logistic": 0.5, "fox": FOX_PHI, "generalized": generator.uniform(0.3, 0.6)}[shape]
@@ -35,7 +36,7 @@ def random_assessment(seed: tuple[int, int]) -> Assessment:
         if j or not on_effort:
             index[: generator.integers(years // 3)] = np.nan
         series.append(Series(f"Index {j}", catch=None if j else stock.catch, index=index))
-    return Assessment(
+    assessment = Assessment(
         years=1960 + np.arange(years),
         series=tuple(series),
         model=Model(shape),
@@ -44,11 +45,15 @@ def random_assessment(seed: tuple[int, int]) -> Assessment:
         ),
         parameters={"b1_k": Parameter(fixed=b1_k)} if generator.random() < 0.5 else {},
     )
+    if variant == "fixed_msy":  # near the truth, as in a profile made by hand
+        msy = Parameter(fixed=stock.truth["msy"] * generator.lognormal(0.0, 0.1))
+        return replace(assessment, parameters={**assessment.parameters, "msy": msy})
+    return replace(assessment, fit=FitSettings(estimator="kalman")) if variant == "kalman" else assessment
 
 
-def compare(seed: tuple[int, int]) -> tuple[float, bool, bool, float]:
+def compare(variant: str, seed: tuple[int, int]) -> tuple[float, bool, bool, float]:
     """How far the default falls short, whether each search's fit is flagged as suspect, and the default's time."""
-    assessment, began = random_assessment(seed), time.process_time()
+    assessment, began = random_assessment(seed, variant), time.process_time()
     usual = fit(assessment)
     seconds = time.process_time() - began
     large = fit(replace(assessment, fit=replace(assessment.fit, starts=LARGE)))
@@ -60,10 +65,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--variant", choices=("usual", "fixed_msy", "kalman"), default="usual")
     options = parser.parse_args()
-    fit(random_assessment((options.seed, 0)))  # compile once, not in every worker
+    fit(random_assessment((options.seed, 0), options.variant))  # compile once, not in every worker
     with executor() as pool:
-        results = list(pool.map(compare, [(options.seed, i) for i in range(options.stocks)]))
+        results = list(pool.map(partial(compare, options.variant), [(options.seed, i) for i in range(options.stocks)]))
     tally = Counter()
     for i, (shortfall, flagged, best_flagged, _) in enumerate(results):
         tally["suspect" if best_flagged else "sound", shortfall <= REACHED] += 1

@@ -57,6 +57,19 @@ def test_a_sigma_of_zero_is_kept_where_process_error_would_fit_worse():
         assert rise_at(result, msy=limit) == pytest.approx(RISE, abs=CLOSE)
 
 
+@pytest.mark.parametrize(
+    ("estimator", "name", "warned"),
+    [
+        ("kalman", "b_bmsy", True),
+        ("total_error", "f_fmsy", True),
+        ("kalman", "msy", False),
+        ("observation", "b_bmsy", False),
+    ],
+)
+def test_a_profile_of_status_says_that_it_leaves_out_process_error(estimator, name, warned):
+    assert ("path_held" in codes(profile(fit(polacheck("noisy", estimator=estimator)), [name]))) == warned
+
+
 def test_q_is_profiled_although_it_has_a_closed_form():
     result = fit(polacheck("hake"))
     for limit in profile(result, ["q"]).profiles["q"].intervals["95"]:

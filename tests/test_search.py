@@ -1,5 +1,7 @@
 """The search: against scipy's optimizer, on simulated truths, and in what it must not depend on."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -134,7 +136,7 @@ def test_exact_data_give_back_the_truth(phi, condition_on):
     assert (found.b_bmsy, found.f_fmsy) == pytest.approx((biomass[-1] / (1000 * phi), f[-1] * 10 * phi), rel=1e-4)
 
 
-@pytest.mark.parametrize("name", ["fast", "skewed", "remnant"])
+@pytest.mark.parametrize("name", ["fast", "skewed", "remnant", "fixed_msy"])
 def test_an_optimum_far_from_the_usual_stocks_is_found(name):
     given = read(HARD / f"{name}.yaml")  # it starts at the best optimum known
     known = fit(with_fit(given, search="local"))
@@ -142,6 +144,18 @@ def test_an_optimum_far_from_the_usual_stocks_is_found(name):
     found = fit(replace(given, parameters=unaided, series=tuple(replace(s, q=Parameter()) for s in given.series)))
     assert found.statistics.negative_log_likelihood < known.statistics.negative_log_likelihood + 0.01
     assert not found.optima[0].from_user_start
+
+
+def test_a_filter_finds_the_sharp_peak_at_no_process_error():
+    given = read(HARD / "sharp_peak.yaml")
+    free, held = fit(given), fit(with_parameters(given, sigma_process=Parameter(fixed=1e-4)))
+    assert free.statistics.negative_log_likelihood < held.statistics.negative_log_likelihood + 0.01
+
+
+def test_a_descent_ends_when_its_step_has_shrunk_to_nothing(tmp_path):
+    call = [sys.executable, "-m", "aspicpy", "fit", HARD / "no_step.yaml", "--quiet", "--out", tmp_path]
+    subprocess.run(call, timeout=240, check=False)  # in its own process, since a kernel cannot be interrupted
+    assert (tmp_path / "no_step.fit.json").exists()
 
 
 def test_a_fit_that_gains_by_instability_ends_at_the_same_place_in_any_units():

@@ -26,7 +26,6 @@ ATTEMPTS_A_TRIAL = 10
 MANY_REPLACED = 0.1
 # Attempts share a random stream in blocks of a fixed size, so that no result depends on the number of threads.
 _BLOCK, _COSTLY_BLOCK = 125, 10
-_STATUS = slice(at.B_BMSY, at.YIELD_AT_FMSY + 1)
 
 Draw = Callable[[Solver, np.random.Generator, int], Array]
 
@@ -99,7 +98,7 @@ def _attempt(solver: Solver, optima: Array, draw: Draw, number: int, size: int) 
         real = points.copy()
         real[:, sigmas] = np.maximum(points[:, sigmas], optima[0, sigmas])
         real = solver.describe(real, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
-        points[:, _STATUS], alive = real[:, _STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
+        points[:, at.STATUS], alive = real[:, at.STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
     else:
         points = solver.run(points, observed=observed, paths=paths)
     converged = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < at.INFEASIBLE)

@@ -122,6 +122,9 @@ def _one_way(
         intervals[level] = (low, high)
     values, curve = np.array([walker.value(p) for p in points]), np.array([walker.rise(p) for p in points])
     notices += _notices(name, intervals, curve, max(rises.values()))
+    if walker.solver.has_process_error and walker.solver.pulled[0] in at.VALUES[at.STATUS]:
+        message = f"The profile of {name} leaves out the doubt that process error adds to the stock's path"
+        notices.append(Notice("path_held", f"{message}, so its interval is too narrow. Use a bootstrap."))
     sides = {level: (math.isnan(low), math.isnan(high)) for level, (low, high) in intervals.items()}
     return Profile(walker.value(best), intervals, sides, values, curve)
 

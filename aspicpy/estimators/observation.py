@@ -3,6 +3,7 @@
 import numpy as np
 
 from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.starts import edge_starts
 from aspicpy.kernels import observation
 from aspicpy.model.assessment import Array, Parameter
 
@@ -29,6 +30,11 @@ class ObservationError(Solver):
             record = self.problem.settings[0]
             record["pinnable"], (record["lowest_msy"], record["highest_msy"]) = True, np.log(estimated["msy"].bounds)
         return solved
+
+    def own_starts(self) -> Array:
+        if self.pinnable or self.assessment.fit.condition_on == "effort":
+            return super().own_starts()
+        return edge_starts(self, self.assessment.fit.starts)
 
     @property
     def parameter_count(self) -> int:

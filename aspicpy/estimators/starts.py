@@ -6,7 +6,7 @@ import numpy as np
 
 from aspicpy.estimators.solver import Solver
 from aspicpy.kernels import problem as at
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import SCALE_PARAMETERS, Array
 from aspicpy.model.parameters import typical_abundance
 
 Ranges = dict[str, tuple[float, float]]
@@ -21,6 +21,9 @@ _SKEWED = _LIKELY | {"fmsy": (0.1, 1.5), "b1_k": (0.4, 1.0), "phi": (0.85, 0.95)
 # K, as multiples of the size that would just bear the catches. The best fit is usually a little above 1.
 _SIZES = np.array([0.7, 0.9, 1.1, 1.35, 1.7, 2.3, 3.5, 8.0, 40.0])
 _TRIED_FOR_EACH_KEPT = 12
+# How far from the edge of collapse, on the log scale, the good fits of an unstable stock may lie.
+_MARGINS = np.geomspace(1e-8, 0.3, 24)
+_BISECTIONS = 36
 
 
 @cache
@@ -45,10 +48,8 @@ def spread_starts(solver: Solver, count: int) -> Array:
     kinds = [(_LIKELY, count - wide), (_FAST, count // 12), (_SKEWED, count // 6 * _has_shape(solver))]
     sized = np.vstack([_stocks(solver, kind, np.repeat(_halton(n), len(_SIZES), axis=0)) for kind, n in kinds if n])
     points = solver.run(np.vstack([sized, _whole_box(solver, _halton(wide * _TRIED_FOR_EACH_KEPT))]))
-    scores = points[:, at.SCORE]
-    best_size = scores[: len(sized)].reshape(-1, len(_SIZES)).argmin(axis=1) + np.arange(0, len(sized), len(_SIZES))
-    best_wide = len(sized) + np.argsort(scores[len(sized) :], kind="stable")[:wide]
-    return np.vstack([points[best_size], points[best_wide]])
+    best_wide = len(sized) + np.argsort(points[len(sized) :, at.SCORE], kind="stable")[:wide]
+    return np.vstack([_best_of_each(points[: len(sized)], len(_SIZES)), points[best_wide]])
 
 
 def level_starts(solver: Solver, count: int) -> Array:
@@ -68,6 +69,30 @@ def further_starts(solver: Solver, best: Array, count: int) -> Array:
     near = _complete(solver, _parameters(best[at.B1_K] * share, best[at.K] / share, fmsy, phi), shares)
     near[:, at.LEVEL] = np.minimum(best[at.LEVEL] + np.log(share), max(best[at.LEVEL], -0.1))
     return np.vstack([remnants, near])
+
+
+def edge_starts(solver: Solver, count: int) -> Array:
+    """For a fixed MSY, which no level can be solved for: stocks only just large enough to bear the catches."""
+    scale = next((slot for slot in solver.free if slot.name in SCALE_PARAMETERS), None)
+    if scale is None:
+        return np.zeros((0, len(solver.start)))
+    varied = any(slot.name in ("b1_k", "phi") for slot in solver.free)
+    points, column = _stocks(solver, _LIKELY, _halton(max(1, count // 3 * varied))), solver.names[scale.name]
+    larger = 1 if scale.name == "k" else -1  # the way in which the stock grows
+    collapses, lives = (np.full(len(points), np.log(bound)) for bound in scale.bounds[::larger])
+    for _ in range(_BISECTIONS):
+        middle = (collapses + lives) / 2.0
+        points[:, column] = np.exp(middle)
+        alive = solver.run(points)[:, at.UNTAKEN] == 0.0
+        collapses, lives = np.where(alive, collapses, middle), np.where(alive, middle, lives)
+    points = np.repeat(points, len(_MARGINS), axis=0)
+    points[:, column] = np.clip(np.exp(lives[:, None] + larger * _MARGINS), *scale.bounds).ravel()
+    return _best_of_each(solver.run(points), len(_MARGINS))
+
+
+def _best_of_each(points: Array, size: int) -> Array:
+    """The best of every `size` consecutive points."""
+    return np.asarray(points[points[:, at.SCORE].reshape(-1, size).argmin(axis=1) + np.arange(0, len(points), size)])
 
 
 def _has_shape(solver: Solver) -> bool:

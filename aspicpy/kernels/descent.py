@@ -99,7 +99,8 @@ def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps
                     break
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))
             gain, length = damped_step(problem, work, x, damping)
-            if not gain > 0.01 * tolerance:
+            # Absolute values can promise a gain from no step at all, since their linear model lets q shift.
+            if not (gain > 0.01 * tolerance and length > 0.0):
                 return damped_step(problem, work, x, _LEAST_DAMPING)[0] < _STALLED_GAIN
         if score - reached > 0.6 * gain:
             damping = max(0.1 * damping, _LEAST_DAMPING)

@@ -16,6 +16,7 @@ VALUES = (
 )
 B1_K, MSY, K, FMSY, R, PHI, SIGMA_PROCESS, N, B1, BMSY = range(10)
 B_BMSY, F_FMSY, DEPLETION, EQUILIBRIUM_YIELD, YIELD_AT_FMSY = range(10, 15)
+STATUS = slice(B_BMSY, YIELD_AT_FMSY + 1)  # what depends on the stock's path, and not on its parameters alone
 OBJECTIVE, LIKELIHOOD, PENALTY, UNTAKEN, SCORE, CONVERGED, RESTARTS = range(15, 22)
 LEVEL = 22  # ln of the mean B/K over all years; see `coordinates`
 
