@@ -152,10 +152,11 @@ def test_a_filter_finds_the_sharp_peak_at_no_process_error():
     assert free.statistics.negative_log_likelihood < held.statistics.negative_log_likelihood + 0.01
 
 
-def test_a_descent_ends_when_its_step_has_shrunk_to_nothing(tmp_path):
-    call = [sys.executable, "-m", "aspicpy", "fit", HARD / "no_step.yaml", "--quiet", "--out", tmp_path]
+@pytest.mark.parametrize("name", ["no_step", "no_step_at_bound"])
+def test_a_descent_ends_when_its_step_has_shrunk_to_nothing(tmp_path, name):
+    call = [sys.executable, "-m", "aspicpy", "fit", HARD / f"{name}.yaml", "--quiet", "--out", tmp_path]
     subprocess.run(call, timeout=240, check=False)  # in its own process, since a kernel cannot be interrupted
-    assert (tmp_path / "no_step.fit.json").exists()
+    assert (tmp_path / f"{name}.fit.json").exists()
 
 
 def test_a_fit_that_gains_by_instability_ends_at_the_same_place_in_any_units():

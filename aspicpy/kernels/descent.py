@@ -3,7 +3,7 @@
 The gradient is the score's own, by differences. The Hessian is Gauss-Newton's, or Fisher's, from the objective's terms.
 """
 
-from math import log
+from math import inf, log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compiling import kernel
@@ -100,7 +100,7 @@ def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))
             gain, length = damped_step(problem, work, x, damping)
             # Absolute values can promise a gain from no step at all, since their linear model lets q shift.
-            if not (gain > 0.01 * tolerance and length > 0.0):
+            if not (gain > 0.01 * tolerance and damping < inf):
                 return damped_step(problem, work, x, _LEAST_DAMPING)[0] < _STALLED_GAIN
         if score - reached > 0.6 * gain:
             damping = max(0.1 * damping, _LEAST_DAMPING)
