@@ -35,10 +35,15 @@ def folder(tmp_path, monkeypatch):
     return place
 
 
+def results_among(_folder, names):
+    """What commands have written beside the samples, as the README's first one does."""
+    return [name for name in names if name.partition(".")[2] not in ("", "md", "csv", "yaml", "inp", "a7inp")]
+
+
 @pytest.fixture
 def samples(folder):
     """The current folder, holding a copy of every sample input."""
-    shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
+    shutil.copytree(SAMPLES, folder, ignore=results_among, dirs_exist_ok=True)
     return folder
 
 
