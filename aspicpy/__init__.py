@@ -31,7 +31,7 @@ if TYPE_CHECKING:
         write,
     )
     from aspicpy.model.assessment import Assessment
-    from aspicpy.model.results import Fit
+    from aspicpy.model.fit import Fit
     from aspicpy.model.trials import Bootstrap
 else:
 

@@ -9,36 +9,41 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from aspicpy import estimators, readers
-from aspicpy.analysis import bootstrap as resampling
-from aspicpy.analysis import comparison, diagnostics, interim, projection
-from aspicpy.analysis import gain as gains
-from aspicpy.analysis import profile as profiling
-from aspicpy.analysis.comparison import Comparison
+from aspicpy import estimators, formats
+from aspicpy.analyses.bootstrap import compute as resampling
+from aspicpy.analyses.compare import compute as comparison
+from aspicpy.analyses.compare.compute import Comparison
+from aspicpy.analyses.diagnose import compute as diagnostics
+from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.evaluate import compute as evaluation
+from aspicpy.analyses.evaluate.compute import Evaluation
+from aspicpy.analyses.gain import compute as gains
+from aspicpy.analyses.presenting import output_of
+from aspicpy.analyses.profile import compute as profiling
+from aspicpy.analyses.profile.result import Profiles
+from aspicpy.analyses.project import compute as projection
+from aspicpy.analyses.project.result import Projection
+from aspicpy.analyses.simulate import compute as data_sets
+from aspicpy.analyses.simulate.compute import Simulation
+from aspicpy.analyses.study import compute as studies
+from aspicpy.analyses.study.compute import Study
+from aspicpy.analyses.update import compute as interim
+from aspicpy.analyses.update.inputs import read_gain_input
+from aspicpy.analyses.update.result import Gain, Interim, Update
+from aspicpy.estimators.checks import check
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.overrides import apply_overrides
+from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks import check
-from aspicpy.model.designs import Design
-from aspicpy.model.diagnostics import Diagnostics
+from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
-from aspicpy.model.interim import Gain, Interim, Update
-from aspicpy.model.profiles import Profiles
-from aspicpy.model.projections import Projection
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
-from aspicpy.readers.designs import design_from_mapping, design_of, read_design
-from aspicpy.readers.document import Document
-from aspicpy.readers.interim import read_gain_input
-from aspicpy.readers.overrides import apply_overrides
-from aspicpy.reports.files import write_files
-from aspicpy.reports.json_result import json_text
-from aspicpy.reports.outputs import output_of
-from aspicpy.simulation import data_sets, evaluation, studies
-from aspicpy.simulation.data_sets import Simulation
-from aspicpy.simulation.evaluation import Evaluation
-from aspicpy.simulation.studies import Study
+from aspicpy.render.json_result import json_text
+from aspicpy.render.saving import write_files
 
 if TYPE_CHECKING:
-    from aspicpy.reports.overview import Overview
+    from aspicpy.analyses.overview.sections import Overview
 
 File: TypeAlias = str | PathLike[str]
 #: Overrides, as `--set` gives them: {"model.shape": "fox"}.
@@ -52,14 +57,14 @@ def read(source: Stock | None = None, settings: Settings | None = None, **column
     if (source is None) != bool(columns):
         raise InputError("give either a source, or columns such as year=, catch= and cpue=, and not both.")
     if isinstance(source, str | PathLike):
-        return readers.read(Path(source), settings or ())
+        return formats.read(Path(source), settings or ())
     if not isinstance(source, Assessment | Fit):
-        return readers.from_mapping({"data": columns} if source is None else source, settings or ())
+        return formats.from_mapping({"data": columns} if source is None else source, settings or ())
     assessment = source.assessment if isinstance(source, Fit) else source
     check(assessment)
     if not settings:
         return assessment
-    changed = readers.from_mapping(readers.settings(assessment, data=True, defaults=False), settings)
+    changed = formats.from_mapping(formats.settings(assessment, data=True, defaults=False), settings)
     return replace(changed, source=assessment.source, aspic=assessment.aspic)
 
 
@@ -105,7 +110,7 @@ def report(
     stock: Stock | Bootstrap, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
 ) -> "Overview":
     """The whole assessment, which `write` turns into one HTML page."""
-    from aspicpy.reports.overview import Overview, with_advice
+    from aspicpy.analyses.overview.sections import Overview, with_advice
 
     trials = _trials(stock, catch, jobs)
     return with_advice(Overview(trials, diagnose(trials, peels=peels, jobs=jobs)))

@@ -11,8 +11,8 @@ import numpy as np
 from random_stocks import simulate
 
 import aspicpy
-from aspicpy.analysis.executors import executor
-from aspicpy.analysis.profile import profile
+from aspicpy.analyses.profile.compute import profile
+from aspicpy.parallel.processes import executor
 
 YEARS, FMSY, INDEX_SD, TRIALS = 30, 0.2, 0.2, 300
 QUANTITIES, LEVELS = ("msy", "b_bmsy", "f_fmsy"), ("80", "95")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspicpy.kernels.stocks import Stocks, exponent_from_phi
+from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
 from aspicpy.model.assessment import Array
 
 #: F/Fmsy at evenly spaced times from the first year to the last.

@@ -12,10 +12,10 @@ from functools import partial
 import numpy as np
 from random_stocks import HISTORIES, simulate
 
-from aspicpy.analysis.executors import executor
 from aspicpy.estimators import fit
 from aspicpy.model.assessment import Assessment, FitSettings, Model, Parameter, Series
 from aspicpy.model.reference import FOX_PHI
+from aspicpy.parallel.processes import executor
 
 LARGE = 120  # starts
 REACHED = 0.01  # in log likelihood

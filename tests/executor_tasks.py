@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from aspicpy.model.errors import InputError
-from aspicpy.reports.files import append_row
+from aspicpy.render.saving import append_row
 
 
 def square(number):

@@ -1,14 +1,14 @@
 """Every figure of each kind of result."""
 
-from aspicpy.model.diagnostics import Diagnostics
-from aspicpy.model.projections import Projection
-from aspicpy.model.results import Fit
+from aspicpy.analyses.diagnose.figures import hindcast_plots, influence_plots, normality_plots, retrospective_plots
+from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.fit.figures import history_plots, index_plots
+from aspicpy.analyses.fit.status_figures import distribution_plots, kobe_plots, production_plots
+from aspicpy.analyses.project.figures import PAST_YEARS, matrix_plots, projection_plots
+from aspicpy.analyses.project.result import Projection
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.plots.diagnostics import hindcast_plots, influence_plots, normality_plots, retrospective_plots
-from aspicpy.reports.plots.fit import history_plots, index_plots
-from aspicpy.reports.plots.projection import PAST_YEARS, matrix_plots, projection_plots
-from aspicpy.reports.plots.status import distribution_plots, kobe_plots, production_plots
-from aspicpy.reports.plots.style import Plot
+from aspicpy.render.figures.style import Plot
 
 
 def of_fit(fit: Fit, bootstrap: Bootstrap | None = None) -> list[Plot]:

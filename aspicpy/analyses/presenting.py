@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from aspicpy.reports.output import Output
+from aspicpy.render.output import Output
 
 #: By the result's class: the functions in this package that make its output and its figures. They are named, not
 #: imported, so that a command loads only its own, and matplotlib only when figures are asked for.
@@ -32,7 +32,7 @@ def output_of(result: object, plots: str | None = None) -> Output:
 def with_plots(output: Output, result: object, plots: str | None) -> Output:
     if not plots:
         return output
-    from aspicpy.reports.plots.style import plot_files
+    from aspicpy.render.figures.style import plot_files
 
     figures = plot_files(_function(result, 1)(result), str(plots), output.status)
     return replace(output, files={**output.files, **figures})

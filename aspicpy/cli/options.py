@@ -63,7 +63,7 @@ class Options:
 
     @property
     def overrides(self) -> list[str]:
-        """What `readers.read` takes."""
+        """What `formats.read` takes."""
         return [*(self.set or ()), *([] if self.seed is None else [f"seed={self.seed}"])]
 
     def setting(self, key: str, value: object) -> "Options":

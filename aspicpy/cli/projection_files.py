@@ -4,15 +4,16 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from aspicpy.cli import running, terminal
+from aspicpy.cli import steps as running
+from aspicpy.cli import terminal
 from aspicpy.cli.options import Options
 
 
 def run_ctl(path: Path, options: Options) -> None:
-    from aspicpy.analysis.aspicp import extend
-    from aspicpy.readers.aspicp import read_bio, read_ctl
-    from aspicpy.reports.aspic.prj import aspicp_output
-    from aspicpy.reports.outputs import with_plots
+    from aspicpy.analyses.presenting import with_plots
+    from aspicpy.analyses.project.aspicp import extend
+    from aspicpy.analyses.project.prj_file import aspicp_output
+    from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
 
     if options.set or options.summary:
         terminal.note(f"Warning: {path}: --set and --summary do not apply to a projection file.")

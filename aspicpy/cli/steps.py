@@ -21,12 +21,12 @@ from typing import TYPE_CHECKING, NoReturn
 from aspicpy.cli import failures, terminal
 from aspicpy.cli.options import Options, input_files
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.reports.document import Document
-from aspicpy.reports.files import Content, write_files
+from aspicpy.render.document import Document
+from aspicpy.render.saving import Content, write_files
 
 if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
-    from aspicpy.reports.output import Output
+    from aspicpy.render.output import Output
 
 MOST_NAMED = 30  # of the files written
 COMPILING = "Compiling the numerical code for this kind of fit. This is done once, and later runs start at once."
@@ -42,7 +42,7 @@ def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], 
 
 def conclude(result: object, path: Path, inputs: Iterable[Path], options: Options) -> NoReturn:
     """`deliver` a result's usual output."""
-    from aspicpy.reports.outputs import output_of
+    from aspicpy.analyses.presenting import output_of
 
     deliver(output_of(result, options.plots), path, inputs, options)
 
@@ -61,7 +61,7 @@ def prepare(path: Path, options: Options) -> None:
 
 
 def announce_compiling(options: Options) -> None:
-    from aspicpy.kernels.compiling import on_compile
+    from aspicpy.kernels.compilation.decorators import on_compile
 
     if not options.quiet:
         on_compile(lambda: terminal.note(COMPILING))
@@ -78,9 +78,9 @@ def check_folder(folder: Path) -> None:
 
 def read(path: Path, options: Options) -> "Assessment":
     """Read an assessment with the call's overrides, and say which column was taken for what."""
-    from aspicpy import readers
+    from aspicpy import formats
 
-    assessment = readers.read(path, options.overrides)
+    assessment = formats.read(path, options.overrides)
     show_columns(path, assessment.columns, options)
     return assessment
 

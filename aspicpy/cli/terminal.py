@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
-from aspicpy.reports.document import Document, Paragraph, Table
-from aspicpy.reports.text import cell_text, printable, render_text, text_columns
+from aspicpy.render.document import Document, Paragraph, Table
+from aspicpy.render.text import cell_text, printable, render_text, text_columns
 
 if TYPE_CHECKING:
     import rich.table

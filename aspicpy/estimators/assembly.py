@@ -6,15 +6,15 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from aspicpy.estimators import layout, trust
-from aspicpy.estimators.search import Found
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators import trust
+from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.optima import Found
 from aspicpy.kernels import problem as at
 from aspicpy.model import reference
 from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array
 from aspicpy.model.errors import Notice
-from aspicpy.model.likelihood import Z_95, aicc, f_test, is_least_squares
-from aspicpy.model.results import (
+from aspicpy.model.fit import (
     Estimates,
     Fit,
     FittedParameter,
@@ -25,6 +25,7 @@ from aspicpy.model.results import (
     Statistics,
     Trajectory,
 )
+from aspicpy.model.likelihood import Z_95, aicc, f_test, is_least_squares
 
 _SCALARS = [field.name for field in fields(Estimates) if field.name in at.VALUES]
 #: All that the equilibrium estimator can know, having no dynamics to give it a scale of biomass or time.

@@ -1,10 +1,10 @@
 """Whether an assessment can be fitted, whichever file or code it came from."""
 
+from aspicpy.estimators.definition import check_estimator, check_information
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks_data import check_data
-from aspicpy.model.checks_estimator import check_estimator, check_information
-from aspicpy.model.checks_fault import Fault
-from aspicpy.model.checks_settings import check_parameters, check_prior_support, check_ranges
+from aspicpy.model.checks.data import check_data
+from aspicpy.model.checks.fault import Fault
+from aspicpy.model.checks.settings import check_parameters, check_prior_support, check_ranges
 
 
 def check(assessment: Assessment) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import Assessment, Parameter
-from aspicpy.model.checks_fault import Fault, Key, listed
-from aspicpy.model.checks_settings import given_parameters
-from aspicpy.model.parameters import slots
+from aspicpy.model.checks.fault import Fault, Key, listed
+from aspicpy.model.checks.settings import given_parameters
 
 FILTERS = ("kalman", "state_space")
 REGRESSIONS = ("process", "equilibrium")

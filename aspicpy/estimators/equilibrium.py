@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from aspicpy.estimators import layout
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search.layout import Solver
 from aspicpy.kernels import problem as at
-from aspicpy.kernels import regressions
+from aspicpy.kernels.objectives import regressions
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 

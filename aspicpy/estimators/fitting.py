@@ -6,14 +6,14 @@ from importlib import import_module
 
 import numpy as np
 
-from aspicpy.estimators import results
-from aspicpy.estimators.search import Found, refit, search
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators import assembly as results
+from aspicpy.estimators.parameters import Slot, fishing_effort, slots
+from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.optima import Found, refit, search
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array, Assessment, Estimator
 from aspicpy.model.errors import Notice
-from aspicpy.model.parameters import Slot, fishing_effort, slots
-from aspicpy.model.results import Fit, FreedEffort
+from aspicpy.model.fit import Fit, FreedEffort
 
 #: Each estimator's class, in the module of its name. Only the one in use is imported, and so compiled.
 ESTIMATORS: dict[Estimator, str] = {

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from aspicpy.estimators.observation import ObservationError
-from aspicpy.estimators.search import search
+from aspicpy.estimators.search.optima import search
 from aspicpy.estimators.two_errors import TwoErrors
-from aspicpy.kernels import kalman
+from aspicpy.kernels.objectives import kalman
 from aspicpy.model.assessment import Array
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aspicpy.estimators.solver import Solver
-from aspicpy.estimators.starts import edge_starts
-from aspicpy.kernels import observation
+from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.starts import edge_starts
+from aspicpy.kernels.objectives import observation
 from aspicpy.model.assessment import Array, Parameter
 
 

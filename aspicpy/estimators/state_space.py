@@ -1,10 +1,10 @@
 """The numerically integrated state-space estimator (NISS; Punt 2003)."""
 
 from aspicpy.estimators.kalman import Kalman
-from aspicpy.estimators.search import DESCENT_STEPS, search
+from aspicpy.estimators.search.optima import DESCENT_STEPS, search
 from aspicpy.estimators.two_errors import TwoErrors
-from aspicpy.kernels import grid
 from aspicpy.kernels import problem as at
+from aspicpy.kernels.objectives import grid
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 

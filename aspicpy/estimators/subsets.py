@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from aspicpy.estimators.checks import check
+from aspicpy.estimators.definition import FEWEST_FOR_REWEIGHTING
 from aspicpy.model.assessment import Assessment, Catchability, Series
-from aspicpy.model.checks import check
-from aspicpy.model.checks_data import ANNUAL
-from aspicpy.model.checks_estimator import FEWEST_FOR_REWEIGHTING
+from aspicpy.model.checks.data import ANNUAL
 from aspicpy.model.errors import Notice
 
 

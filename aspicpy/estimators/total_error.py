@@ -3,9 +3,9 @@
 import numpy as np
 
 from aspicpy.estimators.two_errors import TwoErrors
-from aspicpy.kernels import kalman
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.kernels.dynamics.stocks import Stocks
+from aspicpy.kernels.objectives import kalman
 from aspicpy.model.assessment import Array
 
 

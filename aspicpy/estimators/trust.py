@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.search.layout import Solver
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
+from aspicpy.model.fit import Optimum, Status, Trajectory
 from aspicpy.model.reference import stock_status
-from aspicpy.model.results import Optimum, Status, Trajectory
 
 KNIFE_EDGE = 0.001
 #: Standard errors on the log scale. Past the first an estimate is vague; past the second the data do not fix it.

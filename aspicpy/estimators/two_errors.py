@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aspicpy.estimators.solver import ZERO_SIGMA, Solver
+from aspicpy.estimators.search.layout import ZERO_SIGMA, Solver
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 

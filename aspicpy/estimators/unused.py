@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from aspicpy.estimators.definition import REGRESSIONS
+from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import Assessment, Series
-from aspicpy.model.checks_estimator import REGRESSIONS
-from aspicpy.model.checks_fault import dotted, listed, shown, spans
-from aspicpy.model.checks_settings import given_parameters
+from aspicpy.model.checks.fault import dotted, listed, shown, spans
+from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.errors import Notice
-from aspicpy.model.parameters import slots
 
 #: CVs above this are far more likely percentages than fractions.
 LARGEST_LIKELY_CV = 3.0

@@ -4,7 +4,7 @@ Every format first becomes a `Document`: the keys of a control file, with the li
 the document, `assemble` builds and checks the assessment, and an error names the line in the user's own file.
 """
 
-from aspicpy.readers.export import settings
-from aspicpy.readers.formats import from_mapping, read
+from aspicpy.formats.control.export import settings
+from aspicpy.formats.reading import from_mapping, read
 
 __all__ = ["from_mapping", "read", "settings"]

@@ -3,12 +3,12 @@
 import math
 from typing import Literal
 
+from aspicpy.formats import settings
+from aspicpy.formats.aspic.bounds import with_aspic_bounds
+from aspicpy.formats.aspic.inexpressible import refuse_inexpressible
+from aspicpy.formats.aspic.writing import aspic5_text, aspic7_text
+from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import Assessment
-from aspicpy.readers import settings
-from aspicpy.readers.yaml_file import scalar
-from aspicpy.reports.convert_aspic import aspic5_text, aspic7_text
-from aspicpy.reports.convert_bounds import with_aspic_bounds
-from aspicpy.reports.convert_limits import refuse_inexpressible
 
 #: Relative. Two searches that find the same optimum agree far more closely than this.
 _SAME_FIT = 1e-3

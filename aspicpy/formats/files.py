@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aspicpy.model.assessment import Source
-from aspicpy.model.checks_fault import at, shown
+from aspicpy.model.checks.fault import at, shown
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.limits import MAX_FILE_BYTES
 

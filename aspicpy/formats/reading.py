@@ -4,16 +4,16 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from aspicpy.formats.aspic.version5 import parse_aspic5
+from aspicpy.formats.aspic.version7 import parse_aspic7
+from aspicpy.formats.control.assemble import assemble
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.overrides import Overrides, apply_overrides, native
+from aspicpy.formats.control.yaml_file import parse_yaml
+from aspicpy.formats.files import decode, error, read_bytes, source_of
+from aspicpy.formats.tables.workbook import is_workbook
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.checks_fault import shown
-from aspicpy.readers.aspic5 import parse_aspic5
-from aspicpy.readers.aspic7 import parse_aspic7
-from aspicpy.readers.assemble import assemble
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import decode, error, read_bytes, source_of
-from aspicpy.readers.overrides import Overrides, apply_overrides, native
-from aspicpy.readers.workbook import is_workbook
-from aspicpy.readers.yaml_file import parse_yaml
+from aspicpy.model.checks.fault import shown
 
 
 def read(path: Path, overrides: Overrides = ()) -> Assessment:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from aspicpy.model.assessment import Assessment, Catchability, FitSettings, Model, Parameter, Source, Time
-from aspicpy.model.checks_fault import at
+from aspicpy.model.checks.fault import at
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.scenarios import Rule, Scenario, Step
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 
 #: Lower and upper limits by confidence level, as in {"80": (low, high)}.
 Intervals = Mapping[str, tuple[float, float]]

@@ -18,9 +18,9 @@ from functools import partial
 from types import FrameType
 from typing import Any, TypeVar
 
-from aspicpy.analysis.threads import cores
 from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
+from aspicpy.parallel.threads import cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.version import FORMAT_VERSION, __version__
 
 
@@ -46,7 +46,7 @@ def envelope(source: Source, **keys: Any) -> dict[str, Any]:
 
 def assessment_result(assessment: Assessment, **keys: Any) -> dict[str, Any]:
     """The envelope and the settings, and then `keys`."""
-    from aspicpy.readers import settings
+    from aspicpy.formats import settings
 
     return envelope(assessment.source, settings=settings(assessment), **keys)
 

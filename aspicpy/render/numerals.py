@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from aspicpy.reports.document import Numeral
+from aspicpy.render.document import Numeral
 
 
 def fixed(value: float, decimals: int = 2, sign: str = "") -> Numeral:

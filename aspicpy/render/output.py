@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from aspicpy.model.errors import Notice
-from aspicpy.model.results import Status
-from aspicpy.reports.csv_tables import named_tables, render_csv
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.files import Content
-from aspicpy.reports.json_result import json_text
-from aspicpy.reports.text import render_text
+from aspicpy.model.fit import Status
+from aspicpy.render.csv_tables import named_tables, render_csv
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.json_result import json_text
+from aspicpy.render.saving import Content
+from aspicpy.render.text import render_text
 
 
 @dataclass(frozen=True)

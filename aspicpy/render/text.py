@@ -4,7 +4,7 @@ import math
 import textwrap
 import unicodedata
 
-from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Table
+from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Table
 
 WIDTH = 120
 #: Unicode's categories of controls, invisible formatting (such as right-to-left overrides), surrogates and breaks.

@@ -7,14 +7,14 @@ import pytest
 from scipy.stats import norm
 from stocks import SAMPLES, codes, published, with_bootstrap, with_fit, with_parameters
 
-from aspicpy.analysis.bootstrap import bootstrap
-from aspicpy.analysis.intervals import Sample
-from aspicpy.analysis.resampling import Residuals
+from aspicpy.analyses.bootstrap.compute import bootstrap
+from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.search import refit_data, search
+from aspicpy.estimators.search.optima import refit_data, search
+from aspicpy.formats import read
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import BootstrapSettings, Parameter
-from aspicpy.readers import read
+from aspicpy.model.intervals import Sample
 
 ASPIC = SAMPLES.parent / "tests" / "aspic5"
 

@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import f as f_distribution
 from stocks import SAMPLES, published, with_fit, with_parameters
 
-from aspicpy.analysis.comparison import compare
+from aspicpy.analyses.compare.compute import compare
 from aspicpy.estimators import fit
+from aspicpy.formats import read
 from aspicpy.model.assessment import Catchability, Model, Parameter, Prior, Series
-from aspicpy.readers import read
 
 HAKE = published("hake", b1_k=1.0)
 CATCH, INDEX = HAKE.series[0].catch, HAKE.series[0].index

@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 from stocks import assessment_of, codes, published, true_stock, with_bootstrap, with_fit, with_parameters
 
-from aspicpy.analysis import diagnostics, refits
-from aspicpy.analysis.diagnostics import diagnose
-from aspicpy.analysis.hindcast import hindcast
-from aspicpy.analysis.residual_tests import ljung_box, residual_tests, runs_test
-from aspicpy.analysis.subsets import leave_out, peel
+from aspicpy.analyses.diagnose import compute as diagnostics
+from aspicpy.analyses.diagnose import refits
+from aspicpy.analyses.diagnose.compute import diagnose
+from aspicpy.analyses.diagnose.hindcast import hindcast
+from aspicpy.analyses.diagnose.residual_tests import ljung_box, residual_tests, runs_test
 from aspicpy.estimators import fit
+from aspicpy.estimators.subsets import leave_out, peel
 from aspicpy.model.assessment import Catchability, Model, Parameter, Series
 from aspicpy.model.errors import InputError
-from aspicpy.reports.json_result import plain
+from aspicpy.render.json_result import plain
 
 BIOMASS, MEAN, F = true_stock(count=30)
 T = np.arange(30)

@@ -9,12 +9,12 @@ from designs import design
 from stocks import published
 
 from aspicpy import estimators
-from aspicpy.analysis.gain import POOR
-from aspicpy.model.designs import Design, Management, Stock
+from aspicpy.analyses.evaluate.compute import TERMS, evaluate
+from aspicpy.analyses.gain.compute import POOR
+from aspicpy.analyses.simulate.cells import as_design
+from aspicpy.model.design import Design, Management, Stock
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Scenario, Step
-from aspicpy.simulation.evaluation import TERMS, evaluate
-from aspicpy.simulation.setting_up import as_design
 
 EXACT = ("stock.indices.0.cv=0", "management.gain=0.5")
 NOISY = ("stock.process_error=0.1", "management.implementation_error=0.1", "management.gain=0.4")

@@ -7,10 +7,10 @@ import pytest
 from stocks import published
 
 from aspicpy import estimators
-from aspicpy.analysis.gain import gain
-from aspicpy.analysis.interim import update
-from aspicpy.analysis.subsets import peel
-from aspicpy.model.interim import DelayDifference, Interim, NewIndex
+from aspicpy.analyses.gain.compute import gain
+from aspicpy.analyses.update.compute import update
+from aspicpy.analyses.update.result import DelayDifference, Interim, NewIndex
+from aspicpy.estimators.subsets import peel
 
 HAKE = published("hake", timing=0.0, b1_k=1.0, time="discrete")
 UPDATE = """\

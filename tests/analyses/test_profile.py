@@ -8,11 +8,11 @@ import pytest
 from scipy.stats import chi2
 from stocks import assessment_of, codes, published, true_stock, with_parameters
 
-from aspicpy.analysis.profile import profile
+from aspicpy.analyses.profile.compute import profile
 from aspicpy.estimators import fit
+from aspicpy.formats import read
 from aspicpy.model.assessment import Model, Parameter, Series
 from aspicpy.model.errors import InputError
-from aspicpy.readers import read
 
 RISE = chi2.ppf(0.95, 1) / 2
 CLOSE = 0.01  # in log likelihood, which is a quarter of a per cent of an interval's half width
@@ -51,7 +51,7 @@ def test_holding_a_quantity_at_its_limit_costs_half_chi_square(estimator, name):
 
 def test_a_sigma_of_zero_is_kept_where_process_error_would_fit_worse():
     """Near the upper limit the likelihood has a second, lower peak with process error, which must not end the walk."""
-    result = fit(read(Path(__file__).parent / "hard" / "two_peaks.yaml"))
+    result = fit(read(Path(__file__).parents[1] / "hard" / "two_peaks.yaml"))
     assert "zero_sigma" in codes(result)
     for limit in profile(result).profiles["msy"].intervals["95"]:
         assert rise_at(result, msy=limit) == pytest.approx(RISE, abs=CLOSE)

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from stocks import codes, ode_year, published, with_bootstrap
 
-from aspicpy.analysis.bootstrap import bootstrap
-from aspicpy.analysis.futures import Futures
-from aspicpy.analysis.projection import advise, constant_catch, project
-from aspicpy.analysis.rules import rule_f
+from aspicpy.analyses.bootstrap.compute import bootstrap
+from aspicpy.analyses.project.compute import advise, constant_catch, project
+from aspicpy.analyses.project.harvest_rules import rule_f
+from aspicpy.analyses.project.result import PROJECTED
+from aspicpy.analyses.project.scenario_runs import Futures
 from aspicpy.estimators import fit
 from aspicpy.model.errors import InputError
-from aspicpy.model.projections import PROJECTED
-from aspicpy.model.results import Status
+from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Trials
 

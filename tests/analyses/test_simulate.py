@@ -9,8 +9,8 @@ from designs import design
 from stocks import exponent, ode_year, published
 
 from aspicpy import estimators
+from aspicpy.analyses.simulate.compute import simulate
 from aspicpy.model.errors import InputError
-from aspicpy.simulation.data_sets import simulate
 
 BY_CATCH = ("stock.f_fmsy=null", "stock.years=30", "stock.catch=70")
 

@@ -13,12 +13,12 @@ from executor_tasks import wait_until
 from test_executors import cluster  # noqa: F401 (a fixture)
 
 from aspicpy import estimators
+from aspicpy.analyses.simulate.cells import set_up
+from aspicpy.analyses.simulate.compute import simulate
+from aspicpy.analyses.study.compute import study
+from aspicpy.formats.design.design_file import read_design
 from aspicpy.model.errors import InputError
-from aspicpy.readers.designs import read_design
-from aspicpy.reports.json_result import plain
-from aspicpy.simulation.data_sets import simulate
-from aspicpy.simulation.setting_up import set_up
-from aspicpy.simulation.studies import study
+from aspicpy.render.json_result import plain
 
 DESIGN = """\
 replicates: 6

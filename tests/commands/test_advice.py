@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
-from aspicpy.reports.plots.style import Plot, legend_below, literal, new_figure
-from aspicpy.reports.projection import whole_percent
-from aspicpy.reports.quadrants import share_text
+from aspicpy.analyses.fit.quadrants import share_text
+from aspicpy.analyses.project.report import whole_percent
+from aspicpy.render.figures.style import Plot, legend_below, literal, new_figure
 
 FEW = ("--set", "bootstrap.trials=20")
 

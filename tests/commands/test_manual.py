@@ -10,7 +10,7 @@ import typer
 import aspicpy
 from aspicpy.cli.app import build_app
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "sample_inputs" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MAN = ROOT / "man" / "aspicpy.1"
 

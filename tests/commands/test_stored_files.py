@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
+VERSIONS = sorted((Path(__file__).parents[1] / "stored").iterdir())
 
 
 def keys(value, path=""):

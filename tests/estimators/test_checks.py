@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aspicpy.model.checks import check
+from aspicpy.estimators.checks import check
+from aspicpy.formats import from_mapping
 from aspicpy.model.errors import InputError
-from aspicpy.readers import from_mapping
 
 DATA = {
     "year": list(range(2001, 2013)),

@@ -8,10 +8,10 @@ import pytest
 from stocks import SAMPLES, codes, published
 
 from aspicpy.estimators import fit
-from aspicpy.readers import read
-from aspicpy.reports.json_result import plain
+from aspicpy.formats import read
+from aspicpy.render.json_result import plain
 
-ASPIC = Path(__file__).parent / "aspic5"
+ASPIC = Path(__file__).parents[1] / "aspic5"
 CASES = json.loads((ASPIC / "expected.json").read_text(encoding="utf-8"))
 
 

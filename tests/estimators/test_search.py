@@ -13,11 +13,11 @@ from scipy.optimize import brentq, minimize
 from stocks import SAMPLES, assessment_of, codes, published, true_stock, with_fit, with_parameters
 
 from aspicpy.estimators import fit
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.formats import read
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import FitSettings, Model, Parameter, Prior, Series
-from aspicpy.readers import read
 
-HARD = Path(__file__).parent / "hard"
+HARD = Path(__file__).parents[1] / "hard"
 
 seeded = settings(derandomize=True, deadline=None, max_examples=25, database=None)
 SAME = 2e-4  # the search ends within a thousandth of a standard error

@@ -7,10 +7,11 @@ import pytest
 from executor_tasks import wait_until
 from stocks import SAMPLES
 
-from aspicpy.analysis.bootstrap import bootstrap
-from aspicpy.analysis.threads import thread_map
-from aspicpy.estimators import fit, resume, solver
-from aspicpy.readers import read
+from aspicpy.analyses.bootstrap.compute import bootstrap
+from aspicpy.estimators import fit, resume
+from aspicpy.estimators.search import layout as solver
+from aspicpy.formats import read
+from aspicpy.parallel.threads import thread_map
 
 
 def test_a_search_on_another_thread_ends_when_its_caller_is_interrupted():

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from aspicpy.estimators import fit
+from aspicpy.formats import read, settings
+from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
+from aspicpy.formats.conversion import convert
 from aspicpy.model.assessment import AspicOptions, Parameter
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Step
-from aspicpy.readers import read, settings
-from aspicpy.readers.aspicp import read_bio, read_ctl
-from aspicpy.reports.convert import convert
 
-SAMPLES = Path(__file__).parents[1] / "sample_inputs"
+SAMPLES = Path(__file__).parents[2] / "sample_inputs"
 SUFFIXES = {"yaml": "yaml", "aspic5": "inp", "aspic7": "a7inp"}
 
 VERSION_5 = """\

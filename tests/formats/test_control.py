@@ -10,16 +10,16 @@ import jsonschema
 import numpy as np
 import pytest
 
+from aspicpy.formats import from_mapping, read, settings
+from aspicpy.formats.control.entries import Control
+from aspicpy.formats.control.schema import json_schema
+from aspicpy.formats.control.starter import starter
+from aspicpy.formats.control.yaml_file import load_yaml
 from aspicpy.model.assessment import Catchability, Estimator, Parameter, Prior
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Rule, Step
-from aspicpy.readers import from_mapping, read, settings
-from aspicpy.readers.control import Control
-from aspicpy.readers.schema import json_schema
-from aspicpy.readers.yaml_file import load_yaml
-from aspicpy.reports.starter import starter
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "sample_inputs"
 CONTROLS = sorted(path for pattern in ("*.yaml", "*.inp", "*.a7inp") for path in SAMPLES.glob(pattern))
 COLUMNS = {"year": list(range(2001, 2013)), "catch": [5.0, 9, 7] * 4, "cpue": [3.0, 2, None, 1] * 3}

@@ -14,15 +14,15 @@ from hypothesis import strategies as st
 from test_input_aspic import BIO, CTL, VERSION_5, VERSION_7
 from test_input_tables import ROWS, SAME
 
+from aspicpy.estimators.parameters import slots
+from aspicpy.formats import from_mapping, read, settings
+from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
+from aspicpy.formats.control.starter import starter
+from aspicpy.formats.conversion import convert
 from aspicpy.model.errors import InputError
-from aspicpy.model.parameters import slots
-from aspicpy.readers import from_mapping, read, settings
-from aspicpy.readers.aspicp import read_bio, read_ctl
-from aspicpy.reports.convert import convert
-from aspicpy.reports.starter import starter
 
 pytestmark = pytest.mark.filterwarnings("error")
-SAMPLES = Path(__file__).parents[1] / "sample_inputs"
+SAMPLES = Path(__file__).parents[2] / "sample_inputs"
 SEEDED = hypothesis_settings(
     max_examples=150, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )

@@ -6,9 +6,9 @@ import numpy as np
 import openpyxl
 import pytest
 
+from aspicpy.formats import from_mapping, read
+from aspicpy.formats.tables.finding import load_table
 from aspicpy.model.errors import InputError
-from aspicpy.readers import from_mapping, read
-from aspicpy.readers.table_file import load_table
 
 YEARS = list(range(2001, 2009))
 CATCH = [809, 1360, 2500.5, 0, 12400, 3100, 2000, 950]

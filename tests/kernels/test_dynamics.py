@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from stocks import growth, ode_year
 
-from aspicpy.kernels.stocks import Stocks, exponent_from_phi
+from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
 from aspicpy.model.reference import phi_from_exponent
 
 # The quadrature promises 1e-6 in the mean; the end of the year is exact, so only the ODE solver's error shows.

@@ -14,11 +14,11 @@ from pathlib import Path
 import pytest
 from executor_tasks import refuse_three, slow_square, square, wait_until
 
-from aspicpy.analysis import executors
-from aspicpy.analysis.executors import executor
 from aspicpy.model.errors import InputError
+from aspicpy.parallel import processes as executors
+from aspicpy.parallel.processes import executor
 
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -11,17 +11,17 @@ import numpy as np
 import pytest
 from executor_tasks import append_rows
 
-from aspicpy.analysis.executors import executor
+from aspicpy.formats.aspic import bio
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.results import NOT_IN_JSON, Status
+from aspicpy.model.fit import NOT_IN_JSON, Status
 from aspicpy.model.trials import Trials
-from aspicpy.reports.aspic import bio
-from aspicpy.reports.csv_tables import render_csv
-from aspicpy.reports.document import Document, Paragraph, Section, Table
-from aspicpy.reports.files import write_files
-from aspicpy.reports.json_result import json_text, plain
-from aspicpy.reports.output import document_output
-from aspicpy.reports.text import cell_text, render_text
+from aspicpy.parallel.processes import executor
+from aspicpy.render.csv_tables import render_csv
+from aspicpy.render.document import Document, Paragraph, Section, Table
+from aspicpy.render.json_result import json_text, plain
+from aspicpy.render.output import document_output
+from aspicpy.render.saving import write_files
+from aspicpy.render.text import cell_text, render_text
 
 
 @pytest.mark.parametrize("mishap", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])

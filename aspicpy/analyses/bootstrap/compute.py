@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspicpy.analysis.intervals import Sample
-from aspicpy.analysis.resampling import Residuals
-from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import resume
-from aspicpy.estimators.results import quantities
-from aspicpy.estimators.search import refit_data
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.assembly import quantities
+from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.optima import refit_data
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
+from aspicpy.model.intervals import Sample
 from aspicpy.model.trials import Bootstrap, Intervals, Spread, Trials
+from aspicpy.parallel.threads import Progress, thread_map
 
 #: The bootstrap gives up after this many attempts for each trial wanted.
 ATTEMPTS_A_TRIAL = 10

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.search.layout import Solver
 from aspicpy.model.assessment import Array, BootstrapSettings
 
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from aspicpy.analyses.fit.details import describe_prior, quantity_label
+from aspicpy.analyses.fit.summary import describe_model
+from aspicpy.estimators.parameters import Slot, slots
 from aspicpy.model.assessment import Assessment, Series
-from aspicpy.model.parameters import Slot, slots
-from aspicpy.reports.details import describe_prior, quantity_label
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import assessment_result
-from aspicpy.reports.summary import describe_model
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.json_result import assessment_result
 
 
 def check_result(assessment: Assessment) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
 from aspicpy.model.likelihood import aicc, f_test, is_least_squares
-from aspicpy.model.results import NOT_IN_JSON, Estimates, Fit, Status
 
 Observation = tuple[int, float, float]  # year, value and weight
 

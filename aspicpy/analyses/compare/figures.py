@@ -6,8 +6,8 @@ from itertools import cycle, product
 
 from matplotlib.figure import Figure
 
-from aspicpy.analysis.comparison import Comparison
-from aspicpy.reports.plots.style import GREY, PALETTE, Plot, legend_below, literal, new_figure, year_axis
+from aspicpy.analyses.compare.compute import Comparison
+from aspicpy.render.figures.style import GREY, PALETTE, Plot, legend_below, literal, new_figure, year_axis
 
 
 def comparison_plots(found: Comparison) -> Iterator[Plot]:

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from aspicpy.analysis.comparison import Comparison, FTest, Run
+from aspicpy.analyses.compare.compute import Comparison, FTest, Run
+from aspicpy.formats import settings
 from aspicpy.model.reference import stock_status
-from aspicpy.readers import settings
-from aspicpy.reports.cells import fixed, p_value
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import envelope, plain
-from aspicpy.reports.output import Output, document_output
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.json_result import envelope, plain
+from aspicpy.render.numerals import fixed, p_value
+from aspicpy.render.output import Output, document_output
 
 _ESTIMATES = {"MSY": "msy", "K": "k", "Fmsy": "fmsy", "B1/K": "b1_k", "B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspicpy.analysis.intervals import Sample
+from aspicpy.analyses.diagnose.result import Check, ResidualTests, Restart, Retrospective
 from aspicpy.estimators.trust import RIVAL
-from aspicpy.model.checks_fault import listed
-from aspicpy.model.diagnostics import Check, ResidualTests, Restart, Retrospective
-from aspicpy.model.results import SUSPECT, Fit
+from aspicpy.model.checks.fault import listed
+from aspicpy.model.fit import SUSPECT, Fit
+from aspicpy.model.intervals import Sample
 from aspicpy.model.trials import Bootstrap
 
 SIGNIFICANCE = 0.05

@@ -7,18 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analysis import refits
-from aspicpy.analysis.bootstrap import bootstrap as run_bootstrap
-from aspicpy.analysis.checklist import checklist
-from aspicpy.analysis.hindcast import hindcast
-from aspicpy.analysis.residual_tests import correlations, residual_tests
-from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.analyses.bootstrap.compute import bootstrap as run_bootstrap
+from aspicpy.analyses.diagnose import refits
+from aspicpy.analyses.diagnose.checklist import checklist
+from aspicpy.analyses.diagnose.hindcast import hindcast
+from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
+from aspicpy.analyses.diagnose.result import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks_fault import spans
-from aspicpy.model.diagnostics import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
+from aspicpy.model.checks.fault import spans
 from aspicpy.model.errors import Notice
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
+from aspicpy.parallel.threads import Progress, thread_map
 
 #: Each observation left out costs a fit, so past this many only those with the largest residuals are tried.
 MOST_LEFT_OUT = 200

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aspicpy.model.diagnostics import Diagnostics, ResidualTests
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, colours, from_zero, largest, paged, reference
-from aspicpy.reports.plots.style import (
+from aspicpy.analyses.diagnose.result import Diagnostics, ResidualTests
+from aspicpy.render.figures.parts import B_LABEL, F_LABEL, colours, from_zero, largest, paged, reference
+from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.analyses.diagnose.result import Hindcast, Peel
+from aspicpy.estimators.parameters import Effect
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array, Assessment
-from aspicpy.model.diagnostics import Hindcast, Peel
-from aspicpy.model.parameters import Effect
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 
 
 def hindcast(fit: Fit, peels: Sequence[Peel]) -> Hindcast:

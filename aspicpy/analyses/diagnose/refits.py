@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analysis import subsets
+from aspicpy.analyses.diagnose.result import LeftOut, Peel, Refit, Restart
+from aspicpy.estimators import subsets
 from aspicpy.model.assessment import PARAMETERS, Assessment
-from aspicpy.model.checks_fault import Fault
-from aspicpy.model.diagnostics import LeftOut, Peel, Refit, Restart
+from aspicpy.model.checks.fault import Fault
 from aspicpy.model.errors import InputError
-from aspicpy.model.results import SUSPECT, Fit
+from aspicpy.model.fit import SUSPECT, Fit
 
 COMPARED = ("msy", "b_bmsy", "f_fmsy")
 #: Other starts are lognormal about the estimates, with these standard deviations. The last two have little room.

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.model.diagnostics import Check, Diagnostics, LeftOut, Refit
-from aspicpy.reports import tidy_advice
-from aspicpy.reports.cells import fixed, p_value
-from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
-from aspicpy.reports.json_result import fit_result, plain
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.summary import describe_model, headline
+from aspicpy.analyses.diagnose import tables as tidy_advice
+from aspicpy.analyses.diagnose.result import Check, Diagnostics, LeftOut, Refit
+from aspicpy.analyses.fit.summary import describe_model, headline
+from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
+from aspicpy.render.json_result import fit_result, plain
+from aspicpy.render.numerals import fixed, p_value
+from aspicpy.render.output import Output, document_output
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
 MOST_INFLUENTIAL = 5

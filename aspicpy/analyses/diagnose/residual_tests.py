@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
+from aspicpy.analyses.diagnose.result import Correlation, ResidualTests
 from aspicpy.model.assessment import Array
-from aspicpy.model.diagnostics import Correlation, ResidualTests
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 
 #: With fewer residuals, or fewer shared years, a test says nothing.
 FEWEST = 5

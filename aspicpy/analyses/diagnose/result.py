@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 
 Outcome = Literal["good", "suspect", "failed"]
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from aspicpy.model.diagnostics import Diagnostics, Refit
-from aspicpy.model.projections import PROJECTED, Projection
-from aspicpy.reports.document import Cell, Table
+from aspicpy.analyses.diagnose.result import Diagnostics, Refit
+from aspicpy.analyses.project.result import PROJECTED, Projection
+from aspicpy.render.document import Cell, Table
 
 _TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
 _ESTIMATES = ("msy", "b_bmsy", "f_fmsy")

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analysis import filtering
-from aspicpy.analysis.filtering import Belief, pooled
-from aspicpy.analysis.rules import rule_f
+from aspicpy.analyses.project.harvest_rules import rule_f
+from aspicpy.analyses.simulate.histories import Histories, assessment_of, draw, stream
+from aspicpy.analyses.simulate.operating_model import OperatingModel
+from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update.walters_filter import Belief, pooled
 from aspicpy.model.assessment import Array
-from aspicpy.model.designs import Management, Method
-from aspicpy.model.results import Fit
+from aspicpy.model.design import Management, Method
+from aspicpy.model.fit import Fit
 from aspicpy.model.scenarios import Rule, Scenario, Step
-from aspicpy.simulation.histories import Histories, assessment_of, draw, stream
-from aspicpy.simulation.operating import OperatingModel
 
 #: An index goes on being observed if it was in any of this many last years of the history.
 RECENT_YEARS = 5

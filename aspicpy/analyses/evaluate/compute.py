@@ -5,22 +5,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from aspicpy.analysis import filtering
-from aspicpy.analysis.executors import executor
-from aspicpy.analysis.gain import gain, regression
-from aspicpy.analysis.threads import Progress
+from aspicpy.analyses.evaluate.closed_loop import RECENT_YEARS, Loop, Year
+from aspicpy.analyses.gain.compute import gain, regression
+from aspicpy.analyses.simulate.cells import Setup, as_design, blaming, check_methods, one_cell, replicate_count, set_up
+from aspicpy.analyses.simulate.from_fit import deviations_of
+from aspicpy.analyses.simulate.histories import BLOCK, assessment_of, draw
+from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update.result import Regression
 from aspicpy.model.assessment import Array, Source, Years
-from aspicpy.model.checks_design import check_management
-from aspicpy.model.checks_fault import listed
-from aspicpy.model.designs import Design, Level, Management
+from aspicpy.model.checks.design import check_management
+from aspicpy.model.checks.fault import listed
+from aspicpy.model.design import Design, Level, Management
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.interim import Regression
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 from aspicpy.model.reference import not_overfished, not_overfishing
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
-from aspicpy.simulation.closed_loop import RECENT_YEARS, Loop, Year
-from aspicpy.simulation.fitted import deviations_of
-from aspicpy.simulation.histories import BLOCK, assessment_of, draw
-from aspicpy.simulation.setting_up import Setup, as_design, blaming, check_methods, one_cell, replicate_count, set_up
+from aspicpy.parallel.processes import executor
+from aspicpy.parallel.threads import Progress
 
 DEFAULT_REPLICATES = {"filter": 1000, "refit": 100}
 #: Replicates times years times rules. Each takes about 200 bytes.

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.model.designs import describe
-from aspicpy.readers import keys
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.simulation import chosen_cell, design_result
-from aspicpy.simulation.evaluation import PERCENTILES, Evaluation
+from aspicpy.analyses.evaluate.compute import PERCENTILES, Evaluation
+from aspicpy.analyses.simulate.report import chosen_cell, design_result
+from aspicpy.formats.control import keys
+from aspicpy.model.design import describe
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.output import Output, document_output
 
 TERM_LABELS = {
     "total": "Total",

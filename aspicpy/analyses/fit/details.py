@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from aspicpy.analyses.fit.summary import interval_levels, limits
 from aspicpy.model.assessment import PRIOR_ARGUMENTS, Assessment, Prior
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.document import Cell, Paragraph, Section, Table
-from aspicpy.reports.summary import interval_levels, limits
-from aspicpy.reports.text import shorten
+from aspicpy.render.document import Cell, Paragraph, Section, Table
+from aspicpy.render.text import shorten
 
 
 def quantity_label(assessment: Assessment, name: str) -> str:

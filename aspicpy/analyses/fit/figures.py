@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import Fit, Trajectory
+from aspicpy.model.fit import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference
-from aspicpy.reports.plots.style import (
+from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference
+from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,

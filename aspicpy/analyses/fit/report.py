@@ -3,17 +3,18 @@
 from dataclasses import replace
 from functools import partial
 
+from aspicpy.analyses.fit import tables as tidy
+from aspicpy.analyses.fit.aspic import plain_tables as tables
+from aspicpy.analyses.fit.aspic import rdat, terms
+from aspicpy.analyses.fit.aspic.fit_file import fit_report
+from aspicpy.analyses.fit.summary import fit_summary, run_row
+from aspicpy.formats.aspic.bio import bio
 from aspicpy.model.assessment import AspicOptions
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports import tidy
-from aspicpy.reports.aspic import rdat, tables, terms
-from aspicpy.reports.aspic.bio import bio
-from aspicpy.reports.aspic.report import fit_report
-from aspicpy.reports.files import Content
-from aspicpy.reports.json_result import fit_result
-from aspicpy.reports.output import Output
-from aspicpy.reports.summary import fit_summary, run_row
+from aspicpy.render.json_result import fit_result
+from aspicpy.render.output import Output
+from aspicpy.render.saving import Content
 
 
 def fit_output(fit: Fit, seconds: float = 0.0) -> Output:

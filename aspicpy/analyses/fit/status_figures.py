@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
-from aspicpy.model.results import Fit, Trajectory
+from aspicpy.model.fit import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.plots.parts import B_LABEL, LOG_RATIO, axis_label, f_axis, from_zero, largest
-from aspicpy.reports.plots.style import (
+from aspicpy.render.figures.parts import B_LABEL, LOG_RATIO, axis_label, f_axis, from_zero, largest
+from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,
@@ -27,7 +28,6 @@ from aspicpy.reports.plots.style import (
     new_figure,
     with_units,
 )
-from aspicpy.reports.quadrants import QUADRANTS, quadrant_shares, share_text
 
 #: More points than this would make the cloud no clearer, and the file larger.
 LARGEST_CLOUD = 2000

@@ -4,10 +4,10 @@ import math
 from dataclasses import fields
 
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.reference import stock_status
-from aspicpy.model.results import Estimates, Fit, Status
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 
 SHAPES = {
     "logistic": "logistic (Schaefer)",

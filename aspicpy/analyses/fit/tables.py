@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.model.results import Fit, FreedEffort
+from aspicpy.analyses.fit.summary import SCALARS
+from aspicpy.model.fit import Fit, FreedEffort
 from aspicpy.model.trials import Bootstrap, Spread
-from aspicpy.reports.document import Cell, Table
-from aspicpy.reports.summary import SCALARS
+from aspicpy.render.document import Cell, Table
 
 BY_SERIES = ("q", "effort_msy", "sigma_observation")
 SERIES_COLUMNS = ("observed", "predicted", "residual", "weight", "one_step_residual", "catchability", "predicted_catch")

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analysis import filtering
-from aspicpy.analysis.subsets import peel
-from aspicpy.analysis.threads import Progress, thread_map
+from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update.result import Gain, GainTable, Regression
+from aspicpy.estimators.subsets import peel
 from aspicpy.model.assessment import Array, Assessment
-from aspicpy.model.checks_fault import at, spans
+from aspicpy.model.checks.fault import at, spans
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.interim import Gain, GainTable, Regression
-from aspicpy.model.results import Fit, Status
+from aspicpy.model.fit import Fit, Status
+from aspicpy.parallel.threads import Progress, thread_map
 
 FEWEST_ROWS = 3
 #: Below this share explained, the filter is a poor stand-in.

@@ -5,14 +5,14 @@ from importlib import resources
 
 import jinja2
 
-from aspicpy.reports.convert import yaml_text
-from aspicpy.reports.document import Cell, Paragraph, Table
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.overview import Overview
-from aspicpy.reports.plots.style import Plot
-from aspicpy.reports.projection import MATRIX_SHADES, Matrix
-from aspicpy.reports.summary import describe_model
-from aspicpy.reports.text import cell_text, printable, text_columns
+from aspicpy.analyses.fit.summary import describe_model
+from aspicpy.analyses.overview.sections import Overview
+from aspicpy.analyses.project.report import MATRIX_SHADES, Matrix
+from aspicpy.formats.conversion import yaml_text
+from aspicpy.render.document import Cell, Paragraph, Table
+from aspicpy.render.figures.style import Plot
+from aspicpy.render.output import Output, document_output
+from aspicpy.render.text import cell_text, printable, text_columns
 
 _VERDICTS = {"pass": "good", "FAIL": "bad", "unclear": "unsure", "failed": "bad", "suspect": "unsure"}
 

@@ -5,30 +5,34 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
-from aspicpy.analysis.profile import profile
-from aspicpy.analysis.projection import can_project, project
-from aspicpy.model.diagnostics import Diagnostics
+from aspicpy.analyses.diagnose import figures as diagnostic_plots
+from aspicpy.analyses.diagnose import report as diagnostics
+from aspicpy.analyses.diagnose import tables as tidy_advice
+from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.fit import details
+from aspicpy.analyses.fit import tables as tidy
+from aspicpy.analyses.fit.figures import history_plots, index_plots
+from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
+from aspicpy.analyses.fit.status_figures import distribution_plots, kobe_plots, production_plots
+from aspicpy.analyses.fit.summary import describe_model, fit_summary, headline
+from aspicpy.analyses.profile.compute import profile
+from aspicpy.analyses.profile.figures import profile_plots
+from aspicpy.analyses.profile.report import interval_table
+from aspicpy.analyses.profile.result import Profiles
+from aspicpy.analyses.project import report as projection
+from aspicpy.analyses.project.compute import can_project, project
+from aspicpy.analyses.project.figures import matrix_plots, projection_plots
+from aspicpy.analyses.project.result import Projection
+from aspicpy.formats import settings
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.profiles import Profiles
-from aspicpy.model.projections import Projection
+from aspicpy.model.fit import Status
 from aspicpy.model.reference import stock_status
-from aspicpy.model.results import Status
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
-from aspicpy.readers import settings
-from aspicpy.reports import details, diagnostics, projection, tidy, tidy_advice
-from aspicpy.reports.document import Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import fit_result, plain
-from aspicpy.reports.plots import diagnostics as diagnostic_plots
-from aspicpy.reports.plots.fit import history_plots, index_plots
-from aspicpy.reports.plots.parts import axis_label
-from aspicpy.reports.plots.profile import profile_plots
-from aspicpy.reports.plots.projection import matrix_plots, projection_plots
-from aspicpy.reports.plots.status import distribution_plots, kobe_plots, production_plots
-from aspicpy.reports.plots.style import Plot
-from aspicpy.reports.profile import interval_table
-from aspicpy.reports.quadrants import QUADRANTS, quadrant_shares, share_text
-from aspicpy.reports.summary import describe_model, fit_summary, headline
+from aspicpy.render.document import Document, Paragraph, Section, Table
+from aspicpy.render.figures.parts import axis_label
+from aspicpy.render.figures.style import Plot
+from aspicpy.render.json_result import fit_result, plain
 
 PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
 

@@ -7,15 +7,15 @@ from statistics import NormalDist
 
 import numpy as np
 
-from aspicpy.analysis.intervals import level_name
-from aspicpy.analysis.walking import FARTHEST, Walker
+from aspicpy.analyses.profile.result import Profile, Profiles, Region
+from aspicpy.analyses.profile.ridge import FARTHEST, Walker
 from aspicpy.estimators import resume
-from aspicpy.estimators.results import quantities
+from aspicpy.estimators.assembly import quantities
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.profiles import Profile, Profiles, Region
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
+from aspicpy.model.intervals import level_name
 
 _ROWS, _COLUMNS = 25, 25
 _BEYOND = 0.6  # how far past the widest level's rise a profile is drawn

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from aspicpy.analyses.profile.result import Profiles, Region
 from aspicpy.model.assessment import Array
-from aspicpy.model.profiles import Profiles, Region
-from aspicpy.reports.plots.parts import LOG_RATIO, axis_label, paged, tint
-from aspicpy.reports.plots.style import BLUE, GREY, INK, VERMILION, Plot, legend_below, log_ticks, new_figure
+from aspicpy.render.figures.parts import LOG_RATIO, axis_label, paged, tint
+from aspicpy.render.figures.style import BLUE, GREY, INK, VERMILION, Plot, legend_below, log_ticks, new_figure
 
 _DASHES = ("--", ":", "-.")
 

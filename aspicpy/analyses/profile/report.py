@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aspicpy.model.profiles import Profiles, Region
-from aspicpy.reports.details import quantity_label
-from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
-from aspicpy.reports.json_result import fit_result
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.summary import describe_model, headline, interval_caveat
+from aspicpy.analyses.fit.details import quantity_label
+from aspicpy.analyses.fit.summary import describe_model, headline, interval_caveat
+from aspicpy.analyses.profile.result import Profiles, Region
+from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
+from aspicpy.render.json_result import fit_result
+from aspicpy.render.output import Output, document_output
 
 
 def profile_output(found: Profiles) -> Output:

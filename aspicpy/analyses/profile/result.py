@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from aspicpy.model.assessment import Array
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 from aspicpy.model.trials import Intervals
 
 

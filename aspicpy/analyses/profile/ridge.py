@@ -8,8 +8,8 @@ B/Bmsy as well as parameters, under every estimator.
 import math
 from dataclasses import dataclass
 
-from aspicpy.estimators.search import refit, search
-from aspicpy.estimators.solver import SLACK, Solver
+from aspicpy.estimators.search.layout import SLACK, Solver
+from aspicpy.estimators.search.optima import refit, search
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 

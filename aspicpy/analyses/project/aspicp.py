@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from aspicpy.analysis.futures import Futures
-from aspicpy.analysis.intervals import Sample
-from aspicpy.analysis.projection import advise
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.analyses.project.compute import advise
+from aspicpy.analyses.project.result import Projection
+from aspicpy.analyses.project.scenario_runs import Futures
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
-from aspicpy.model.projections import Projection
+from aspicpy.model.fit import Status
+from aspicpy.model.intervals import Sample
 from aspicpy.model.reference import phi_from_exponent
-from aspicpy.model.results import Status
 from aspicpy.model.scenarios import ProjectionSettings, Scenario, Step
 from aspicpy.model.trials import Trials
 

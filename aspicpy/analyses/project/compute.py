@@ -8,13 +8,13 @@ from itertools import islice
 
 import numpy as np
 
-from aspicpy.analysis.futures import Futures, Year
+from aspicpy.analyses.project.result import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
+from aspicpy.analyses.project.scenario_runs import Futures, Year
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks_fault import listed, shown
-from aspicpy.model.checks_settings import check_ranges
+from aspicpy.model.checks.fault import listed, shown
+from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
-from aspicpy.model.projections import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
-from aspicpy.model.results import Status
+from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Bootstrap
 

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
+from aspicpy.analyses.project.report import MATRIX_SHADES, whole_percent
+from aspicpy.analyses.project.result import Forecast, Projection
 from aspicpy.model.assessment import Array
-from aspicpy.model.projections import Forecast, Projection
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
-from aspicpy.reports.plots.style import BLUE, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
-from aspicpy.reports.projection import MATRIX_SHADES, whole_percent
+from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
+from aspicpy.render.figures.style import BLUE, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
 
 #: Years of the past shown before a projection, unless the caller says.
 PAST_YEARS = 20

@@ -5,19 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analysis.aspicp import Extension
+from aspicpy.analyses.diagnose import tables as tidy_advice
+from aspicpy.analyses.fit.aspic.fit_file import elapsed_line
+from aspicpy.analyses.fit.aspic.typesetting import bullet, heading, inert, rows, section_lines
+from aspicpy.analyses.project.aspicp import Extension
+from aspicpy.analyses.project.report import by_year, matrix_section
+from aspicpy.formats.aspic.aspicp import ProjectionFile
+from aspicpy.formats.aspic.bio import bio
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.version import __version__
-from aspicpy.readers.aspicp import ProjectionFile
-from aspicpy.reports import tidy_advice
-from aspicpy.reports.aspic.bio import bio
-from aspicpy.reports.aspic.layout import bullet, heading, inert, rows, section_lines
-from aspicpy.reports.aspic.report import elapsed_line
-from aspicpy.reports.document import Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import envelope, plain
-from aspicpy.reports.output import Output
-from aspicpy.reports.projection import by_year, matrix_section
-from aspicpy.reports.text import WIDTH
+from aspicpy.render.document import Document, Paragraph, Section, Table
+from aspicpy.render.json_result import envelope, plain
+from aspicpy.render.output import Output
+from aspicpy.render.text import WIDTH
 
 
 def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, seconds: float = 0.0) -> Output:

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.model.projections import COLLAPSE, Forecast, Projection, risk_percent
-from aspicpy.reports import tidy_advice
-from aspicpy.reports.cells import decimals_for, fixed
-from aspicpy.reports.document import Cell, Document, Numeral, Paragraph, Section, Table
-from aspicpy.reports.json_result import fit_result, plain
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.summary import describe_model, headline
-from aspicpy.reports.text import cell_text
+from aspicpy.analyses.diagnose import tables as tidy_advice
+from aspicpy.analyses.fit.summary import describe_model, headline
+from aspicpy.analyses.project.result import COLLAPSE, Forecast, Projection, risk_percent
+from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
+from aspicpy.render.json_result import fit_result, plain
+from aspicpy.render.numerals import decimals_for, fixed
+from aspicpy.render.output import Output, document_output
+from aspicpy.render.text import cell_text
 
 #: The colour of a cell of the Kobe II matrix, by the least percentage that has it. Orange turns to blue at even odds.
 MATRIX_SHADES = {0: "#F2B27E", 25: "#FBE0C6", 50: "#EDF3F9", 60: "#D3E5F4", 70: "#B5D4EC", 80: "#94C1E2", 90: "#72ACD7"}

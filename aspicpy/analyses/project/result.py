@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Trials
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.analysis.intervals import Sample
-from aspicpy.analysis.rules import rule_f
-from aspicpy.kernels.stocks import Stocks
+from aspicpy.analyses.project.harvest_rules import rule_f
+from aspicpy.analyses.project.result import COLLAPSE, PROJECTED, Forecast
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.projections import COLLAPSE, PROJECTED, Forecast
+from aspicpy.model.intervals import Sample
 from aspicpy.model.reference import SMALLEST_BIOMASS, not_overfished, not_overfishing, phi_from_exponent
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Trials

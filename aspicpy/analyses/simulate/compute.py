@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from aspicpy.analyses.simulate.cells import as_design, blaming, check_methods, one_cell, replicate_count, set_up
+from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
+from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.model.assessment import Array, Assessment, Source
-from aspicpy.model.designs import Design, Level, Quantity
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
-from aspicpy.simulation.histories import assessment_of, draw, truth
-from aspicpy.simulation.operating import OperatingModel
-from aspicpy.simulation.setting_up import as_design, blaming, check_methods, one_cell, replicate_count, set_up
+from aspicpy.model.design import Design, Level, Quantity
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 
 #: Each data set becomes a file.
 MOST_DATA_SETS = 9_999

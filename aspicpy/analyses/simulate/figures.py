@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from aspicpy.reports.evaluation import TERM_LABELS, terms
-from aspicpy.reports.plots.parts import B_LABEL, F_LABEL, from_zero, paged, reference
-from aspicpy.reports.plots.style import BLUE, GREY, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
-from aspicpy.simulation.data_sets import Simulation
-from aspicpy.simulation.evaluation import Evaluation, Performance
+from aspicpy.analyses.evaluate.compute import Evaluation, Performance
+from aspicpy.analyses.evaluate.report import TERM_LABELS, terms
+from aspicpy.analyses.simulate.compute import Simulation
+from aspicpy.render.figures.parts import B_LABEL, F_LABEL, from_zero, paged, reference
+from aspicpy.render.figures.style import BLUE, GREY, INK, Plot, legend_below, literal, new_figure, with_units, year_axis
 
 #: More data sets than this would hide one another.
 MOST_DRAWN = 20

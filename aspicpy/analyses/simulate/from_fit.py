@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.analysis.filtering import belief, measured, observation_sigma
+from aspicpy.analyses.update.walters_filter import belief, measured, observation_sigma
 from aspicpy.model.assessment import Array, Assessment
-from aspicpy.model.checks_fault import Fault
-from aspicpy.model.designs import Assumed, Index, Method, Stock
-from aspicpy.model.results import Fit
+from aspicpy.model.checks.fault import Fault
+from aspicpy.model.design import Assumed, Index, Method, Stock
+from aspicpy.model.fit import Fit
 
 
 def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:

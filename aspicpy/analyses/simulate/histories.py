@@ -7,10 +7,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, fraction
 from aspicpy.model.assessment import Array, Assessment, Series
-from aspicpy.model.checks_fault import Fault
-from aspicpy.model.designs import Assumed, Method, Quantity
-from aspicpy.simulation.operating import BISECTIONS, OperatingModel, fraction
+from aspicpy.model.checks.fault import Fault
+from aspicpy.model.design import Assumed, Method, Quantity
 
 #: How many histories a replicate tries at each round. A stock that needs more than these is refused.
 ROUNDS = (1, 3, 12, *(48,) * 200)

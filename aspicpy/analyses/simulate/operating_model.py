@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.kernels.stocks import Stocks, exponent_from_phi
+from aspicpy.analyses.simulate.from_fit import stock_of
+from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
 from aspicpy.model.assessment import TIMINGS, Array, FitSettings, Years
-from aspicpy.model.checks_fault import Fault, Key, shown
-from aspicpy.model.designs import DRIVERS, ByYear, Index, Stock, Timing
+from aspicpy.model.checks.fault import Fault, Key, shown
+from aspicpy.model.design import DRIVERS, ByYear, Index, Stock, Timing
+from aspicpy.model.fit import Fit
 from aspicpy.model.limits import MAX_YEARS
-from aspicpy.model.results import Fit
-from aspicpy.simulation.fitted import stock_of
 
 Given = TypeVar("Given", Stock, Index)
 

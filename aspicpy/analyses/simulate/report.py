@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.model.designs import Cell, Design, Quantity, describe
-from aspicpy.readers import keys
-from aspicpy.reports.convert import convert
-from aspicpy.reports.csv_tables import render_csv
-from aspicpy.reports.document import Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import envelope
-from aspicpy.reports.output import Output, document_output
-from aspicpy.simulation.data_sets import Simulation
+from aspicpy.analyses.simulate.compute import Simulation
+from aspicpy.formats.control import keys
+from aspicpy.formats.conversion import convert
+from aspicpy.model.design import Cell, Design, Quantity, describe
+from aspicpy.render.csv_tables import render_csv
+from aspicpy.render.document import Document, Paragraph, Section, Table
+from aspicpy.render.json_result import envelope
+from aspicpy.render.output import Output, document_output
 
 LABELS: dict[Quantity, str] = {
     "msy": "MSY",

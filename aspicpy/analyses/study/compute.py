@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analysis.executors import executor
-from aspicpy.analysis.threads import Progress
+from aspicpy.analyses.simulate.cells import Setup, blaming, check_methods, replicate_count, set_up
+from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
+from aspicpy.analyses.simulate.operating_model import OperatingModel
+from aspicpy.analyses.study.journal import Journal
+from aspicpy.analyses.study.scores import CellResult, Comparison, compare, score
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks_design import MAX_DATA_SETS
-from aspicpy.model.checks_fault import Fault, at, dotted
-from aspicpy.model.designs import Design, Method, Quantity, describe
+from aspicpy.model.checks.design import MAX_DATA_SETS
+from aspicpy.model.checks.fault import Fault, at, dotted
+from aspicpy.model.design import Design, Method, Quantity, describe
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.results import NOT_IN_JSON, SUSPECT, Status
-from aspicpy.simulation.histories import assessment_of, draw, truth
-from aspicpy.simulation.journal import Journal
-from aspicpy.simulation.operating import OperatingModel
-from aspicpy.simulation.scores import CellResult, Comparison, compare, score
-from aspicpy.simulation.setting_up import Setup, blaming, check_methods, replicate_count, set_up
+from aspicpy.model.fit import NOT_IN_JSON, SUSPECT, Status
+from aspicpy.parallel.processes import executor
+from aspicpy.parallel.threads import Progress
 
 DEFAULT_REPLICATES = 100
 

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aspicpy.model.designs import Quantity
-from aspicpy.reports.plots.parts import colours, paged
-from aspicpy.reports.plots.style import BLUE, GREY, Plot, legend_below, literal, log_ticks, new_figure
-from aspicpy.reports.simulation import LABELS
-from aspicpy.simulation.scores import PERCENTILES, CellResult, Comparison, median_abs_errors
-from aspicpy.simulation.studies import Study
+from aspicpy.analyses.simulate.report import LABELS
+from aspicpy.analyses.study.compute import Study
+from aspicpy.analyses.study.scores import PERCENTILES, CellResult, Comparison, median_abs_errors
+from aspicpy.model.design import Quantity
+from aspicpy.render.figures.parts import colours, paged
+from aspicpy.render.figures.style import BLUE, GREY, Plot, legend_below, literal, log_ticks, new_figure
 
 #: With more cells than this, they are pooled by the levels of each factor in turn.
 MOST_CELLS = 20

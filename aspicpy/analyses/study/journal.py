@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.model.designs import Design
+from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
 

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.model.designs import Level
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.output import Output, document_output
-from aspicpy.reports.simulation import LABELS, design_result
-from aspicpy.simulation.scores import PERCENTILES, median_abs_errors
-from aspicpy.simulation.studies import Study
+from aspicpy.analyses.simulate.report import LABELS, design_result
+from aspicpy.analyses.study.compute import Study
+from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
+from aspicpy.model.design import Level
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.output import Output, document_output
 
 
 def study_output(found: Study) -> Output:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from aspicpy.model.assessment import Array
-from aspicpy.model.designs import Level, Quantity
-from aspicpy.model.results import NOT_IN_JSON
+from aspicpy.model.design import Level, Quantity
+from aspicpy.model.fit import NOT_IN_JSON
 
 PERCENTILES = (5, 25, 50, 75, 95)
 

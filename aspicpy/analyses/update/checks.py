@@ -1,9 +1,9 @@
 """Whether an interim update has all that it needs."""
 
-from aspicpy.model.checks_design import GAIN, SIGMA, check_values
-from aspicpy.model.checks_fault import Fault, listed
-from aspicpy.model.checks_settings import NOT_NEGATIVE, POSITIVE, Range
-from aspicpy.model.interim import DelayDifference, Interim
+from aspicpy.analyses.update.result import DelayDifference, Interim
+from aspicpy.model.checks.design import GAIN, SIGMA, check_values
+from aspicpy.model.checks.fault import Fault, listed
+from aspicpy.model.checks.settings import NOT_NEGATIVE, POSITIVE, Range
 from aspicpy.model.limits import MAX_YEARS
 
 _INTERIM = {"catch": NOT_NEGATIVE, "biomass": POSITIVE, "biomass_cv": SIGMA, "gain": GAIN, "process_error": SIGMA}

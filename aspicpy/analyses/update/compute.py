@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy.analysis import filtering
+from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update.checks import check_interim
+from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
 from aspicpy.model.assessment import Array, Source
-from aspicpy.model.checks_fault import Fault
-from aspicpy.model.checks_interim import check_interim
+from aspicpy.model.checks.fault import Fault
 from aspicpy.model.errors import Notice
-from aspicpy.model.interim import DelayDifference, Interim, InterimYear, NewIndex, Update
+from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import Z_95
-from aspicpy.model.results import Fit, Status
 
 #: An index further than this many standard deviations from its prediction is worth a second look.
 SURPRISE = 3.0
@@ -175,7 +175,7 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
 
 def _final_cv(fit: Fit, series: list[int], jobs: int | None) -> tuple[float, Status]:
     """The CV of the fit's last biomass given q, since an index can say nothing about an error that it shares."""
-    from aspicpy.analysis.bootstrap import bootstrap
+    from aspicpy.analyses.bootstrap.compute import bootstrap
 
     assert fit.trajectory is not None
     if not math.isnan(fit.estimates.sigma_process):

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from aspicpy.model.interim import Gain, Update
-from aspicpy.reports.plots.parts import from_zero, reference
-from aspicpy.reports.plots.style import (
+from aspicpy.analyses.update.result import Gain, Update
+from aspicpy.render.figures.parts import from_zero, reference
+from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from aspicpy.analyses.update.result import GainTable, Interim
+from aspicpy.formats import reading as formats
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.keys import keys_of
+from aspicpy.formats.control.overrides import Overrides, apply_overrides, split_overrides
+from aspicpy.formats.design.design_file import FitEntry, yaml_with
+from aspicpy.formats.files import beside, read_bytes, source_of
+from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.names import is_year, matches
+from aspicpy.formats.tables.table import Table
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.checks_fault import listed, shown
+from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.interim import GainTable, Interim
-from aspicpy.readers import formats
-from aspicpy.readers.designs import FitEntry, yaml_with
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import beside, read_bytes, source_of
-from aspicpy.readers.keys import keys_of
-from aspicpy.readers.names import is_year, matches
-from aspicpy.readers.overrides import Overrides, apply_overrides, split_overrides
-from aspicpy.readers.table import Table
-from aspicpy.readers.table_file import load_table
 
 GAIN_COLUMNS = ("updated", "predicted", "direct")
 

@@ -5,11 +5,11 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
-from aspicpy.analysis.filtering import updated
-from aspicpy.model.interim import Gain, InterimYear, Update
-from aspicpy.reports.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.reports.json_result import assessment_result, envelope, plain
-from aspicpy.reports.output import Output, document_output
+from aspicpy.analyses.update.result import Gain, InterimYear, Update
+from aspicpy.analyses.update.walters_filter import updated
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.json_result import assessment_result, envelope, plain
+from aspicpy.render.output import Output, document_output
 
 
 def gain_output(found: Gain) -> Output:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from aspicpy.model.assessment import Array, Assessment, Source, Years
 from aspicpy.model.errors import Notice
-from aspicpy.model.results import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 
 
 @dataclass(frozen=True, eq=False)

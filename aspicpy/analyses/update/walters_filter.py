@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from aspicpy.estimators.parameters import SMALLEST_SIGMA
 from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array, Assessment
-from aspicpy.model.parameters import SMALLEST_SIGMA
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 
 if TYPE_CHECKING:
-    from aspicpy.kernels.stocks import Stocks
+    from aspicpy.kernels.dynamics.stocks import Stocks
 
 
 class Belief(NamedTuple):
@@ -68,7 +68,7 @@ def require_dynamics(assessment: Assessment) -> None:
 
 def belief(fit: Fit, series: Sequence[int]) -> Belief:
     """A fit's view of the year after its data, for the series at these positions. q stays as it last was."""
-    from aspicpy.kernels.stocks import Stocks
+    from aspicpy.kernels.dynamics.stocks import Stocks
 
     assessment, found = fit.assessment, fit.estimates
     assert fit.trajectory is not None

@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from aspicpy.cli import failures, running, terminal
-from aspicpy.cli.jobs import Job, Outcome, Work, compute, failure, load, perform, store
+from aspicpy.cli import failures, terminal
+from aspicpy.cli import steps as running
+from aspicpy.cli.batches import summary_table as runs_table
+from aspicpy.cli.batches.one_file import Job, Outcome, Work, compute, failure, load, perform, store
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment
-from aspicpy.reports import runs_table
-from aspicpy.reports.files import append_row, write_files
+from aspicpy.render.saving import append_row, write_files
 
 #: Unless --jobs says, processes are started only for more work than this, since each must load the kernels.
 SECONDS_WORTH_SHARING = 2.0
@@ -84,8 +85,8 @@ def _locally(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome
         if worthwhile and len(waiting) > 1:
             break
     if waiting:
-        from aspicpy.analysis.executors import executor
-        from aspicpy.analysis.threads import cores
+        from aspicpy.parallel.processes import executor
+        from aspicpy.parallel.threads import cores
 
         allowed = options.jobs or cores()
         workers = min(allowed, len(waiting))
@@ -95,7 +96,7 @@ def _locally(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome
 
 def _on_cluster(jobs: list[Job], options: Options, work: Work) -> Generator[Outcome, None, None]:
     """Files are read and written here, so that the workers need no shared disk."""
-    from aspicpy.analysis.executors import executor
+    from aspicpy.parallel.processes import executor
 
     inputs: deque[tuple[Path, ...]] = deque()
 
@@ -132,7 +133,7 @@ def _remotely(work: Work, options: Options, item: Assessment | Outcome) -> Outco
 def _add_to_sum(outcome: Outcome, path: Path) -> Outcome:
     if not outcome.sum_row:
         return outcome
-    from aspicpy.reports.aspic.tables import SUM_HEADER
+    from aspicpy.analyses.fit.aspic.plain_tables import SUM_HEADER
 
     try:
         append_row(path, SUM_HEADER, outcome.sum_row)

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from aspicpy import readers
-from aspicpy.cli import failures, running
+from aspicpy import formats
+from aspicpy.cli import failures
+from aspicpy.cli import steps as running
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.reports.document import Cell, Document
-from aspicpy.reports.files import Content
-from aspicpy.reports.json_result import envelope
-from aspicpy.reports.output import Output
+from aspicpy.render.document import Cell, Document
+from aspicpy.render.json_result import envelope
+from aspicpy.render.output import Output
+from aspicpy.render.saving import Content
 
 #: A top-level function, so that it can be sent to a worker. It draws no progress bar if the options are quiet.
 Work = Callable[[Assessment, Options], Output]
@@ -57,7 +58,7 @@ def perform(work: Work, options: Options, alone: bool, job: Job) -> Outcome:
 def load(job: Job, options: Options) -> Assessment:
     if job.refusal:
         raise InputError(job.refusal)
-    assessment = readers.read(job.path, options.overrides)
+    assessment = formats.read(job.path, options.overrides)
     running.check_folder(job.stem.parent)
     return assessment
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.reports.csv_tables import render_csv
-from aspicpy.reports.document import Cell, Table
-from aspicpy.reports.text import cell_text
+from aspicpy.render.csv_tables import render_csv
+from aspicpy.render.document import Cell, Table
+from aspicpy.render.text import cell_text
 
 Row = Mapping[str, Cell]
 FIRST_COLUMNS = ("file", "exit_status")

@@ -5,14 +5,14 @@ import time
 from dataclasses import replace
 
 from aspicpy import estimators
+from aspicpy.analyses.fit.report import bootstrap_output, fit_output, run_output
+from aspicpy.analyses.presenting import with_plots
 from aspicpy.cli import terminal
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.results import Fit, ShapeTest
+from aspicpy.model.fit import Fit, ShapeTest
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.fit_output import bootstrap_output, fit_output, run_output
-from aspicpy.reports.output import Output
-from aspicpy.reports.outputs import with_plots
+from aspicpy.render.output import Output
 
 
 def fit(assessment: Assessment, options: Options) -> Output:
@@ -38,7 +38,7 @@ def run(assessment: Assessment, options: Options) -> Output:
 
 def resample(found: Fit, options: Options) -> Bootstrap:
     """A bootstrap of the fit, on the cores allowed and with a progress bar."""
-    from aspicpy.analysis.bootstrap import bootstrap
+    from aspicpy.analyses.bootstrap.compute import bootstrap
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
         return bootstrap(found, options.jobs, progress)

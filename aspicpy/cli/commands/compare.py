@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from aspicpy.cli.options import PLOTTING, File, Files, Options, input_files, with_options
-from aspicpy.cli.running import analyse, conclude, prepare, read
+from aspicpy.cli.steps import analyse, conclude, prepare, read
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def profile(options: Options, file: File = None, of: Of = "msy", levels: Levels 
         raise InputError(f"--levels is {levels!r}. Give per cents with commas between, as in 80,95.") from None
 
     def work(assessment: "Assessment") -> object:
-        from aspicpy.analysis.profile import profile
+        from aspicpy.analyses.profile.compute import profile
         from aspicpy.estimators import fit
 
         return profile(fit(assessment), _items(of), per_cents)
@@ -63,7 +63,7 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
             varied = varied.setting(key, value)
         assessments[_run_name(path, paths, variant)] = read(path, varied)
 
-    from aspicpy.analysis import comparison
+    from aspicpy.analyses.compare import compute as comparison
     from aspicpy.estimators import fit
 
     found = comparison.compare({name: fit(assessment) for name, assessment in assessments.items()})

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from aspicpy.cli import running, terminal
+from aspicpy.cli import steps as running
+from aspicpy.cli import terminal
 from aspicpy.cli.options import PLOTTING, Options, with_options
 
 if TYPE_CHECKING:
-    from aspicpy.model.designs import Design
+    from aspicpy.model.design import Design
 
 DesignFile = Annotated[
     Path | None,
@@ -25,7 +26,7 @@ FilterGain = Annotated[float | None, Option("--gain", metavar="G", help="The fil
 
 
 def _read(file: Path | None, options: Options) -> tuple[Path, "Design"]:
-    from aspicpy.readers.designs import read_design
+    from aspicpy.formats.design.design_file import read_design
 
     path = running.one_file(file)
     running.prepare(path, options)
@@ -41,7 +42,7 @@ def simulate(options: Options, file: DesignFile = None, replicates: Replicates =
 
     Writes NAME.sim0001.yaml and so on for `fit`, all the data as NAME.simulated.csv, and the truth as NAME.truth.csv.
     """
-    from aspicpy.simulation import data_sets
+    from aspicpy.analyses.simulate import compute as data_sets
 
     path, design = _read(file, options)
     found = data_sets.simulate(design, replicates, cell)
@@ -60,7 +61,7 @@ def study(
     Writes NAME.study.txt and NAME.study.json. Finished work is kept in NAME.study.journal, so the same command resumes
     a study that was stopped.
     """
-    from aspicpy.simulation import studies
+    from aspicpy.analyses.study import compute as studies
 
     path, design = _read(file, options)
     journal = options.stem(path).with_name(f"{path.stem}.study.journal")
@@ -95,7 +96,7 @@ def evaluate(
 
     Writes NAME.evaluate.txt and NAME.evaluate.json. A control file's rules are its projection's scenarios.
     """
-    from aspicpy.simulation import evaluation
+    from aspicpy.analyses.evaluate import compute as evaluation
 
     options = options.setting("management.years", years).setting("management.gain", gain)
     path, design = _read(file, options.setting("management.assessment", "refit" if refit else None))

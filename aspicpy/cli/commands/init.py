@@ -7,10 +7,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from aspicpy.cli import failures, running, terminal
+from aspicpy.cli import failures, terminal
+from aspicpy.cli import steps as running
 from aspicpy.cli.options import File, Files, Options, input_files, with_options
 from aspicpy.model.errors import InputError
-from aspicpy.reports.files import write_files
+from aspicpy.render.saving import write_files
 
 
 class Format(StrEnum):
@@ -40,7 +41,7 @@ def init(
     from aspicpy.cli import samples
 
     if table is not None and example is None:
-        from aspicpy.reports.starter import starter
+        from aspicpy.formats.control.starter import starter
 
         target = (out or table.parent) / f"{table.stem}.yaml"
         _create({target: starter(table, target.parent)})
@@ -61,8 +62,8 @@ def init(
 @with_options("set", "quiet", "json")
 def check(options: Options, files: Files = None) -> None:
     """Validate and summarize input files, without fitting."""
-    from aspicpy.cli.jobs import failure
-    from aspicpy.reports.check import check_result, check_summary
+    from aspicpy.analyses.check.report import check_result, check_summary
+    from aspicpy.cli.batches.one_file import failure
 
     statuses = []
     for path in input_files(files):
@@ -96,7 +97,7 @@ def convert(
 
     Writes NAME.yaml, NAME.inp or NAME.a7inp, with the data in it. What the format cannot express is refused by name.
     """
-    from aspicpy.reports.convert import convert as converted
+    from aspicpy.formats.conversion import convert as converted
 
     path = running.one_file(file)
     to = to or (Format.aspic5 if path.suffix.lower() in (".yaml", ".yml") else Format.yaml)

@@ -7,13 +7,13 @@ from typer import Option
 
 from aspicpy.cli import terminal
 from aspicpy.cli.options import PLOTTING, File, Options, Trials, with_options
-from aspicpy.cli.running import analyse
+from aspicpy.cli.steps import analyse
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
+    from aspicpy.analyses.diagnose.result import Diagnostics
     from aspicpy.model.assessment import Assessment
-    from aspicpy.model.diagnostics import Diagnostics
-    from aspicpy.model.results import Fit
+    from aspicpy.model.fit import Fit
     from aspicpy.model.trials import Bootstrap
 
 Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]
@@ -32,7 +32,7 @@ def diagnose(options: Options, file: File = None, peels: Peels = 5) -> None:
 
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
-        from aspicpy.analysis.diagnostics import check_diagnosable
+        from aspicpy.analyses.diagnose.compute import check_diagnosable
 
         check_diagnosable(assessment, peels)
         return _diagnose(estimators.fit(assessment), peels, options)
@@ -50,8 +50,8 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
 
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
-        from aspicpy.analysis.projection import project, with_catches
-        from aspicpy.cli.work import resample
+        from aspicpy.analyses.project.compute import project, with_catches
+        from aspicpy.cli.batches.tasks import resample
 
         assessment.require_trajectory("project")
         return project(resample(estimators.fit(with_catches(assessment, catches)), options))
@@ -69,10 +69,10 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
 
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
-        from aspicpy.analysis.diagnostics import check_diagnosable
-        from aspicpy.analysis.projection import with_catches
-        from aspicpy.cli.work import resample
-        from aspicpy.reports.overview import Overview, with_advice
+        from aspicpy.analyses.diagnose.compute import check_diagnosable
+        from aspicpy.analyses.overview.sections import Overview, with_advice
+        from aspicpy.analyses.project.compute import with_catches
+        from aspicpy.cli.batches.tasks import resample
 
         assessment.require_trajectory("report on")
         check_diagnosable(assessment, peels)
@@ -83,7 +83,7 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
 
 
 def _diagnose(fit: "Fit", peels: int, options: Options, bootstrap: "Bootstrap | None" = None) -> "Diagnostics":
-    from aspicpy.analysis.diagnostics import diagnose
+    from aspicpy.analyses.diagnose.compute import diagnose
 
     with terminal.progress("Refits", options.quiet) as progress:
         return diagnose(fit, peels, bootstrap=bootstrap, jobs=options.jobs, progress=progress)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from aspicpy.cli import aspicp, failures, terminal
+from aspicpy.cli import failures, terminal
+from aspicpy.cli import projection_files as aspicp
 from aspicpy.cli.options import BATCH, DEFAULT_FILES, Files, Options, Trials, input_files, with_options
 
 #: What `run` tries, in order, after a name that is not a file.
@@ -32,7 +33,8 @@ def fit(options: Options, files: Files = None) -> None:
 
     Writes NAME.fit and NAME.fit.json for each file.
     """
-    from aspicpy.cli import batch, work
+    from aspicpy.cli.batches import batch
+    from aspicpy.cli.batches import tasks as work
 
     raise SystemExit(batch.run_batch(input_files(files), options, work.fit))
 
@@ -43,7 +45,8 @@ def bootstrap(options: Options, files: Files = None, trials: Trials = None) -> N
 
     Writes NAME.bot, NAME.det, NAME.bio and NAME.bootstrap.json for each file.
     """
-    from aspicpy.cli import batch, work
+    from aspicpy.cli.batches import batch
+    from aspicpy.cli.batches import tasks as work
 
     raise SystemExit(batch.run_batch(input_files(files), options.setting("bootstrap.trials", trials), work.bootstrap))
 
@@ -54,7 +57,8 @@ def run(options: Options, names: Names = None, trials: Trials = None) -> None:
 
     As in ASPIC, `run NAME SUMNAME` adds the run's row to SUMNAME.sum in place of aspic.sum.
     """
-    from aspicpy.cli import batch, work
+    from aspicpy.cli.batches import batch
+    from aspicpy.cli.batches import tasks as work
 
     names, sum_name = _split_sum_name(names or [])
     if sum_name != DEFAULT_SUM and not options.quiet:

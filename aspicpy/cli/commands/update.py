@@ -6,9 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from aspicpy.cli import running, terminal
+from aspicpy.cli import steps as running
+from aspicpy.cli import terminal
+from aspicpy.cli.commands.evaluate import FilterGain
 from aspicpy.cli.options import PLOTTING, Options, with_options
-from aspicpy.cli.simulating import FilterGain
 from aspicpy.model.errors import InputError
 
 GainFile = Annotated[
@@ -38,8 +39,8 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
 
     Writes NAME.gain.txt and NAME.gain.json.
     """
-    from aspicpy.analysis.gain import gain
-    from aspicpy.readers.interim import read_gain_input
+    from aspicpy.analyses.gain.compute import gain
+    from aspicpy.analyses.update.inputs import read_gain_input
 
     path = running.one_file(file)
     running.prepare(path, options)
@@ -59,8 +60,8 @@ def update(
     Writes NAME.update.txt and NAME.update.json.
     """
     from aspicpy import estimators
-    from aspicpy.analysis.interim import update
-    from aspicpy.readers.interim import read_update
+    from aspicpy.analyses.update.compute import update
+    from aspicpy.analyses.update.inputs import read_update
 
     options = options.setting("gain", gain).setting("catch", _values("--catch", ",".join(catch)) if catch else None)
     for j, values in enumerate(index or ()):

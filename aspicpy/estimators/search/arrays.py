@@ -4,10 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspicpy.kernels import problem as at
-from aspicpy.kernels.problem import Problem, Records, Workspace
-from aspicpy.model.assessment import Array, Assessment, Series
-from aspicpy.model.parameters import (
+from aspicpy.estimators.parameters import (
     SMALLEST_SIGMA,
     Effect,
     Slot,
@@ -16,6 +13,9 @@ from aspicpy.model.parameters import (
     missing_efforts,
     scale_parameter,
 )
+from aspicpy.kernels import problem as at
+from aspicpy.kernels.problem import Problem, Records, Workspace
+from aspicpy.model.assessment import Array, Assessment, Series
 
 BY_SERIES = ("q", "sigma_observation", "effort_msy")
 

@@ -7,15 +7,15 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.estimators import layout
-from aspicpy.estimators.stopping import stop_if_abandoned
+from aspicpy.estimators.parameters import SMALLEST_SIGMA, Slot
+from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search.stopping import stop_if_abandoned
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.internals import address_of
-from aspicpy.kernels.optimizer import optimize
+from aspicpy.kernels.compilation.numba_internals import address_of
+from aspicpy.kernels.optimizers.batch import optimize
 from aspicpy.kernels.problem import Batch, Problem
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.errors import Notice
-from aspicpy.model.parameters import SMALLEST_SIGMA, Slot
 
 #: A parameter within this share of a bound is at it.
 AT_BOUND = 1e-3

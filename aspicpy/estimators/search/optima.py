@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.estimators.solver import NO_ROWS, Solver
-from aspicpy.estimators.starts import further_starts, level_starts, spread_starts
+from aspicpy.estimators.search.layout import NO_ROWS, Solver
+from aspicpy.estimators.search.starts import further_starts, level_starts, spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 

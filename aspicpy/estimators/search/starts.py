@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from aspicpy.estimators.solver import Solver
+from aspicpy.estimators.parameters import typical_abundance
+from aspicpy.estimators.search.layout import Solver
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array
-from aspicpy.model.parameters import typical_abundance
 
 Ranges = dict[str, tuple[float, float]]
 

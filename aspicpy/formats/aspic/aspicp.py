@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from aspicpy.formats.aspic.fortran import Lines, to_number
+from aspicpy.formats.files import beside, decode, error, read_bytes, read_text, source_of
 from aspicpy.model.assessment import Array, Source
-from aspicpy.model.checks_data import LARGEST_VALUE
+from aspicpy.model.checks.data import LARGEST_VALUE
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Step
 from aspicpy.model.trials import Trials
-from aspicpy.readers.files import beside, decode, error, read_bytes, read_text, source_of
-from aspicpy.readers.fortran import Lines, to_number
 
 #: A `.bio` is a result, not a table: 100,000 trials of 60 years fill 200 MB, so the usual limit would refuse our own.
 MAX_BIO_BYTES = 500_000_000

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from aspicpy.analyses.fit.aspic.typesetting import scientific
 from aspicpy.model.assessment import Array
 from aspicpy.model.trials import Trials
-from aspicpy.reports.aspic.layout import scientific
-from aspicpy.reports.text import printable
+from aspicpy.render.text import printable
 
 NUMBERS_A_PIECE = 30_000
 FIELD = 16  # characters, as in "  5.78582879E+04"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from aspicpy.model.checks_fault import Key
+from aspicpy.formats.aspic.fortran import Lines
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.files import Text
+from aspicpy.model.checks.fault import Key
 from aspicpy.model.errors import Notice
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import Text
-from aspicpy.readers.fortran import Lines
 
 MODES = ("FIT", "BOT", "IRF")
 SHAPES = {"LOGISTIC": "logistic", "FOX": "fox", "GENFIT": "generalized", "GENGRID": "generalized"}

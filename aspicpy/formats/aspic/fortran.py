@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Collection
 
-from aspicpy.model.checks_fault import listed, shown
+from aspicpy.formats.files import Text, error
+from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError
-from aspicpy.readers.files import Text, error
 
 # Fortran drops the E from an exponent of three digits.
 _NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))(?:[eEdD]([-+]?[0-9]+)|([-+][0-9]{3}))?")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from aspicpy.formats.aspic.common import LEVELS
 from aspicpy.model.assessment import Assessment, BootstrapSettings, FitSettings, Series
-from aspicpy.model.checks_fault import dotted
-from aspicpy.model.checks_settings import given_parameters
+from aspicpy.model.checks.fault import dotted
+from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.scenarios import ProjectionSettings
-from aspicpy.readers.aspic import LEVELS
 
 #: ASPIC 5's own limits. Those of version 7 are not known.
 _ASPIC5_YEARS, _ASPIC5_SERIES, _ASPIC5_TRIALS = 250, 10, 1000

@@ -1,10 +1,10 @@
 """ASPIC 5 input (`.inp`) to a control document."""
 
-from aspicpy.model.checks_fault import Key
+from aspicpy.formats.aspic.common import SHAPES, AspicFile
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.files import Text
+from aspicpy.model.checks.fault import Key
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
-from aspicpy.readers.aspic import SHAPES, AspicFile
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import Text
 
 
 def parse_aspic5(text: Text) -> Document:

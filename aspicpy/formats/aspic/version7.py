@@ -1,10 +1,10 @@
 """ASPIC 7 input (`.a7inp`) to a control document. The format is known only from examples, so nothing is skipped."""
 
-from aspicpy.model.checks_fault import Key
+from aspicpy.formats.aspic.common import AspicFile
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.files import Text
+from aspicpy.model.checks.fault import Key
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
-from aspicpy.readers.aspic import AspicFile
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import Text
 
 _PARAMETERS = {"B1K": "b1_k", "MSY": "msy", "FMSY": "fmsy", "POS": "phi"}
 

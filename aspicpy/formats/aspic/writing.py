@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from aspicpy.formats.aspic.bounds import stated_bounds
+from aspicpy.formats.aspic.common import CONDITIONING, LEVELS, LOSSES, SERIES_TYPES
 from aspicpy.model.assessment import TIMINGS, AspicOptions, Assessment, Parameter, Series
-from aspicpy.readers.aspic import CONDITIONING, LEVELS, LOSSES, SERIES_TYPES
-from aspicpy.reports.convert_bounds import stated_bounds
 
 
 def aspic5_text(assessment: Assessment) -> str:

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from aspicpy.estimators.checks import check
+from aspicpy.estimators.unused import notices
+from aspicpy.formats.control.column_roles import left_out, recognize
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
+from aspicpy.formats.control.joining import Column, Data, load_data
 from aspicpy.model.assessment import TIMINGS, Array, Assessment, Series, Source
-from aspicpy.model.checks import check
-from aspicpy.model.checks_data import MEASURES, check_size
-from aspicpy.model.checks_fault import Fault, Key
-from aspicpy.model.checks_notices import notices
-from aspicpy.model.checks_settings import POSITIVE
-from aspicpy.readers.control import SHARED_KEYS, Control, SeriesEntry
-from aspicpy.readers.data import Column, Data, load_data
-from aspicpy.readers.document import Document
-from aspicpy.readers.recognize import left_out, recognize
+from aspicpy.model.checks.data import MEASURES, check_size
+from aspicpy.model.checks.fault import Fault, Key
+from aspicpy.model.checks.settings import POSITIVE
 
 
 def assemble(document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes]) -> Assessment:

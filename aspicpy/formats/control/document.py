@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
-from aspicpy.model.checks_fault import Fault, Key, dotted
+from aspicpy.formats.control import keys
+from aspicpy.formats.files import error
+from aspicpy.model.checks.fault import Fault, Key, dotted
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.readers import keys
-from aspicpy.readers.files import error
 
 T = TypeVar("T")
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
+from aspicpy.formats.control.keys import plain
 from aspicpy.model.assessment import TIMINGS, Array, Assessment
-from aspicpy.model.checks_data import ANNUAL
-from aspicpy.readers.control import SHARED_KEYS, Control, SeriesEntry
-from aspicpy.readers.keys import plain
+from aspicpy.model.checks.data import ANNUAL
 
 
 def settings(assessment: Assessment, data: bool = False, *, defaults: bool = True) -> dict[str, Any]:

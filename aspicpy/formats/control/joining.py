@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.entries import Control, TableEntry
+from aspicpy.formats.control.keys import suggestion
+from aspicpy.formats.files import beside
+from aspicpy.formats.tables.cells import Cell, is_number, text_of, words
+from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.names import matches
+from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.assessment import Array
-from aspicpy.model.checks_data import check_size
-from aspicpy.model.checks_fault import Fault, Key, listed, shown, spans
+from aspicpy.model.checks.data import check_size
+from aspicpy.model.checks.fault import Fault, Key, listed, shown, spans
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.readers.cells import Cell, is_number, text_of, words
-from aspicpy.readers.control import Control, TableEntry
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import beside
-from aspicpy.readers.keys import suggestion
-from aspicpy.readers.names import matches
-from aspicpy.readers.table import Row, Table
-from aspicpy.readers.table_file import load_table
 
 MAX_TABLES = 200
 

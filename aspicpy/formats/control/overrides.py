@@ -5,12 +5,12 @@ from collections.abc import Container, Mapping, Sequence
 from os import PathLike, fspath
 from typing import Any
 
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.yaml_file import MAX_DEPTH, parse_value, scalar
+from aspicpy.formats.files import error
 from aspicpy.model.assessment import SCALE_PARAMETERS
-from aspicpy.model.checks_fault import Fault, Key, dotted, listed, shown
+from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown
 from aspicpy.model.errors import Notice
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import error
-from aspicpy.readers.yaml_file import MAX_DEPTH, parse_value, scalar
 
 Overrides = Sequence[str] | Mapping[str, object]
 

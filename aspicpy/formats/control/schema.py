@@ -5,9 +5,9 @@ from dataclasses import MISSING, fields, is_dataclass
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
-from aspicpy.readers.control import Control
-from aspicpy.readers.forms import FORMS
-from aspicpy.readers.keys import keys_of, plain, required_keys
+from aspicpy.formats.control.entries import Control
+from aspicpy.formats.control.keys import keys_of, plain, required_keys
+from aspicpy.formats.control.spellings import FORMS
 
 _TYPES = {float: "number", int: "integer", str: "string", bool: "boolean", type(None): "null"}
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from aspicpy.model.checks_fault import Fault, listed
+from aspicpy.formats.control.column_roles import numeric_columns, recognize
+from aspicpy.formats.control.joining import Data, Part, rows_by_year, stacking_column
+from aspicpy.formats.conversion import yaml_text
+from aspicpy.formats.tables.cells import text_of, year_in
+from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.names import roles
+from aspicpy.formats.tables.table import Table
+from aspicpy.model.checks.fault import Fault, listed
 from aspicpy.model.errors import InputError
-from aspicpy.readers.cells import text_of, year_in
-from aspicpy.readers.data import Data, Part, rows_by_year, stacking_column
-from aspicpy.readers.names import roles
-from aspicpy.readers.recognize import numeric_columns, recognize
-from aspicpy.readers.table import Table
-from aspicpy.readers.table_file import load_table
-from aspicpy.reports.convert import yaml_text
 
 _SETTINGS = """\
 model:

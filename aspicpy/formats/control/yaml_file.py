@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from aspicpy.model.checks_fault import Fault, Key, shown
-from aspicpy.readers.document import Document
-from aspicpy.readers.files import Text, error, read_text
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.files import Text, error, read_text
+from aspicpy.model.checks.fault import Fault, Key, shown
 
 MAX_DEPTH = 20
 #: Counting each alias as all that it stands for. Inline data at the limits on years and series fit within this.

@@ -7,22 +7,23 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
+from aspicpy.analyses.simulate.from_fit import method_of
+from aspicpy.formats import reading as formats
+from aspicpy.formats.control import keys
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.joining import Data, Part, rows_by_year
+from aspicpy.formats.control.overrides import Overrides, apply_overrides, native, split_overrides
+from aspicpy.formats.control.yaml_file import parse_yaml
+from aspicpy.formats.design.factors import Case, Change, crossed, estimator_changes, refuse_overlap
+from aspicpy.formats.files import beside, decode, read_bytes, source_of
+from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.names import roles
 from aspicpy.model.assessment import Assessment, Estimator, Source
-from aspicpy.model.checks_design import REPLICATES, check_management, check_stock
-from aspicpy.model.checks_fault import Fault, listed
-from aspicpy.model.checks_settings import NOT_NEGATIVE
-from aspicpy.model.designs import Cell, Design, Management, Method, Quantity, Stock, Tolerable
+from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
+from aspicpy.model.checks.fault import Fault, listed
+from aspicpy.model.checks.settings import NOT_NEGATIVE
+from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable
 from aspicpy.model.errors import Notice
-from aspicpy.readers import formats, keys
-from aspicpy.readers.data import Data, Part, rows_by_year
-from aspicpy.readers.document import Document
-from aspicpy.readers.factors import Case, Change, crossed, estimator_changes, refuse_overlap
-from aspicpy.readers.files import beside, decode, read_bytes, source_of
-from aspicpy.readers.names import roles
-from aspicpy.readers.overrides import Overrides, apply_overrides, native, split_overrides
-from aspicpy.readers.table_file import load_table
-from aspicpy.readers.yaml_file import parse_yaml
-from aspicpy.simulation.fitted import method_of
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))
 #: Overrides that are about the design, even when the file named is a control file.

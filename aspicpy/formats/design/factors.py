@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
+from aspicpy.formats.control.keys import keys_of, suggestion
+from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import Estimator
-from aspicpy.model.checks_design import MAX_CELLS
-from aspicpy.model.checks_fault import Fault, Key, dotted, listed, shown
-from aspicpy.model.designs import Level, Method
-from aspicpy.readers.keys import keys_of, suggestion
-from aspicpy.readers.yaml_file import scalar
+from aspicpy.model.checks.design import MAX_CELLS
+from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown
+from aspicpy.model.design import Level, Method
 
 _SETTINGS = tuple(keys_of(Method))
 _SECTIONS = ("stock", *_SETTINGS)

@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from aspicpy.model.checks_fault import listed, shown
+from aspicpy.formats.control.entries import TableEntry
+from aspicpy.formats.files import Text, decode, error, read_bytes
+from aspicpy.formats.tables.cells import Cell, is_missing, is_number, text_of, words, year_in
+from aspicpy.formats.tables.names import is_year, matches
+from aspicpy.formats.tables.table import Row, Table
+from aspicpy.formats.tables.workbook import MAX_CELLS, is_workbook, read_sheets
+from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import Notice
-from aspicpy.readers.cells import Cell, is_missing, is_number, text_of, words, year_in
-from aspicpy.readers.control import TableEntry
-from aspicpy.readers.files import Text, decode, error, read_bytes
-from aspicpy.readers.names import is_year, matches
-from aspicpy.readers.table import Row, Table
-from aspicpy.readers.workbook import MAX_CELLS, is_workbook, read_sheets
 
 #: The header must be among this many of the first rows that are not empty.
 _HEAD = 100

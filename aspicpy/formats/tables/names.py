@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from aspicpy.readers.cells import words
+from aspicpy.formats.tables.cells import words
 
 _NAMES = {
     "year": "year years yr yrs yy yyyy ano anos anio anyo anno an annee annees season fishingseason temporada saison",

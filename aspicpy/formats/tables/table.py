@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from aspicpy.formats.control.keys import suggestion
+from aspicpy.formats.files import error
+from aspicpy.formats.tables.cells import Cell, Decimal, readings, text_of, year_in
+from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.model.assessment import Array
-from aspicpy.model.checks_fault import listed, shown
+from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.readers.cells import Cell, Decimal, readings, text_of, year_in
-from aspicpy.readers.files import error
-from aspicpy.readers.keys import suggestion
-from aspicpy.readers.names import is_year, matches
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from aspicpy.model.checks_fault import listed, shown
+from aspicpy.formats.files import error
+from aspicpy.formats.tables.cells import Cell
+from aspicpy.formats.tables.names import matches
+from aspicpy.formats.tables.table import Row
+from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError
 from aspicpy.model.limits import MAX_FILE_BYTES
-from aspicpy.readers.cells import Cell
-from aspicpy.readers.files import error
-from aspicpy.readers.names import matches
-from aspicpy.readers.table import Row
 
 #: In a table of any kind. A small workbook can place cells far apart, and the space between them counts.
 MAX_CELLS = 2_000_000

@@ -45,7 +45,7 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls, always with the same types. It is cached, and releases the GIL."""
     from numba import njit
 
-    from aspicpy.kernels.internals import keep
+    from aspicpy.kernels.compilation.numba_internals import keep
 
     dispatcher = njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, _nrt=False)(function)
     keep(dispatcher, cache_folder())

@@ -6,7 +6,7 @@ needs a quadrature, unless the shape is logistic.
 
 from math import exp, expm1, log, log1p
 
-from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.compilation.decorators import kernel
 
 # A panel spans this much of the fastest rate at its start, which holds the mean to better than 1e-6.
 _PANEL = 0.65

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from aspicpy.kernels.compiling import entry
-from aspicpy.kernels.dynamics import Dynamics, biomass_at, exponent, fish, take
+from aspicpy.kernels.compilation.decorators import entry
+from aspicpy.kernels.dynamics.year import Dynamics, biomass_at, exponent, fish, take
 from aspicpy.kernels.problem import AVERAGE
 from aspicpy.model.assessment import Array
 from aspicpy.model.reference import SMALLEST_BIOMASS

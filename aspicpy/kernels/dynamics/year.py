@@ -7,8 +7,8 @@ dx/dt = (c/p) x (1 - x^p) - F x. In discrete time x gains a year's production at
 from math import exp, log
 from typing import NamedTuple
 
-from aspicpy.kernels.compiling import kernel
-from aspicpy.kernels.continuous import from_linear, growth, rate_at, through_year, to_linear
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.dynamics.continuous import from_linear, growth, rate_at, through_year, to_linear
 from aspicpy.kernels.problem import AVERAGE
 
 # Newton's method squares its error, so after a step this small F is right to about 1e-12, or to its last digit.

@@ -7,11 +7,10 @@ whether either sigma is large or next to zero. Only the placing is Gaussian; the
 from math import exp, log, log1p, log2, pi, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.dynamics import biomass_at, take
-from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
-from aspicpy.kernels.scoring import dynamics_of, evaluate
-from aspicpy.kernels.states import (
+from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.dynamics.year import biomass_at, take
+from aspicpy.kernels.objectives.scoring import dynamics_of, evaluate
+from aspicpy.kernels.objectives.states import (
     assimilate,
     first_variance,
     observation_variance,
@@ -19,6 +18,7 @@ from aspicpy.kernels.states import (
     process_variance,
     trace,
 )
+from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
 
 _EXTINCT = -1e30  # in place of the next state, where the catch cannot be taken
 _NEGLIGIBLE = 1e-14

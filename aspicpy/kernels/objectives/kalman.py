@@ -7,10 +7,18 @@ the two share their arithmetic.
 from math import log, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.objectives.scoring import add_term, dynamics_of, evaluate, excess_b1, least_squares
+from aspicpy.kernels.objectives.states import (
+    assimilate,
+    first_variance,
+    linearize,
+    penalized,
+    process_variance,
+    seen_from,
+    trace,
+)
 from aspicpy.kernels.problem import Problem, Records
-from aspicpy.kernels.scoring import add_term, dynamics_of, evaluate, excess_b1, least_squares
-from aspicpy.kernels.states import assimilate, first_variance, linearize, penalized, process_variance, seen_from, trace
 
 _SETTLED = 1e-7  # in the states; the sum of squares is then right to the square of this
 _MOST_PASSES = 60

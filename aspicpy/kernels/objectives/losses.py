@@ -3,10 +3,17 @@
 from math import exp, log, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.objectives.scoring import (
+    PERFECT,
+    add_term,
+    excess_b1,
+    least_squares,
+    normal_error,
+    with_b1_penalty,
+)
+from aspicpy.kernels.optimizers.steps import SMALLEST_RESIDUAL
 from aspicpy.kernels.problem import Problem, Records
-from aspicpy.kernels.scoring import PERFECT, add_term, excess_b1, least_squares, normal_error, with_b1_penalty
-from aspicpy.kernels.steps import SMALLEST_RESIDUAL
 
 
 @kernel

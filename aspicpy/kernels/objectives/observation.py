@@ -3,11 +3,11 @@
 from math import exp, log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.dynamics import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, biomass_at, fish, take_again
-from aspicpy.kernels.losses import observation_loss
+from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, biomass_at, fish, take_again
+from aspicpy.kernels.objectives.losses import observation_loss
+from aspicpy.kernels.objectives.scoring import evaluate, record_year
 from aspicpy.kernels.problem import INFEASIBLE, Problem
-from aspicpy.kernels.scoring import evaluate, record_year
 from aspicpy.model.reference import SMALLEST_BIOMASS
 
 # A stock whose level moves this many times as fast as MSY magnifies any error in F, which must then be exact.

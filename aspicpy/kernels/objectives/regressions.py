@@ -3,10 +3,10 @@
 from math import nan
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import entry, kernel, objective
-from aspicpy.kernels.dynamics import equilibrium_biomass, production, take
+from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.dynamics.year import equilibrium_biomass, production, take
+from aspicpy.kernels.objectives.scoring import add_term, dynamics_of, evaluate, least_squares, record_year
 from aspicpy.kernels.problem import Problem, Records
-from aspicpy.kernels.scoring import add_term, dynamics_of, evaluate, least_squares, record_year
 
 
 @kernel

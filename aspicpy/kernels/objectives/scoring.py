@@ -4,8 +4,8 @@ from collections.abc import Callable
 from math import lgamma, log, log1p, pi, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
-from aspicpy.kernels.dynamics import Dynamics, Year, exponent, fish, production
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.dynamics.year import Dynamics, Year, exponent, fish, production
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
 from aspicpy.model.assessment import Array
 

@@ -3,12 +3,12 @@
 from math import log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import entry, kernel
-from aspicpy.kernels.coordinates import STIFF, enter, is_stiff, score_at
-from aspicpy.kernels.descent import descend
-from aspicpy.kernels.internals import call
+from aspicpy.kernels.compilation.decorators import entry, kernel
+from aspicpy.kernels.compilation.numba_internals import call
+from aspicpy.kernels.optimizers.coordinates import STIFF, enter, is_stiff, score_at
+from aspicpy.kernels.optimizers.descent import descend
+from aspicpy.kernels.optimizers.simplex import nelder_mead
 from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
-from aspicpy.kernels.simplex import nelder_mead
 
 _CONFIRMED = 1e-4  # a simplex that gains less than this in its whole budget confirms where it began
 _STAGE = 8  # steps of descent between choices of coordinates

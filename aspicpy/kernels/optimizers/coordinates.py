@@ -9,8 +9,8 @@ The thread then opens into an ordinary valley.
 from math import exp, inf, log, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
-from aspicpy.kernels.internals import call
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.compilation.numba_internals import call
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.assessment import Array
 

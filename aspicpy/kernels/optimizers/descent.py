@@ -6,10 +6,10 @@ The gradient is the score's own, by differences. The Hessian is Gauss-Newton's, 
 from math import inf, log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
-from aspicpy.kernels.coordinates import TOO_STIFF, difference, is_stiff, score_at
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.optimizers.coordinates import TOO_STIFF, difference, is_stiff, score_at
+from aspicpy.kernels.optimizers.steps import bend_step, damped_step
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
-from aspicpy.kernels.steps import bend_step, damped_step
 from aspicpy.model.assessment import Array
 
 _STALLED_GAIN = 1e-4  # when rounding lets no step gain anything, this near is near enough

@@ -1,7 +1,7 @@
 """Nelder-Mead with restarts. It needs no smoothness, so it has the last word at kinks and on the edge of collapse."""
 
-from aspicpy.kernels.compiling import kernel
-from aspicpy.kernels.coordinates import score_at
+from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.optimizers.coordinates import score_at
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
 from aspicpy.model.assessment import Array
 

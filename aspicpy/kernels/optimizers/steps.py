@@ -3,7 +3,7 @@
 from math import sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compiling import kernel
+from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.assessment import Array
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import (
     DERIVED_WITH_PRIORS,
     PARAMETERS,
@@ -13,10 +14,9 @@ from aspicpy.model.assessment import (
     Parameter,
     Prior,
 )
-from aspicpy.model.checks_data import LARGEST_VALUE
-from aspicpy.model.checks_fault import Fault, Key, listed, shown
+from aspicpy.model.checks.data import LARGEST_VALUE
+from aspicpy.model.checks.fault import Fault, Key, listed, shown
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
-from aspicpy.model.parameters import slots
 from aspicpy.model.scenarios import Rule, Scenario
 
 MAX_GRID_POINTS = 200

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from aspicpy.model.assessment import Array, Assessment, Years
-from aspicpy.reports.plots.style import BLUE, GREY, PALETTE, Plot, literal, with_units
+from aspicpy.render.figures.style import BLUE, GREY, PALETTE, Plot, literal, with_units
 
 Item = TypeVar("Item")
 

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from aspicpy.model.results import Fit, Optimum
-from aspicpy.reports.aspic import terms
-from aspicpy.reports.aspic.layout import NONE, POINT_FIT, RULE, bullet, decimal, heading, inert, scientific
+from aspicpy.analyses.fit.aspic import terms
+from aspicpy.analyses.fit.aspic.typesetting import NONE, POINT_FIT, RULE, bullet, decimal, heading, inert, scientific
+from aspicpy.model.fit import Fit, Optimum
 
 #: The most series whose correlations fit across the page.
 CORRELATIONS_ACROSS = 10

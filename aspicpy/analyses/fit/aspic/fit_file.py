@@ -5,15 +5,16 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+from aspicpy.analyses.fit import details
+from aspicpy.analyses.fit.aspic import estimates, intervals, terms, years
+from aspicpy.analyses.fit.aspic import text_plots as plots
+from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, scientific, section_lines, sides
+from aspicpy.analyses.fit.summary import ESTIMATORS, SHAPES, headline
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.results import Fit, Status
+from aspicpy.model.fit import Fit, Status
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
-from aspicpy.reports import details
-from aspicpy.reports.aspic import estimates, intervals, plots, terms, years
-from aspicpy.reports.aspic.layout import bullet, decimal, heading, inert, scientific, section_lines, sides
-from aspicpy.reports.summary import ESTIMATORS, SHAPES, headline
-from aspicpy.reports.text import WIDTH, shorten
+from aspicpy.render.text import WIDTH, shorten
 
 #: connectASPIC needs one of the words "squares", "absolute" and "likelihood".
 OBJECTIVES = {

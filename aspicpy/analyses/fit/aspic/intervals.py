@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from aspicpy.analyses.fit import details
+from aspicpy.analyses.fit.aspic.terms import ratio
+from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, scientific, section_lines
+from aspicpy.analyses.fit.summary import interval_levels
 from aspicpy.model.assessment import Array
 from aspicpy.model.trials import Bootstrap, Intervals, Spread
-from aspicpy.reports import details
-from aspicpy.reports.aspic.layout import bullet, decimal, heading, scientific, section_lines
-from aspicpy.reports.aspic.terms import ratio
-from aspicpy.reports.summary import interval_levels
 
 #: Fewer trials than this leave the ends of a 95% interval to a handful of them.
 ENOUGH_TRIALS = 500
@@ -59,7 +59,7 @@ def _groups(bootstrap: Bootstrap) -> list[dict[str, tuple[Spread, Intervals]]]:
 
 def _share_of_msy(bootstrap: Bootstrap) -> tuple[Spread, Intervals]:
     """Equilibrium yield over MSY, which only this table has."""
-    from aspicpy.analysis.intervals import Sample
+    from aspicpy.model.intervals import Sample
 
     share = bootstrap.values["equilibrium_yield"] / bootstrap.values["msy"]
     found = Sample(share[:, None]).limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)

@@ -6,12 +6,12 @@ import time
 
 import numpy as np
 
+from aspicpy.analyses.fit.aspic import terms
+from aspicpy.analyses.fit.aspic.typesetting import rows, scientific
 from aspicpy.model.assessment import Array
-from aspicpy.model.results import Estimates, Fit, Status
+from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.trials import Bootstrap
-from aspicpy.reports.aspic import terms
-from aspicpy.reports.aspic.layout import rows, scientific
-from aspicpy.reports.text import printable
+from aspicpy.render.text import printable
 
 _SUM_COLUMNS = ("err", "pwr", "b1r", "emsy", "k", "msy", "q", "brel", "frel", "ye", "aic")
 SUM_HEADER = " ".join(

@@ -4,14 +4,14 @@ import math
 import time
 from collections.abc import Iterable, Mapping
 
+from aspicpy.analyses.fit.aspic import terms
+from aspicpy.analyses.fit.aspic.intervals import replaced_counts, two_levels
+from aspicpy.estimators.parameters import scale_parameter
 from aspicpy.model.assessment import AspicOptions
-from aspicpy.model.parameters import scale_parameter
-from aspicpy.model.results import Fit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
-from aspicpy.reports.aspic import terms
-from aspicpy.reports.aspic.intervals import replaced_counts, two_levels
-from aspicpy.reports.text import printable
+from aspicpy.render.text import printable
 
 #: R refuses a string with many more \u escapes than this.
 LONGEST_STRING = 1000

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from aspicpy.model.assessment import Array, Assessment, Series
-from aspicpy.model.results import Fit, FittedParameter, Optimum, Status
+from aspicpy.model.fit import Fit, FittedParameter, Optimum, Status
 
 #: ASPIC's codes for a parameter at its lower and its upper bound.
 BOUND_CODES = {"msy": (10, 11), "k": (30, 31), "phi": (40, 40)}

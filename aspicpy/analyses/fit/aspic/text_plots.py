@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from aspicpy.analyses.fit.aspic.typesetting import inert
+from aspicpy.analyses.fit.aspic.years import printed_residuals
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.results import Fit
-from aspicpy.reports.aspic.layout import inert
-from aspicpy.reports.aspic.years import printed_residuals
+from aspicpy.model.fit import Fit
 
 #: Characters on each side of zero in a residual plot.
 BAR = 40

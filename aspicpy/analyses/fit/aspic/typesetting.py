@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.reports.document import Paragraph, Section
-from aspicpy.reports.text import WIDTH, printable, shorten, table_lines, wrap
+from aspicpy.render.document import Paragraph, Section
+from aspicpy.render.text import WIDTH, printable, shorten, table_lines, wrap
 
 RULE = "-" * WIDTH
 POINT_FIT = " (NON-BOOTSTRAPPED)"

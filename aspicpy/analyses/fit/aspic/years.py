@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from aspicpy.analyses.fit.aspic import terms
+from aspicpy.analyses.fit.aspic.typesetting import POINT_FIT, decimal, heading, inert, rows, sides
 from aspicpy.model.assessment import Array
-from aspicpy.model.results import Fit
-from aspicpy.reports.aspic import terms
-from aspicpy.reports.aspic.layout import POINT_FIT, decimal, heading, inert, rows, sides
+from aspicpy.model.fit import Fit
 
 KINDS = {"CE": "Effort-catch series", "CC": "CPUE-catch series", "I": "Abundance index", "B": "Abundance estimate"}
 TIMINGS = {None: "annual average", 0.0: "start of year", 1.0: "end of year"}

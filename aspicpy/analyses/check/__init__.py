@@ -1,0 +1,1 @@
+"""What an input says, before any fit."""

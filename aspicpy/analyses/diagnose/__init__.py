@@ -1,0 +1,1 @@
+"""Residual tests, the retrospective, the hindcast, influence and the checklist."""

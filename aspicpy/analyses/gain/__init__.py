@@ -1,0 +1,1 @@
+"""The gain of the filter that a repeated assessment behaves like."""

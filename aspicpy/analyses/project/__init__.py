@@ -1,0 +1,1 @@
+"""Projections, the Kobe II matrix and catch advice."""

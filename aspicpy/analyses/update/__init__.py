@@ -1,0 +1,1 @@
+"""An estimate of biomass between assessments, by Walters' filter."""

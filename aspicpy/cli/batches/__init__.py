@@ -1,0 +1,1 @@
+"""Commands that take many files in one call."""

@@ -1,0 +1,1 @@
+"""ASPIC's and ASPICP's input files, read and written."""

@@ -1,0 +1,1 @@
+"""Design files, for simulations and studies."""

@@ -1,0 +1,1 @@
+"""How kernels are compiled, stored and called."""

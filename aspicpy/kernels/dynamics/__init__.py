@@ -1,0 +1,1 @@
+"""How a stock grows and is fished."""

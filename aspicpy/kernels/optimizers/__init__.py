@@ -1,0 +1,1 @@
+"""Local searches, which serve every objective."""
