@@ -12,24 +12,25 @@ from numpy.typing import ArrayLike
 from aspicpy import estimators, formats
 from aspicpy.analyses.bootstrap import compute as resampling
 from aspicpy.analyses.compare import compute as comparison
-from aspicpy.analyses.compare.compute import Comparison
+from aspicpy.analyses.compare.result import Comparison
 from aspicpy.analyses.diagnose import compute as diagnostics
 from aspicpy.analyses.diagnose.result import Diagnostics
 from aspicpy.analyses.evaluate import compute as evaluation
-from aspicpy.analyses.evaluate.compute import Evaluation
+from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.gain import compute as gains
+from aspicpy.analyses.gain.inputs import read_gain_input
+from aspicpy.analyses.gain.result import Gain
 from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
 from aspicpy.analyses.project import compute as projection
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.simulate import compute as data_sets
-from aspicpy.analyses.simulate.compute import Simulation
+from aspicpy.analyses.simulate.result import Simulation
 from aspicpy.analyses.study import compute as studies
-from aspicpy.analyses.study.compute import Study
+from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.update import compute as interim
-from aspicpy.analyses.update.inputs import read_gain_input
-from aspicpy.analyses.update.result import Gain, Interim, Update
+from aspicpy.analyses.update.result import Interim, Update
 from aspicpy.estimators.checks import check
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
@@ -110,7 +111,8 @@ def report(
     stock: Stock | Bootstrap, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
 ) -> "Overview":
     """The whole assessment, which `write` turns into one HTML page."""
-    from aspicpy.analyses.overview.sections import Overview, with_advice
+    from aspicpy.analyses.overview.compute import with_advice
+    from aspicpy.analyses.overview.sections import Overview
 
     trials = _trials(stock, catch, jobs)
     return with_advice(Overview(trials, diagnose(trials, peels=peels, jobs=jobs)))
@@ -197,8 +199,6 @@ def _design(source: Stock, settings: Settings | None) -> Design:
 
 def _inputs(result: object) -> tuple[Path, ...]:
     """The files behind a result, which its outputs must not replace."""
-    if isinstance(result, Comparison):
-        return tuple(file for run in result.runs for file in _inputs(run.fit))
     if source := getattr(result, "source", None):
         return tuple(source.files)
     parts = (getattr(result, name, None) for name in ("assessment", "fit", "bootstrap", "design", "table"))

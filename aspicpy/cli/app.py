@@ -19,9 +19,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_aspicpy)
-    for entry in COMMANDS:
-        module, name = entry.split(".")
-        app.command(name)(failures.reported()(getattr(import_module(f"aspicpy.cli.{module}"), name)))
+    for name in COMMANDS:
+        app.command(name)(failures.reported()(getattr(import_module(f"aspicpy.cli.commands.{name}"), name)))
     return app
 
 

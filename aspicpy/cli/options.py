@@ -4,15 +4,25 @@ import functools
 import glob
 import inspect
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from aspicpy.model.errors import InputError
+
+if TYPE_CHECKING:
+    pass
+if TYPE_CHECKING:
+    pass
+if TYPE_CHECKING:
+    pass
+if TYPE_CHECKING:
+    pass
 
 DEFAULT_FILES = ("control.yaml", "aspic.inp")
 _KINDS = "a YAML control file, an ASPIC file or a table. Default: control.yaml, then aspic.inp."
@@ -119,3 +129,47 @@ def _expand(path: Path) -> list[Path]:
         return [path]
     pattern = str(path).replace("[", "[[]")  # brackets are ordinary in Windows' file names
     return sorted(map(Path, glob.glob(pattern))) or [path]  # noqa: PTH207 (Path.glob refuses absolute patterns)
+
+
+Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]
+
+
+Catches = Annotated[
+    list[str] | None,
+    Option("--catch", metavar="C,C,...", help="Constant catches to project, besides the file's scenarios."),
+]
+
+
+def catch_list(given: list[str] | None) -> list[float]:
+    words = [word.strip() for text in given or () for word in text.split(",")]
+    for word in words:
+        # A leading zero, as in 1,000, is the mark of a thousands separator.
+        if not re.fullmatch(r"((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?", word) or float(word) > 1e30:
+            raise InputError(
+                f"--catch {','.join(given or ())}: {word!r} is not a catch. Give numbers of 0 or more with commas "
+                "between them and no thousands separators, as in --catch 800,1000,1200."
+            )
+    return list(map(float, words))
+
+
+def comma_items(text: str) -> list[str]:
+    return list(dict.fromkeys(item.strip() for item in text.split(",") if item.strip()))
+
+
+DesignFile = Annotated[
+    Path | None,
+    Argument(
+        metavar="FILE",
+        help="A design file, or anything that `fit` reads, whose fit is then the truth. Default: control.yaml.",
+        show_default=False,
+    ),
+]
+
+
+Replicates = Annotated[int | None, Option("--replicates", metavar="N", help="Replicates, in place of the file's.")]
+
+
+CellNumber = Annotated[int | None, Option("--cell", metavar="N", help="Which cell of a design with factors, from 1.")]
+
+
+FilterGain = Annotated[float | None, Option("--gain", metavar="G", help="The filter's gain, from 0 to 1.")]

@@ -4,8 +4,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from aspicpy.cli import steps as running
-from aspicpy.cli import terminal
+from aspicpy.cli import steps, terminal
 from aspicpy.cli.options import Options
 
 
@@ -13,12 +12,13 @@ def run_ctl(path: Path, options: Options) -> None:
     from aspicpy.analyses.presenting import with_plots
     from aspicpy.analyses.project.aspicp import extend
     from aspicpy.analyses.project.prj_file import aspicp_output
-    from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
+    from aspicpy.formats.aspic.aspicp import read_ctl
+    from aspicpy.formats.aspic.bio import read_bio
 
     if options.set or options.summary:
         terminal.note(f"Warning: {path}: --set and --summary do not apply to a projection file.")
     started = time.perf_counter()
-    running.prepare(path, options)
+    steps.prepare(path, options)
     control = read_ctl(path)
     title, trials = read_bio(control.bio)
     found = extend(trials, control.steps, control.intervals)
@@ -26,4 +26,4 @@ def run_ctl(path: Path, options: Options) -> None:
     if found.projection:
         shown = replace(found.projection, past_years=max(1, len(trials.years) - control.skipped_years))
         output = with_plots(output, shown, options.plots)
-    running.deliver(output, path, control.source.files, options)
+    steps.deliver(output, path, control.source.files, options)

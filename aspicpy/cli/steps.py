@@ -1,6 +1,6 @@
 """What every analysis command does around its own work: read, write, print and exit.
 
-A new command is a function in a module of this package, and a line in `commands.py`:
+A new command is a module in `commands/`, and its name in that package's list:
 
     @with_options()
     def profile(options: Options, file: File = None, of: str = "msy") -> None:
@@ -9,8 +9,8 @@ A new command is a function in a module of this package, and a line in `commands
 
         analyse(file, options, lambda assessment: profile(estimators.fit(assessment), of))
 
-The result's class needs a line in `reports.outputs.KINDS`. A command that does not start from a single assessment calls
-`prepare`, `read` for each input if it needs to, and `conclude`.
+A command that does not start from a single assessment calls `prepare`, `read` for each input if it needs to, and
+`conclude`.
 """
 
 import os
@@ -23,6 +23,9 @@ from aspicpy.cli.options import Options, input_files
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.render.document import Document
 from aspicpy.render.saving import Content, write_files
+
+if TYPE_CHECKING:
+    from aspicpy.model.design import Design
 
 if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
@@ -61,7 +64,7 @@ def prepare(path: Path, options: Options) -> None:
 
 
 def announce_compiling(options: Options) -> None:
-    from aspicpy.kernels.compilation.decorators import on_compile
+    from aspicpy.kernels.compilation.cache import on_compile
 
     if not options.quiet:
         on_compile(lambda: terminal.note(COMPILING))
@@ -135,3 +138,14 @@ def show_summary(summary: Document, written: list[Path]) -> None:
     if len(names) > MOST_NAMED:
         names[MOST_NAMED // 2 : -MOST_NAMED // 2] = [f"{len(names) - MOST_NAMED:,} more"]
     terminal.say("\nWrote " + ", ".join(names))
+
+
+def read_design_file(file: Path | None, options: Options) -> tuple[Path, "Design"]:
+    from aspicpy.formats.design.design_file import read_design
+
+    path = one_file(file)
+    prepare(path, options)
+    design = read_design(path, options.overrides)
+    for columns in dict.fromkeys(cell.from_fit.columns for cell in design.cells if cell.from_fit):
+        show_columns(path, columns, options)
+    return path, design

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
+from aspicpy.model.text import printable
 from aspicpy.render.document import Document, Paragraph, Table
-from aspicpy.render.text import cell_text, printable, render_text, text_columns
+from aspicpy.render.text import cell_text, render_text, text_columns
 
 if TYPE_CHECKING:
     import rich.table

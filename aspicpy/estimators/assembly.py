@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from aspicpy.estimators import trust
-from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Solver
 from aspicpy.estimators.search.optima import Found
 from aspicpy.kernels import problem as at
@@ -51,7 +51,7 @@ def quantities(solver: Solver, points: Array) -> dict[str, Array]:
 def _estimates(solver: Solver, point: Array) -> Estimates:
     found = {name: float(value) for name, value in quantities(solver, point).items()}
     numbers = range(len(solver.weights))
-    q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in layout.BY_SERIES)
+    q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in arrays.BY_SERIES)
     scalars = {name: found.pop(name) for name in _SCALARS}
     return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found)
 

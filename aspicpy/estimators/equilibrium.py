@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Solver
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.objectives import regressions
@@ -37,7 +37,7 @@ class Equilibrium(Solver):
                 f"only {self.counts[j]:.0f} years have an index and {span} years of effort behind them, too few for "
                 f"{self.parameter_count} parameters. Lower fit.averaging_years, or fill the gaps in the index."
             )
-        self.problem.settings["typical_square"] = layout.mean_square(self.problem.cells, self.cell_weights)
+        self.problem.settings["typical_square"] = arrays.mean_square(self.problem.cells, self.cell_weights)
         self.problem.settings["scale"], self.problem.settings["discrete"] = at.FMSY, False
         self.problem.series["fishery"][j] = True
         return set()

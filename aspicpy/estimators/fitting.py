@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
-from aspicpy.estimators import assembly as results
+from aspicpy.estimators import assembly
 from aspicpy.estimators.parameters import Slot, fishing_effort, slots
 from aspicpy.estimators.search.layout import Solver
 from aspicpy.estimators.search.optima import Found, refit, search
@@ -41,13 +41,13 @@ def _fit_shapes(assessment: Assessment) -> Fit:
     table, notices = slots(assessment), list(assessment.notices)
     shape = assessment.parameter("phi")
     if not any(slot.name == "phi" and slot.estimated for slot in table):
-        return results.assemble(*_optimize(assessment, table, notices), notices)
+        return assembly.assemble(*_optimize(assessment, table, notices), notices)
 
     logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
     table = _from_logistic(table, logistic, logistic_found.points[0])
     if shape.grid is None:
         solver, found = _optimize(assessment, table, notices)
-        return results.with_shape_test(results.assemble(solver, found, notices), logistic, logistic_found)
+        return assembly.with_shape_test(assembly.assemble(solver, found, notices), logistic, logistic_found)
 
     low, high, step = shape.grid
     shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
@@ -56,9 +56,9 @@ def _fit_shapes(assessment: Assessment) -> Fit:
     if best in (0, len(fits) - 1) and len(fits) > 1:
         message = f"The best shape, phi = {shapes[best]:.3g}, is at the end of its grid. Widen parameters.phi.grid."
         notices.append(Notice("grid_end", message))
-    result = results.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
-    result = replace(result, shape_grid=tuple(results.optimum(solver, found, 0) for solver, found in fits))
-    return results.with_shape_test(result, logistic, logistic_found)
+    result = assembly.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
+    result = replace(result, shape_grid=tuple(assembly.optimum(solver, found, 0) for solver, found in fits))
+    return assembly.with_shape_test(result, logistic, logistic_found)
 
 
 def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Solver, Array]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspicpy.estimators.search import arrays as layout
+from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Solver
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.dynamics.stocks import Stocks
@@ -26,7 +26,7 @@ class ProcessError(Solver):
         seen = self.cell_weights[self.indexed] > 0
         self.pairs = np.flatnonzero(seen[:-1] & seen[1:])
         self.counts[self.indexed] = self.problem.settings["observations"] = len(self.pairs)
-        self.problem.settings["typical_square"] = layout.mean_square(self.problem.cells, self.cell_weights)
+        self.problem.settings["typical_square"] = arrays.mean_square(self.problem.cells, self.cell_weights)
         return set()
 
     def _regression(self) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ from aspicpy.formats import settings
 from aspicpy.formats.aspic.bounds import with_aspic_bounds
 from aspicpy.formats.aspic.inexpressible import refuse_inexpressible
 from aspicpy.formats.aspic.writing import aspic5_text, aspic7_text
-from aspicpy.formats.control.yaml_file import scalar
+from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.model.assessment import Assessment
 
 #: Relative. Two searches that find the same optimum agree far more closely than this.
@@ -25,23 +25,6 @@ def convert(assessment: Assessment, to: Literal["yaml", "aspic5", "aspic7"]) -> 
         problem = f"ASPIC {version} has no place for {', '.join(lost)}, and the fit changes without them."
         raise assessment.error(f"{problem} Convert to YAML, or change them with --set.")
     return aspic5_text(bounded) if version == 5 else aspic7_text(bounded)
-
-
-def yaml_text(document: object, inline: bool = False) -> str:
-    """YAML that our reader takes back unchanged; with `inline`, one value on one line."""
-    import yaml
-
-    class Dumper(yaml.SafeDumper):
-        """Quotes text such as 1e5, which PyYAML takes for text and our reader for a number."""
-
-    def text(dumper: yaml.SafeDumper, value: str) -> yaml.Node:
-        bare = isinstance(scalar(value), str) and value.isprintable()
-        return dumper.represent_scalar("tag:yaml.org,2002:str", value, style=None if bare else '"')
-
-    Dumper.add_representer(str, text)
-    if inline:
-        return yaml.dump([document], None, Dumper, default_flow_style=True, allow_unicode=True, width=10**6)[1:-2]
-    return yaml.dump(document, None, Dumper, default_flow_style=None, allow_unicode=True, width=110, sort_keys=False)
 
 
 def _same_fit(original: Assessment, converted: Assessment) -> bool:

@@ -7,13 +7,16 @@ those of the control file.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.scenarios import ProjectionSettings
+
+if TYPE_CHECKING:
+    pass
 
 Array = NDArray[np.float64]
 Years = NDArray[np.int64]
@@ -235,3 +238,8 @@ class Assessment:
         return np.where(
             np.isnan(self.observed(series)), 0.0, 1.0 if series.annual_weight is None else series.annual_weight
         )
+
+
+def measured(assessment: Assessment) -> list[int]:
+    """The positions of the series whose measure of abundance is fitted."""
+    return [j for j, s in enumerate(assessment.series) if s.weight > 0 and assessment.annual_weights(s).any()]

@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from aspicpy.model.assessment import Assessment, Catchability, FitSettings, Model, Parameter, Source, Time
+from aspicpy.model.assessment import (
+    Assessment,
+    Catchability,
+    FitSettings,
+    Model,
+    Parameter,
+    Source,
+    Time,
+    measured,
+)
 from aspicpy.model.checks.fault import at
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.scenarios import Rule, Scenario, Step
@@ -128,3 +137,10 @@ class Design:
 
 def describe(factors: Mapping[str, Level]) -> str:
     return ", ".join(f"{name} = {level}" for name, level in factors.items())
+
+
+def method_of(assessment: Assessment) -> Method:
+    """The assessment's own settings, for data simulated from its fit."""
+    series = (assessment.series[j] for j in measured(assessment))
+    assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
+    return Method(assessment.model, assessment.fit, assessment.parameters, assumed)

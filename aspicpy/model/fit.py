@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.errors import Notice
@@ -170,6 +171,8 @@ class FreedEffort:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    analysis: ClassVar[str] = "fit"
+
     assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     objective: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
@@ -35,6 +36,8 @@ class Spread:
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
     """Quantities are named as in `Estimates`, with `q.0`, `effort_msy.0` and `q_ratio.1` (q.1/q.0) by series."""
+
+    analysis: ClassVar[str] = "bootstrap"
 
     fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
     status: Status = field(metadata=NOT_IN_JSON)  # the fit's, with what the bootstrap adds

@@ -4,8 +4,8 @@ import csv
 import io
 import math
 
+from aspicpy.model.text import printable
 from aspicpy.render.document import Cell, Document, Table
-from aspicpy.render.text import printable
 
 #: A spreadsheet takes text that starts with one of these for a formula.
 FORMULA_SIGNS = ("=", "+", "-", "@")

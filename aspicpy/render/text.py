@@ -2,20 +2,11 @@
 
 import math
 import textwrap
-import unicodedata
 
+from aspicpy.model.text import printable
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Table
 
 WIDTH = 120
-#: Unicode's categories of controls, invisible formatting (such as right-to-left overrides), surrogates and breaks.
-UNPRINTABLE = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
-
-
-def printable(text: str) -> str:
-    """A user's text on one line, with nothing in it that a terminal would act on."""
-    if text.isprintable():
-        return text
-    return "".join(" " if unicodedata.category(c) in UNPRINTABLE else c for c in text)
 
 
 def shorten(text: str, width: int) -> str:

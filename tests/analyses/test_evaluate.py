@@ -9,7 +9,8 @@ from designs import design
 from stocks import published
 
 from aspicpy import estimators
-from aspicpy.analyses.evaluate.compute import TERMS, evaluate
+from aspicpy.analyses.evaluate.compute import evaluate
+from aspicpy.analyses.evaluate.result import TERMS
 from aspicpy.analyses.gain.compute import POOR
 from aspicpy.analyses.simulate.cells import as_design
 from aspicpy.model.design import Design, Management, Stock

@@ -7,7 +7,8 @@ import pytest
 
 from aspicpy.estimators import fit
 from aspicpy.formats import read, settings
-from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
+from aspicpy.formats.aspic.aspicp import read_ctl
+from aspicpy.formats.aspic.bio import read_bio
 from aspicpy.formats.conversion import convert
 from aspicpy.model.assessment import AspicOptions, Parameter
 from aspicpy.model.errors import InputError

@@ -16,7 +16,8 @@ from test_input_tables import ROWS, SAME
 
 from aspicpy.estimators.parameters import slots
 from aspicpy.formats import from_mapping, read, settings
-from aspicpy.formats.aspic.aspicp import read_bio, read_ctl
+from aspicpy.formats.aspic.aspicp import read_ctl
+from aspicpy.formats.aspic.bio import read_bio
 from aspicpy.formats.control.starter import starter
 from aspicpy.formats.conversion import convert
 from aspicpy.model.errors import InputError

@@ -2,48 +2,16 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
+from aspicpy.analyses.compare.result import Comparison, FTest, Run
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
+from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import aicc, f_test, is_least_squares
 
 Observation = tuple[int, float, float]  # year, value and weight
-
-
-@dataclass(frozen=True)
-class Run:
-    name: str
-    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
-    status: Status
-    objective: float
-    estimates: Estimates
-    parameters: int
-    group: int | None  # AICc compares runs of one group, and no others
-    aicc: float
-    delta_aicc: float
-    akaike_weight: float
-    reason: str  # why there is no AICc, if there is none
-
-
-@dataclass(frozen=True)
-class FTest:
-    simple: str
-    complex: str
-    statistic: float
-    degrees_of_freedom: tuple[int, int] | None
-    p_value: float
-    reason: str  # why there is no test, if there is none
-
-
-@dataclass(frozen=True)
-class Comparison:
-    status: Status
-    runs: tuple[Run, ...]
-    f_tests: tuple[FTest, ...]  # for each pair within a group
 
 
 def compare(fits: Mapping[str, Fit]) -> Comparison:

@@ -6,11 +6,11 @@ from itertools import cycle, product
 
 from matplotlib.figure import Figure
 
-from aspicpy.analyses.compare.compute import Comparison
+from aspicpy.analyses.compare.result import Comparison
 from aspicpy.render.figures.style import GREY, PALETTE, Plot, legend_below, literal, new_figure, year_axis
 
 
-def comparison_plots(found: Comparison) -> Iterator[Plot]:
+def compare_figures(found: Comparison) -> Iterator[Plot]:
     if any(run.fit.trajectory for run in found.runs):
         yield Plot("compare", partial(_trajectories, found), "The stock's status in each run that has a trajectory.")
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from aspicpy.analyses.compare.compute import Comparison, FTest, Run
+from aspicpy.analyses.compare.result import Comparison, FTest, Run
 from aspicpy.formats import settings
 from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
@@ -14,7 +14,7 @@ from aspicpy.render.output import Output, document_output
 _ESTIMATES = {"MSY": "msy", "K": "k", "Fmsy": "fmsy", "B1/K": "b1_k", "B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
 
 
-def comparison_output(found: Comparison) -> Output:
+def compare_output(found: Comparison) -> Output:
     rows = [[run.name, *(getattr(run.estimates, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs]
     sections = [
         Section("", [_headline(found), Table(["Run", *_ESTIMATES, "Note"], rows, name="compare_estimates")]),

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.diagnose.result import Diagnostics, ResidualTests
+from aspicpy.analyses.fit.figures import index_plots
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, colours, from_zero, largest, paged, reference
 from aspicpy.render.figures.style import (
     BLUE,
@@ -127,3 +128,8 @@ def _influence(found: Diagnostics) -> Figure:
         year_axis(axes)
     legend_below(figure, *panels, columns=3 if len(positions) > 4 else 4)
     return figure
+
+
+def diagnose_figures(found: Diagnostics) -> list[Plot]:
+    kinds = (normality_plots, retrospective_plots, hindcast_plots, influence_plots)
+    return [*index_plots(found.fit), *(plot for kind in kinds for plot in kind(found))]

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.analyses.diagnose import tables as tidy_advice
 from aspicpy.analyses.diagnose.result import Check, Diagnostics, LeftOut, Refit
+from aspicpy.analyses.diagnose.tables import diagnostic_tables
 from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result, plain
@@ -20,7 +20,7 @@ MOST_CORRELATIONS = 28
 _REFIT_COLUMNS = ("MSY", "B/Bmsy", "F/Fmsy", "MSY change", "B change", "F change", "Outcome")
 
 
-def diagnostics_output(found: Diagnostics) -> Output:
+def diagnose_output(found: Diagnostics) -> Output:
     fit = found.fit
     title = f"{fit.assessment.title}: diagnostics"
     lead = Section("", [headline(fit), Paragraph(describe_model(fit.assessment))])
@@ -28,7 +28,7 @@ def diagnostics_output(found: Diagnostics) -> Output:
     report = Document(title, [lead, *(part(found) for part in parts), starts_section(found)])
     summary = Document(title, [Section("", [headline(fit), *checklist_section(found).blocks])])
     output = document_output("diagnose", fit_result(fit, **plain(found)), report, summary, found.status)
-    return replace(output, tables=partial(tidy_advice.diagnostic_tables, found))
+    return replace(output, tables=partial(diagnostic_tables, found))
 
 
 def verdict(checks: Sequence[Check]) -> str:

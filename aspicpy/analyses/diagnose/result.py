@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import ClassVar, Literal
 
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
@@ -101,6 +101,8 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
+    analysis: ClassVar[str] = "diagnose"
+
     fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
     status: Status  # the fit's, with what the refits add. A failed check does not make it suspect
     checklist: tuple[Check, ...] = field(repr=False)

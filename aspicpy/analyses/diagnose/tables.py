@@ -1,15 +1,13 @@
-"""The tidy tables that `--csv` writes for diagnostics and projections. Columns are named as in the JSON result."""
+"""The tidy tables that `--csv` writes for diagnostics. Columns are named as in the JSON result."""
 
 from collections.abc import Iterator
 
 from aspicpy.analyses.diagnose.result import Diagnostics, Refit
-from aspicpy.analyses.project.result import PROJECTED, Projection
 from aspicpy.render.document import Cell, Table
 
 _TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
 _ESTIMATES = ("msy", "b_bmsy", "f_fmsy")
 _REFIT = ("outcome", *_ESTIMATES, *(f"{name}_change" for name in _ESTIMATES), "notes")
-_SHARES = ("p_green", "p_not_overfishing", "p_not_overfished", "p_cut", "p_collapsed")
 
 
 def _refit(refit: Refit) -> list[Cell]:
@@ -38,16 +36,3 @@ def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
     starts = [f"{name}_start" for restart in found.restarts[:1] for name in restart.start]
     rows = [[*r.start.values(), r.outcome, r.rise, *r.estimates.values()] for r in found.restarts]
     yield Table([*starts, "outcome", "rise", *_ESTIMATES], rows, name="restarts")
-
-
-def projection_tables(found: Projection) -> Iterator[Table]:
-    years = [(f, t, year) for f in found.scenarios for t, year in enumerate(f.year.tolist())]
-    rows: list[list[Cell]] = [
-        [f.name, year, name, f.point[name][t], f.median[name][t], float(level), *limits[t]]
-        for f, t, year in years
-        for name in PROJECTED
-        for level, limits in f.intervals[name].items()
-    ]
-    yield Table(["scenario", "year", "quantity", "point", "median", "level", "low", "high"], rows, name="projection")
-    rows = [[f.name, year, *(getattr(f, name)[t] for name in _SHARES)] for f, t, year in years]
-    yield Table(["scenario", "year", *_SHARES], rows, name="kobe_matrix")

@@ -14,7 +14,7 @@ from aspicpy import estimators
 from aspicpy.analyses.project.harvest_rules import rule_f
 from aspicpy.analyses.simulate.histories import Histories, assessment_of, draw, stream
 from aspicpy.analyses.simulate.operating_model import OperatingModel
-from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update import walters_filter
 from aspicpy.analyses.update.walters_filter import Belief, pooled
 from aspicpy.model.assessment import Array
 from aspicpy.model.design import Management, Method
@@ -93,7 +93,7 @@ class _Manager:
     def __init__(self, loop: Loop, past: Histories) -> None:
         model, self.loop = loop.model, loop
         self.catches, self.indices = list(past.catch), list(past.index)
-        self.weights = filtering.precisions([index.sigma for index in model.indices])
+        self.weights = walters_filter.precisions([index.sigma for index in model.indices])
         self.last_f = np.zeros(len(past.k))
         if loop.management.assessment == "refit":
             fit = self._refit()
@@ -135,7 +135,7 @@ class _Manager:
         fixed, suspect = updated, np.full(len(catch), np.nan)
         if refit:
             fit = self._refit()
-            seen = filtering.last_seen(fit, self.belief)
+            seen = walters_filter.last_seen(fit, self.belief)
             updated, fixed = pooled(seen, weights), pooled(seen * self.belief.q / old.q, weights)
             suspect[:] = fit.status.suspect
         true, noiseless = pooled(true_seen, weights), pooled(exact / old.q, weights)
@@ -155,7 +155,7 @@ class _Manager:
         if weights.any():
             predicted = pooled(belief.stocks.take(belief.biomass, catch, belief.timings).seen, weights)
             direct = pooled(index / belief.q, weights)
-        updated = filtering.updated(predicted, direct, self.loop.gain)
+        updated = walters_filter.updated(predicted, direct, self.loop.gain)
         self.start = belief.biomass * updated / predicted
         self.belief = belief._replace(biomass=belief.stocks.take(self.start, catch).end)
         return predicted, direct, updated
@@ -165,5 +165,5 @@ class _Manager:
         loop = self.loop
         data = np.array(self.catches)[:, 0], np.array(self.indices)[..., 0]
         fit = estimators.fit(assessment_of(loop.model, loop.method, *data))
-        self.belief = filtering.belief(fit, range(len(loop.model.indices)))
+        self.belief = walters_filter.belief(fit, range(len(loop.model.indices)))
         return fit

@@ -1,23 +1,23 @@
 """How harvest rules perform in closed loop, and where the assessment's error comes from (Walters 2004, eq. 9)."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from aspicpy.analyses.evaluate.closed_loop import RECENT_YEARS, Loop, Year
+from aspicpy.analyses.evaluate.result import Evaluation, Performance, Term
 from aspicpy.analyses.gain.compute import gain, regression
 from aspicpy.analyses.simulate.cells import Setup, as_design, blaming, check_methods, one_cell, replicate_count, set_up
 from aspicpy.analyses.simulate.from_fit import deviations_of
 from aspicpy.analyses.simulate.histories import BLOCK, assessment_of, draw
-from aspicpy.analyses.update import walters_filter as filtering
-from aspicpy.analyses.update.result import Regression
-from aspicpy.model.assessment import Array, Source, Years
+from aspicpy.analyses.update import walters_filter
+from aspicpy.model.assessment import Array, Source
 from aspicpy.model.checks.design import check_management
 from aspicpy.model.checks.fault import listed
-from aspicpy.model.design import Design, Level, Management
+from aspicpy.model.design import Design, Management
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import Fit
 from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.parallel.processes import executor
 from aspicpy.parallel.threads import Progress
@@ -29,49 +29,6 @@ MOST_YEARS = 4_000_000
 FEW_YEARS = 1_000_000
 PERCENTILES = (5, 50, 95)
 MANY_SUSPECT = 0.1
-#: Eq. 9's four terms, and what is left of a refit's error: its revision of q, and all else that is not a filter.
-TERMS = ("carried_over", "survey_noise", "q_drift", "recruitment", "revision")
-
-
-@dataclass(frozen=True, eq=False)
-class Term:
-    """Part of the error in estimated biomass, as a share of the true Bmsy. Positive is an overestimate."""
-
-    mean: float
-    root_mean_square: float
-    mean_by_year: Array = field(repr=False)
-    values: Array = field(repr=False, metadata=NOT_IN_JSON)  # (years, replicates)
-
-
-@dataclass(frozen=True, eq=False)
-class Performance:
-    name: str
-    mean_catch: float
-    catch_msy: float  # the mean catch as a share of MSY
-    catch_variation: float  # the change in catch from year to year, as a share of the catch
-    risk: float  # share of replicates ever below the limit
-    p_below_limit: float  # share of years, as are the next three
-    p_green: float
-    p_closed: float
-    p_catch_not_taken: float
-    final_b_bmsy: float  # median
-    suspect_refits: float  # share of refits; NaN for the shortcut
-    gain: float  # that splits the error
-    mimic: Regression | None  # of the filter on the refits, at a fixed q
-    error: Mapping[str, Term] = field(repr=False)  # `total`, and each of `TERMS`
-    # For `catch`, `b_bmsy` (at the year's end) and `f_fmsy`: by percentile, a value for each year.
-    trajectory: Mapping[str, Mapping[str, Array]] = field(repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Evaluation:
-    design: Design = field(repr=False, metadata=NOT_IN_JSON)
-    status: Status
-    factors: Mapping[str, Level]
-    replicates: int
-    management: Management = field(repr=False)  # with the gain that was used
-    year: Years = field(repr=False)
-    rules: tuple[Performance, ...]
 
 
 def evaluate(
@@ -133,7 +90,7 @@ def _loop(design: Design, setup: Setup, management: Management, jobs: int | None
     filtered = management.assessment == "filter" or management.refit_every > 1
     if management.assessment == "refit" or management.gain is None:
         check_methods(design, setup, past)
-        filtering.require_dynamics(first)
+        walters_filter.require_dynamics(first)
     if management.gain is not None or not filtered:
         return loop, []
     remedy = "Give one with --gain, or refit every year."
@@ -190,7 +147,7 @@ def _split(run: Year, gain: float) -> dict[str, Array]:
         "survey_noise": gain * run.survey_noise,
         "q_drift": gain * run.q_drift,
         "recruitment": (1.0 - gain) * run.recruitment,
-        "revision": run.updated - filtering.updated(run.predicted, run.direct, gain),
+        "revision": run.updated - walters_filter.updated(run.predicted, run.direct, gain),
     }
 
 

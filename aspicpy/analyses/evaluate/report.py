@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.analyses.evaluate.compute import PERCENTILES, Evaluation
+from aspicpy.analyses.evaluate.compute import PERCENTILES
+from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.simulate.report import chosen_cell, design_result
 from aspicpy.formats.control import keys
 from aspicpy.model.design import describe
@@ -25,7 +26,7 @@ _MEASURES = (
 )
 
 
-def evaluation_output(found: Evaluation) -> Output:
+def evaluate_output(found: Evaluation) -> Output:
     design = found.design
     overview = Section("", [Paragraph(_setting(found)), _performance(found)])
     report = Document(design.title, [overview, Section("Assessment error", list(_errors(found)))])

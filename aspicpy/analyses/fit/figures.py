@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
@@ -120,3 +121,7 @@ def _deviations(path: Trajectory) -> Figure:
     _stems(axes, path.year, path.process_deviation, "Process deviation")
     year_axis(axes, 10)
     return figure
+
+
+def fit_figures(fit: Fit, bootstrap: Bootstrap | None = None) -> list[Plot]:
+    return [*index_plots(fit), *history_plots(fit, bootstrap), *kobe_plots(fit, bootstrap), *production_plots(fit)]

@@ -1,4 +1,4 @@
-"""Figures of where the stock stands: the Kobe plot, the production curve and the bootstrap's distributions."""
+"""Figures of where the stock stands: the Kobe plot and the production curve."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -15,23 +15,20 @@ from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.render.figures.parts import B_LABEL, LOG_RATIO, axis_label, f_axis, from_zero, largest
+from aspicpy.render.figures.parts import B_LABEL, f_axis, from_zero, largest
 from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,
-    SKY,
     VERMILION,
     Plot,
     legend_below,
-    log_ticks,
     new_figure,
     with_units,
 )
 
 #: More points than this would make the cloud no clearer, and the file larger.
 LARGEST_CLOUD = 2000
-DISTRIBUTIONS = ("b_bmsy", "f_fmsy", "msy", "k", "bmsy", "fmsy", "b1_k", "phi", "sigma_process")
 _FILLS = {"green": "#A8DBA8", "yellow": "#FBF0A0", "orange": "#FBCB8B", "red": "#F2A29B"}
 
 
@@ -47,16 +44,6 @@ def production_plots(fit: Fit) -> Iterator[Plot]:
     if fit.trajectory is not None:
         caption = "Surplus production against biomass. In a year whose catch lies above the curve, the stock declines."
         yield Plot("production", partial(_production, fit, fit.trajectory), caption)
-
-
-def distribution_plots(bootstrap: Bootstrap) -> Iterator[Plot]:
-    values = bootstrap.values
-    names = [*DISTRIBUTIONS, *(name for name in values if name.startswith("effort_msy") and not bootstrap.stocks)]
-    if np.ptp(values["phi"]) == 0:
-        names.remove("bmsy")  # it would only repeat K
-    if varying := [name for name in names if name in values and np.ptp(values[name]) > 1e-6 * abs(values[name][0])]:
-        caption = f"The {bootstrap.trials:,} bootstrap trials. A quantity that ranges widely has a logarithmic axis."
-        yield Plot("distributions", partial(_distributions, bootstrap, varying), caption)
 
 
 def _kobe(path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
@@ -110,27 +97,4 @@ def _production(fit: Fit, path: Trajectory) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     from_zero(axes)
     legend_below(figure, axes)
-    return figure
-
-
-def _distributions(bootstrap: Bootstrap, names: list[str]) -> Figure:
-    figure, panels = new_figure(len(names), 3, 1.65)
-    for axes, name in zip(panels, names, strict=True):
-        values = bootstrap.values[name]
-        low, high = values.min(), values.max()
-        logged = low > 0 and high > LOG_RATIO * low
-        counts, edges = np.histogram(values, (np.geomspace if logged else np.linspace)(low, high, 31))
-        axes.stairs(counts, edges, fill=True, color=SKY, lw=0, label="Trials")
-        axes.axvline(values[0], color=INK, lw=1.2, label="Estimate")
-        level = max(bootstrap.intervals[name], key=float)
-        for limit in bootstrap.intervals[name][level]:
-            axes.axvline(limit, color=INK, lw=0.7, ls="--", label=f"{level}% limits")
-        if logged:
-            axes.set_xscale("log")
-            log_ticks(axes.xaxis)
-        else:
-            axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-        axes.set(xlabel=axis_label(bootstrap.fit.assessment, name), yticks=[])
-        axes.spines["left"].set_visible(False)
-    legend_below(figure, *panels)
     return figure

@@ -1,4 +1,4 @@
-"""The tidy tables that `--csv` writes for a fit and a bootstrap. Columns are named as in the JSON result."""
+"""The tidy tables that `--csv` writes for a fit. Columns are named as in the JSON result."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from aspicpy.analyses.fit.summary import SCALARS
 from aspicpy.model.fit import Fit, FreedEffort
-from aspicpy.model.trials import Bootstrap, Spread
 from aspicpy.render.document import Cell, Table
 
 BY_SERIES = ("q", "effort_msy", "sigma_observation")
@@ -27,7 +26,7 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
 
     if path := fit.trajectory:
         columns = {field.name: getattr(path, field.name) for field in fields(path)}
-        yield _by_column("trajectory", {**columns, "observed_catch": np.append(assessment.total_catch, np.nan)})
+        yield by_column("trajectory", {**columns, "observed_catch": np.append(assessment.total_catch, np.nan)})
 
     rows = []
     for series, result in zip(assessment.series, fit.series, strict=True):
@@ -41,24 +40,5 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
         yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")
 
 
-def bootstrap_tables(bootstrap: Bootstrap) -> Iterator[Table]:
-    yield from fit_tables(bootstrap.fit)
-    rows: list[tuple[Cell, ...]] = [
-        (name, float(level), *limits, *astuple(bootstrap.spread[name]))
-        for name, by_level in bootstrap.intervals.items()
-        for level, limits in by_level.items()
-    ]
-    yield Table(["quantity", "level", "low", "high", *(f.name for f in fields(Spread))], rows, name="intervals")
-    if path := bootstrap.fit.trajectory:
-        rows = [
-            (name, year, float(level), *limits, estimate)
-            for name, by_level in bootstrap.trajectory.items()
-            for level, ends in by_level.items()
-            for year, limits, estimate in zip(path.year.tolist(), ends.tolist(), getattr(path, name), strict=True)
-        ]
-        yield Table(["quantity", "year", "level", "low", "high", "estimate"], rows, name="trajectory_intervals")
-    yield _by_column("trials", {"trial": np.arange(1, bootstrap.trials + 1), **bootstrap.values})
-
-
-def _by_column(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
+def by_column(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
     return Table(list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True)), name=name)

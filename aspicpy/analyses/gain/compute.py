@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analyses.update import walters_filter as filtering
-from aspicpy.analyses.update.result import Gain, GainTable, Regression
+from aspicpy.analyses.gain.result import Gain, GainTable, Regression
+from aspicpy.analyses.update import walters_filter
 from aspicpy.estimators.subsets import peel
-from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.assessment import Array, Assessment, measured
 from aspicpy.model.checks.fault import at, spans
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit, Status
@@ -68,7 +68,7 @@ def regression(predicted: Array, direct: Array, updated: Array) -> Regression:
 def _refitted(
     assessment: Assessment, refits: int | None, jobs: int | None, progress: Progress | None
 ) -> tuple[GainTable, Array]:
-    filtering.require_dynamics(assessment)
+    walters_filter.require_dynamics(assessment)
     years = assessment.years
     count = len(years) // 2 if refits is None else refits
     if not FEWEST_ROWS <= count < len(years):
@@ -105,18 +105,20 @@ def _row(before: Fit, after: Fit) -> tuple[float, ...]:
     assessment = after.assessment
     series = [  # a q that starts afresh this year was not known the year before
         j
-        for j in filtering.measured(before.assessment)
+        for j in measured(before.assessment)
         if assessment.annual_weights(assessment.series[j])[-1] > 0
         and assessment.years[-1] not in assessment.series[j].catchability.blocks
     ]
     if not series or after.trajectory is None:
         return (math.nan,) * 4
-    old, new = filtering.belief(before, series), filtering.belief(after, series)
+    old, new = walters_filter.belief(before, series), walters_filter.belief(after, series)
     predicted = old.stocks.take(old.biomass, after.trajectory.catch[-2], old.timings).seen
     direct = np.array([after.series[j].observed[-1:] for j in series]) / old.q
-    updated = filtering.last_seen(after, new)
-    weights = filtering.precisions([filtering.observation_sigma(before, j) for j in series])
-    return tuple(filtering.pooled(v, weights).item() for v in (predicted, direct, updated, updated * new.q / old.q))
+    updated = walters_filter.last_seen(after, new)
+    weights = walters_filter.precisions([walters_filter.observation_sigma(before, j) for j in series])
+    return tuple(
+        walters_filter.pooled(v, weights).item() for v in (predicted, direct, updated, updated * new.q / old.q)
+    )
 
 
 def _notices(found: Regression, fixed_q: Regression | None) -> Iterator[Notice]:

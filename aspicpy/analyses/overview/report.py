@@ -8,16 +8,17 @@ import jinja2
 from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.analyses.overview.sections import Overview
 from aspicpy.analyses.project.report import MATRIX_SHADES, Matrix
-from aspicpy.formats.conversion import yaml_text
+from aspicpy.formats.control.yaml_file import yaml_text
+from aspicpy.model.text import printable
 from aspicpy.render.document import Cell, Paragraph, Table
 from aspicpy.render.figures.style import Plot
 from aspicpy.render.output import Output, document_output
-from aspicpy.render.text import cell_text, printable, text_columns
+from aspicpy.render.text import cell_text, text_columns
 
 _VERDICTS = {"pass": "good", "FAIL": "bad", "unclear": "unsure", "failed": "bad", "suspect": "unsure"}
 
 
-def report_output(overview: Overview) -> Output:
+def overview_output(overview: Overview) -> Output:
     files = {".html": render_html(overview)}
     output = document_output("report", overview.result(), overview.document(), overview.summary(), overview.status)
     return Output(
@@ -29,7 +30,7 @@ def render_html(overview: Overview) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {"text": cell_text, "image": _image, "alignments": _alignments, "cell_class": _cell_class}
     environment.tests["paragraph"] = lambda block: isinstance(block, Paragraph)
-    template = resources.files("aspicpy.reports").joinpath("page.html").read_text(encoding="utf-8")
+    template = resources.files("aspicpy.analyses.overview").joinpath("page.html").read_text(encoding="utf-8")
     assessment = overview.bootstrap.fit.assessment
     return environment.from_string(template).render(
         title=printable(assessment.title),

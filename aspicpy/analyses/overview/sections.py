@@ -3,28 +3,28 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
+from aspicpy.analyses.bootstrap.figures import distribution_plots
+from aspicpy.analyses.bootstrap.tables import bootstrap_tables
 from aspicpy.analyses.diagnose import figures as diagnostic_plots
 from aspicpy.analyses.diagnose import report as diagnostics
-from aspicpy.analyses.diagnose import tables as tidy_advice
 from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.diagnose.tables import diagnostic_tables
 from aspicpy.analyses.fit import details
-from aspicpy.analyses.fit import tables as tidy
 from aspicpy.analyses.fit.figures import history_plots, index_plots
 from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
-from aspicpy.analyses.fit.status_figures import distribution_plots, kobe_plots, production_plots
+from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.analyses.fit.summary import describe_model, fit_summary, headline
-from aspicpy.analyses.profile.compute import profile
-from aspicpy.analyses.profile.figures import profile_plots
+from aspicpy.analyses.profile.figures import profile_figures
 from aspicpy.analyses.profile.report import interval_table
 from aspicpy.analyses.profile.result import Profiles
 from aspicpy.analyses.project import report as projection
-from aspicpy.analyses.project.compute import can_project, project
 from aspicpy.analyses.project.figures import matrix_plots, projection_plots
 from aspicpy.analyses.project.result import Projection
+from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.formats import settings
-from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Status
 from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap
@@ -33,8 +33,6 @@ from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.figures.parts import axis_label
 from aspicpy.render.figures.style import Plot
 from aspicpy.render.json_result import fit_result, plain
-
-PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,8 @@ class Part:
 @dataclass(frozen=True)
 class Overview:
     """`notices` say why any analysis is missing."""
+
+    analysis: ClassVar[str] = "overview"
 
     bootstrap: Bootstrap
     diagnostics: Diagnostics | None = None
@@ -80,9 +80,9 @@ class Overview:
         return fit_result(self.bootstrap.fit, **(keys | {"status": self.status}))
 
     def tables(self) -> Iterator[Table]:
-        yield from tidy.bootstrap_tables(self.bootstrap)
-        yield from tidy_advice.diagnostic_tables(self.diagnostics) if self.diagnostics else ()
-        yield from tidy_advice.projection_tables(self.projection) if self.projection else ()
+        yield from bootstrap_tables(self.bootstrap)
+        yield from diagnostic_tables(self.diagnostics) if self.diagnostics else ()
+        yield from projection_tables(self.projection) if self.projection else ()
 
     def parts(self) -> Iterator[Part]:
         bootstrap, fit, found = self.bootstrap, self.bootstrap.fit, self.diagnostics
@@ -97,7 +97,7 @@ class Overview:
         yield Part(Section("Bootstrap distributions", []), list(distribution_plots(bootstrap)))
         if self.profiles:
             yield Part(
-                Section("Likelihood profiles", [_profile_table(self.profiles)]), list(profile_plots(self.profiles))
+                Section("Likelihood profiles", [_profile_table(self.profiles)]), list(profile_figures(self.profiles))
             )
         if found:
             yield Part(diagnostics.retrospective_section(found), list(diagnostic_plots.retrospective_plots(found)))
@@ -157,27 +157,6 @@ class Overview:
         elif self.projection:
             assessment = replace(assessment, projection=replace(self.projection.projection, scenarios=()))
         return settings(assessment, data, defaults=not data)
-
-
-def overview_plots(overview: Overview) -> list[Plot]:
-    return list(overview.plots())
-
-
-def with_advice(overview: Overview) -> Overview:
-    """With the projections and the usual profiles, or a notice of why one is missing."""
-    bootstrap, fit = overview.bootstrap, overview.bootstrap.fit
-    if not can_project(bootstrap):
-        notice = Notice("left_out", "Profiles and projections are left out, because the fit failed.")
-        return replace(overview, notices=(notice,))
-    overview = replace(overview, projection=project(bootstrap))
-    fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
-    if "msy" in fixed and fixed & {"k", "r"} and "phi" in fixed:
-        fixed.add("fmsy")
-    names = [name for name in PROFILED if name not in fixed and getattr(fit.estimates, name) > 0]
-    try:
-        return replace(overview, profiles=profile(fit, names, fit.assessment.bootstrap.levels, joint=False))
-    except InputError as error:
-        return replace(overview, notices=(Notice("left_out", f"Profiles are left out: {error}"),))
 
 
 def _captioned(section: Section) -> Iterator[Paragraph | Table]:

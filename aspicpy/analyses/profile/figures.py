@@ -17,7 +17,7 @@ from aspicpy.render.figures.style import BLUE, GREY, INK, VERMILION, Plot, legen
 _DASHES = ("--", ":", "-.")
 
 
-def profile_plots(profiles: Profiles) -> Iterator[Plot]:
+def profile_figures(profiles: Profiles) -> Iterator[Plot]:
     caption = (
         "How far the negative log likelihood rises when a quantity is held and the rest are refitted. An interval "
         "holds the values at which the curve lies below its line."

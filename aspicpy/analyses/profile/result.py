@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
@@ -32,6 +33,8 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
+    analysis: ClassVar[str] = "profile"
+
     fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     profiles: Mapping[str, Profile]

@@ -95,3 +95,8 @@ def _matrix(found: Projection) -> Figure:
     axes.tick_params(length=0)
     year_axis(axes, 12)
     return figure
+
+
+def project_figures(found: Projection) -> list[Plot]:
+    units = found.fit.assessment.units if found.fit else ""
+    return [*projection_plots(found, units, found.past_years or PAST_YEARS), *matrix_plots(found)]

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.diagnose import tables as tidy_advice
 from aspicpy.analyses.fit.aspic.fit_file import elapsed_line
 from aspicpy.analyses.fit.aspic.typesetting import bullet, heading, inert, rows, section_lines
 from aspicpy.analyses.project.aspicp import Extension
 from aspicpy.analyses.project.report import by_year, matrix_section
+from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.formats.aspic.aspicp import ProjectionFile
 from aspicpy.formats.aspic.bio import bio
 from aspicpy.model.assessment import Array, Years
@@ -36,7 +36,7 @@ def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, sec
         *map(Paragraph, notes),
     ]
     summary = Document(control.title, [Section("", blocks)])
-    tables = partial(tidy_advice.projection_tables, projection) if projection else tuple
+    tables = partial(projection_tables, projection) if projection else tuple
     return Output(
         "project", envelope(control.source, settings=settings, **results), summary, files, found.status, tables
     )

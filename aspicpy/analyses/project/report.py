@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.diagnose import tables as tidy_advice
 from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.analyses.project.result import COLLAPSE, Forecast, Projection, risk_percent
+from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result, plain
 from aspicpy.render.numerals import decimals_for, fixed
@@ -36,7 +36,7 @@ def whole_percent(shares: Iterable[float]) -> list[int]:
     return [math.floor(100 * share + 1e-9) for share in shares]
 
 
-def projection_output(found: Projection) -> Output:
+def project_output(found: Projection) -> Output:
     fit = found.fit
     assert fit is not None  # a projection of a `.bio` file has reports of its own
     title, units = f"{fit.assessment.title}: projections", fit.assessment.units
@@ -53,7 +53,7 @@ def projection_output(found: Projection) -> Output:
     ]
     result = fit_result(fit, **plain(found))
     output = document_output("project", result, report, Document(title, [Section("", brief)]), found.status)
-    return replace(output, tables=partial(tidy_advice.projection_tables, found))
+    return replace(output, tables=partial(projection_tables, found))
 
 
 def advice(found: Projection, units: str) -> Iterator[Paragraph]:

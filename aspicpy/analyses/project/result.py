@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
@@ -57,6 +58,8 @@ class IcesAdvice:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
+    analysis: ClassVar[str] = "project"
+
     stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     projection: ProjectionSettings = field(repr=False)  # as used, with its scenarios and process error filled in

@@ -1,1 +1,1 @@
-"""Operating models, simulation studies and closed loops."""
+"""True stocks, and data drawn from them."""

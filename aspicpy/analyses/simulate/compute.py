@@ -1,36 +1,16 @@
-"""Simulated data sets, each with its truth."""
+"""Drawing data sets from a design's stock, or from a fit."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from aspicpy.analyses.simulate.cells import as_design, blaming, check_methods, one_cell, replicate_count, set_up
 from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
-from aspicpy.analyses.simulate.operating_model import OperatingModel
-from aspicpy.model.assessment import Array, Assessment, Source
-from aspicpy.model.design import Design, Level, Quantity
-from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.analyses.simulate.result import DataSet, Simulation
+from aspicpy.model.assessment import Source
+from aspicpy.model.design import Design
+from aspicpy.model.fit import Fit
 
 #: Each data set becomes a file.
 MOST_DATA_SETS = 9_999
-
-
-@dataclass(frozen=True, eq=False)
-class DataSet:
-    replicate: int  # from 1
-    assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)  # the data, ready for `fit`
-    truth: Mapping[Quantity, float]
-    redrawn: int  # histories set aside before this one
-    biomass: Array = field(repr=False)  # true, at the start of each year and of the year after
-    f: Array = field(repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    design: Design = field(repr=False, metadata=NOT_IN_JSON)
-    status: Status
-    factors: Mapping[str, Level]
-    stock: OperatingModel = field(repr=False)
-    data_sets: tuple[DataSet, ...] = field(repr=False)
 
 
 def simulate(source: Design | Fit, replicates: int | None = None, cell: int | None = None) -> Simulation:

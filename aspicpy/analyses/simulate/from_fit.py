@@ -1,14 +1,14 @@
-"""A fit, restated as a true stock and as a way of assessing one."""
+"""A fit, restated as a true stock."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.analyses.update.walters_filter import belief, measured, observation_sigma
-from aspicpy.model.assessment import Array, Assessment
+from aspicpy.analyses.update.walters_filter import belief, observation_sigma
+from aspicpy.model.assessment import Array, measured
 from aspicpy.model.checks.fault import Fault
-from aspicpy.model.design import Assumed, Index, Method, Stock
+from aspicpy.model.design import Index, Stock
 from aspicpy.model.fit import Fit
 
 
@@ -50,13 +50,6 @@ def deviations_of(fit: Fit) -> Array:
         biomass = predicted if math.isnan(estimated) else estimated
         deviations.append(math.log(biomass / predicted))
     return np.array(deviations)
-
-
-def method_of(assessment: Assessment) -> Method:
-    """The assessment's own settings, for data simulated from its fit."""
-    series = (assessment.series[j] for j in measured(assessment))
-    assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
-    return Method(assessment.model, assessment.fit, assessment.parameters, assumed)
 
 
 def _index(fit: Fit, j: int) -> Index:

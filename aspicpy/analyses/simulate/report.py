@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.simulate.compute import Simulation
+from aspicpy.analyses.simulate.result import Simulation
 from aspicpy.formats.control import keys
 from aspicpy.formats.conversion import convert
 from aspicpy.model.design import Cell, Design, Quantity, describe
@@ -49,7 +49,7 @@ def chosen_cell(design: Design, factors: object) -> list[Cell]:
     return [cell for cell in design.cells if cell.factors == factors]
 
 
-def simulation_output(found: Simulation) -> Output:
+def simulate_output(found: Simulation) -> Output:
     design, model, data_sets = found.design, found.stock, found.data_sets
     values = np.array([list(data_set.truth.values()) for data_set in data_sets])
     ends = np.percentile(values, [50, 0, 100], axis=0).T.tolist()

@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,28 +15,18 @@ from aspicpy.analyses.simulate.cells import Setup, blaming, check_methods, repli
 from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
 from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.analyses.study.journal import Journal
-from aspicpy.analyses.study.scores import CellResult, Comparison, compare, score
+from aspicpy.analyses.study.result import CellResult, Study
+from aspicpy.analyses.study.scores import compare, score
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.design import MAX_DATA_SETS
 from aspicpy.model.checks.fault import Fault, at, dotted
 from aspicpy.model.design import Design, Method, Quantity, describe
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.fit import NOT_IN_JSON, SUSPECT, Status
+from aspicpy.model.fit import SUSPECT
 from aspicpy.parallel.processes import executor
 from aspicpy.parallel.threads import Progress
 
 DEFAULT_REPLICATES = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    design: Design = field(repr=False, metadata=NOT_IN_JSON)
-    status: Status
-    replicates: int
-    quantities: tuple[Quantity, ...]
-    comparisons: tuple[Comparison, ...] = field(repr=False)
-    cells: tuple[CellResult, ...] = field(repr=False)
-    resumed: int = field(metadata=NOT_IN_JSON)  # data sets that the journal already had
 
 
 class _Job(NamedTuple):

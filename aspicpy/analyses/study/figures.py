@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.simulate.report import LABELS
-from aspicpy.analyses.study.compute import Study
-from aspicpy.analyses.study.scores import PERCENTILES, CellResult, Comparison, median_abs_errors
+from aspicpy.analyses.study.result import CellResult, Comparison, Study
+from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
 from aspicpy.model.design import Quantity
 from aspicpy.render.figures.parts import colours, paged
 from aspicpy.render.figures.style import BLUE, GREY, Plot, legend_below, literal, log_ticks, new_figure
@@ -27,7 +27,7 @@ MOST_BOXES = 90
 Group = tuple[str, Sequence[CellResult]]
 
 
-def study_plots(found: Study) -> Iterator[Plot]:
+def study_figures(found: Study) -> Iterator[Plot]:
     groups, size = list(_groups(found.cells)), max(1, MOST_BOXES // len(found.cells[0].estimators))
     for quantity in found.quantities:
         yield from paged(f"errors_{quantity}", partial(_boxes, quantity), groups, size, "")

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from aspicpy.analyses.simulate.report import LABELS, design_result
-from aspicpy.analyses.study.compute import Study
+from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
 from aspicpy.model.design import Level
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy.analyses.update import walters_filter as filtering
+from aspicpy.analyses.update import walters_filter
 from aspicpy.analyses.update.checks import check_interim
 from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
-from aspicpy.model.assessment import Array, Source
+from aspicpy.model.assessment import Array, Source, measured
 from aspicpy.model.checks.fault import Fault
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, Status
@@ -38,12 +38,12 @@ def update(interim: Interim, fit: Fit | None = None, jobs: int | None = None) ->
 
     A fit supplies whatever `interim` leaves out. Without one, `interim` must have the delay-difference form.
     """
-    series = filtering.measured(fit.assessment) if fit else []
+    series = measured(fit.assessment) if fit else []
     check_interim(interim, [fit.series[j].name for j in series] if fit else None)
     given = interim
     status, notices = fit.status if fit else Status(True, False, (), ()), []
     if fit:
-        filtering.require_dynamics(fit.assessment)
+        walters_filter.require_dynamics(fit.assessment)
         interim, status = _completed(interim, fit, series, jobs)
     model: Model
     timing = 0.0
@@ -51,7 +51,7 @@ def update(interim: Interim, fit: Fit | None = None, jobs: int | None = None) ->
         model = partial(_delay_difference, interim.delay_difference, len(interim.indices))
     else:
         assert fit is not None
-        view = filtering.belief(fit, series)
+        view = walters_filter.belief(fit, series)
         _require_catch(interim, view)
         timing = float(np.mean([0.5 if time is None else time for time in view.timings]))
         model = partial(_production, view, interim.process_error or 0.0)
@@ -106,12 +106,12 @@ def _corrected(interim: Interim, t: int, seen: Array, squared_cv: float) -> Inte
     """One year's update, from the biomass that each index was expected to see."""
     direct = np.array([((*index.values, None)[t] or math.nan) / (index.q or math.nan) for index in interim.indices])
     cvs = np.array([index.cv or 0.0 for index in interim.indices])
-    weights = filtering.precisions(cvs.tolist()) * ~np.isnan(direct)
+    weights = walters_filter.precisions(cvs.tolist()) * ~np.isnan(direct)
     if not weights.any():
         level = float(seen.mean())
         variance = squared_cv * level**2
         return InterimYear(0, 0.0, level, variance, math.nan, math.nan, 0.0, level, variance)
-    predicted, estimate = filtering.pooled(seen, weights), filtering.pooled(direct, weights)
+    predicted, estimate = walters_filter.pooled(seen, weights), walters_filter.pooled(direct, weights)
     before = squared_cv * float(predicted) ** 2
     # An index's variance is taken at its predicted level, or low values would get more weight than high ones.
     noise = float(((weights / weights.sum() * cvs * seen) ** 2).sum())
@@ -119,7 +119,7 @@ def _corrected(interim: Interim, t: int, seen: Array, squared_cv: float) -> Inte
     if gain is None:
         gain = before / (before + noise) if noise else 1.0  # eq. 3
     after = (1.0 - gain) ** 2 * before + gain**2 * noise  # eq. 2
-    level = float(filtering.updated(predicted, estimate, gain))
+    level = float(walters_filter.updated(predicted, estimate, gain))
     return InterimYear(0, 0.0, float(predicted), before, float(estimate), noise, gain, level, after)
 
 
@@ -132,14 +132,14 @@ def _delay_difference(form: DelayDifference, indices: int, t: int, biomass: floa
     return _Year(np.full(max(1, indices), biomass), end, g, variance) if catch < biomass and end > 0 else None
 
 
-def _production(view: filtering.Belief, cv: float, _t: int, biomass: float, catch: float) -> _Year | None:
+def _production(view: walters_filter.Belief, cv: float, _t: int, biomass: float, catch: float) -> _Year | None:
     year = view.stocks.take(biomass * (1.0 + _NUDGE * np.array([0.0, -1.0, 1.0])), catch, view.timings)
     end, below, above = year.end.tolist()
     slope = (above - below) / (2.0 * _NUDGE * biomass)
     return None if year.cut[0] else _Year(year.seen[:, 0], end, slope, (cv * end) ** 2)
 
 
-def _require_catch(interim: Interim, view: filtering.Belief) -> None:
+def _require_catch(interim: Interim, view: walters_filter.Belief) -> None:
     for j, (index, timing) in enumerate(zip(interim.indices, view.timings, strict=False)):
         if any(index.values[len(interim.catch) :]) and timing != 0.0:
             problem = "only an index taken at the start of the year can be used before that year's catch is known."
@@ -147,7 +147,7 @@ def _require_catch(interim: Interim, view: filtering.Belief) -> None:
 
 
 def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) -> tuple[Interim, Status]:
-    view, next_year = filtering.belief(fit, series), int(fit.assessment.years[-1]) + 1
+    view, next_year = walters_filter.belief(fit, series), int(fit.assessment.years[-1]) + 1
     if interim.first_year not in (None, next_year) and interim.biomass is None:
         problem = f"the fit's data end in {next_year - 1}, so the new values must start in {next_year}."
         raise Fault(f"{problem} Give those of every year since.", ("first_year",))
@@ -155,7 +155,7 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
         raise fit.assessment.error("the fit gives no final biomass to update. Use another estimator.")
     indices = []
     for i, given in enumerate(interim.indices or [NewIndex((None,) * len(interim.catch))] * len(series)):
-        cv = math.sqrt(math.expm1(filtering.observation_sigma(fit, series[i]) ** 2))
+        cv = math.sqrt(math.expm1(walters_filter.observation_sigma(fit, series[i]) ** 2))
         indices.append(NewIndex(given.values, given.q or view.q[i].item(), cv if given.cv is None else given.cv))
     cv, status = (interim.biomass_cv, fit.status) if interim.biomass_cv is not None else _final_cv(fit, series, jobs)
     process = math.sqrt(math.expm1(np.nan_to_num(fit.estimates.sigma_process) ** 2))

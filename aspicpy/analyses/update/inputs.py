@@ -1,26 +1,16 @@
-"""The inputs of `gain` and `update`."""
+"""The input of `update`: an update file, or an assessment with the new values among its overrides."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-import numpy as np
-
-from aspicpy.analyses.update.result import GainTable, Interim
+from aspicpy.analyses.update.result import Interim
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.overrides import Overrides, apply_overrides, split_overrides
 from aspicpy.formats.design.design_file import FitEntry, yaml_with
 from aspicpy.formats.files import beside, read_bytes, source_of
-from aspicpy.formats.tables.finding import load_table
-from aspicpy.formats.tables.names import is_year, matches
-from aspicpy.formats.tables.table import Table
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.checks.fault import listed, shown
-from aspicpy.model.errors import InputError, Notice
-
-GAIN_COLUMNS = ("updated", "predicted", "direct")
 
 
 @dataclass(frozen=True)
@@ -34,32 +24,6 @@ class UpdateInput:
     assessment: Assessment | None
     source: Source
     document: Document  # its `locating` names the line of a fault in `interim`
-
-
-def read_gain_input(path: Path, overrides: Sequence[str] = ()) -> Assessment | GainTable:
-    """A table with the columns `updated`, `predicted` and `direct`, or else anything that `fit` reads."""
-    content = read_bytes(path)
-    try:
-        table = None if path.suffix.lower() in (".yaml", ".yml") else load_table(path, content=content)
-    except InputError:  # the usual reader will either take it or say what is wrong
-        table = None
-    if table is None or sum(bool(matches(name, table.header)) for name in GAIN_COLUMNS) < 2:
-        return formats.read(path, overrides)
-    if overrides:
-        raise table.error(f"a table of {listed(GAIN_COLUMNS)} has no settings. Leave out --set and --seed.")
-    return _gain_table(table, source_of(path, content))
-
-
-def _gain_table(table: Table, source: Source) -> GainTable:
-    columns = [table.column(name) for name in GAIN_COLUMNS]
-    values = np.array([table.numbers(column) for column in columns])
-    for i, t in np.argwhere((values <= 0) | (values > 1e30)).tolist():
-        problem = f"{shown(float(values[i, t]))} is not a biomass. Correct it, or leave it empty if it is unknown."
-        raise table.error(problem, table.rows[t], columns[i])
-    if gaps := [row.number for row, gap in zip(table.rows, np.isnan(values).any(axis=0), strict=True) if gap]:
-        table.notices.append(Notice("row_left_out", f"A value is missing, so left out: {table.unit} {listed(gaps)}."))
-    years = np.array(table.years if any(map(is_year, table.header)) else range(1, len(table.rows) + 1), np.int64)
-    return GainTable(years, values[0], values[1], values[2], source, tuple(table.notices))
 
 
 def read_update(path: Path, overrides: Overrides = ()) -> UpdateInput:

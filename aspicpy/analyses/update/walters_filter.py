@@ -44,11 +44,6 @@ def pooled(values: Array, weights: Array) -> Array:
     return np.asarray((values[used].T * (weights[used] / weights.sum())).sum(axis=-1))
 
 
-def measured(assessment: Assessment) -> list[int]:
-    """The positions of the series whose measure of abundance is fitted."""
-    return [j for j, s in enumerate(assessment.series) if s.weight > 0 and assessment.annual_weights(s).any()]
-
-
 def observation_sigma(fit: Fit, j: int) -> float:
     """The standard deviation of a series' log observation error, in a typical year."""
     assessment, series = fit.assessment, fit.assessment.series[j]

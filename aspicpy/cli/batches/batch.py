@@ -8,9 +8,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from aspicpy.cli import failures, terminal
-from aspicpy.cli import steps as running
-from aspicpy.cli.batches import summary_table as runs_table
+from aspicpy.cli import failures, steps, terminal
+from aspicpy.cli.batches import summary_table
 from aspicpy.cli.batches.one_file import Job, Outcome, Work, compute, failure, load, perform, store
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment
@@ -23,11 +22,11 @@ SECONDS_WORTH_SHARING = 2.0
 def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "") -> int:
     """Do the work for every file, and return the gravest exit status."""
     if options.out:
-        running.check_folder(options.out)
+        steps.check_folder(options.out)
     if options.summary:
-        running.check_folder(options.summary.parent)
-        runs_table.check_replaceable(options.summary)
-    running.announce_compiling(options)
+        steps.check_folder(options.summary.parent)
+        summary_table.check_replaceable(options.summary)
+    steps.announce_compiling(options)
     jobs, alone = _plan(paths, options), len(paths) == 1
     outcomes = (_on_cluster if options.scheduler else _locally)(jobs, options, work)
     statuses, rows = [], []
@@ -36,11 +35,11 @@ def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str
             outcome = _add_to_sum(outcome, job.stem.parent / sum_name)
             _show(outcome, job.path, options, alone)
             statuses.append(outcome.status)
-            rows.append(runs_table.row(job.path, outcome.status, outcome.row, outcome.warnings, outcome.error))
+            rows.append(summary_table.row(job.path, outcome.status, outcome.row, outcome.warnings, outcome.error))
             if progress:
                 progress(done, len(jobs))
     if options.summary:
-        write_files({options.summary: runs_table.render(rows)}, paths)
+        write_files({options.summary: summary_table.render(rows)}, paths)
     if not (alone or options.quiet):
         good, suspect = statuses.count(failures.DONE), statuses.count(failures.SUSPECT)
         table = f" Wrote {options.summary}" if options.summary else ""
@@ -143,14 +142,14 @@ def _add_to_sum(outcome: Outcome, path: Path) -> Outcome:
 
 
 def _show(outcome: Outcome, path: Path, options: Options, alone: bool) -> None:
-    running.show_columns(path, outcome.columns, options)
-    running.show_warnings(path, outcome.warnings)
+    steps.show_columns(path, outcome.columns, options)
+    steps.show_warnings(path, outcome.warnings)
     if outcome.error:
-        terminal.note(f"Error: {outcome.error if alone else running.about(path, outcome.error)}")
+        terminal.note(f"Error: {outcome.error if alone else steps.about(path, outcome.error)}")
     if options.json:
         terminal.say(outcome.json or outcome.error_json(path))
     elif outcome.summary and not options.quiet:
         if alone:
-            running.show_summary(outcome.summary, [*outcome.written, *filter(None, [options.summary])])
+            steps.show_summary(outcome.summary, [*outcome.written, *filter(None, [options.summary])])
         else:
-            terminal.say(f"{path}: {runs_table.one_line(outcome.row, outcome.status == failures.SUSPECT)}")
+            terminal.say(f"{path}: {summary_table.one_line(outcome.row, outcome.status == failures.SUSPECT)}")

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from aspicpy import formats
-from aspicpy.cli import failures
-from aspicpy.cli import steps as running
+from aspicpy.cli import failures, steps
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.errors import InputError, Notice
@@ -59,7 +58,7 @@ def load(job: Job, options: Options) -> Assessment:
     if job.refusal:
         raise InputError(job.refusal)
     assessment = formats.read(job.path, options.overrides)
-    running.check_folder(job.stem.parent)
+    steps.check_folder(job.stem.parent)
     return assessment
 
 
@@ -67,11 +66,11 @@ def compute(work: Work, options: Options, alone: bool, assessment: Assessment) -
     output = work(assessment, options if alone else replace(options, quiet=True))
     contents = output.contents(options.csv)
     return Outcome(
-        running.exit_status(output),
+        steps.exit_status(output),
         columns=assessment.columns,
         warnings=output.warnings,
         summary=output.summary,
-        json=running.json_line(output, contents) if options.json else "",
+        json=steps.json_line(output, contents) if options.json else "",
         row=output.row,
         sum_row=output.sum_row,
         contents=contents,
@@ -80,7 +79,7 @@ def compute(work: Work, options: Options, alone: bool, assessment: Assessment) -
 
 def store(outcome: Outcome, job: Job, inputs: Iterable[Path]) -> Outcome:
     try:
-        written = running.write(outcome.contents, job.stem, [*inputs, *job.protected])
+        written = steps.write(outcome.contents, job.stem, [*inputs, *job.protected])
     except Exception as error:
         return failure(error)
     return replace(outcome, contents={}, written=tuple(written))

@@ -1,16 +1,17 @@
 """What `fit`, `bootstrap` and `run` do with one assessment."""
 
-import math
 import time
-from dataclasses import replace
 
 from aspicpy import estimators
-from aspicpy.analyses.fit.report import bootstrap_output, fit_output, run_output
+from aspicpy.analyses.bootstrap.report import bootstrap_output
+from aspicpy.analyses.fit.report import fit_output
 from aspicpy.analyses.presenting import with_plots
+from aspicpy.analyses.run.compute import beside_logistic
+from aspicpy.analyses.run.report import run_output
 from aspicpy.cli import terminal
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.fit import Fit, ShapeTest
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
 
@@ -31,7 +32,7 @@ def run(assessment: Assessment, options: Options) -> Output:
     started = time.perf_counter()
     found = estimators.fit(assessment)
     if assessment.model.shape == "fox" and found.shape_test is None:
-        found = _beside_logistic(found)
+        found = beside_logistic(found)
     trials = resample(found, options) if assessment.aspic and assessment.aspic.mode == "BOT" else None
     return with_plots(run_output(found, trials, time.perf_counter() - started), trials or found, options.plots)
 
@@ -42,10 +43,3 @@ def resample(found: Fit, options: Options) -> Bootstrap:
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
         return bootstrap(found, options.jobs, progress)
-
-
-def _beside_logistic(fox: Fit) -> Fit:
-    """ASPIC reports the logistic fit beside a Fox one. They have as many parameters, so there is no F test."""
-    assessment = fox.assessment
-    logistic = estimators.fit(replace(assessment, model=replace(assessment.model, shape="logistic")))
-    return replace(fox, shape_test=ShapeTest(logistic.optima[0], logistic.statistics.aicc, math.nan, (0, 0), math.nan))

@@ -1,23 +1,23 @@
-"""Every command, as `module.function` in this package, in the order that `--help` lists them.
+"""Every command, in the order that `--help` lists them. Each is a function in the module of its name.
 
 These modules are all imported for `--help`, so each imports numpy and the lower layers only inside its functions.
 """
 
 COMMANDS = [
-    "fitting.fit",
-    "fitting.bootstrap",
-    "fitting.run",
-    "likelihood.profile",
-    "likelihood.compare",
-    "advice.diagnose",
-    "advice.project",
-    "advice.report",
-    "simulating.simulate",
-    "simulating.study",
-    "interim.gain",
-    "interim.update",
-    "simulating.evaluate",
-    "starting.init",
-    "starting.check",
-    "starting.convert",
+    "fit",
+    "bootstrap",
+    "run",
+    "profile",
+    "compare",
+    "diagnose",
+    "project",
+    "report",
+    "simulate",
+    "study",
+    "gain",
+    "update",
+    "evaluate",
+    "init",
+    "check",
+    "convert",
 ]

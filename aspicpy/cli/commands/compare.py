@@ -1,4 +1,4 @@
-"""`profile` and `compare`."""
+"""`compare`."""
 
 from itertools import product
 from pathlib import Path
@@ -6,17 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from aspicpy.cli.options import PLOTTING, File, Files, Options, input_files, with_options
-from aspicpy.cli.steps import analyse, conclude, prepare, read
+from aspicpy.cli.options import PLOTTING, Files, Options, comma_items, input_files, with_options
+from aspicpy.cli.steps import conclude, prepare, read
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
-    from aspicpy.model.assessment import Assessment
+    pass
 
-Of = Annotated[
-    str, Option("--of", metavar="NAME,...", help="Quantities, such as msy, k, fmsy, b_bmsy, f_fmsy, q or effort_msy.")
-]
-Levels = Annotated[str, Option("--levels", metavar="P,...", help="Confidence levels, in per cent.")]
 Estimators = Annotated[
     str | None, Option("--estimators", metavar="NAME,...", help="Fit each file with each of these estimators.")
 ]
@@ -24,26 +20,6 @@ Vary = Annotated[
     list[str] | None,
     Option("--vary", metavar="KEY=A,B", help="Fit with each value, as in model.shape=logistic,fox. May be repeated."),
 ]
-
-
-@with_options(*PLOTTING)
-def profile(options: Options, file: File = None, of: Of = "msy", levels: Levels = "80,95") -> None:
-    """Give likelihood intervals, and for two quantities their joint region.
-
-    Writes NAME.profile.txt and NAME.profile.json. A side on which the data set no limit is reported as open.
-    """
-    try:
-        per_cents = [float(level) for level in _items(levels)]
-    except ValueError:
-        raise InputError(f"--levels is {levels!r}. Give per cents with commas between, as in 80,95.") from None
-
-    def work(assessment: "Assessment") -> object:
-        from aspicpy.analyses.profile.compute import profile
-        from aspicpy.estimators import fit
-
-        return profile(fit(assessment), _items(of), per_cents)
-
-    analyse(file, options, work)
 
 
 @with_options(*PLOTTING)
@@ -70,15 +46,11 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
     conclude(found, paths[0], [file for each in assessments.values() for file in each.source.files], options)
 
 
-def _items(text: str) -> list[str]:
-    return list(dict.fromkeys(item.strip() for item in text.split(",") if item.strip()))
-
-
 def _choices(vary: str) -> list[tuple[str, str]]:
     key, _, values = vary.partition("=")
-    if not _items(values):
+    if not comma_items(values):
         raise InputError(f"--vary is {vary!r}. Give a key and its values, as in model.shape=logistic,fox.")
-    return [(key.strip(), value) for value in _items(values)]
+    return [(key.strip(), value) for value in comma_items(values)]
 
 
 def _run_name(path: Path, paths: list[Path], variant: tuple[tuple[str, str], ...]) -> str:

@@ -1,4 +1,4 @@
-"""`fit`, `bootstrap` and `run`."""
+"""`run`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,15 +6,14 @@ from typing import Annotated
 
 from typer import Argument
 
-from aspicpy.cli import failures, terminal
-from aspicpy.cli import projection_files as aspicp
-from aspicpy.cli.options import BATCH, DEFAULT_FILES, Files, Options, Trials, input_files, with_options
+from aspicpy.cli import failures, projection_files, terminal
+from aspicpy.cli.options import BATCH, DEFAULT_FILES, Options, Trials, input_files, with_options
 
 #: What `run` tries, in order, after a name that is not a file.
 ASPIC_SUFFIXES = (".inp", ".INP", ".a7inp", ".A7INP", ".ctl", ".CTL")
 DEFAULT_SUM = "aspic.sum"
 #: What `run` does with a file that is not an assessment, by its suffix. Each ends with `running.deliver`.
-OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {".ctl": aspicp.run_ctl}
+OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {".ctl": projection_files.run_ctl}
 
 Names = Annotated[
     list[Path] | None,
@@ -28,37 +27,12 @@ Names = Annotated[
 
 
 @with_options(*BATCH)
-def fit(options: Options, files: Files = None) -> None:
-    """Fit a production model and report the stock's status.
-
-    Writes NAME.fit and NAME.fit.json for each file.
-    """
-    from aspicpy.cli.batches import batch
-    from aspicpy.cli.batches import tasks as work
-
-    raise SystemExit(batch.run_batch(input_files(files), options, work.fit))
-
-
-@with_options(*BATCH)
-def bootstrap(options: Options, files: Files = None, trials: Trials = None) -> None:
-    """Fit, and find confidence intervals by bootstrap.
-
-    Writes NAME.bot, NAME.det, NAME.bio and NAME.bootstrap.json for each file.
-    """
-    from aspicpy.cli.batches import batch
-    from aspicpy.cli.batches import tasks as work
-
-    raise SystemExit(batch.run_batch(input_files(files), options.setting("bootstrap.trials", trials), work.bootstrap))
-
-
-@with_options(*BATCH)
 def run(options: Options, names: Names = None, trials: Trials = None) -> None:
     """Do what an ASPIC file or an ASPICP file (.ctl) says, and write the files it asks for.
 
     As in ASPIC, `run NAME SUMNAME` adds the run's row to SUMNAME.sum in place of aspic.sum.
     """
-    from aspicpy.cli.batches import batch
-    from aspicpy.cli.batches import tasks as work
+    from aspicpy.cli.batches import batch, tasks
 
     names, sum_name = _split_sum_name(names or [])
     if sum_name != DEFAULT_SUM and not options.quiet:
@@ -67,7 +41,7 @@ def run(options: Options, names: Names = None, trials: Trials = None) -> None:
     assessments = [path for path in paths if path.suffix.lower() not in OTHER_KINDS]
     statuses = []
     if assessments:
-        statuses.append(batch.run_batch(assessments, options.setting("bootstrap.trials", trials), work.run, sum_name))
+        statuses.append(batch.run_batch(assessments, options.setting("bootstrap.trials", trials), tasks.run, sum_name))
     for path in paths:  # last, since they may read what an assessment has just written
         if command := OTHER_KINDS.get(path.suffix.lower()):
             try:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.parameters import SMALLEST_SIGMA, Slot
-from aspicpy.estimators.search import arrays as layout
-from aspicpy.estimators.search.stopping import stop_if_abandoned
+from aspicpy.estimators.search import arrays
+from aspicpy.estimators.stopping import stop_if_abandoned
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.numba_internals import address_of
 from aspicpy.kernels.optimizers.batch import optimize
@@ -49,10 +49,10 @@ class Solver:
         self, assessment: Assessment, slots: Sequence[Slot], weights: Array, pulled: Sequence[str] = ()
     ) -> None:
         self.assessment, self.slots, self.pulled = assessment, [slot for slot in slots if slot.used], tuple(pulled)
-        self.names = layout.value_names(assessment, slots)
-        self.counts = layout.observation_counts(assessment)
+        self.names = arrays.value_names(assessment, slots)
+        self.counts = arrays.observation_counts(assessment)
         self.weights = weights * self.counts.sum() / (weights * self.counts).sum()
-        self.problem = layout.lay_out(assessment, slots, self.names, self.weights)
+        self.problem = arrays.lay_out(assessment, slots, self.names, self.weights)
         self.start = self.problem.values.copy()
         used = {slot.name for slot in self.slots} | {*SCALE_PARAMETERS, *DERIVED_WITH_PRIORS}
         self.priors = {name: prior for name, prior in assessment.priors.items() if name in used}
@@ -60,10 +60,10 @@ class Solver:
         self.free = [slot for slot in self.slots if slot.estimated and slot.name not in solved]
         priors = [(name, prior.kind, prior.arguments) for name, prior in self.priors.items()]
         self.problem = self.problem._replace(
-            free=layout.free_records(self.free, self.names),
-            priors=layout.prior_records([*priors, *((name, "pull", (0.0, SLACK)) for name in pulled)], self.names),
+            free=arrays.free_records(self.free, self.names),
+            priors=arrays.prior_records([*priors, *((name, "pull", (0.0, SLACK)) for name in pulled)], self.names),
         )
-        self.work = layout.workspace(self.problem)
+        self.work = arrays.workspace(self.problem)
 
     # What an estimator supplies
 
@@ -175,7 +175,7 @@ class Solver:
     def copy(self) -> Self:
         other = copy.copy(self)
         other.problem = Problem(*(array.copy() for array in self.problem))
-        other.work = layout.workspace(other.problem)
+        other.work = arrays.workspace(other.problem)
         return other
 
     def at_bound(self, points: Array) -> dict[str, NDArray[np.bool_]]:

@@ -1,13 +1,16 @@
-"""`.bio`: the stock in each bootstrap trial. It can run to hundreds of megabytes, so it is made in pieces."""
+"""`.bio`: the stock in each bootstrap trial. It can run to hundreds of megabytes, so it is written in pieces."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-from aspicpy.analyses.fit.aspic.typesetting import scientific
+from aspicpy.formats.aspic.fortran import Lines, to_number
+from aspicpy.formats.files import error, read_text
 from aspicpy.model.assessment import Array
+from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
+from aspicpy.model.text import printable, scientific
 from aspicpy.model.trials import Trials
-from aspicpy.render.text import printable
 
 NUMBERS_A_PIECE = 30_000
 FIELD = 16  # characters, as in "  5.78582879E+04"
@@ -45,3 +48,48 @@ def number_lines(values: Array) -> list[str]:
     text = np.stack([*parts, _EXPONENTS[exponent + 99]], axis=-1).tobytes().decode("ascii")
     length = FIELD * values.shape[1]
     return [text[start : start + length] for start in range(0, len(text), length)]
+
+
+#: A `.bio` is a result, not a table: 100,000 trials of 60 years fill 200 MB, so the usual limit would refuse our own.
+MAX_BIO_BYTES = 500_000_000
+
+
+def read_bio(path: Path) -> tuple[str, Trials]:
+    """The title and the trials, as written by ASPIC or by aspicpy."""
+    file = read_text(path, MAX_BIO_BYTES)
+    title = file.text.partition("\n")[0]
+    lines = Lines(file)
+    lines.ahead = [line for line in lines.ahead if line[0] > 1]  # the title may be empty, or start with #
+    lines.start("the number of trials")
+    count = lines.integer("the number of trials", 1, MAX_TRIALS)
+    letter = lines.word("the model's letter", ("L", "F", "G"))
+    lines.start("the first year")
+    first = lines.integer("the first year", 0, 999_999)
+    lines.start("the year after the data")
+    years = lines.integer("the year after the data", first + 1, first + MAX_YEARS) - first
+    last_catch = lines.number("the last catch")
+    if len(lines.ahead) != 2 * count:
+        problem = f"{count:,} trials need {2 * count:,} lines, but there are {len(lines.ahead):,}."
+        raise error(f"{problem} Run the bootstrap again to write the file whole.", path.name)
+    pairs = [(_row(lines, years + 2), _row(lines, years + 1 + (letter == "G"))) for _ in range(count)]
+    biomass, f = (np.array(rows) for rows in zip(*pairs, strict=True))
+    n = f[:, -1] if letter == "G" else np.full(count, 2.0 if letter == "L" else 1.0)
+    if (n == 0).any():
+        raise error(f"the exponent of trial {n.argmin() + 1} is 0. Run the bootstrap again.", path.name)
+    span = np.arange(first, first + years, dtype=np.int64)
+    last_catch = last_catch if last_catch >= 0 else np.nan
+    return title.strip(), Trials(span, biomass[:, 0], f[:, 0], n, biomass[:, 1:], f[:, 1 : years + 1], last_catch)
+
+
+def _row(lines: Lines, count: int) -> Array:
+    """A positive reference point, then values that are not negative."""
+    lines.line, text = lines.ahead.pop()
+    try:
+        values = np.array(text.split(), dtype=float)
+    except ValueError:  # Fortran's own spellings, or not numbers at all
+        values = np.array([to_number(token) for token in text.split()], dtype=float)
+    if len(values) != count:
+        raise lines.error(f"there are {len(values)} values where {count} are expected. Run the bootstrap again.")
+    if not (values[0] > 0 and ((values >= 0) & (values < np.inf)).all()):
+        raise lines.error("a biomass or F is negative or not a number, or Bmsy or Fmsy is 0. Run the bootstrap again.")
+    return values

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.model.assessment import (
     AspicOptions,
     Assessment,
@@ -17,17 +18,6 @@ from aspicpy.model.scenarios import ProjectionSettings
 
 #: The keys that pass unchanged between a control file and an `Assessment`.
 SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "projection", "seed", "aspic")
-
-
-@dataclass(frozen=True)
-class TableEntry:
-    file: str
-    sheet: str | None = None
-    year: str | None = None
-    where: Mapping[str, float | str] = field(default_factory=dict)
-    name: str | None = None  # qualifies its columns, as in name/column
-    decimal: Literal["point", "comma"] | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from aspicpy.formats.control.document import Document
-from aspicpy.formats.control.entries import Control, TableEntry
-from aspicpy.formats.control.keys import suggestion
+from aspicpy.formats.control.entries import Control
 from aspicpy.formats.files import beside
 from aspicpy.formats.tables.cells import Cell, is_number, text_of, words
+from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import matches
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.assessment import Array
 from aspicpy.model.checks.data import check_size
-from aspicpy.model.checks.fault import Fault, Key, listed, shown, spans
+from aspicpy.model.checks.fault import Fault, Key, listed, shown, spans, suggestion
 from aspicpy.model.errors import InputError, Notice
 
 MAX_TABLES = 200

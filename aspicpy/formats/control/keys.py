@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from aspicpy.formats.control.spellings import FORMS
-from aspicpy.model.checks.fault import Fault, Key, listed, shown
+from aspicpy.model.checks.fault import Fault, Key, listed, shown, suggestion
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
@@ -32,14 +32,6 @@ def _alternatives(kind: Any) -> list[Any]:
     """The members of a union besides None, or the type alone. Text comes last, since nearly anything passes as it."""
     members = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
     return sorted((member for member in members if member is not NoneType), key=lambda member: member is str)
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A question that offers the nearest of `known`, if any is near."""
-    from difflib import get_close_matches
-
-    by_case = {name.casefold(): name for name in known}
-    return "".join(f" Did you mean `{by_case[name]}`?" for name in get_close_matches(word.casefold(), by_case, 1))
 
 
 def build(kind: Any, value: Any, key: Key = ()) -> Any:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from aspicpy.formats.control.column_roles import numeric_columns, recognize
 from aspicpy.formats.control.joining import Data, Part, rows_by_year, stacking_column
-from aspicpy.formats.conversion import yaml_text
+from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.formats.tables.cells import text_of, year_in
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles

@@ -145,3 +145,20 @@ class _Loader:
                 raise Fault("`<<` merges keys from an alias, as in `<<: *name`. Give it one, or remove it.")
             found = defaults | found
         return found
+
+
+def yaml_text(document: object, inline: bool = False) -> str:
+    """YAML that our reader takes back unchanged; with `inline`, one value on one line."""
+    import yaml
+
+    class Dumper(yaml.SafeDumper):
+        """Quotes text such as 1e5, which PyYAML takes for text and our reader for a number."""
+
+    def text(dumper: yaml.SafeDumper, value: str) -> yaml.Node:
+        bare = isinstance(scalar(value), str) and value.isprintable()
+        return dumper.represent_scalar("tag:yaml.org,2002:str", value, style=None if bare else '"')
+
+    Dumper.add_representer(str, text)
+    if inline:
+        return yaml.dump([document], None, Dumper, default_flow_style=True, allow_unicode=True, width=10**6)[1:-2]
+    return yaml.dump(document, None, Dumper, default_flow_style=None, allow_unicode=True, width=110, sort_keys=False)

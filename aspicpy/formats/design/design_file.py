@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
-from aspicpy.analyses.simulate.from_fit import method_of
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control import keys
 from aspicpy.formats.control.document import Document
@@ -22,7 +21,7 @@ from aspicpy.model.assessment import Assessment, Estimator, Source
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks.fault import Fault, listed
 from aspicpy.model.checks.settings import NOT_NEGATIVE
-from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable
+from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable, method_of
 from aspicpy.model.errors import Notice
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
-from aspicpy.formats.control.keys import keys_of, suggestion
+from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import Estimator
 from aspicpy.model.checks.design import MAX_CELLS
-from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown
+from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown, suggestion
 from aspicpy.model.design import Level, Method
 
 _SETTINGS = tuple(keys_of(Method))

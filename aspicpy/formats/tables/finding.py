@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from aspicpy.formats.control.entries import TableEntry
 from aspicpy.formats.files import Text, decode, error, read_bytes
 from aspicpy.formats.tables.cells import Cell, is_missing, is_number, text_of, words, year_in
+from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.formats.tables.workbook import MAX_CELLS, is_workbook, read_sheets

@@ -9,7 +9,7 @@ from numba import config, typeof, types
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import intrinsic
 
-from aspicpy.kernels.compilation.decorators import announce_compilation
+from aspicpy.kernels.compilation.cache import announce_compilation
 
 _addresses: dict[Any, int] = {}
 

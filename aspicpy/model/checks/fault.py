@@ -50,3 +50,11 @@ def spans(years: Iterable[int]) -> str:
         else:
             runs.append([year, year])
     return listed(first if first == last else f"{first}-{last}" for first, last in runs)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest of `known`, if any is near."""
+    from difflib import get_close_matches
+
+    by_case = {name.casefold(): name for name in known}
+    return "".join(f" Did you mean `{by_case[name]}`?" for name in get_close_matches(word.casefold(), by_case, 1))

@@ -6,8 +6,9 @@ import re
 import numpy as np
 
 from aspicpy.analyses.fit.aspic import terms
-from aspicpy.analyses.fit.aspic.typesetting import NONE, POINT_FIT, RULE, bullet, decimal, heading, inert, scientific
+from aspicpy.analyses.fit.aspic.typesetting import POINT_FIT, RULE, bullet, decimal, heading, inert
 from aspicpy.model.fit import Fit, Optimum
+from aspicpy.model.text import NONE, scientific
 
 #: The most series whose correlations fit across the page.
 CORRELATIONS_ACROSS = 10

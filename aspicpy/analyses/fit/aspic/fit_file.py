@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from aspicpy.analyses.fit import details
-from aspicpy.analyses.fit.aspic import estimates, intervals, terms, years
-from aspicpy.analyses.fit.aspic import text_plots as plots
-from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, scientific, section_lines, sides
+from aspicpy.analyses.fit.aspic import estimates, intervals, terms, text_plots, years
+from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, section_lines, sides
 from aspicpy.analyses.fit.summary import ESTIMATORS, SHAPES, headline
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Fit, Status
+from aspicpy.model.text import scientific
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
 from aspicpy.render.text import WIDTH, shorten
@@ -42,8 +42,8 @@ def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap:
     ]
     for j in range(len(fit.series)):
         lines += years.series_section(fit, j)
-        lines += [] if bootstrap else plots.residual_plot(fit, j)
-    lines += intervals.bootstrap_sections(bootstrap) if bootstrap else plots.time_plots(fit)
+        lines += [] if bootstrap else text_plots.residual_plot(fit, j)
+    lines += intervals.bootstrap_sections(bootstrap) if bootstrap else text_plots.time_plots(fit)
     lines += [*_settings(settings), "", elapsed_line(seconds), ""]
     return "\n".join(lines)
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from aspicpy.analyses.fit import details
 from aspicpy.analyses.fit.aspic.terms import ratio
-from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, scientific, section_lines
+from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, section_lines
 from aspicpy.analyses.fit.summary import interval_levels
 from aspicpy.model.assessment import Array
+from aspicpy.model.text import scientific
 from aspicpy.model.trials import Bootstrap, Intervals, Spread
 
 #: Fewer trials than this leave the ends of a 95% interval to a handful of them.

@@ -7,11 +7,11 @@ import time
 import numpy as np
 
 from aspicpy.analyses.fit.aspic import terms
-from aspicpy.analyses.fit.aspic.typesetting import rows, scientific
+from aspicpy.analyses.fit.aspic.typesetting import rows
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Estimates, Fit, Status
+from aspicpy.model.text import printable, scientific
 from aspicpy.model.trials import Bootstrap
-from aspicpy.render.text import printable
 
 _SUM_COLUMNS = ("err", "pwr", "b1r", "emsy", "k", "msy", "q", "brel", "frel", "ye", "aic")
 SUM_HEADER = " ".join(

@@ -9,9 +9,9 @@ from aspicpy.analyses.fit.aspic.intervals import replaced_counts, two_levels
 from aspicpy.estimators.parameters import scale_parameter
 from aspicpy.model.assessment import AspicOptions
 from aspicpy.model.fit import Fit
+from aspicpy.model.text import printable
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
-from aspicpy.render.text import printable
 
 #: R refuses a string with many more \u escapes than this.
 LONGEST_STRING = 1000

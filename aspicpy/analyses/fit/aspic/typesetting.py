@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.model.text import NONE, printable
 from aspicpy.render.document import Paragraph, Section
-from aspicpy.render.text import WIDTH, printable, shorten, table_lines, wrap
+from aspicpy.render.text import WIDTH, shorten, table_lines, wrap
 
 RULE = "-" * WIDTH
 POINT_FIT = " (NON-BOOTSTRAPPED)"
-NONE = "----"
 
 #: Readers search the whole file for each of these, and expect to find it only where ASPIC puts it.
 _LANDMARKS = re.compile(
@@ -33,10 +33,6 @@ def heading(title: str, right: str = "") -> list[str]:
 
 def sides(left: str, right: str) -> str:
     return f"{left} {right:>{WIDTH - 2 - len(left)}}".rstrip()
-
-
-def scientific(value: float, digits: int = 3, missing: str = NONE) -> str:
-    return f"{value:.{digits}E}" if math.isfinite(value) else missing
 
 
 def decimal(value: float, digits: int = 3, missing: str = NONE) -> str:

@@ -1,0 +1,39 @@
+"""`gain`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from aspicpy.cli import steps, terminal
+from aspicpy.cli.options import PLOTTING, Options, with_options
+
+GainFile = Annotated[
+    Path | None,
+    Argument(
+        metavar="FILE",
+        help="Anything that `fit` reads, or a table with columns updated, predicted and direct.",
+        show_default=False,
+    ),
+]
+
+
+Refits = Annotated[int | None, Option("--refits", metavar="N", help="Last years to add one by one. Default: half.")]
+
+
+@with_options(*PLOTTING)
+def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None:
+    """Estimate how much a new index moves an assessment: the gain of Walters' filter.
+
+    Writes NAME.gain.txt and NAME.gain.json.
+    """
+    from aspicpy.analyses.gain.compute import gain
+    from aspicpy.analyses.gain.inputs import read_gain_input
+
+    path = steps.one_file(file)
+    steps.prepare(path, options)
+    source = read_gain_input(path, options.overrides)
+    steps.show_columns(path, getattr(source, "columns", ()), options)
+    with terminal.progress("Refits", options.quiet) as progress:
+        found = gain(source, refits, options.jobs, progress)
+    steps.conclude(found, path, source.source.files, options)
