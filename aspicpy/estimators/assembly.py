@@ -8,11 +8,12 @@ import numpy as np
 
 from aspicpy.estimators import trust
 from aspicpy.estimators.search import arrays
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.optima import Found
+from aspicpy.estimators.search.optimizer import describe
 from aspicpy.kernels import problem as at
 from aspicpy.model import reference
-from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array
+from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import (
     Estimates,
@@ -25,7 +26,7 @@ from aspicpy.model.fit import (
     Statistics,
     Trajectory,
 )
-from aspicpy.model.likelihood import Z_95, aicc, f_test, is_least_squares
+from aspicpy.model.likelihood import Z_95, aicc, f_test
 
 _SCALARS = [field.name for field in fields(Estimates) if field.name in at.VALUES]
 #: All that the equilibrium estimator can know, having no dynamics to give it a scale of biomass or time.
@@ -34,75 +35,79 @@ _WITHOUT_DYNAMICS = {"msy", "phi", "n", "b_bmsy", "f_fmsy", "depletion", "equili
 _MARGINS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6)
 
 
-def quantities(solver: Solver, points: Array) -> dict[str, Array]:
+def quantities(layout: Layout, points: Array) -> dict[str, Array]:
     """Every estimate by name (`msy`, `q.0`...), for one point or many; NaN where the estimator has none."""
-    names = [*_SCALARS, *list(solver.names)[len(at.VALUES) :]]
-    known = [solver.has_trajectory or name.partition(".")[0] in _WITHOUT_DYNAMICS for name in names]
-    values = np.where(known, points[..., [solver.names[name] for name in names]], np.nan)
+    names = [*_SCALARS, *list(layout.names)[len(at.VALUES) :]]
+    known = [layout.estimator.has_trajectory or name.partition(".")[0] in _WITHOUT_DYNAMICS for name in names]
+    values = np.where(known, points[..., [layout.names[name] for name in names]], np.nan)
     found = dict(zip(names, values.T, strict=True))
-    for j, weight in enumerate(solver.weights):
-        if not (found[f"sigma_observation.{j}"] > 0).any() or not solver.counts[j] * weight:
+    for j, weight in enumerate(layout.weights):
+        if not (found[f"sigma_observation.{j}"] > 0).any() or not layout.counts[j] * weight:
             found[f"sigma_observation.{j}"] = found["msy"] * np.nan
-        if solver.has_process_error and not weight:
+        if layout.estimator.has_process_error and not weight:
             found[f"q.{j}"] = found[f"effort_msy.{j}"] = found["msy"] * np.nan
     return found
 
 
-def _estimates(solver: Solver, point: Array) -> Estimates:
-    found = {name: float(value) for name, value in quantities(solver, point).items()}
-    numbers = range(len(solver.weights))
+def _estimates(layout: Layout, point: Array) -> Estimates:
+    found = {name: float(value) for name, value in quantities(layout, point).items()}
+    numbers = range(len(layout.weights))
     q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in arrays.BY_SERIES)
     scalars = {name: found.pop(name) for name in _SCALARS}
     return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found)
 
 
-def optimum(solver: Solver, found: Found, row: int) -> Optimum:
-    """Leaves the optimum's trajectory and fit in the solver."""
+def optimum(layout: Layout, found: Found, row: int) -> Optimum:
+    """Leaves the optimum's trajectory and fit in the layout."""
     for margin in _MARGINS:
         point = found.points[row].copy()
         point[at.MSY] *= 1.0 + margin
-        point = solver.describe(point)[0]
+        point = describe(layout, point)[0]
         if point[at.UNTAKEN] == 0.0 or found.points[row, at.UNTAKEN] > 0.0:
             break
-    estimates, settings = _estimates(solver, point), solver.assessment.fit
-    if settings.estimator == "observation" and settings.loss in ("log", "absolute", "proportional", "additive"):
-        estimates = replace(estimates, sigma_observation=_residual_sigmas(solver))
-    if settings.estimator == "process":
-        biomass = solver.problem.years["biomass"][0]
+    estimates, settings = _estimates(layout, point), layout.assessment.fit
+    if (
+        layout.estimator.has_trajectory
+        and not layout.estimator.has_process_error
+        and settings.loss in ("log", "absolute", "proportional", "additive")
+    ):
+        estimates = replace(estimates, sigma_observation=_residual_sigmas(layout))
+    if not layout.estimator.has_observation_error:
+        biomass = layout.problem.years["biomass"][0]
         estimates = replace(estimates, b1=float(biomass), b1_k=float(biomass / estimates.k))
-        estimates = replace(estimates, sigma_process=_root_mean_square(_process_deviations(solver)))
+        estimates = replace(estimates, sigma_process=_root_mean_square(_process_deviations(layout)))
     objective, likelihood = float(point[at.OBJECTIVE]), float(point[at.LIKELIHOOD])
     from_user_start = row == found.from_user_start
-    return Optimum(objective, likelihood, estimates, solver.bound_names(point), from_user_start, tuple(point.tolist()))
+    return Optimum(objective, likelihood, estimates, layout.bound_names(point), from_user_start, tuple(point.tolist()))
 
 
-def assemble(solver: Solver, found: Found, notices: Sequence[Notice], chosen_shape: bool = False) -> Fit:
-    """`chosen_shape` says that phi, though fixed in this solver, was the best of a grid."""
-    optima = tuple(reversed([optimum(solver, found, row) for row in reversed(range(len(found.points)))]))
+def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_shape: bool = False) -> Fit:
+    """`chosen_shape` says that phi, though fixed in this layout, was the best of a grid."""
+    optima = tuple(reversed([optimum(layout, found, row) for row in reversed(range(len(found.points)))]))
     best, point = optima[0], np.array(optima[0].point)
-    trajectory = _trajectory(solver, best.estimates) if solver.has_trajectory else None
-    series = tuple(_series_fit(solver, j, point) for j in range(len(solver.weights)))
+    trajectory = _trajectory(layout, best.estimates) if layout.estimator.has_trajectory else None
+    series = tuple(_series_fit(layout, j, point) for j in range(len(layout.weights)))
     contrast = nearness = math.nan
     if trajectory is not None:
         b_k = trajectory.biomass[~np.isnan(trajectory.biomass)] / best.estimates.k
         if len(b_k):
             contrast, nearness = reference.contrast(b_k, point[at.PHI]), reference.nearness(b_k, point[at.PHI])
     parameters = tuple(
-        FittedParameter(s.name, float(point[solver.names[s.name]]), s.estimated, s.start, s.start_given, s.bounds)
-        for s in solver.slots
-        if solver.has_trajectory or s.name != "fmsy"
+        FittedParameter(s.name, float(point[layout.names[s.name]]), s.estimated, s.start, s.start_given, s.bounds)
+        for s in layout.slots
+        if layout.estimator.has_trajectory or s.name != "fmsy"
     )
     return Fit(
-        assessment=solver.assessment,
-        status=trust.judge(solver, optima, trajectory, notices),
+        assessment=layout.assessment,
+        status=trust.judge(layout, optima, trajectory, notices),
         objective=best.objective,
         contrast=float(contrast),
         nearness=float(nearness),
         estimates=best.estimates,
-        statistics=_statistics(solver, point, solver.parameter_count + chosen_shape),
+        statistics=_statistics(layout, point, layout.parameter_count + chosen_shape),
         parameters=parameters,
         priors=tuple(
-            FittedPrior(name, prior, float(point[solver.names[name]])) for name, prior in solver.priors.items()
+            FittedPrior(name, prior, float(point[layout.names[name]])) for name, prior in layout.priors.items()
         ),
         optima=optima,
         trajectory=trajectory,
@@ -110,21 +115,21 @@ def assemble(solver: Solver, found: Found, notices: Sequence[Notice], chosen_sha
     )
 
 
-def with_shape_test(general: Fit, solver: Solver, found: Found) -> Fit:
-    """Add the comparison with the logistic fit that `solver` found."""
-    logistic, whole = optimum(solver, found, 0), general.statistics
+def with_shape_test(general: Fit, layout: Layout, found: Found) -> Fit:
+    """Add the comparison with the logistic fit that was found in `layout`."""
+    logistic, whole = optimum(layout, found, 0), general.statistics
     freedom = (1, whole.observations - whole.parameters)
-    valid = is_least_squares(general.assessment) and whole.parameters > solver.parameter_count
+    valid = layout.estimator.is_least_squares and whole.parameters > layout.parameter_count
     statistic, p_value = f_test(logistic.objective, general.objective, freedom) if valid else (math.nan, math.nan)
-    logistic_aicc = _statistics(solver, np.array(logistic.point), solver.parameter_count).aicc
+    logistic_aicc = _statistics(layout, np.array(logistic.point), layout.parameter_count).aicc
     return replace(general, shape_test=ShapeTest(logistic, logistic_aicc, statistic, freedom, p_value))
 
 
-def _statistics(solver: Solver, point: Array, parameters: int) -> Statistics:
-    count = int(solver.counts[solver.weights > 0].sum())
+def _statistics(layout: Layout, point: Array, parameters: int) -> Statistics:
+    count = int(layout.counts[layout.weights > 0].sum())
     likelihood = float(point[at.LIKELIHOOD])
-    summed = not solver.priors and point[at.OBJECTIVE] != likelihood
-    comparable = solver.has_likelihood and not solver.priors and solver.assessment.fit.estimator != "total_error"
+    summed = not layout.priors and point[at.OBJECTIVE] != likelihood
+    comparable = not (layout.priors or layout.estimator.why_no_aicc)
     return Statistics(
         observations=count,
         parameters=parameters,
@@ -133,7 +138,7 @@ def _statistics(solver: Solver, point: Array, parameters: int) -> Statistics:
         mse=float(point[at.OBJECTIVE]) / (count - parameters) if summed and count > parameters else math.nan,
         aicc=aicc(likelihood, count, parameters) if comparable else math.nan,
         restarts=int(np.nan_to_num(point[at.RESTARTS])),
-        grid_points=solver.grid_points,
+        grid_points=layout.grid_points,
     )
 
 
@@ -142,31 +147,31 @@ def _root_mean_square(values: Array) -> float:
     return math.sqrt(values @ values / len(values)) if len(values) else math.nan
 
 
-def _log_residuals(solver: Solver) -> Array:
-    cells = solver.problem.cells
+def _log_residuals(layout: Layout) -> Array:
+    cells = layout.problem.cells
     usable = (cells["weight"] > 0) & (cells["predicted"] > 0) & (cells["effort_at"] == 0)
     return np.asarray(cells["log_observed"] - np.log(np.where(usable, cells["predicted"], np.nan)))
 
 
-def _residual_sigmas(solver: Solver) -> tuple[float, ...]:
-    return tuple(_root_mean_square(row) for row in _log_residuals(solver))
+def _residual_sigmas(layout: Layout) -> tuple[float, ...]:
+    return tuple(_root_mean_square(row) for row in _log_residuals(layout))
 
 
-def _process_deviations(solver: Solver) -> Array:
-    years = solver.problem.years
+def _process_deviations(layout: Layout) -> Array:
+    years = layout.problem.years
     deviations = np.full(len(years), np.nan)
-    if solver.has_process_error:
+    if layout.estimator.has_process_error:
         deviations[:-2] = np.log(years["biomass"][1:-1] / years["end"][:-2])
-    if solver.assessment.fit.estimator == "process":  # none can be seen where the index has a gap
-        deviations[:-2][np.isnan(_log_residuals(solver)[:, 1:]).all(axis=0)] = np.nan
+    if not layout.estimator.has_observation_error:  # none can be seen where the index has a gap
+        deviations[:-2][np.isnan(_log_residuals(layout)[:, 1:]).all(axis=0)] = np.nan
     return deviations
 
 
-def _trajectory(solver: Solver, estimates: Estimates) -> Trajectory:
-    rows, years = solver.problem.years, solver.assessment.years
+def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
+    rows, years = layout.problem.years, layout.assessment.years
     biomass, mean, f, catch, end = (rows[name].copy() for name in ("biomass", "mean", "f", "taken", "end"))
     mean[-1] = f[-1] = catch[-1] = np.nan
-    spread = rows["spread"] if solver.assessment.fit.estimator in TWO_ERROR_ESTIMATORS else np.nan
+    spread = rows["spread"] if layout.estimator.has_both_errors else np.nan
     return Trajectory(
         year=np.append(years, years[-1] + 1),
         biomass=biomass,
@@ -178,40 +183,40 @@ def _trajectory(solver: Solver, estimates: Estimates) -> Trajectory:
         f_fmsy=f / estimates.fmsy,
         biomass_low=biomass * np.exp(-Z_95 * spread),
         biomass_high=biomass * np.exp(Z_95 * spread),
-        process_deviation=_process_deviations(solver),
+        process_deviation=_process_deviations(layout),
     )
 
 
-def _series_fit(solver: Solver, j: int, point: Array) -> SeriesFit:
-    assessment, record, cells = solver.assessment, solver.problem.series[j], solver.problem.cells[j]
-    series, years, count = assessment.series[j], solver.problem.years[:-1], int(solver.counts[j])
+def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
+    assessment, record, cells = layout.assessment, layout.problem.series[j], layout.problem.cells[j]
+    series, years, count = assessment.series[j], layout.problem.years[:-1], int(layout.counts[j])
     guessed = cells["effort_at"] > 0
     effort = np.where(guessed, point[cells["effort_at"]], cells["effort"])
     predicted = cells["predicted"] * np.divide(cells["effort"], effort, where=guessed, out=np.ones(len(cells)))
     observed = np.where(guessed, np.nan, cells["observed"])
-    q = point[record["q"]] * cells["relative_q"] if solver.has_trajectory else np.full(len(cells), np.nan)
-    if solver.has_process_error and not solver.weights[j]:
+    q = point[record["q"]] * cells["relative_q"] if layout.estimator.has_trajectory else np.full(len(cells), np.nan)
+    if layout.estimator.has_process_error and not layout.weights[j]:
         q = predicted = predicted * np.nan
     if record["power"] != 1.0:  # predicted = q K (B/K)^power
         q = q * (predicted / (q * point[at.K])) ** (1.0 - 1.0 / record["power"])
     catch = np.full(len(cells), np.nan)
     if series.catch is not None and assessment.fit.condition_on == "effort":
         catch = predicted * effort
-    elif series.catch is not None and solver.has_trajectory:
+    elif series.catch is not None and layout.estimator.has_trajectory:
         catch = series.catch * years["taken"] / np.where(years["catch"] > 0, years["catch"], 1.0)
     used = (cells["weight"] > 0) & ~np.isnan(observed + predicted)
     scatter = np.var(observed[used]) if used.any() else 0.0
-    summed = not assessment.fit.has_variances and assessment.fit.loss != "constant_cv"
+    summed = not layout.estimator.has_variances and assessment.fit.loss != "constant_cv"
     return SeriesFit(
         name=series.name,
         observed=observed,
         predicted=predicted,
-        residual=np.where(np.isnan(predicted), np.nan, _log_residuals(solver)[j]),
-        weight=np.where(guessed, 0.0, solver.cell_weights[j]),
-        one_step_residual=cells["one_step"] * (1.0 if assessment.fit.has_variances else np.nan),
+        residual=np.where(np.isnan(predicted), np.nan, _log_residuals(layout)[j]),
+        weight=np.where(guessed, 0.0, layout.cell_weights[j]),
+        one_step_residual=cells["one_step"] * (1.0 if layout.estimator.has_variances else np.nan),
         catchability=q,
         predicted_catch=catch,
-        series_weight=float(solver.weights[j]),
+        series_weight=float(layout.weights[j]),
         observations=count,
         loss=float(record["loss"]),
         mse=float(record["loss"]) / (count - 2) if summed and count > 2 else math.nan,

@@ -1,10 +1,19 @@
 """Whether an assessment can be fitted, whichever file or code it came from."""
 
-from aspicpy.estimators.definition import check_estimator, check_information
-from aspicpy.model.assessment import Assessment
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.parameters import slots
+from aspicpy.model.assessment import (
+    Assessment,
+    Parameter,
+)
 from aspicpy.model.checks.data import check_data
-from aspicpy.model.checks.fault import Fault
-from aspicpy.model.checks.settings import check_parameters, check_prior_support, check_ranges
+from aspicpy.model.checks.settings import check_parameters, check_ranges, given_parameters
+from aspicpy.model.faults import Fault, Key, listed
 
 
 def check(assessment: Assessment) -> None:
@@ -19,3 +28,81 @@ def check(assessment: Assessment) -> None:
         check_prior_support(assessment)
     except Fault as fault:
         raise Fault(fault.problem, fault.key, fault.year, assessment.source.name) from None
+
+
+#: A series' variance is its sum of squares over N - 2.
+FEWEST_FOR_REWEIGHTING = 3
+
+
+def check_estimator(assessment: Assessment) -> None:
+    settings, estimator = assessment.fit, estimator_of(assessment)
+    if not estimator.takes_extensions:
+        for key, what, remedy in _observation_only(assessment):
+            problem = f"only the observation estimator can {what}; {settings.estimator} has its own model of error."
+            raise Fault(f"{problem} {remedy}, or set `fit.estimator` to `observation`.", key)
+    if settings.reweight and settings.loss not in ("log", "proportional", "additive"):
+        problem = f"reweighting estimates variances from sums of squares, which the {settings.loss} loss has not."
+        raise Fault(f"{problem} Use the log, proportional or additive loss.", ("fit", "reweight"))
+    estimator.check()
+    _check_sigmas(assessment)
+
+
+def _observation_only(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
+    settings = assessment.fit
+    if settings.condition_on == "effort":
+        yield ("fit", "condition_on"), "be conditioned on effort", "Set this to `yield`"
+    if settings.loss not in estimator_of(assessment).losses:
+        yield ("fit", "loss"), f"use the {settings.loss} loss", "Set this to `log`"
+    if settings.reweight:
+        yield ("fit", "reweight"), "reweight series", "Set this to `false`"
+    for name in ("msy_covariates", "k_covariates"):
+        if getattr(assessment.model, name):
+            yield ("model", name), "use covariates", "Remove them"
+    for j, series in enumerate(assessment.series):
+        if series.catchability.form != "constant":
+            yield ("series", j, "catchability"), "let catchability vary", "Set this to `constant`"
+
+
+def _check_sigmas(assessment: Assessment) -> None:
+    settings, estimator, process = assessment.fit, estimator_of(assessment), assessment.parameter("sigma_process")
+    if process != Parameter() and not estimator.estimates_sigmas:
+        problem = f"the {settings.estimator} estimator has no such parameter. Remove it, or set `fit.estimator` to"
+        raise Fault(f"{problem} `kalman` or `state_space`.", ("parameters", "sigma_process"))
+    for j, series in enumerate(assessment.series):
+        if series.sigma != Parameter() and not estimator.has_variances:
+            problem = "this fit has no sigma for each series. Remove it, or use `fit.loss: likelihood` or the"
+            raise Fault(f"{problem} kalman or state_space estimator.", ("series", j, "sigma"))
+        if series.sigma.fixed == 0 and series.cv is None and (not estimator.estimates_sigmas or process.fixed == 0):
+            problem = "with sigma 0, no `cv` and no process error, the series would have to be fitted exactly."
+            raise Fault(f"{problem} Give a sigma above 0.", ("series", j, "sigma"))
+
+
+def check_information(assessment: Assessment) -> None:
+    """There must be more observations than parameters, or the fit is exact and says nothing."""
+    settings, count, what = assessment.fit, 0, "observations"
+    for j, series in enumerate(assessment.series):
+        seen = (assessment.annual_weights(series) > 0) & (series.weight > 0)
+        if settings.reweight and 0 < seen.sum() < FEWEST_FOR_REWEIGHTING:
+            problem = f"reweighting needs {FEWEST_FOR_REWEIGHTING} observations to estimate a series' variance, and"
+            raise Fault(f"{problem} this has {seen.sum()}. Leave it out, or do not reweight.", ("series", j))
+        seen, what = estimator_of(assessment).counted(seen)
+        count += int(np.count_nonzero(seen))
+    if count == 0:
+        raise Fault(f"there are no {what}. Give a series an `index`, `effort` or `biomass` with a weight above 0.")
+    estimated = [slot.name for slot in slots(assessment) if slot.estimated]
+    if count <= len(estimated):
+        problem = f"too few {what}: {count}, for {len(estimated)} estimated parameters ({listed(estimated, 10)})."
+        raise Fault(f"{problem} Add data or fix some parameters.")
+
+
+def check_prior_support(assessment: Assessment) -> None:
+    """A prior that rules out all that the bounds allow leaves nothing to search."""
+    priors = {name: (key, given.prior) for key, name, given in given_parameters(assessment) if given.prior}
+    for slot in slots(assessment) if priors else ():
+        if slot.used and slot.name in priors:
+            key, prior = priors[slot.name]
+            ends = (prior.arguments[0], prior.arguments[-1])
+            low, high = {"beta": (0.0, 1.0), "uniform": ends, "triangular": ends}.get(prior.kind, (0.0, math.inf))
+            if high < slot.bounds[0] or low > slot.bounds[1]:
+                problem = f"the prior allows {low:g} to {high:g}, but the parameter is kept from {slot.bounds[0]:g} to"
+                raise Fault(f"{problem} {slot.bounds[1]:g}. Change the prior or the `bounds`.", (*key, "prior"))

@@ -1,13 +1,17 @@
 """Effort averaging (Fox's PRODFIT): the index as a function of recent effort, as though the stock had settled."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from aspicpy.estimators.regression import Regression, indexed
 from aspicpy.estimators.search import arrays
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import Score
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.objectives import regressions
 from aspicpy.model.assessment import Array
+from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault
 
 CAUTION = Notice(
     "caution",
@@ -16,34 +20,55 @@ CAUTION = Notice(
 )
 
 
-class Equilibrium(Solver):
-    score = staticmethod(regressions.score_equilibrium)
+class Equilibrium(Regression):
+    wording = "equilibrium (effort-averaging) estimator"
+    why_no_aicc = "the equilibrium estimator has no likelihood"
+    idle = ("b1_k", "k", "fmsy", "r", "q")
+    discrete_by_default = False
     has_likelihood = False  # neighbouring averages share their data
     has_trajectory = False
 
-    def prepare(self) -> set[str]:
+    def check(self) -> None:
+        super().check()
+        for key, _, parameter in given_parameters(self.assessment):
+            if parameter.prior:
+                problem = "the equilibrium estimator has no likelihood for a prior to join."
+                raise Fault(f"{problem} Remove the prior, or choose another estimator.", (*key, "prior"))
+
+    def counted(self, seen: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
+        return seen[self.assessment.fit.averaging_years - 1 :], "observations once effort is averaged"
+
+    def score(self) -> Score:
+        from aspicpy.kernels.objectives.regressions import score_equilibrium
+
+        return score_equilibrium
+
+    def prepare(self, layout: Layout) -> set[str]:
         """Average the whole fishery's effort over k years, with weights k, k - 1, ..., 1."""
-        j, span = int(np.argmax(self.counts)), self.assessment.fit.averaging_years
-        cells, catch = self.problem.cells[j], self.problem.years["catch"][:-1]
+        j, span = indexed(layout), self.assessment.fit.averaging_years
+        cells, catch = layout.problem.cells[j], layout.problem.years["catch"][:-1]
         effort = np.where(catch == 0.0, 0.0, catch / cells["observed"])
         weights = np.arange(span, 0, -1.0)
         cells["effort"] = np.nan
         if span <= len(effort):
             cells["effort"][span - 1 :] = np.convolve(effort, weights / weights.sum(), "valid")
         cells["weight"][np.isnan(cells["effort"])] = 0.0
-        self.counts[j] = self.problem.settings["observations"] = np.count_nonzero(cells["weight"])
-        if self.counts[j] <= self.parameter_count:
+        layout.counts[j] = layout.problem.settings["observations"] = np.count_nonzero(cells["weight"])
+        if layout.counts[j] <= layout.parameter_count:
             raise self.assessment.error(
-                f"only {self.counts[j]:.0f} years have an index and {span} years of effort behind them, too few for "
-                f"{self.parameter_count} parameters. Lower fit.averaging_years, or fill the gaps in the index."
+                f"only {layout.counts[j]:.0f} years have an index and {span} years of effort behind them, too few for "
+                f"{layout.parameter_count} parameters. Lower fit.averaging_years, or fill the gaps in the index."
             )
-        self.problem.settings["typical_square"] = arrays.mean_square(self.problem.cells, self.cell_weights)
-        self.problem.settings["scale"], self.problem.settings["discrete"] = at.FMSY, False
-        self.problem.series["fishery"][j] = True
+        layout.problem.settings["typical_square"] = arrays.mean_square(layout.problem.cells, layout.cell_weights)
+        layout.problem.settings["scale"], layout.problem.settings["discrete"] = at.FMSY, False
+        layout.problem.series["fishery"][j] = True
         return set()
 
-    def notices(self, point: Array) -> list[Notice]:
+    def notices(self, layout: Layout, point: Array) -> list[Notice]:
         return [CAUTION]
 
-    def error_scale(self, point: Array) -> tuple[bool, Array]:
-        return False, self.cell_weights
+    def error_scale(self, layout: Layout, point: Array) -> tuple[bool, Array]:
+        return False, layout.cell_weights
+
+
+ESTIMATOR = Equilibrium

@@ -2,28 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 
 from aspicpy.estimators import assembly
 from aspicpy.estimators.parameters import Slot, fishing_effort, slots
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import lay_out
 from aspicpy.estimators.search.optima import Found, refit, search
+from aspicpy.estimators.search.optimizer import describe, run
 from aspicpy.kernels import problem as at
-from aspicpy.model.assessment import Array, Assessment, Estimator
+from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, FreedEffort
-
-#: Each estimator's class, in the module of its name. Only the one in use is imported, and so compiled.
-ESTIMATORS: dict[Estimator, str] = {
-    "observation": "ObservationError",
-    "process": "ProcessError",
-    "equilibrium": "Equilibrium",
-    "total_error": "TotalError",
-    "kalman": "Kalman",
-    "state_space": "StateSpace",
-}
 
 _MOST_REWEIGHTINGS = 200
 _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
@@ -46,8 +37,8 @@ def _fit_shapes(assessment: Assessment) -> Fit:
     logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
     table = _from_logistic(table, logistic, logistic_found.points[0])
     if shape.grid is None:
-        solver, found = _optimize(assessment, table, notices)
-        return assembly.with_shape_test(assembly.assemble(solver, found, notices), logistic, logistic_found)
+        layout, found = _optimize(assessment, table, notices)
+        return assembly.with_shape_test(assembly.assemble(layout, found, notices), logistic, logistic_found)
 
     low, high, step = shape.grid
     shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
@@ -57,12 +48,12 @@ def _fit_shapes(assessment: Assessment) -> Fit:
         message = f"The best shape, phi = {shapes[best]:.3g}, is at the end of its grid. Widen parameters.phi.grid."
         notices.append(Notice("grid_end", message))
     result = assembly.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
-    result = replace(result, shape_grid=tuple(assembly.optimum(solver, found, 0) for solver, found in fits))
+    result = replace(result, shape_grid=tuple(assembly.optimum(layout, found, 0) for layout, found in fits))
     return assembly.with_shape_test(result, logistic, logistic_found)
 
 
-def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Solver, Array]:
-    """A solver as the fit left it (its bounds, weights, grid and any shape chosen from a grid), and its optima."""
+def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Layout, Array]:
+    """A layout as the fit left it (its bounds, weights, grid and any shape chosen from a grid), and its optima."""
     fitted = {parameter.name: parameter for parameter in result.parameters}
     table = [
         replace(slot, start=given.start, bounds=given.bounds) if (given := fitted.get(slot.name)) else slot
@@ -70,15 +61,9 @@ def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Solver, Array]:
     ]
     if result.shape_grid:
         table = _fixed(table, "phi", result.estimates.phi)
-    solver = _solver(result.assessment, table, np.array([s.series_weight for s in result.series]), pulled)
-    solver.grid_points = result.statistics.grid_points
-    return solver, solver.run(np.array([optimum.point for optimum in result.optima]))
-
-
-def _solver(assessment: Assessment, table: Sequence[Slot], weights: Array, pulled: Sequence[str] = ()) -> Solver:
-    name = assessment.fit.estimator
-    kind: type[Solver] = getattr(import_module(f"aspicpy.estimators.{name}"), ESTIMATORS[name])
-    return kind(assessment, table, weights, pulled)
+    layout = lay_out(result.assessment, table, np.array([s.series_weight for s in result.series]), pulled)
+    layout.grid_points = result.statistics.grid_points
+    return layout, run(layout, np.array([optimum.point for optimum in result.optima]))
 
 
 def _fixed(table: Sequence[Slot], name: str, value: float) -> list[Slot]:
@@ -86,7 +71,7 @@ def _fixed(table: Sequence[Slot], name: str, value: float) -> list[Slot]:
     return [replace(slot, **held) if slot.name == name else slot for slot in table]  # type: ignore[arg-type]
 
 
-def _from_logistic(table: Sequence[Slot], logistic: Solver, point: Array) -> list[Slot]:
+def _from_logistic(table: Sequence[Slot], logistic: Layout, point: Array) -> list[Slot]:
     """As in ASPIC, other shapes start from the logistic fit, about which `fit.bounds_factor` bounds MSY and K."""
     factor, sound = logistic.assessment.fit.bounds_factor, not logistic.bound_names(point)
     spans = {"msy": factor, "k": factor * _K_FACTOR} if factor else {}
@@ -100,26 +85,26 @@ def _from_logistic(table: Sequence[Slot], logistic: Solver, point: Array) -> lis
     return changed
 
 
-def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notice]) -> tuple[Solver, Found]:
-    solver = _solver(assessment, table, np.array([series.weight for series in assessment.series]))
-    found = search(solver)
+def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notice]) -> tuple[Layout, Found]:
+    layout = lay_out(assessment, table, np.array([series.weight for series in assessment.series]))
+    found = search(layout)
     if not assessment.fit.reweight:
-        return solver, found
+        return layout, found
     point = found.points[0]
     for _ in range(_MOST_REWEIGHTINGS):
-        solver.describe(point)
+        describe(layout, point)
         squares = np.divide(
-            solver.problem.series["loss"], solver.weights, where=solver.weights > 0, out=0 * solver.weights
+            layout.problem.series["loss"], layout.weights, where=layout.weights > 0, out=0 * layout.weights
         )
-        used = (solver.weights > 0) & (solver.counts > 0)
-        wanted = np.divide(solver.counts - 2.0, squares + 1e-300, where=used, out=np.zeros_like(squares))
-        last, solver = solver.weights, _solver(assessment, table, wanted / wanted.max())
-        point = refit(solver, point)[0]
-        if np.allclose(solver.weights[used], last[used], rtol=1e-6, atol=0.0):
+        used = (layout.weights > 0) & (layout.counts > 0)
+        wanted = np.divide(layout.counts - 2.0, squares + 1e-300, where=used, out=np.zeros_like(squares))
+        last, layout = layout.weights, lay_out(assessment, table, wanted / wanted.max())
+        point = refit(layout, point)[0]
+        if np.allclose(layout.weights[used], last[used], rtol=1e-6, atol=0.0):
             break
     else:
         notices.append(Notice("not_converged", "The series weights never settled. Set fit.reweight to false."))
-    return solver, search(solver, point[None])
+    return layout, search(layout, point[None])
 
 
 def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
@@ -132,9 +117,9 @@ def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
         for t in np.flatnonzero((effort > 0) & (result.series[j].weight > 0)):
             gap = replace(series, index=None, effort=np.where(np.arange(len(effort)) == t, np.nan, effort))
             freed = replace(assessment, series=(*assessment.series[:j], gap, *assessment.series[j + 1 :]))
-            solver = _solver(freed, [known.get(slot.name, slot) for slot in slots(freed)], resumed.weights)
-            point, year = refit(solver, solver.start)[0], int(assessment.years[t])
-            recorded, estimated = float(effort[t]), float(point[solver.names[f"effort.{j}.{year}"]])
-            suspect = not point[at.CONVERGED] or bool(solver.bound_names(point))
+            layout = lay_out(freed, [known.get(slot.name, slot) for slot in slots(freed)], resumed.weights)
+            point, year = refit(layout, layout.start)[0], int(assessment.years[t])
+            recorded, estimated = float(effort[t]), float(point[layout.names[f"effort.{j}.{year}"]])
+            suspect = not point[at.CONVERGED] or bool(layout.bound_names(point))
             msy, objective = map(float, point[[at.MSY, at.OBJECTIVE]])
             yield FreedEffort(series.name, year, recorded, estimated, estimated / recorded - 1, msy, objective, suspect)

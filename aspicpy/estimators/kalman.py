@@ -2,23 +2,34 @@
 
 from dataclasses import replace
 
-from aspicpy.estimators.observation import ObservationError
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import Score, lay_out
 from aspicpy.estimators.search.optima import search
 from aspicpy.estimators.two_errors import TwoErrors
-from aspicpy.kernels.objectives import kalman
 from aspicpy.model.assessment import Array
 
 
 class Kalman(TwoErrors):
-    score = staticmethod(kalman.score_kalman)
+    wording = "extended Kalman filter"
+    losses = ("log", "likelihood")
+    estimates_sigmas = True
 
-    def own_starts(self) -> Array:
+    def score(self) -> Score:
+        from aspicpy.kernels.objectives.kalman import score_kalman
+
+        return score_kalman
+
+    def own_starts(self, layout: Layout) -> Array:
         """The optima without process error. The likelihood peaks there, too sharply to be found from elsewhere."""
-        sigma = next((slot for slot in self.free if slot.name == "sigma_process"), None)
+        sigma = next((slot for slot in layout.free if slot.name == "sigma_process"), None)
         if sigma is None:
-            return super().own_starts()
+            return super().own_starts(layout)
         least = replace(sigma, start=sigma.bounds[0], estimated=False)
-        slots = [least if slot is sigma else slot for slot in self.slots]
-        assessment = replace(self.assessment, fit=replace(self.assessment.fit, loss="likelihood"))
-        exact = ObservationError(assessment, slots, self.weights)
-        return search(exact.hold(self.problem.cells["observed"])).points[:3]
+        slots = [least if slot is sigma else slot for slot in layout.slots]
+        settings = replace(self.assessment.fit, estimator="observation", loss="likelihood")
+        model = replace(self.assessment.model, time="discrete" if self.discrete else "continuous")
+        exact = lay_out(replace(self.assessment, model=model, fit=settings), slots, layout.weights)
+        return search(exact.hold(layout.problem.cells["observed"])).points[:3]
+
+
+ESTIMATOR = Kalman

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
+from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
 
-#: Stands in for a standard deviation of zero, which has no logarithm. Reaching it is a limit, not a fault.
-SMALLEST_SIGMA = 1e-4
 #: Discrete-time dynamics oscillate without end at r = 2, which is Fmsy = 1 for the logistic.
 LARGEST_DISCRETE_R = 1.98
 #: Default bounds on q and on a missing effort are this many times either side of their starts.
@@ -120,7 +120,7 @@ def _slot(name: str, given: Parameter, start: float, low: float, high: float, lo
 
 
 def _stock_slots(assessment: Assessment) -> list[Slot]:
-    given, estimator = assessment.parameter, assessment.fit.estimator
+    given, estimator = assessment.parameter, estimator_of(assessment)
     catch = typical_catch(assessment)
     b1_k = _slot("b1_k", given("b1_k"), 0.9, 0.001, 100.0)
     msy = _slot("msy", given("msy"), catch, catch / 200.0, catch * 100.0)
@@ -133,21 +133,21 @@ def _stock_slots(assessment: Assessment) -> list[Slot]:
     phi = _slot("phi", shape, 0.5, 0.05, 0.95, logged=False)
 
     name = scale_parameter(assessment)
-    largest_r = LARGEST_DISCRETE_R if assessment.discrete else 10.0
+    largest_r = LARGEST_DISCRETE_R if estimator.discrete else 10.0
     largest_fmsy = largest_r / (1.0 if assessment.model.shape != "logistic" and phi.bounds[0] < 0.5 else 2.0)
     defaults = {
         "k": (10.0 * msy.start, catch / 5.0, catch * 5000.0),
-        "fmsy": (0.2, 0.001, largest_fmsy if assessment.discrete else 5.0),
+        "fmsy": (0.2, 0.001, largest_fmsy if estimator.discrete else 5.0),
         "r": (0.4, 0.002, largest_r),
     }
     scale = _slot(name, given(name), *defaults[name])
 
     sigma = Slot("sigma_process")
-    if estimator in ("kalman", "state_space"):
+    if estimator.estimates_sigmas:
         sigma = _slot("sigma_process", given("sigma_process"), 0.1, SMALLEST_SIGMA, 2.0)
-    if estimator in ("process", "equilibrium"):
+    if "b1_k" in estimator.idle:
         b1_k = Slot("b1_k")
-    if estimator == "equilibrium":  # without dynamics only Fmsy/q shows in the data, so Fmsy is a nominal 1
+    if not estimator.has_trajectory:  # without dynamics only Fmsy/q shows in the data, so Fmsy is a nominal 1
         scale = Slot("fmsy", 1.0, (1.0, 1.0))
     return [b1_k, msy, scale, phi, sigma]
 
@@ -157,7 +157,7 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
     if math.isnan(start):
         return Slot(f"q.{j}")
     given = series.q if series.biomass is None else Parameter(fixed=1.0)
-    if assessment.fit.estimator == "equilibrium":  # its q is 1/(effort at MSY), not the one that the user means
+    if "q" in estimator_of(assessment).idle:  # its q is 1/(effort at MSY), not the one that the user means
         given = Parameter()
     return _slot(f"q.{j}", given, start, start / WIDE, start * WIDE)
 
@@ -165,7 +165,12 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
 def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
     name, settings = f"sigma_observation.{j}", assessment.fit
     known = series.cv is not None and not settings.extra_variance and series.sigma == Parameter()
-    if not assessment.fit.has_variances or known or series.weight == 0 or not assessment.annual_weights(series).any():
+    if (
+        not estimator_of(assessment).has_variances
+        or known
+        or series.weight == 0
+        or not assessment.annual_weights(series).any()
+    ):
         return Slot(name)
     return _slot(name, series.sigma, 0.2, SMALLEST_SIGMA, 100.0)
 

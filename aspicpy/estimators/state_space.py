@@ -1,10 +1,13 @@
 """The numerically integrated state-space estimator (NISS; Punt 2003)."""
 
-from aspicpy.estimators.kalman import Kalman
+from dataclasses import replace
+
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import Score, lay_out
 from aspicpy.estimators.search.optima import DESCENT_STEPS, search
+from aspicpy.estimators.search.optimizer import run
 from aspicpy.estimators.two_errors import TwoErrors
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.objectives import grid
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 
@@ -14,35 +17,46 @@ SETTLED = 0.005
 
 
 class StateSpace(TwoErrors):
-    score = staticmethod(grid.score)
+    wording = "state-space estimator"
+    losses = ("log", "likelihood")
+    estimates_sigmas = True
     costly = True
 
-    def prepare(self) -> set[str]:
-        self.grid_points, self.unsettled = FEWEST_POINTS, 0.0
-        return super().prepare()
+    def score(self) -> Score:
+        from aspicpy.kernels.objectives.grid import score
 
-    def own_starts(self) -> Array:
+        return score
+
+    def prepare(self, layout: Layout) -> set[str]:
+        layout.grid_points = FEWEST_POINTS
+        return super().prepare(layout)
+
+    def own_starts(self, layout: Layout) -> Array:
         """The Kalman filter's optima, which are cheap to find and lie close to these."""
-        kalman = Kalman(self.assessment, self.slots, self.weights)
-        return search(kalman.hold(self.problem.cells["observed"])).points[:3]
+        assessment = replace(self.assessment, fit=replace(self.assessment.fit, estimator="kalman"))
+        kalman = lay_out(assessment, layout.slots, layout.weights)
+        return search(kalman.hold(layout.problem.cells["observed"])).points[:3]
 
-    def refine(self, points: Array) -> Array:
+    def refine(self, layout: Layout, points: Array) -> Array:
         while True:
-            self.grid_points *= 2
-            self.unsettled = abs(self.run(points[0])[0, at.SCORE] - points[0, at.SCORE])
-            if self.unsettled < SETTLED or self.grid_points > MOST_POINTS or points[0, at.SCORE] >= at.INFEASIBLE:
-                self.grid_points //= 2
+            layout.grid_points *= 2
+            layout.grid_error = abs(run(layout, points[0])[0, at.SCORE] - points[0, at.SCORE])
+            if layout.grid_error < SETTLED or layout.grid_points > MOST_POINTS or points[0, at.SCORE] >= at.INFEASIBLE:
+                layout.grid_points //= 2
                 return points
             restarts = points[:, at.RESTARTS]
-            points = self.run(points, DESCENT_STEPS, at.IF_NEEDED)
+            points = run(layout, points, DESCENT_STEPS, at.IF_NEEDED)
             points[:, at.RESTARTS] = restarts
 
-    def notices(self, point: Array) -> list[Notice]:
-        notices = super().notices(point)
-        if SETTLED <= self.unsettled < at.INFEASIBLE:
+    def notices(self, layout: Layout, point: Array) -> list[Notice]:
+        notices = super().notices(layout, point)
+        if SETTLED <= layout.grid_error < at.INFEASIBLE:
             message = (
-                f"The log likelihood still moves by {self.unsettled:.2g} when its grid of {self.grid_points} points is "
-                "doubled. Compare this fit with fit.estimator: kalman."
+                f"The log likelihood still moves by {layout.grid_error:.2g} when its grid of {layout.grid_points} "
+                "points is doubled. Compare this fit with fit.estimator: kalman."
             )
-            notices.append(Notice("not_converged" if self.unsettled > 0.1 else "grid_unsettled", message))
+            notices.append(Notice("not_converged" if layout.grid_error > 0.1 else "grid_unsettled", message))
         return notices
+
+
+ESTIMATOR = StateSpace

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aspicpy.estimators.checks import check
-from aspicpy.estimators.definition import FEWEST_FOR_REWEIGHTING
+from aspicpy.estimators.checks import FEWEST_FOR_REWEIGHTING, check
 from aspicpy.model.assessment import Assessment, Catchability, Series
 from aspicpy.model.checks.data import ANNUAL
 from aspicpy.model.errors import Notice

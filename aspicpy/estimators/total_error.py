@@ -1,16 +1,33 @@
 """Total error (Punt 2003): each year's process deviation is a parameter."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import Score
 from aspicpy.estimators.two_errors import TwoErrors
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.dynamics.stocks import Stocks
-from aspicpy.kernels.objectives import kalman
 from aspicpy.model.assessment import Array
+
+if TYPE_CHECKING:
+    from aspicpy.kernels.dynamics.stocks import Stocks
 
 
 class TotalError(TwoErrors):
-    score = staticmethod(kalman.score_total_error)
+    wording = "total-error estimator"
+    why_no_aicc = "total error has a parameter for every year"
+    sums_deviations = True
 
-    def first_biomass(self, point: Array, stocks: Stocks, generator: np.random.Generator, count: int) -> Array:
+    def score(self) -> Score:
+        from aspicpy.kernels.objectives.kalman import score_total_error
+
+        return score_total_error
+
+    def first_biomass(
+        self, layout: Layout, point: Array, stocks: "Stocks", generator: np.random.Generator, count: int
+    ) -> Array:
         return np.full(count, point[at.B1])
+
+
+ESTIMATOR = TotalError

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import objective_of
+from aspicpy.estimators.search.optimizer import run, standard_errors
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
@@ -20,31 +22,35 @@ _MOST_RIVALS = 2  # warned of, those that disagree on status first; `optima` lis
 
 
 def judge(
-    solver: Solver, optima: Sequence[Optimum], trajectory: Trajectory | None, notices: Sequence[Notice]
+    layout: Layout, optima: Sequence[Optimum], trajectory: Trajectory | None, notices: Sequence[Notice]
 ) -> Status:
     best = optima[0]
     point = np.array(best.point)
-    found = [*_untaken(solver, trajectory)]
+    found = [*_untaken(layout, trajectory)]
     if not found:
-        found += [*_unconverged(point), *_knife_edge(solver, point)]
-    found += [_bound(solver, point, name) for name in best.at_bound]
+        found += [*_unconverged(point), *_knife_edge(layout, point)]
+    found += [_bound(layout, point, name) for name in best.at_bound]
     if not found:
-        found += _vague(solver, point)
-    found += [*solver.notices(point), *sorted(_rivals(optima), key=lambda notice: notice.code)[:_MOST_RIVALS], *notices]
+        found += _vague(layout, point)
+    found += [
+        *objective_of(layout).notices(layout, point),
+        *sorted(_rivals(optima), key=lambda notice: notice.code)[:_MOST_RIVALS],
+        *notices,
+    ]
     return Status(True, False, best.at_bound, ()).with_warnings(*found)
 
 
-def _untaken(solver: Solver, trajectory: Trajectory | None) -> Iterator[Notice]:
-    if trajectory is None or solver.assessment.fit.condition_on != "yield":
+def _untaken(layout: Layout, trajectory: Trajectory | None) -> Iterator[Notice]:
+    if trajectory is None or layout.assessment.fit.condition_on != "yield":
         return
-    short = np.flatnonzero(trajectory.catch[:-1] < solver.assessment.total_catch * (1.0 - 1e-9))
+    short = np.flatnonzero(trajectory.catch[:-1] < layout.assessment.total_catch * (1.0 - 1e-9))
     if len(short):
         yield Notice(
             "catch_not_taken",
             f"The fitted stock cannot yield the catch of {trajectory.year[short[0]]}, even at max_f = "
-            f"{solver.assessment.fit.max_f:g}. Check the units of the catch, and free or widen MSY and K.",
+            f"{layout.assessment.fit.max_f:g}. Check the units of the catch, and free or widen MSY and K.",
         )
-        if not solver.has_process_error or solver.run(solver.problem.values)[0, at.UNTAKEN] > 0:
+        if not layout.estimator.has_process_error or run(layout, layout.problem.values)[0, at.UNTAKEN] > 0:
             yield Notice("not_converged", "No parameters within the bounds give a stock that survives.")
 
 
@@ -55,11 +61,11 @@ def _unconverged(point: Array) -> Iterator[Notice]:
         yield Notice("not_converged", "The search did not settle on one best value. Fix a parameter or add a prior.")
 
 
-def _knife_edge(solver: Solver, point: Array) -> Iterator[Notice]:
+def _knife_edge(layout: Layout, point: Array) -> Iterator[Notice]:
     smaller = np.tile(point, (2, 1))
     smaller[0, [at.K, at.FMSY, at.R]] *= (1.0 - KNIFE_EDGE) ** np.array([1.0, -1.0, -1.0])
     smaller[1, [at.MSY, at.FMSY, at.R]] *= 1.0 - KNIFE_EDGE
-    if (solver.run(smaller)[:, at.UNTAKEN] > 0).any():
+    if (run(layout, smaller)[:, at.UNTAKEN] > 0).any():
         yield Notice(
             "knife_edge",
             f"This fit is on a knife edge: with {KNIFE_EDGE:.1%} less K or MSY the stock collapses. Its estimates "
@@ -67,18 +73,18 @@ def _knife_edge(solver: Solver, point: Array) -> Iterator[Notice]:
         )
 
 
-def _bound(solver: Solver, point: Array, name: str) -> Notice:
-    if not solver.has_trajectory and name.startswith("q."):
+def _bound(layout: Layout, point: Array, name: str) -> Notice:
+    if not layout.estimator.has_trajectory and name.startswith("q."):
         return Notice("at_bound", "The index does not fall with effort, so effort at MSY is at its bound.")
     return Notice(
         "at_bound",
-        f"{name} is at its bound, {point[solver.names[name]]:.4g}, so the bound and not the data set the results. "
+        f"{name} is at its bound, {point[layout.names[name]]:.4g}, so the bound and not the data set the results. "
         "Widen it; if the estimate follows, fix the parameter or give it a prior.",
     )
 
 
-def _vague(solver: Solver, point: Array) -> Iterator[Notice]:
-    errors = solver.standard_errors(point)
+def _vague(layout: Layout, point: Array) -> Iterator[Notice]:
+    errors = standard_errors(layout, point)
     if unknown := [name for name, error in errors.items() if error > UNKNOWN]:
         yield Notice(
             "not_identified",

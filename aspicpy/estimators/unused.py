@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspicpy.estimators.definition import REGRESSIONS
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import Assessment, Series
-from aspicpy.model.checks.fault import dotted, listed, shown, spans
 from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import dotted, listed, shown, spans
 
 #: CVs above this are far more likely percentages than fractions.
 LARGEST_LIKELY_CV = 3.0
@@ -22,21 +22,20 @@ def notices(assessment: Assessment) -> tuple[Notice, ...]:
 
 
 def _unused(assessment: Assessment) -> Iterator[str]:
-    settings = assessment.fit
-    idle = {"process": ("b1_k",), "equilibrium": ("b1_k", "k", "fmsy", "r", "q")}.get(settings.estimator, ())
-    if keys := [dotted(key) for key, _, _ in given_parameters(assessment) if key[-1] in idle]:
+    settings, estimator = assessment.fit, estimator_of(assessment)
+    if keys := [dotted(key) for key, _, _ in given_parameters(assessment) if key[-1] in estimator.idle]:
         yield f"The {settings.estimator} estimator has no use for {listed(keys)}."
     with_cv = [shown(series.name) for series in assessment.series if series.cv is not None]
-    if with_cv and not settings.has_variances:
+    if with_cv and not estimator.has_variances:
         users = "`fit.loss: likelihood` and the kalman and state_space estimators"
         yield f"The CVs of {listed(with_cv)} are not used: only {users} use them."
     if settings.effort_jackknife and settings.condition_on != "effort":
         yield "fit.effort_jackknife is not used, since this fit is not conditioned on effort."
-    if settings.extra_variance and not (with_cv and settings.has_variances):
+    if settings.extra_variance and not (with_cv and estimator.has_variances):
         yield "fit.extra_variance is not used, since this fit uses no CVs."
-    if settings.estimator in REGRESSIONS and any(series.weight != 1 for series in assessment.series):
+    if not estimator.weighs_series and any(series.weight != 1 for series in assessment.series):
         yield f"Series weights are not used: the {settings.estimator} estimator fits one series."
-    elif settings.has_variances and len({series.weight for series in assessment.series} - {0}) > 1:
+    elif estimator.has_variances and len({series.weight for series in assessment.series} - {0}) > 1:
         sigmas = [slot for slot in slots(assessment) if slot.name.startswith("sigma_observation") and slot.used]
         if not with_cv and all(slot.estimated for slot in sigmas):
             yield "Series weights other than 0 are not used, since each series' sigma is estimated."

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aspicpy.model.assessment import Source
-from aspicpy.model.checks.fault import at, shown
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import at, shown
 from aspicpy.model.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

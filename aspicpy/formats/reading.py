@@ -13,7 +13,7 @@ from aspicpy.formats.control.yaml_file import parse_yaml
 from aspicpy.formats.files import decode, error, read_bytes, source_of
 from aspicpy.formats.tables.workbook import is_workbook
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.checks.fault import shown
+from aspicpy.model.faults import shown
 
 
 def read(path: Path, overrides: Overrides = ()) -> Assessment:

@@ -23,7 +23,7 @@ Years = NDArray[np.int64]
 
 Shape = Literal["logistic", "fox", "generalized"]
 Time = Literal["continuous", "discrete"]
-Estimator = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
+EstimatorName = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
 Loss = Literal["log", "absolute", "proportional", "additive", "constant_cv", "likelihood"]
 PriorKind = Literal["normal", "lognormal", "uniform", "beta", "triangular"]
 
@@ -45,9 +45,6 @@ PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process")
 #: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
 DERIVED_WITH_PRIORS = ("n", "bmsy", "depletion", "b_bmsy", "f_fmsy")
 
-#: Estimators that allow for both process and observation error.
-TWO_ERROR_ESTIMATORS = ("total_error", "kalman", "state_space")
-
 
 @dataclass(frozen=True)
 class Prior:
@@ -57,7 +54,7 @@ class Prior:
 
 @dataclass(frozen=True)
 class Parameter:
-    """What the user said about one parameter. Whatever is None comes from the data: see `model.parameters`."""
+    """What the user said about one parameter. Whatever is None comes from the data: see `estimators.parameters`."""
 
     start: float | None = None
     bounds: tuple[float, float] | None = None
@@ -112,14 +109,14 @@ class Series:
 @dataclass(frozen=True)
 class Model:
     shape: Shape = "logistic"
-    time: Time | None = None  # None leaves it to the estimator: see `Assessment.discrete`
+    time: Time | None = None  # None leaves it to the estimator: see `Estimator.discrete`
     msy_covariates: tuple[str, ...] = ()
     k_covariates: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class FitSettings:
-    estimator: Estimator = "observation"
+    estimator: EstimatorName = "observation"
     condition_on: Literal["yield", "effort"] = "yield"
     loss: Loss = "log"
     b1_penalty: float = 1.0
@@ -134,11 +131,6 @@ class FitSettings:
     extra_variance: bool = False  # estimate a variance on top of the given CVs
     averaging_years: int = 3  # for the equilibrium estimator
     sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator
-
-    @property
-    def has_variances(self) -> bool:
-        """Whether each series has a variance of its own in the likelihood, given as CVs or estimated."""
-        return self.estimator in ("kalman", "state_space") or self.loss == "likelihood"
 
 
 @dataclass(frozen=True)
@@ -196,20 +188,6 @@ class Assessment:
     def error(self, message: str) -> InputError:
         """An error about this assessment as a whole, led by its file's name."""
         return InputError(f"{self.source.name}: {message}")
-
-    def require_trajectory(self, purpose: str) -> None:
-        if self.fit.estimator == "equilibrium":
-            raise self.error(
-                f"the equilibrium estimator gives no biomass by year, so there is nothing to {purpose}. "
-                "Set fit.estimator to `observation`, or to another estimator."
-            )
-
-    @property
-    def discrete(self) -> bool:
-        """Whether time is discrete. Unless the user says, it is for every estimator with process error."""
-        if self.model.time is None:
-            return self.fit.estimator not in ("observation", "equilibrium")
-        return self.model.time == "discrete"
 
     @property
     def priors(self) -> dict[str, Prior]:

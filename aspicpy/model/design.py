@@ -14,8 +14,8 @@ from aspicpy.model.assessment import (
     Time,
     measured,
 )
-from aspicpy.model.checks.fault import at
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import at
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
 #: One number for every year, a number for each year, or values in some years for a smooth curve to join.

@@ -2,8 +2,6 @@
 
 import math
 
-from aspicpy.model.assessment import Assessment
-
 #: The standard normal quantile of a 95% interval.
 Z_95 = 1.959963984540054
 
@@ -13,13 +11,6 @@ def aicc(negative_log_likelihood: float, observations: int, parameters: int) -> 
     if spare <= 0:
         return math.nan
     return 2.0 * (negative_log_likelihood + parameters + parameters * (parameters + 1) / spare)
-
-
-def is_least_squares(assessment: Assessment) -> bool:
-    """Whether the objective is a sum of independent squares with no prior added, as an F test needs."""
-    settings = assessment.fit
-    squares = settings.estimator in ("observation", "process") and settings.loss in ("log", "proportional", "additive")
-    return squares and not settings.reweight and not assessment.priors
 
 
 def f_test(simple: float, complex_: float, degrees_of_freedom: tuple[int, int]) -> tuple[float, float]:

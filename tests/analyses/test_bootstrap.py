@@ -28,9 +28,9 @@ def test_intervals_agree_with_aspics():
 
 def quick_and_full(name, count):
     """Optima for resampled data, by the bootstrap's refit and by the full search."""
-    solver, optima = resume(fit(read(ASPIC / f"{name}.inp")))
-    observed = Residuals(solver, optima[0], 1.07, BootstrapSettings()).draw(np.random.default_rng(0), count)
-    return refit_data(solver, optima, observed), np.array([search(solver.hold(data)).points[0] for data in observed])
+    layout, optima = resume(fit(read(ASPIC / f"{name}.inp")))
+    observed = Residuals(layout, optima[0], 1.07, BootstrapSettings()).draw(np.random.default_rng(0), count)
+    return refit_data(layout, optima, observed), np.array([search(layout.hold(data)).points[0] for data in observed])
 
 
 @pytest.mark.parametrize(
@@ -84,9 +84,9 @@ def test_limits_follow_their_definitions():
 
 def drawn(resampling, **settings):
     """For each draw and cell, which of the pooled, weighted residuals it received."""
-    solver, optima = resume(fit(read(ASPIC / "fleets_annual_weights.inp")))
-    residuals = Residuals(solver, optima[0], 1.1, BootstrapSettings(resampling=resampling, **settings))
-    cells, roots = solver.problem.cells, np.sqrt(solver.cell_weights)
+    layout, optima = resume(fit(read(ASPIC / "fleets_annual_weights.inp")))
+    residuals = Residuals(layout, optima[0], 1.1, BootstrapSettings(resampling=resampling, **settings))
+    cells, roots = layout.problem.cells, np.sqrt(layout.cell_weights)
     pool = (1.1 * roots * np.log(cells["observed"] / cells["predicted"])).ravel()
     received = roots * np.log(residuals.draw(np.random.default_rng(0), 20) / cells["predicted"])
     distances = np.abs(received[..., None] - pool)

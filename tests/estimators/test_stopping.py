@@ -9,7 +9,7 @@ from stocks import SAMPLES
 
 from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.search import layout as solver
+from aspicpy.estimators.search import optimizer
 from aspicpy.formats import read
 from aspicpy.parallel.threads import thread_map
 
@@ -40,7 +40,7 @@ def test_a_search_on_another_thread_ends_when_its_caller_is_interrupted():
 def test_one_point_a_call_gives_the_same_trials(monkeypatch, estimator):
     assessment = read(SAMPLES / "hake.yaml", {"fit.estimator": estimator, "bootstrap.trials": 60})
     whole = bootstrap(fit(assessment))
-    monkeypatch.setattr(solver, "_CELLS_A_CALL", 1)
+    monkeypatch.setattr(optimizer, "_CELLS_A_CALL", 1)
     pieces = bootstrap(fit(assessment))
     np.testing.assert_equal(dict(pieces.values), dict(whole.values))
     np.testing.assert_equal(pieces.stocks.biomass, whole.stocks.biomass)

@@ -10,8 +10,10 @@ import numpy as np
 from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import resume
 from aspicpy.estimators.assembly import quantities
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import objective_of
 from aspicpy.estimators.search.optima import refit_data
+from aspicpy.estimators.search.optimizer import describe, run
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
@@ -27,7 +29,7 @@ MANY_REPLACED = 0.1
 # Attempts share a random stream in blocks of a fixed size, so that no result depends on the number of threads.
 _BLOCK, _COSTLY_BLOCK = 125, 10
 
-Draw = Callable[[Solver, np.random.Generator, int], Array]
+Draw = Callable[[Layout, np.random.Generator, int], Array]
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,19 @@ class _Block:
 def bootstrap(fit: Fit, jobs: int | None = None, progress: Progress | None = None) -> Bootstrap:
     """Run `fit.assessment.bootstrap.trials` trials on `jobs` threads. The result depends on the seed alone."""
     settings, whole = fit.assessment.bootstrap, fit.statistics
-    solver, optima = resume(fit)
-    points = np.empty((settings.trials, len(solver.start)))
-    paths = np.empty((settings.trials, 2, len(solver.problem.years)))
-    points[0] = solver.describe(optima[0], paths=paths[:1])
+    layout, optima = resume(fit)
+    points = np.empty((settings.trials, len(layout.start)))
+    paths = np.empty((settings.trials, 2, len(layout.problem.years)))
+    points[0] = describe(layout, optima[0], paths=paths[:1])
     inflation = (
         1.0
-        if solver.has_process_error
+        if layout.estimator.has_process_error
         else math.sqrt(whole.observations / max(1, whole.observations - whole.parameters))
     )
 
     kept, causes = 1, Counter[str]()
     if points[0, at.SCORE] < at.INFEASIBLE and settings.trials > 1:
-        for block in _blocks(solver, optima, _drawer(solver, points[0], inflation), jobs):
+        for block in _blocks(layout, optima, _drawer(layout, points[0], inflation), jobs):
             good = [row for row, cause in enumerate(block.causes) if not cause][: settings.trials - kept]
             points[kept : kept + len(good)], paths[kept : kept + len(good)] = block.points[good], block.paths[good]
             kept += len(good)
@@ -61,59 +63,59 @@ def bootstrap(fit: Fit, jobs: int | None = None, progress: Progress | None = Non
                 progress(kept, settings.trials)
             if kept == settings.trials:
                 break
-    return _summarize(fit, solver, points[:kept], paths[:kept], causes, inflation)
+    return _summarize(fit, layout, points[:kept], paths[:kept], causes, inflation)
 
 
-def _drawer(solver: Solver, point: Array, inflation: float) -> Draw:
-    if solver.has_process_error:
-        return lambda own, generator, count: own.simulate(point, generator, count)
-    residuals = Residuals(solver, point, inflation, solver.assessment.bootstrap)
+def _drawer(layout: Layout, point: Array, inflation: float) -> Draw:
+    if layout.estimator.has_process_error:
+        return lambda own, generator, count: objective_of(own).simulate(own, point, generator, count)
+    residuals = Residuals(layout, point, inflation, layout.assessment.bootstrap)
     return lambda _, generator, count: residuals.draw(generator, count)
 
 
-def _blocks(solver: Solver, optima: Array, draw: Draw, jobs: int | None) -> Iterator[_Block]:
+def _blocks(layout: Layout, optima: Array, draw: Draw, jobs: int | None) -> Iterator[_Block]:
     """Blocks of attempts, in order, until enough have succeeded or the attempts run out."""
-    trials = solver.assessment.bootstrap.trials
-    size = min(_COSTLY_BLOCK if solver.costly else _BLOCK, max(10, trials // 8))
+    trials = layout.assessment.bootstrap.trials
+    size = min(_COSTLY_BLOCK if objective_of(layout).costly else _BLOCK, max(10, trials // 8))
     wanted, done, most = trials - 1, 0, math.ceil(ATTEMPTS_A_TRIAL * trials / size)
     while wanted > 0 and done < most:
         numbers = range(done, min(most, done + math.ceil(wanted / size)))
-        for block in thread_map(lambda number: _attempt(solver.copy(), optima, draw, number, size), numbers, jobs):
+        for block in thread_map(lambda number: _attempt(layout.copy(), optima, draw, number, size), numbers, jobs):
             wanted -= block.causes.count("")
             yield block
         done = numbers.stop
 
 
-def _attempt(solver: Solver, optima: Array, draw: Draw, number: int, size: int) -> _Block:
-    generator = np.random.default_rng([abs(solver.assessment.seed), number])
-    observed = draw(solver, generator, size)
+def _attempt(layout: Layout, optima: Array, draw: Draw, number: int, size: int) -> _Block:
+    generator = np.random.default_rng([abs(layout.assessment.seed), number])
+    observed = draw(layout, generator, size)
     alive = ~np.isnan(observed).all(axis=(1, 2))
-    points, paths = np.tile(optima[0], (size, 1)), np.empty((size, 2, len(solver.problem.years)))
-    points[alive] = refit_data(solver, optima, observed[alive])
-    if solver.has_process_error:
+    points, paths = np.tile(optima[0], (size, 1)), np.empty((size, 2, len(layout.problem.years)))
+    points[alive] = refit_data(layout, optima, observed[alive])
+    if layout.estimator.has_process_error:
         # A simulated stock has a history of its own. What is wanted is the real stock under this trial's parameters,
         # so its path is drawn from what the real data allow. A trial's sigma often falls to zero, with which the path
         # could not follow those data at all, so the fit's own sigmas serve where they are larger.
-        sigmas = [position for name, position in solver.names.items() if name.startswith("sigma")]
+        sigmas = [position for name, position in layout.names.items() if name.startswith("sigma")]
         real = points.copy()
         real[:, sigmas] = np.maximum(points[:, sigmas], optima[0, sigmas])
-        real = solver.describe(real, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
+        real = describe(layout, real, shocks=generator.standard_normal(paths[:, 0].shape), paths=paths)
         points[:, at.STATUS], alive = real[:, at.STATUS], alive & (real[:, at.SCORE] < at.INFEASIBLE)
     else:
-        points = solver.run(points, observed=observed, paths=paths)
+        points = run(layout, points, observed=observed, paths=paths)
     converged = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < at.INFEASIBLE)
     causes = np.where(converged, "", "no_convergence").astype(object)
-    for name, pressed in reversed(solver.at_bound(points).items()):
+    for name, pressed in reversed(layout.at_bound(points).items()):
         causes[pressed] = name
     causes[~alive] = "extinct"
     return _Block(points, paths, list(causes))
 
 
 def _summarize(
-    fit: Fit, solver: Solver, points: Array, paths: Array, causes: Counter[str], inflation: float
+    fit: Fit, layout: Layout, points: Array, paths: Array, causes: Counter[str], inflation: float
 ) -> Bootstrap:
     settings = fit.assessment.bootstrap
-    values = _values(solver, points)
+    values = _values(layout, points)
     table = np.column_stack(list(values.values()))
     if len(points) < 2:  # the fit alone is no interval
         table = np.vstack([table, table * np.nan]) * np.nan
@@ -128,14 +130,14 @@ def _summarize(
     estimates = np.array([column[0] for column in values.values()])
     columns = (sample.quantile(0.5), (table - estimates).mean(axis=0), (table - estimates).std(axis=0, ddof=1))
     spreads = np.column_stack([estimates, *columns, quartile(0.75) - quartile(0.25)]).tolist()
-    stocks = _stocks(fit, points, paths) if solver.has_trajectory else None
+    stocks = _stocks(fit, points, paths) if layout.estimator.has_trajectory else None
     return Bootstrap(
         fit=fit,
         status=fit.status.with_warnings(*_notices(fit, len(points), causes)),
         trials=len(points),
         replaced=causes.total(),
         replaced_by_cause=dict(causes.most_common()),
-        method="parametric" if solver.has_process_error else settings.resampling,
+        method="parametric" if layout.estimator.has_process_error else settings.resampling,
         inflation=inflation,
         interval_kind=settings.intervals,
         **kinds,
@@ -147,9 +149,9 @@ def _summarize(
     )
 
 
-def _values(solver: Solver, points: Array) -> dict[str, Array]:
-    values = {name: column for name, column in quantities(solver, points).items() if not np.isnan(column[0])}
-    first, *others = [j for j in range(len(solver.weights)) if f"q.{j}" in values] or [0]
+def _values(layout: Layout, points: Array) -> dict[str, Array]:
+    values = {name: column for name, column in quantities(layout, points).items() if not np.isnan(column[0])}
+    first, *others = [j for j in range(len(layout.weights)) if f"q.{j}" in values] or [0]
     return values | {f"q_ratio.{j}": values[f"q.{j}"] / values[f"q.{first}"] for j in others}
 
 

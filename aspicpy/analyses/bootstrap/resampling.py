@@ -5,18 +5,20 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.estimators.search.layout import Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import objective_of
+from aspicpy.estimators.search.optimizer import describe
 from aspicpy.model.assessment import Array, BootstrapSettings
 
 
 class Residuals:
     """A fit's residuals, brought to one variance and inflated for the parameters that were fitted to them."""
 
-    def __init__(self, solver: Solver, point: Array, inflation: float, settings: BootstrapSettings) -> None:
-        solver.describe(point)
-        cells = solver.problem.cells
+    def __init__(self, layout: Layout, point: Array, inflation: float, settings: BootstrapSettings) -> None:
+        describe(layout, point)
+        cells = layout.problem.cells
         self.settings, self.real = settings, cells["observed"].copy()
-        self.multiplies, weights = solver.error_scale(point)
+        self.multiplies, weights = objective_of(layout).error_scale(layout, point)
         self.used = weights > 0
         self.fitted, self.roots = cells["predicted"][self.used], np.sqrt(weights[self.used])
         observed = self.real[self.used]

@@ -6,6 +6,7 @@ import numpy as np
 
 from aspicpy.analyses.fit.details import describe_prior, quantity_label
 from aspicpy.analyses.fit.summary import describe_model
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import Slot, slots
 from aspicpy.model.assessment import Assessment, Series
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
@@ -25,7 +26,8 @@ def check_result(assessment: Assessment) -> dict[str, Any]:
 
 def check_summary(assessment: Assessment) -> Document:
     settings = assessment.fit
-    method = f"{'Discrete' if assessment.discrete else 'Continuous'} time, conditioned on {settings.condition_on}"
+    time = "Discrete" if estimator_of(assessment).discrete else "Continuous"
+    method = f"{time} time, conditioned on {settings.condition_on}"
     series = Table(
         ["Series", "Contents", "Observations", "First", "Last", "Total catch", "Weight"],
         [_series_row(assessment, series) for series in assessment.series],

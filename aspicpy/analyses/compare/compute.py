@@ -7,9 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from aspicpy.analyses.compare.result import Comparison, FTest, Run
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit, Status
-from aspicpy.model.likelihood import aicc, f_test, is_least_squares
+from aspicpy.model.likelihood import aicc, f_test
 
 Observation = tuple[int, float, float]  # year, value and weight
 
@@ -32,9 +33,9 @@ def compare(fits: Mapping[str, Fit]) -> Comparison:
 
 def _unfit_for_aicc(fit: Fit) -> str:
     settings = fit.assessment.fit
+    if reason := estimator_of(fit.assessment).why_no_aicc:
+        return reason
     reasons = {
-        "the equilibrium estimator has no likelihood": settings.estimator == "equilibrium",
-        "total error has a parameter for every year": settings.estimator == "total_error",
         "its priors are part of its objective": bool(fit.priors),
         "its weights were estimated by reweighting": settings.reweight,
         "it did not converge": not fit.status.converged,
@@ -56,10 +57,9 @@ def _observations(fit: Fit) -> list[list[Observation]]:
 
 
 def _is_lognormal(fit: Fit) -> bool:
-    return fit.assessment.fit.has_variances or (fit.assessment.fit.estimator, fit.assessment.fit.loss) == (
-        "observation",
-        "log",
-    )
+    estimator = estimator_of(fit.assessment)
+    logs = estimator.sums_squares and estimator.has_observation_error and fit.assessment.fit.loss == "log"
+    return estimator.has_variances or logs
 
 
 def _basis(fit: Fit) -> dict[str, Hashable]:
@@ -79,7 +79,7 @@ def _basis(fit: Fit) -> dict[str, Hashable]:
 def _full_aicc(fit: Fit) -> float:
     """With the constants and the variance that least squares on logs leaves out."""
     whole = fit.statistics
-    if fit.assessment.fit.has_variances:
+    if estimator_of(fit.assessment).has_variances:
         return whole.aicc
     weights = np.concatenate([series.weight[series.weight > 0] for series in fit.series])
     constant = 0.5 * (len(weights) * (1.0 + math.log(2.0 * math.pi)) - float(np.log(weights).sum()))
@@ -96,7 +96,7 @@ def _run(name: str, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
     else:
         members = [fits[other] for other in groups[number]]
         weightings = {tuple(sorted(row for rows in _observations(member) for row in rows)) for member in members}
-        mixed = len(weightings) > 1 or any(member.assessment.fit.has_variances for member in members)
+        mixed = len(weightings) > 1 or any(estimator_of(member.assessment).has_variances for member in members)
         scores = np.array([_full_aicc(member) if mixed else member.statistics.aicc for member in members])
         own = float(scores[groups[number].index(name)])
         delta = own - float(np.nanmin(scores))
@@ -135,7 +135,7 @@ def _f_test(pair: tuple[str, str], fits: Mapping[str, Fit]) -> FTest:
     simple, complex_ = (fits[name] for name in names)
     whole = complex_.statistics
     reason = ""
-    if not (is_least_squares(simple.assessment) and is_least_squares(complex_.assessment)):
+    if not (estimator_of(simple.assessment).is_least_squares and estimator_of(complex_.assessment).is_least_squares):
         reason = "an F test needs two least-squares fits"
     elif not _is_nested(simple, complex_):
         reason = "neither model is a special case of the other"
@@ -152,7 +152,7 @@ def _is_nested(simple: Fit, complex_: Fit) -> bool:
     """Whether `complex_` only frees parameters of `simple`, adds coefficients, or splits its series to give more q."""
     if simple.statistics.parameters == complex_.statistics.parameters:
         return False
-    if simple.assessment.discrete != complex_.assessment.discrete:
+    if estimator_of(simple.assessment).discrete != estimator_of(complex_.assessment).discrete:
         return False
     wholes, parts = [set(rows) for rows in _observations(simple)], _observations(complex_)
     owners = {}

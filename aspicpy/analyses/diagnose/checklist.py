@@ -7,7 +7,7 @@ import numpy as np
 
 from aspicpy.analyses.diagnose.result import Check, ResidualTests, Restart, Retrospective
 from aspicpy.estimators.trust import RIVAL
-from aspicpy.model.checks.fault import listed
+from aspicpy.model.faults import listed
 from aspicpy.model.fit import SUSPECT, Fit
 from aspicpy.model.intervals import Sample
 from aspicpy.model.trials import Bootstrap

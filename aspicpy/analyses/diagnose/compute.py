@@ -13,9 +13,10 @@ from aspicpy.analyses.diagnose.checklist import checklist
 from aspicpy.analyses.diagnose.hindcast import hindcast
 from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
 from aspicpy.analyses.diagnose.result import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks.fault import spans
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import spans
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.parallel.threads import Progress, thread_map
@@ -72,7 +73,7 @@ def diagnose(
 
 
 def check_diagnosable(assessment: Assessment, peels: int) -> None:
-    assessment.require_trajectory("diagnose")
+    estimator_of(assessment).require_trajectory("diagnose")
     if not 0 <= peels < (count := len(assessment.years)):
         raise assessment.error(f"{peels} peels were asked of {count} years of data. Give from 0 to {count - 1}.")
 

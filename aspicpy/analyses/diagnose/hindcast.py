@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aspicpy.analyses.diagnose.result import Hindcast, Peel
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import Effect
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array, Assessment
@@ -43,11 +44,12 @@ def _next_indices(peel: Fit, whole: Assessment) -> Array:
             total += found.coefficients.get(Effect(target, "covariate", name).name, 0.0) * (values[t] - base)
         return math.exp(total)
 
-    by_harvest = assessment.fit.condition_on == "effort" and assessment.discrete
-    at_start = [assessment.fit.estimator == "process" or (by_harvest and s.is_fishery) for s in assessment.series]
+    estimator = estimator_of(assessment)
+    by_harvest = assessment.fit.condition_on == "effort" and estimator.discrete
+    at_start = [not estimator.has_observation_error or (by_harvest and s.is_fishery) for s in assessment.series]
     timings = [0.0 if start else series.timing for start, series in zip(at_start, assessment.series, strict=True)]
     k, fmsy = found.k * factor("k"), found.fmsy * factor("msy") / factor("k")
-    stock = Stocks(k, fmsy, found.n, assessment.discrete, assessment.fit.max_f)
+    stock = Stocks(k, fmsy, found.n, estimator.discrete, assessment.fit.max_f)
     seen = stock.take(peel.trajectory.biomass[-1], whole.total_catch[t], timings).seen[:, 0]
 
     predicted = np.full(len(seen), np.nan)

@@ -10,8 +10,8 @@ from aspicpy import estimators
 from aspicpy.analyses.diagnose.result import LeftOut, Peel, Refit, Restart
 from aspicpy.estimators import subsets
 from aspicpy.model.assessment import PARAMETERS, Assessment
-from aspicpy.model.checks.fault import Fault
 from aspicpy.model.errors import InputError
+from aspicpy.model.faults import Fault
 from aspicpy.model.fit import SUSPECT, Fit
 
 COMPARED = ("msy", "b_bmsy", "f_fmsy")

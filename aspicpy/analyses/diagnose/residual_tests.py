@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 from aspicpy.analyses.diagnose.result import Correlation, ResidualTests
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Fit
 
@@ -43,10 +44,10 @@ def residual_tests(fit: Fit, j: int) -> ResidualTests:
 def _standardized(fit: Fit, j: int) -> Array:
     """The residuals that the loss takes to be alike from year to year."""
     assessment, series, given = fit.assessment, fit.series[j], fit.assessment.series[j]
-    loss = "additive" if assessment.fit.estimator == "process" else assessment.fit.loss
+    loss = assessment.fit.loss if estimator_of(assessment).has_observation_error else "additive"
     divisors = {"additive": np.ones(1), "proportional": series.observed, "constant_cv": series.predicted}
     residuals = (series.observed - series.predicted) / divisors[loss] if loss in divisors else series.residual
-    if assessment.fit.has_variances and given.cv is not None:
+    if estimator_of(assessment).has_variances and given.cv is not None:
         residuals = residuals / np.sqrt(np.log1p(given.cv**2) + np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2)
     return np.asarray(residuals * np.sqrt(assessment.annual_weights(given)))
 

@@ -14,9 +14,9 @@ from aspicpy.analyses.simulate.histories import BLOCK, assessment_of, draw
 from aspicpy.analyses.update import walters_filter
 from aspicpy.model.assessment import Array, Source
 from aspicpy.model.checks.design import check_management
-from aspicpy.model.checks.fault import listed
 from aspicpy.model.design import Design, Management
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import listed
 from aspicpy.model.fit import Fit
 from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.parallel.processes import executor

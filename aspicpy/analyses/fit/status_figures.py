@@ -11,6 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Fit, Trajectory
@@ -89,7 +90,7 @@ def _production(fit: Fit, path: Trajectory) -> Figure:
     growth = Stocks(found.k, found.fmsy, found.n, discrete=True).fish(biomass, 0.0).end - biomass
     axes.plot(biomass, growth, color=BLUE, lw=1.8, label="Production")
     axes.plot([found.bmsy, found.bmsy, 0], [0, found.msy, found.msy], "--", color=GREY, lw=0.8, label="MSY and Bmsy")
-    level = (path.biomass if assessment.discrete else path.mean_biomass)[:-1]
+    level = (path.biomass if estimator_of(assessment).discrete else path.mean_biomass)[:-1]
     axes.plot(level, path.catch[:-1], "o-", color=INK, lw=0.6, ms=2.5, label="Catch")
     _mark_ends(axes, level, path.catch[:-1], path)
     axes.set(xlabel=with_units("Biomass", assessment.units), ylabel=with_units("Production or catch", assessment.units))

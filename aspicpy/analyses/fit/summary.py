@@ -3,6 +3,7 @@
 import math
 from dataclasses import fields
 
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.reference import stock_status
@@ -14,14 +15,6 @@ SHAPES = {
     "fox": "Fox exponential-yield",
     "generalized": "generalized (Pella-Tomlinson)",
 }
-ESTIMATORS = {
-    "observation": "observation-error estimator",
-    "process": "process-error estimator",
-    "equilibrium": "equilibrium (effort-averaging) estimator",
-    "total_error": "total-error estimator",
-    "kalman": "extended Kalman filter",
-    "state_space": "state-space estimator",
-}
 #: The fields of `Estimates` that hold one number.
 SCALARS = tuple(field.name for field in fields(Estimates) if field.type is float)
 #: The quantities whose intervals a batch's summary table gives.
@@ -31,16 +24,9 @@ HEADLINE_QUANTITIES = ("msy", "k", "bmsy", "fmsy", "b_bmsy", "f_fmsy")
 def describe_model(assessment: Assessment) -> str:
     shape, years, count = SHAPES[assessment.model.shape], assessment.years, len(assessment.series)
     return (
-        f"{shape[0].upper()}{shape[1:]} model, {ESTIMATORS[assessment.fit.estimator]}; "
+        f"{shape[0].upper()}{shape[1:]} model, {estimator_of(assessment).wording}; "
         f"{years[0]}-{years[-1]}, {count} series."
     )
-
-
-def interval_caveat(assessment: Assessment) -> str:
-    """To follow a sentence about intervals. The filters have their own warning, when a sigma goes to zero."""
-    if assessment.fit.estimator != "observation":
-        return ""
-    return " The intervals assume no process error, and are too narrow if the stock has any."
 
 
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
@@ -91,7 +77,9 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
     if bootstrap:
         kind = bootstrap.interval_kind.replace("_", "-")
         trials = f"{bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)"
-        notes.append(Paragraph(f"{kind.capitalize()} intervals from {trials}.{interval_caveat(assessment)}"))
+        notes.append(
+            Paragraph(f"{kind.capitalize()} intervals from {trials}.{estimator_of(assessment).interval_caveat}")
+        )
     status = headline(fit, bootstrap.status if bootstrap else None)
     return Document(assessment.title, [Section("", [status, table, *notes])])
 

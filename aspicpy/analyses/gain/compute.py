@@ -11,8 +11,8 @@ from aspicpy.analyses.gain.result import Gain, GainTable, Regression
 from aspicpy.analyses.update import walters_filter
 from aspicpy.estimators.subsets import peel
 from aspicpy.model.assessment import Array, Assessment, measured
-from aspicpy.model.checks.fault import at, spans
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import at, spans
 from aspicpy.model.fit import Fit, Status
 from aspicpy.parallel.threads import Progress, thread_map
 

@@ -12,8 +12,8 @@ from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.assessment import Assessment, Source
-from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import listed, shown
 
 GAIN_COLUMNS = ("updated", "predicted", "direct")
 

@@ -51,18 +51,18 @@ def profile(
 
 def _full_name(fit: Fit, given: str) -> str:
     """`q` and `effort_msy` stand for `q.0` and the like when only one series has one."""
-    solver, optima = resume(fit)
-    if not solver.has_likelihood:
+    layout, optima = resume(fit)
+    if not layout.estimator.has_likelihood:
         raise fit.assessment.error(
             f"the {fit.assessment.fit.estimator} estimator has no likelihood to profile. Use a bootstrap."
         )
     if optima[0, at.SCORE] >= at.INFEASIBLE:
         raise fit.assessment.error(f"there is no fit to profile. {fit.status.warnings[0].message}")
-    estimated = {slot.name for slot in solver.slots if slot.estimated}
-    fixed = {slot.name for slot in solver.slots} - estimated | (set() if "phi" in estimated else {"n"})
+    estimated = {slot.name for slot in layout.slots if slot.estimated}
+    fixed = {slot.name for slot in layout.slots} - estimated | (set() if "phi" in estimated else {"n"})
     known = [
         name
-        for name, value in quantities(solver, optima[0]).items()
+        for name, value in quantities(layout, optima[0]).items()
         if not math.isnan(value) and name not in fixed and (name in estimated or not name.startswith("sigma"))
     ]
     matches = [name for name in known if given.lower() in (name.lower(), name.rpartition(".")[0])]
@@ -76,11 +76,11 @@ def _full_name(fit: Fit, given: str) -> str:
 
 
 def _walkers(fit: Fit, names: Sequence[str]) -> tuple[list[Walker], Array]:
-    solver, optima = resume(fit, names)
-    units = {slot.name: slot.bounds[1] / 5.0 for slot in solver.slots if slot.bounds[0] < 0}  # these may be negative
+    layout, optima = resume(fit, names)
+    units = {slot.name: slot.bounds[1] / 5.0 for slot in layout.slots if slot.bounds[0] < 0}  # these may be negative
     units["equilibrium_yield"] = fit.estimates.msy
     best, stride = fit.statistics.negative_log_likelihood, 0.3 if len(names) == 1 else 0.45
-    return [Walker(solver, i, best, units.get(name), stride) for i, name in enumerate(names)], optima
+    return [Walker(layout, i, best, units.get(name), stride) for i, name in enumerate(names)], optima
 
 
 def _ridges(walker: Walker, optima: Array, until: float) -> list[list[Array]]:
@@ -90,7 +90,7 @@ def _ridges(walker: Walker, optima: Array, until: float) -> list[list[Array]]:
     while starts and len(ridges) < _MOST_RIDGES:
         start = starts.pop(0)
         ridges.append([*walker.walk(start, -1, until)[:0:-1], *walker.walk(start, 1, until)])
-        if not starts and walker.solver.assessment.fit.search == "global":
+        if not starts and walker.layout.assessment.fit.search == "global":
             outer = sorted((point for ridge in ridges for point in ridge), key=walker.position)
             step = (walker.position(outer[-1]) - walker.position(outer[0])) / 20.0
             found = [walker.other_ridge(end, step) for end in (outer[0], outer[-1]) if walker.rise(end) > until]
@@ -122,7 +122,7 @@ def _one_way(
         intervals[level] = (low, high)
     values, curve = np.array([walker.value(p) for p in points]), np.array([walker.rise(p) for p in points])
     notices += _notices(name, intervals, curve, max(rises.values()))
-    if walker.solver.has_process_error and walker.solver.pulled[0] in at.VALUES[at.STATUS]:
+    if walker.layout.estimator.has_process_error and walker.layout.pulled[0] in at.VALUES[at.STATUS]:
         message = f"The profile of {name} leaves out the doubt that process error adds to the stock's path"
         notices.append(Notice("path_held", f"{message}, so its interval is too narrow. Use a bootstrap."))
     sides = {level: (math.isnan(low), math.isnan(high)) for level, (low, high) in intervals.items()}
@@ -133,10 +133,10 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
     """The last value along `points` whose rise is at most `rise`. NaN if a bound, not the data, ends the interval."""
     last = max(i for i, point in enumerate(points) if walker.rise(point) <= rise)
     inside = points[last]
-    own = _SIZE | {walker.solver.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
+    own = _SIZE | {walker.layout.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
     if last == len(points) - 1:  # the walk ended first: at a bound, far away, or where the stock collapses
         far = abs(walker.position(inside) - walker.position(points[0])) >= FARTHEST
-        if far or walker.solver.bound_names(inside) or name.startswith("sigma"):
+        if far or walker.layout.bound_names(inside) or name.startswith("sigma"):
             return math.nan
         message = f"No fit was found beyond {name} = {walker.value(inside):.4g}, as where the stock would collapse."
         notices.append(Notice("limit_at_edge", f"{message} That, and not the likelihood, ends the interval."))
@@ -150,7 +150,7 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
         if math.isinf(walker.rise(point)) or (attempt and abs(walker.distance(point) - wanted) < 0.003):
             break
         inside, outside = (point, outside) if walker.distance(point) <= wanted else (inside, point)
-    bound = set(walker.solver.bound_names(point))
+    bound = set(walker.layout.bound_names(point))
     if bound & own:
         return math.nan
     if bound:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from aspicpy.analyses.fit.details import quantity_label
-from aspicpy.analyses.fit.summary import describe_model, headline, interval_caveat
+from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.analyses.profile.result import Profiles, Region
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result
 from aspicpy.render.output import Output, document_output
@@ -42,7 +43,7 @@ def interval_table(found: Profiles, labels: dict[str, str]) -> Table:
         rows.append([labels[name], profile.estimate, *(Numeral("open") if is_open else end for end, is_open in sides)])
     columns = ["Quantity", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
     caption = "Intervals from the likelihood. On an open side, the data set no limit within the bounds."
-    return Table(columns, rows, caption + interval_caveat(found.fit.assessment), "profile_intervals")
+    return Table(columns, rows, caption + estimator_of(found.fit.assessment).interval_caveat, "profile_intervals")
 
 
 def _extent(region: Region) -> Table:

@@ -8,8 +8,9 @@ B/Bmsy as well as parameters, under every estimator.
 import math
 from dataclasses import dataclass
 
-from aspicpy.estimators.search.layout import SLACK, Solver
+from aspicpy.estimators.search.layout import SLACK, Layout
 from aspicpy.estimators.search.optima import refit, search
+from aspicpy.estimators.search.optimizer import run
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 
@@ -20,16 +21,16 @@ _MOST_STEPS = 120
 
 @dataclass(frozen=True)
 class Walker:
-    """Walks along the `which`-th of the solver's pulled quantities. Positions are its logarithm, or it over `unit`."""
+    """Walks along the `which`-th of the layout's pulled quantities. Positions are its logarithm, or it over `unit`."""
 
-    solver: Solver
+    layout: Layout
     which: int
     best: float  # the fit's negative log likelihood
     unit: float | None = None
     stride: float = 0.3  # standard errors a step
 
     def value(self, point: Array) -> float:
-        return float(point[self.solver.names[self.solver.pulled[self.which]]])
+        return float(point[self.layout.names[self.layout.pulled[self.which]]])
 
     def position(self, point: Array) -> float:
         return math.log(self.value(point)) if self.unit is None else self.value(point) / self.unit
@@ -45,14 +46,14 @@ class Walker:
         return math.sqrt(2.0 * max(0.0, self.rise(point)))
 
     def aim(self, position: float, spread: float) -> None:
-        self.solver.pull(self.which, self.value_at(position), spread * (self.unit or 1.0), self.unit is None)
+        self.layout.pull(self.which, self.value_at(position), spread * (self.unit or 1.0), self.unit is None)
 
     def release(self) -> None:
-        self.solver.pull(self.which, 0.0, SLACK, False)
+        self.layout.pull(self.which, 0.0, SLACK, False)
 
     def move(self, point: Array, position: float, step: float) -> Array:
         self.aim(position, max(step, 1e-5) / 10.0)
-        return refit(self.solver, point)[0]  # type: ignore[no-any-return]
+        return refit(self.layout, point)[0]  # type: ignore[no-any-return]
 
     def walk(self, start: Array, way: int, until: float) -> list[Array]:
         """Points from `start` outward, up to the first whose rise passes `until`, or as far as the bounds allow."""
@@ -75,5 +76,5 @@ class Walker:
     def other_ridge(self, last: Array, step: float) -> Array | None:
         """A clearly better point at the same position, if a full search finds one."""
         self.aim(self.position(last), max(step, 1e-5) / 30.0)
-        here, found = self.solver.run(last)[0], search(self.solver, last[None]).points[0]
+        here, found = run(self.layout, last)[0], search(self.layout, last[None]).points[0]
         return found if found[at.SCORE] < here[at.SCORE] - 0.1 else None

@@ -10,10 +10,11 @@ import numpy as np
 
 from aspicpy.analyses.project.result import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
 from aspicpy.analyses.project.scenario_runs import Futures, Year
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Bootstrap
@@ -49,14 +50,16 @@ def constant_catch(catch: float) -> Scenario:
 def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) -> Projection:
     """Project each trial with its own parameters. `settings` are by default those of the assessment."""
     fit, assessment = bootstrap.fit, bootstrap.fit.assessment
-    assessment.require_trajectory("project")
+    estimator_of(assessment).require_trajectory("project")
     settings = settings or assessment.projection
     check_ranges(replace(assessment, projection=settings))
     if bootstrap.stocks is None or not can_project(bootstrap):
         raise assessment.error("the fit failed, so there is no stock to project. Run `fit`, and follow its warnings.")
     if settings.process_error is None:
         settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
-    futures = Futures(bootstrap.stocks, settings, assessment.discrete, assessment.fit.max_f, assessment.seed)
+    futures = Futures(
+        bootstrap.stocks, settings, estimator_of(assessment).discrete, assessment.fit.max_f, assessment.seed
+    )
     status = bootstrap.status.with_warnings(*_assumptions(bootstrap))
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
     return replace(advise(futures, assessment.bootstrap.levels, "percentile", status), fit=fit)

@@ -9,9 +9,9 @@ from aspicpy.analyses.simulate.histories import Histories, assessment_of
 from aspicpy.analyses.simulate.operating_model import OperatingModel, operating_model
 from aspicpy.estimators.checks import check
 from aspicpy.model.checks.design import REPLICATES, check_stock
-from aspicpy.model.checks.fault import Fault, dotted
 from aspicpy.model.design import Cell, Design, Stock, method_of
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault, dotted
 from aspicpy.model.fit import SUSPECT, Fit, Status
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.update.walters_filter import belief, observation_sigma
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Array, measured
-from aspicpy.model.checks.fault import Fault
 from aspicpy.model.design import Index, Stock
+from aspicpy.model.faults import Fault
 from aspicpy.model.fit import Fit
 
 
@@ -30,7 +31,7 @@ def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:
         fmsy=found.fmsy,
         phi=found.phi,
         b1_k=found.b1_k,
-        time="discrete" if assessment.discrete else "continuous",
+        time="discrete" if estimator_of(assessment).discrete else "continuous",
         max_f=assessment.fit.max_f,
         catch=tuple(catch.tolist()),
         process_error=float(np.nan_to_num(found.sigma_process)),
@@ -60,7 +61,7 @@ def _index(fit: Fit, j: int) -> Index:
         name=series.name,
         q=tuple(fit.series[j].catchability.tolist()) if by_year else fit.estimates.q[j],
         sigma=observation_sigma(fit, j),
-        timing="start" if fit.assessment.fit.estimator == "process" else series.timing,
+        timing=series.timing if estimator_of(fit.assessment).has_observation_error else "start",
         hyperstability=power,
         absolute=series.biomass is not None,
     )

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, fraction
 from aspicpy.model.assessment import Array, Assessment, Series
-from aspicpy.model.checks.fault import Fault
 from aspicpy.model.design import Assumed, Method, Quantity
+from aspicpy.model.faults import Fault
 
 #: How many histories a replicate tries at each round. A stock that needs more than these is refused.
 ROUNDS = (1, 3, 12, *(48,) * 200)

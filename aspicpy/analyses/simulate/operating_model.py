@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from aspicpy.analyses.simulate.from_fit import stock_of
 from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
 from aspicpy.model.assessment import TIMINGS, Array, FitSettings, Years
-from aspicpy.model.checks.fault import Fault, Key, shown
 from aspicpy.model.design import DRIVERS, ByYear, Index, Stock, Timing
+from aspicpy.model.faults import Fault, Key, shown
 from aspicpy.model.fit import Fit
 from aspicpy.model.limits import MAX_YEARS
 

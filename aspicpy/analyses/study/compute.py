@@ -19,9 +19,9 @@ from aspicpy.analyses.study.result import CellResult, Study
 from aspicpy.analyses.study.scores import compare, score
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.design import MAX_DATA_SETS
-from aspicpy.model.checks.fault import Fault, at, dotted
 from aspicpy.model.design import Design, Method, Quantity, describe
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import Fault, at, dotted
 from aspicpy.model.fit import SUSPECT
 from aspicpy.parallel.processes import executor
 from aspicpy.parallel.threads import Progress

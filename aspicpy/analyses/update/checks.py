@@ -2,8 +2,8 @@
 
 from aspicpy.analyses.update.result import DelayDifference, Interim
 from aspicpy.model.checks.design import GAIN, SIGMA, check_values
-from aspicpy.model.checks.fault import Fault, listed
 from aspicpy.model.checks.settings import NOT_NEGATIVE, POSITIVE, Range
+from aspicpy.model.faults import Fault, listed
 from aspicpy.model.limits import MAX_YEARS
 
 _INTERIM = {"catch": NOT_NEGATIVE, "biomass": POSITIVE, "biomass_cv": SIGMA, "gain": GAIN, "process_error": SIGMA}

@@ -12,8 +12,8 @@ from aspicpy.analyses.update import walters_filter
 from aspicpy.analyses.update.checks import check_interim
 from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
 from aspicpy.model.assessment import Array, Source, measured
-from aspicpy.model.checks.fault import Fault
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import Z_95
 

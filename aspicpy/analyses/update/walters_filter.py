@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from aspicpy.estimators.parameters import SMALLEST_SIGMA
-from aspicpy.model.assessment import TWO_ERROR_ESTIMATORS, Array, Assessment
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.fit import Fit
+from aspicpy.model.limits import SMALLEST_SIGMA
 
 if TYPE_CHECKING:
     from aspicpy.kernels.dynamics.stocks import Stocks
@@ -47,16 +48,18 @@ def pooled(values: Array, weights: Array) -> Array:
 def observation_sigma(fit: Fit, j: int) -> float:
     """The standard deviation of a series' log observation error, in a typical year."""
     assessment, series = fit.assessment, fit.assessment.series[j]
-    if assessment.fit.estimator == "process":
+    if not estimator_of(assessment).has_observation_error:
         return 0.0
-    if assessment.fit.estimator not in TWO_ERROR_ESTIMATORS:
+    if not estimator_of(assessment).has_process_error:
         return math.sqrt(np.nanmean(fit.series[j].residual ** 2))
-    given = np.nanmean(np.log1p(series.cv**2)) if series.cv is not None and assessment.fit.has_variances else 0.0
+    given = (
+        np.nanmean(np.log1p(series.cv**2)) if series.cv is not None and estimator_of(assessment).has_variances else 0.0
+    )
     return math.sqrt(np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2 + given)
 
 
 def require_dynamics(assessment: Assessment) -> None:
-    assessment.require_trajectory("filter")
+    estimator_of(assessment).require_trajectory("filter")
     if assessment.covariates:
         raise assessment.error("the filter cannot predict covariates. Remove them from the model and the series.")
 
@@ -69,10 +72,10 @@ def belief(fit: Fit, series: Sequence[int]) -> Belief:
     assert fit.trajectory is not None
     known = [q[np.isfinite(q)] for q in (fit.series[j].catchability for j in series)]
     return Belief(
-        Stocks(found.k, found.fmsy, found.n, assessment.discrete, assessment.fit.max_f),
+        Stocks(found.k, found.fmsy, found.n, estimator_of(assessment).discrete, assessment.fit.max_f),
         found.bmsy,
         np.array([[q[-1] if len(q) else math.nan] for q in known]),
-        [0.0 if assessment.fit.estimator == "process" else assessment.series[j].timing for j in series],
+        [assessment.series[j].timing if estimator_of(assessment).has_observation_error else 0.0 for j in series],
         fit.trajectory.biomass[-1:],
     )
 

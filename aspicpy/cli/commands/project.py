@@ -21,8 +21,9 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
         from aspicpy import estimators
         from aspicpy.analyses.project.compute import project, with_catches
         from aspicpy.cli.batches.tasks import resample
+        from aspicpy.estimators.definition import estimator_of
 
-        assessment.require_trajectory("project")
+        estimator_of(assessment).require_trajectory("project")
         return project(resample(estimators.fit(with_catches(assessment, catches)), options))
 
     analyse(file, options.setting("bootstrap.trials", trials), work)

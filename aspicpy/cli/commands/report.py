@@ -25,8 +25,9 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
         from aspicpy.analyses.overview.sections import Overview
         from aspicpy.analyses.project.compute import with_catches
         from aspicpy.cli.batches.tasks import resample
+        from aspicpy.estimators.definition import estimator_of
 
-        assessment.require_trajectory("report on")
+        estimator_of(assessment).require_trajectory("report on")
         check_diagnosable(assessment, peels)
         bootstrap = resample(estimators.fit(with_catches(assessment, catches)), options)
         return with_advice(Overview(bootstrap, with_progress(bootstrap.fit, peels, options, bootstrap)))

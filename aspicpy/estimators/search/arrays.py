@@ -4,18 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspicpy.estimators.parameters import (
-    SMALLEST_SIGMA,
-    Effect,
-    Slot,
-    effects,
-    fishing_effort,
-    missing_efforts,
-    scale_parameter,
-)
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.parameters import Effect, Slot, effects, fishing_effort, missing_efforts, scale_parameter
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.assessment import Array, Assessment, Series
+from aspicpy.model.limits import SMALLEST_SIGMA
 
 BY_SERIES = ("q", "sigma_observation", "effort_msy")
 
@@ -38,7 +32,7 @@ def observation_counts(assessment: Assessment) -> Array:
     return counts
 
 
-def lay_out(assessment: Assessment, slots: Sequence[Slot], names: dict[str, int], weights: Array) -> Problem:
+def problem_of(assessment: Assessment, slots: Sequence[Slot], names: dict[str, int], weights: Array) -> Problem:
     """All but the free parameters, the priors and the grid, which depend on the estimator."""
     count, series_count = len(assessment.years), len(assessment.series)
     values = np.full(len(names), np.nan)
@@ -101,7 +95,7 @@ def _settings(assessment: Assessment, cells: Records, weights: Array) -> Records
     settings["observations"] = np.count_nonzero(weight)
     settings["loss"] = at.LOSSES.index(given.loss)
     settings["scale"] = at.VALUES.index(scale_parameter(assessment))
-    settings["discrete"], settings["on_effort"] = assessment.discrete, given.condition_on == "effort"
+    settings["discrete"], settings["on_effort"] = estimator_of(assessment).discrete, given.condition_on == "effort"
     settings["stationary"] = assessment.parameter("b1_k").fixed == 1.0
     settings["typical_square"] = mean_square(cells, weight) if given.loss == "additive" else 1.0
     return settings
@@ -119,7 +113,7 @@ def _fishes(assessment: Assessment, series: Series) -> bool:
 def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float, cells: Records) -> tuple[float, ...]:
     series = assessment.series[j]
     timing = at.AVERAGE if series.timing is None else series.timing
-    if _fishes(assessment, series) and assessment.discrete:
+    if _fishes(assessment, series) and estimator_of(assessment).discrete:
         timing = 0.0  # the catch is then the harvest rate times the biomass at the year's start
     count = int(np.count_nonzero(cells["weight"]))
     positions = (names[f"{name}.{j}"] for name in BY_SERIES)
@@ -132,7 +126,7 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
     for j, series in enumerate(assessment.series):
         row = cells[j]
         row["observed"], row["weight"] = assessment.observed(series), assessment.annual_weights(series)
-        if series.cv is not None and assessment.fit.has_variances:
+        if series.cv is not None and estimator_of(assessment).has_variances:
             row["variance"] = np.log1p(series.cv**2)
         if _fishes(assessment, series):
             assert series.catch is not None

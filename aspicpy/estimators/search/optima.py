@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.estimators.search.layout import NO_ROWS, Solver
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import objective_of
+from aspicpy.estimators.search.optimizer import NO_ROWS, run
 from aspicpy.estimators.search.starts import further_starts, level_starts, spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
@@ -32,113 +34,113 @@ class Found:
     from_user_start: int  # the row that the user's start led to
 
 
-def search(solver: Solver, hints: Array | None = None) -> Found:
+def search(layout: Layout, hints: Array | None = None) -> Found:
     """Descend from the user's start and from spread ones, then let the simplex finish and confirm the best.
 
     `hints` are optima of a related problem, whose values for the free parameters are tried too.
     """
-    points = user = _from_start(solver)
-    if solver.assessment.fit.search == "global" and solver.free:
-        count = max(1, solver.assessment.fit.starts // (4 if solver.costly else 1))
-        points = _finish(solver, _explore(solver, user, hints, count), max(1, count // 4))
+    points = user = _from_start(layout)
+    if layout.assessment.fit.search == "global" and layout.free:
+        count = max(1, layout.assessment.fit.starts // (4 if objective_of(layout).costly else 1))
+        points = _finish(layout, _explore(layout, user, hints, count), max(1, count // 4))
     listed = (points[:, at.CONVERGED] == 1.0) & (points[:, at.SCORE] < points[0, at.SCORE] + LISTED)
     listed[0] = True
-    points = solver.refine(np.vstack([points[listed], user]))
+    points = objective_of(layout).refine(layout, np.vstack([points[listed], user]))
     user, points = points[-1], _distinct(points)
     return Found(points, int(np.argmax(_same(points, user))))
 
 
-def _explore(solver: Solver, user: Array, hints: Array | None, count: int) -> Array:
+def _explore(layout: Layout, user: Array, hints: Array | None, count: int) -> Array:
     """The distinct optima that descents reach. A best one that is unstable or at a bound earns a second look."""
-    starts = np.vstack([solver.own_starts(), spread_starts(solver, count)])
+    starts = np.vstack([objective_of(layout).own_starts(layout), spread_starts(layout, count)])
     if hints is not None:
-        free = np.isin(np.arange(len(solver.start)), solver.problem.free["index"])
-        starts = np.vstack([starts, np.where(free, hints, solver.start)])
-    descend = partial(solver.run, descent_steps=DESCENT_STEPS, tolerance=_ROUGH)
-    if not solver.pinnable:
-        return _merge(solver, user, descend(starts))
-    points = _merge(solver, user, np.vstack([descend(starts), descend(level_starts(solver, count), from_level=True)]))
-    solver.run(points[0], descent_steps=1)
-    doubtful = solver.level_slope > _UNSTABLE or not points[0, at.CONVERGED] or solver.bound_names(points[0])
-    if doubtful or (solver.assessment.fit.loss == "absolute" and hints is None):  # which has many small optima
-        points = _merge(solver, points, descend(further_starts(solver, points[0], count), from_level=True))
+        free = np.isin(np.arange(len(layout.start)), layout.problem.free["index"])
+        starts = np.vstack([starts, np.where(free, hints, layout.start)])
+    descend = partial(run, layout, descent_steps=DESCENT_STEPS, tolerance=_ROUGH)
+    if not layout.pinnable:
+        return _merge(layout, user, descend(starts))
+    points = _merge(layout, user, np.vstack([descend(starts), descend(level_starts(layout, count), from_level=True)]))
+    run(layout, points[0], descent_steps=1)
+    doubtful = layout.level_slope > _UNSTABLE or not points[0, at.CONVERGED] or layout.bound_names(points[0])
+    if doubtful or (layout.assessment.fit.loss == "absolute" and hints is None):  # which has many small optima
+        points = _merge(layout, points, descend(further_starts(layout, points[0], count), from_level=True))
     return points
 
 
-def _merge(solver: Solver, known: Array, rough: Array) -> Array:
+def _merge(layout: Layout, known: Array, rough: Array) -> Array:
     """Add to the `known` optima those of the `rough` ones that are worth listing, made exact."""
     rough = _distinct(rough)
     rough = rough[rough[:, at.SCORE] <= known[0, at.SCORE] + LISTED]
     rough = rough[rough[:, at.SCORE] <= rough[:1, at.SCORE] + LISTED]
-    kinked = solver.assessment.fit.loss == "absolute"  # a descent then only gets near
-    return _distinct(np.vstack([known, solver.run(rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
+    kinked = layout.assessment.fit.loss == "absolute"  # a descent then only gets near
+    return _distinct(np.vstack([known, run(layout, rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
 
 
-def _finish(solver: Solver, points: Array, most: int) -> Array:
+def _finish(layout: Layout, points: Array, most: int) -> Array:
     """Let the simplex take over from the `most` hopeful descents that stalled, and then confirm the best."""
     hopeful = (points[:, at.CONVERGED] == 0.0) & (points[:, at.SCORE] <= points[0, at.SCORE] + _MAY_WIN)
     unfinished = np.flatnonzero(hopeful)[:most]
-    points[unfinished] = solver.run(points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
+    points[unfinished] = run(layout, points[unfinished], DESCENT_STEPS, at.IF_NEEDED)
     points = _distinct(points)
     for _ in range(_MOST_ROUNDS):
-        before, points[0] = points[0, at.SCORE], solver.run(points[0], DESCENT_STEPS, at.ALWAYS)
+        before, points[0] = points[0, at.SCORE], run(layout, points[0], DESCENT_STEPS, at.ALWAYS)
         if points[0, at.SCORE] > before - _ROUGH:
             break
     return points
 
 
-def _from_start(solver: Solver) -> Array:
+def _from_start(layout: Layout) -> Array:
     """The optimum that the start leads to. A default MSY that collapses the stock is first raised until it does not."""
-    start = solver.run(solver.start)
-    given = any(slot.name == "msy" and slot.start_given for slot in solver.slots)
-    if start[0, at.UNTAKEN] > 0.0 and solver.pinnable and not given:
+    start = run(layout, layout.start)
+    given = any(slot.name == "msy" and slot.start_given for slot in layout.slots)
+    if start[0, at.UNTAKEN] > 0.0 and layout.pinnable and not given:
         start[0, at.LEVEL] = _SAFE_LEVEL
-        start = solver.run(start, DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
-    point = refit(solver, start)
-    if not point[0, at.CONVERGED] and solver.level_slope < _HOPELESS:
-        point = solver.run(point, DESCENT_STEPS, at.ALWAYS)
+        start = run(layout, start, DESCENT_STEPS, tolerance=_ROUGH, from_level=True)
+    point = refit(layout, start)
+    if not point[0, at.CONVERGED] and layout.level_slope < _HOPELESS:
+        point = run(layout, point, DESCENT_STEPS, at.ALWAYS)
     return point
 
 
-def refit(solver: Solver, starts: Array, observed: Array = NO_ROWS) -> Array:
+def refit(layout: Layout, starts: Array, observed: Array = NO_ROWS) -> Array:
     """The optimum near each start, for the real data or for one row of `observed` each."""
-    simplex = at.ALWAYS if solver.assessment.fit.loss == "absolute" else at.IF_NEEDED
+    simplex = at.ALWAYS if layout.assessment.fit.loss == "absolute" else at.IF_NEEDED
     starts = np.array(starts, ndmin=2)
     # On the log scale nothing leads away from a sigma of zero, so that is tried afresh as well as kept.
-    sigmas = [solver.names[slot.name] for slot in solver.free if slot.name.startswith("sigma")]
+    sigmas = [layout.names[slot.name] for slot in layout.free if slot.name.startswith("sigma")]
     fresh = starts.copy()
     fresh[:, sigmas] = np.where(starts[:, sigmas] < _RESTART_SIGMA / 5.0, _RESTART_SIGMA, starts[:, sigmas])
     tries = [starts, fresh] if (fresh[:, sigmas] != starts[:, sigmas]).any() else [starts]
-    return _best([solver.run(points, DESCENT_STEPS, simplex, observed=observed) for points in tries])
+    return _best([run(layout, points, DESCENT_STEPS, simplex, observed=observed) for points in tries])
 
 
-def refit_data(solver: Solver, optima: Array, observed: Array) -> Array:
+def refit_data(layout: Layout, optima: Array, observed: Array) -> Array:
     """The best optimum for each row of `observed`, starting from the real data's optima."""
-    is_global = solver.assessment.fit.search == "global"
+    is_global = layout.assessment.fit.search == "global"
     rivals = optima[optima[:, at.SCORE] <= optima[0, at.SCORE] + _MAY_WIN][: 3 if is_global else 1]
     starts = [np.tile(start, (len(observed), 1)) for start in rivals]
-    if solver.assessment.fit.loss == "absolute" and is_global and len(observed):
-        points, doubtful = _refit_absolute(solver, starts, observed)
+    if layout.assessment.fit.loss == "absolute" and is_global and len(observed):
+        points, doubtful = _refit_absolute(layout, starts, observed)
     else:
-        points, doubtful = _best([refit(solver, start, observed) for start in starts]), np.zeros(len(observed), bool)
+        points, doubtful = _best([refit(layout, start, observed) for start in starts]), np.zeros(len(observed), bool)
     for row in np.flatnonzero(doubtful | (points[:, at.CONVERGED] == 0.0)):
-        points[row] = search(solver.hold(observed[row]), points[row, None]).points[0]
+        points[row] = search(layout.hold(observed[row]), points[row, None]).points[0]
     return points
 
 
-def _refit_absolute(solver: Solver, starts: list[Array], observed: Array) -> tuple[Array, NDArray[np.bool_]]:
+def _refit_absolute(layout: Layout, starts: list[Array], observed: Array) -> tuple[Array, NDArray[np.bool_]]:
     """Absolute values have small optima all along their valley, so also start from rows whose optima span it.
 
     Returns the best optima, and which rows have a close rival far off and so deserve the full search.
     """
-    descend = partial(solver.run, descent_steps=DESCENT_STEPS, tolerance=_ROUGH, observed=observed)
+    descend = partial(run, layout, descent_steps=DESCENT_STEPS, tolerance=_ROUGH, observed=observed)
     tries = [descend(start) for start in starts]
     span = tries[0][np.argsort(tries[0][:, at.FMSY])[(_SPAN * (len(observed) - 1)).astype(int)]]
     tries += [descend(np.tile(start, (len(observed), 1))) for start in span]
     best, others = _best(tries), np.array(tries)
     far = np.abs(np.log(others[..., at.K] / best[:, at.K])) > 0.1
     close = others[..., at.SCORE] < best[:, at.SCORE] + 1.0
-    finished = solver.run(best, 1, at.ALWAYS, tolerance=_ROUGH / 100.0, observed=observed)
+    finished = run(layout, best, 1, at.ALWAYS, tolerance=_ROUGH / 100.0, observed=observed)
     return finished, np.asarray((far & close).any(axis=0))
 
 

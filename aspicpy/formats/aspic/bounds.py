@@ -5,8 +5,8 @@ from dataclasses import replace
 from aspicpy.estimators.parameters import Slot, slots
 from aspicpy.formats.aspic.inexpressible import ASPIC5_PHI
 from aspicpy.model.assessment import Assessment, Parameter
-from aspicpy.model.checks.fault import dotted
 from aspicpy.model.checks.settings import given_parameters
+from aspicpy.model.faults import dotted
 
 
 def with_aspic_bounds(assessment: Assessment, version: int) -> tuple[Assessment, list[str]]:

@@ -7,8 +7,8 @@ from typing import Any
 from aspicpy.formats.aspic.fortran import Lines
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.files import Text
-from aspicpy.model.checks.fault import Key
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Key
 
 MODES = ("FIT", "BOT", "IRF")
 SHAPES = {"LOGISTIC": "logistic", "FOX": "fox", "GENFIT": "generalized", "GENGRID": "generalized"}

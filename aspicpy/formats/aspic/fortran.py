@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 
 from aspicpy.formats.files import Text, error
-from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError
+from aspicpy.model.faults import listed, shown
 
 # Fortran drops the E from an exponent of three digits.
 _NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))(?:[eEdD]([-+]?[0-9]+)|([-+][0-9]{3}))?")

@@ -6,8 +6,8 @@ import numpy as np
 
 from aspicpy.formats.aspic.common import LEVELS
 from aspicpy.model.assessment import Assessment, BootstrapSettings, FitSettings, Series
-from aspicpy.model.checks.fault import dotted
 from aspicpy.model.checks.settings import given_parameters
+from aspicpy.model.faults import dotted
 from aspicpy.model.scenarios import ProjectionSettings
 
 #: ASPIC 5's own limits. Those of version 7 are not known.

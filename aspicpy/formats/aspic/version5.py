@@ -3,7 +3,7 @@
 from aspicpy.formats.aspic.common import SHAPES, AspicFile
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.files import Text
-from aspicpy.model.checks.fault import Key
+from aspicpy.model.faults import Key
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 
 

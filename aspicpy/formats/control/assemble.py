@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from aspicpy.estimators.checks import check
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.unused import notices
 from aspicpy.formats.control.column_roles import left_out, recognize
 from aspicpy.formats.control.document import Document
@@ -16,8 +17,8 @@ from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
 from aspicpy.formats.control.joining import Column, Data, load_data
 from aspicpy.model.assessment import TIMINGS, Array, Assessment, Series, Source
 from aspicpy.model.checks.data import MEASURES, check_size
-from aspicpy.model.checks.fault import Fault, Key
 from aspicpy.model.checks.settings import POSITIVE
+from aspicpy.model.faults import Fault, Key
 
 
 def assemble(document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes]) -> Assessment:
@@ -56,7 +57,8 @@ def _entries(control: Control, data: Data, document: Document) -> tuple[tuple[Se
     if others or any(getattr(entry, name) is not None for name in ("catch", *MEASURES)):
         return control.series, []
     chosen = recognize(data)
-    if not control.fit.has_variances or (entry.cv, entry.se, entry.log_se) != (None, None, None):
+    has_variances = estimator_of(Assessment(data.years, (), fit=control.fit)).has_variances
+    if not has_variances or (entry.cv, entry.se, entry.log_se) != (None, None, None):
         chosen.pop("cv", None)
     names: dict[str, Any] = {role: data.spelling(column) for role, column in chosen.items()}
     named = [entry.weight, entry.annual_weight, entry.cv, entry.se, entry.log_se, *entry.catchability.covariates]

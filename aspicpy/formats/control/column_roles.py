@@ -5,8 +5,8 @@ import numpy as np
 from aspicpy.formats.control.joining import Column, Data
 from aspicpy.formats.tables.cells import is_number
 from aspicpy.formats.tables.names import roles
-from aspicpy.model.checks.fault import Fault, listed, shown
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault, listed, shown
 
 #: How far, as a share, a CPUE column may stray from catch over effort and still be the same thing, rounded.
 _ROUNDING = 0.03

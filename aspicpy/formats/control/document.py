@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 
 from aspicpy.formats.control import keys
 from aspicpy.formats.files import error
-from aspicpy.model.checks.fault import Fault, Key, dotted
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import Fault, Key, dotted
 
 T = TypeVar("T")
 

@@ -17,8 +17,8 @@ from aspicpy.formats.tables.names import matches
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.assessment import Array
 from aspicpy.model.checks.data import check_size
-from aspicpy.model.checks.fault import Fault, Key, listed, shown, spans, suggestion
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import Fault, Key, listed, shown, spans, suggestion
 
 MAX_TABLES = 200
 

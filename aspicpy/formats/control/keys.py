@@ -9,7 +9,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from aspicpy.formats.control.spellings import FORMS
-from aspicpy.model.checks.fault import Fault, Key, listed, shown, suggestion
+from aspicpy.model.faults import Fault, Key, listed, shown, suggestion
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}

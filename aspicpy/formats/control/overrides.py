@@ -9,8 +9,8 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.yaml_file import MAX_DEPTH, parse_value, scalar
 from aspicpy.formats.files import error
 from aspicpy.model.assessment import SCALE_PARAMETERS
-from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault, Key, dotted, listed, shown
 
 Overrides = Sequence[str] | Mapping[str, object]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Literal
 
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, PARAMETERS, PRIOR_ARGUMENTS, Catchability, Parameter, Prior
-from aspicpy.model.checks.fault import Fault, listed
+from aspicpy.model.faults import Fault, listed
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
 

@@ -12,8 +12,8 @@ from aspicpy.formats.tables.cells import text_of, year_in
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
 from aspicpy.formats.tables.table import Table
-from aspicpy.model.checks.fault import Fault, listed
 from aspicpy.model.errors import InputError
+from aspicpy.model.faults import Fault, listed
 
 _SETTINGS = """\
 model:

@@ -11,7 +11,7 @@ from typing import Any
 
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.files import Text, error, read_text
-from aspicpy.model.checks.fault import Fault, Key, shown
+from aspicpy.model.faults import Fault, Key, shown
 
 MAX_DEPTH = 20
 #: Counting each alias as all that it stands for. Inline data at the limits on years and series fit within this.

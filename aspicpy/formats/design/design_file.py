@@ -17,12 +17,12 @@ from aspicpy.formats.design.factors import Case, Change, crossed, estimator_chan
 from aspicpy.formats.files import beside, decode, read_bytes, source_of
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
-from aspicpy.model.assessment import Assessment, Estimator, Source
+from aspicpy.model.assessment import Assessment, EstimatorName, Source
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
-from aspicpy.model.checks.fault import Fault, listed
 from aspicpy.model.checks.settings import NOT_NEGATIVE
 from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable, method_of
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault, listed
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))
 #: Overrides that are about the design, even when the file named is a control file.
@@ -50,7 +50,7 @@ class DesignFile(Method):
     quantities: tuple[Quantity, ...] = Design.quantities
     tolerate: tuple[Tolerable, ...] = ()
     stock: StockEntry
-    estimators: tuple[Estimator, ...] | Estimator | Mapping[str, Any] = ()
+    estimators: tuple[EstimatorName, ...] | EstimatorName | Mapping[str, Any] = ()
     factors: Mapping[str, Any] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
     management: Management = field(default_factory=Management)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, get_args
 
 from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.yaml_file import scalar
-from aspicpy.model.assessment import Estimator
+from aspicpy.model.assessment import EstimatorName
 from aspicpy.model.checks.design import MAX_CELLS
-from aspicpy.model.checks.fault import Fault, Key, dotted, listed, shown, suggestion
 from aspicpy.model.design import Level, Method
+from aspicpy.model.faults import Fault, Key, dotted, listed, shown, suggestion
 
 _SETTINGS = tuple(keys_of(Method))
 _SECTIONS = ("stock", *_SETTINGS)
@@ -60,9 +60,9 @@ def estimator_changes(given: str | Sequence[str] | Mapping[str, Any]) -> dict[st
     for name, entry in entries.items():
         key = ("estimators", name) if isinstance(given, Mapping) else ("estimators",)
         found[name] = _changes(entry, key, _SETTINGS)
-        if name in get_args(Estimator) and all(change.path != "fit.estimator" for change in found[name]):
+        if name in get_args(EstimatorName) and all(change.path != "fit.estimator" for change in found[name]):
             found[name].append(Change("fit.estimator", name, key))
-        elif not found[name] and (near := suggestion(name, get_args(Estimator))):
+        elif not found[name] and (near := suggestion(name, get_args(EstimatorName))):
             raise Fault(f"this is not an estimator's name, and it changes no setting.{near}", key)
     return found or {"default": []}
 

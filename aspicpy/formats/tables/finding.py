@@ -14,8 +14,8 @@ from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.formats.tables.workbook import MAX_CELLS, is_workbook, read_sheets
-from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import Notice
+from aspicpy.model.faults import listed, shown
 
 #: The header must be among this many of the first rows that are not empty.
 _HEAD = 100

@@ -11,8 +11,8 @@ from aspicpy.formats.files import error
 from aspicpy.formats.tables.cells import Cell, Decimal, readings, text_of, year_in
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.model.assessment import Array
-from aspicpy.model.checks.fault import listed, shown, suggestion
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import listed, shown, suggestion
 
 
 @dataclass(frozen=True)

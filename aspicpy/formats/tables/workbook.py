@@ -9,8 +9,8 @@ from aspicpy.formats.files import error
 from aspicpy.formats.tables.cells import Cell
 from aspicpy.formats.tables.names import matches
 from aspicpy.formats.tables.table import Row
-from aspicpy.model.checks.fault import listed, shown
 from aspicpy.model.errors import InputError
+from aspicpy.model.faults import listed, shown
 from aspicpy.model.limits import MAX_FILE_BYTES
 
 #: In a table of any kind. A small workbook can place cells far apart, and the space between them counts.

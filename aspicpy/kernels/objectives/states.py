@@ -6,12 +6,12 @@ the biomass that starts the next year.
 
 from math import exp, log, sqrt
 
-from aspicpy.estimators.parameters import SMALLEST_SIGMA
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.dynamics.year import Dynamics, biomass_at, take
 from aspicpy.kernels.objectives.scoring import dynamics_of, normal_error, record_year, with_b1_penalty
 from aspicpy.kernels.problem import Problem
+from aspicpy.model.limits import SMALLEST_SIGMA
 
 _DIFFERENCE = 1e-4
 # The stationary variance is at most this many times a year's, where r is so near 0 or 2 that K barely attracts.

@@ -1,1 +1,1 @@
-"""Rules that inputs must meet whatever the estimator, and the error that says where one is broken."""
+"""Rules that inputs must meet, whatever the estimator."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array, Assessment, Catchability, Parameter, Series
-from aspicpy.model.checks.fault import Fault, Key, shown
+from aspicpy.model.faults import Fault, Key, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 
 #: Beyond this size, or its inverse, squares and products of values overflow. No unit of measure needs more.

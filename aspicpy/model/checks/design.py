@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from aspicpy.model.checks.fault import Fault, Key, listed, shown
 from aspicpy.model.checks.settings import NOT_NEGATIVE, POSITIVE, RANGES, SHARE, Range
 from aspicpy.model.design import DRIVERS, ByYear, Index, Management, Stock
+from aspicpy.model.faults import Fault, Key, listed, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Rule
 

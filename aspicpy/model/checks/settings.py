@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import (
     DERIVED_WITH_PRIORS,
     PARAMETERS,
@@ -15,7 +14,7 @@ from aspicpy.model.assessment import (
     Prior,
 )
 from aspicpy.model.checks.data import LARGEST_VALUE
-from aspicpy.model.checks.fault import Fault, Key, listed, shown
+from aspicpy.model.faults import Fault, Key, listed, shown
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Rule, Scenario
 
@@ -167,16 +166,3 @@ def _check_prior(prior: Prior, key: Key) -> None:
     values = list(prior.arguments)
     if names[0] == "low" and (values != sorted(values) or values[0] == values[-1]):
         raise Fault(f"{listed(names)} are {listed(map(shown, values))}. They must rise in that order.", key)
-
-
-def check_prior_support(assessment: Assessment) -> None:
-    """A prior that rules out all that the bounds allow leaves nothing to search."""
-    priors = {name: (key, given.prior) for key, name, given in given_parameters(assessment) if given.prior}
-    for slot in slots(assessment) if priors else ():
-        if slot.used and slot.name in priors:
-            key, prior = priors[slot.name]
-            ends = (prior.arguments[0], prior.arguments[-1])
-            low, high = {"beta": (0.0, 1.0), "uniform": ends, "triangular": ends}.get(prior.kind, (0.0, math.inf))
-            if high < slot.bounds[0] or low > slot.bounds[1]:
-                problem = f"the prior allows {low:g} to {high:g}, but the parameter is kept from {slot.bounds[0]:g} to"
-                raise Fault(f"{problem} {slot.bounds[1]:g}. Change the prior or the `bounds`.", (*key, "prior"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from aspicpy.analyses.fit.aspic import terms
 from aspicpy.analyses.fit.aspic.typesetting import POINT_FIT, RULE, bullet, decimal, heading, inert
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.fit import Fit, Optimum
 from aspicpy.model.text import NONE, scientific
 
@@ -69,7 +70,7 @@ def _goodness(fit: Fit) -> list[str]:
             f"{scientific(series.mse):>13}{scientific(series.series_weight):>13}{scientific(suggested):>13}"
             f"{decimal(max(series.r_squared, -9999.0)):>13}"
         )
-    if settings.estimator == "total_error" and not fit.priors:
+    if estimator_of(fit.assessment).sums_deviations and not fit.priors:
         rest = fit.objective - statistics.penalty - sum(series.loss for series in fit.series)
         lines.append(_label("Loss(P)", "Process deviations") + scientific(rest))
     rmse = math.sqrt(statistics.mse) if statistics.mse >= 0 else math.nan

@@ -8,7 +8,8 @@ from typing import Any
 from aspicpy.analyses.fit import details
 from aspicpy.analyses.fit.aspic import estimates, intervals, terms, text_plots, years
 from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, section_lines, sides
-from aspicpy.analyses.fit.summary import ESTIMATORS, SHAPES, headline
+from aspicpy.analyses.fit.summary import SHAPES, headline
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.text import scientific
@@ -72,7 +73,7 @@ def _banner(assessment: Assessment, bootstrapped: bool) -> list[str]:
 
 def _control(fit: Fit, bootstrap: Bootstrap | None) -> list[str]:
     assessment, settings, trials = fit.assessment, fit.assessment.fit, bootstrap.trials if bootstrap else 0
-    method = "direct optimization" if settings.estimator == "observation" else f"the {ESTIMATORS[settings.estimator]}"
+    method = estimator_of(assessment).method or f"the {estimator_of(assessment).wording}"
     extras = " with bootstrap" if bootstrap else " with IRLS weighting" if settings.reweight else ""
 
     def bounds(name: str) -> str:
@@ -98,7 +99,7 @@ def _control(fit: Fit, bootstrap: Bootstrap | None) -> list[str]:
         ]
     rows += [
         ("Maximum F allowed in fitting:", decimal(settings.max_f), "Search:", settings.search),
-        ("Estimator:", settings.estimator, "Time:", "discrete" if assessment.discrete else "continuous"),
+        ("Estimator:", settings.estimator, "Time:", "discrete" if estimator_of(assessment).discrete else "continuous"),
         ("Loss:", settings.loss, "Units of catch and biomass:", inert(assessment.units, 27) or "not given"),
     ]
     return [

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Array, Assessment, Series
 from aspicpy.model.fit import Fit, FittedParameter, Optimum, Status
 
@@ -38,7 +39,7 @@ def objective_type(assessment: Assessment) -> str:
     settings = assessment.fit
     if assessment.priors:
         return "MAP"
-    if assessment.fit.has_variances or settings.loss == "constant_cv":
+    if estimator_of(assessment).has_variances or settings.loss == "constant_cv":
         return "MLE"
     if settings.loss == "absolute":
         return "LAV"
