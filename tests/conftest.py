@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from clusters import cluster  # noqa: F401 (a fixture)
 
 from aspicpy.cli.app import build_app
 

@@ -10,7 +10,6 @@ import pytest
 from conftest import SAMPLES
 from designs import design
 from executor_tasks import wait_until
-from test_executors import cluster  # noqa: F401 (a fixture)
 
 from aspicpy import estimators
 from aspicpy.analyses.simulate.cells import set_up
@@ -124,7 +123,7 @@ def test_outputs(cli, trial):
     assert "absolute error of fixed" in Path("trial.against_1.svg").read_text(encoding="utf-8")
 
 
-def test_the_result_is_the_same_on_one_core_two_cores_and_a_cluster(cli, trial, cluster):  # noqa: F811
+def test_the_result_is_the_same_on_one_core_two_cores_and_a_cluster(cli, trial, cluster):
     one = cli(*trial, "--jobs", 1, "--out", "one")
     assert one.json["replicates"] == 6
     assert cli(*trial, "--jobs", 2, "--out", "two").out == one.out

@@ -15,7 +15,7 @@ from aspicpy.formats.control.entries import Control
 from aspicpy.formats.control.schema import json_schema
 from aspicpy.formats.control.starter import starter
 from aspicpy.formats.control.yaml_file import load_yaml
-from aspicpy.model.assessment import Catchability, Estimator, Parameter, Prior
+from aspicpy.model.assessment import Catchability, EstimatorName, Parameter, Prior
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Rule, Step
 
@@ -97,7 +97,7 @@ def test_mistakes_are_named_by_line_and_key(control, message):
 @pytest.mark.parametrize("name", ["hake.yaml", "hake.inp", "hake.a7inp", "hake.csv"])
 def test_overrides_work_on_every_format(name):
     path = SAMPLES / name
-    for estimator in get_args(Estimator):
+    for estimator in get_args(EstimatorName):
         assert read(path, [f"fit.estimator={estimator}", "model.shape=fox"]).fit.estimator == estimator
     changed = read(path, ["series.0.weight=2", "title=Run #2: low", "parameters.k.fixed=3e3", "years=[1970, 1985]"])
     assert (changed.series[0].weight, changed.title, changed.years[0]) == (2, "Run #2: low", 1970)

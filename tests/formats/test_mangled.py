@@ -8,11 +8,11 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from formats.test_aspic import BIO, CTL, VERSION_5, VERSION_7
+from formats.test_tables import ROWS, SAME
 from hypothesis import HealthCheck, given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
-from test_input_aspic import BIO, CTL, VERSION_5, VERSION_7
-from test_input_tables import ROWS, SAME
 
 from aspicpy.estimators.parameters import slots
 from aspicpy.formats import from_mapping, read, settings

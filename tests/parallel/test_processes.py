@@ -8,7 +8,6 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -58,34 +57,6 @@ def test_workers_tidy_up_and_end_with_their_parent(tmp_path, name):
         _, errors = parent.communicate(timeout=30)  # the pipe closes only when every worker has ended
     assert b"Traceback" not in errors
     assert not list(tmp_path.iterdir())
-
-
-@contextmanager
-def started(*arguments, folder):
-    call = [sys.executable, "-m", "dask", *map(str, arguments), "--host", "127.0.0.1", "--no-dashboard"]
-    call += ["--dashboard-address", "127.0.0.1:0"]
-    with subprocess.Popen(call, env=ENVIRONMENT, cwd=folder, stderr=subprocess.DEVNULL) as child:
-        try:
-            yield child
-        finally:
-            child.kill()
-
-
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """The address of a real scheduler, and its two worker processes, which cannot see the tests' current folder."""
-    distributed = pytest.importorskip("distributed")
-    folder = tmp_path_factory.mktemp("cluster")
-    card = ("--scheduler-file", folder / "scheduler.json")
-    with ExitStack() as stack:
-        stack.enter_context(started("scheduler", "--port", 0, *card, folder=folder))
-        worker = ("worker", "--nthreads", 1, "--no-nanny", "--local-directory", folder, *card)
-        workers = [stack.enter_context(started(*worker, folder=folder)) for _ in range(2)]
-        wait_until(card[1].exists)
-        with distributed.Client(scheduler_file=str(card[1]), set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
-        yield address, workers
 
 
 def test_a_batch_on_a_cluster_gives_the_same_files(cluster, cli, samples):
