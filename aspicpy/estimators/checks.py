@@ -43,8 +43,30 @@ def check_estimator(assessment: Assessment) -> None:
     if settings.reweight and settings.loss not in ("log", "proportional", "additive"):
         problem = f"reweighting estimates variances from sums of squares, which the {settings.loss} loss has not."
         raise Fault(f"{problem} Use the log, proportional or additive loss.", ("fit", "reweight"))
+    for key, takers in special_keys(assessment):
+        if key[-1] not in estimator.special_keys:
+            raise Fault(f"the {settings.estimator} estimator cannot honour this. Remove it, or use {takers}.", key)
     estimator.check()
     _check_sigmas(assessment)
+
+
+def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
+    """The keys given that most estimators cannot honour, each with what can."""
+    posterior, diffusion = "`aspicpy posterior`", "`--set fit.estimator=diffusion`"
+    if assessment.model.recruitment_limit:
+        yield ("model", "recruitment_limit"), posterior
+    for key, name, parameter in given_parameters(assessment):
+        if name in ("sigma_f", "sigma_catch"):
+            yield key, diffusion
+        if parameter.same_as is not None:
+            yield (*key, "same_as"), f"{posterior} or {diffusion}"
+        if parameter.year is not None:
+            yield (*key, "year"), posterior
+        if parameter.prior and parameter.prior.kind == "inverse_gamma":
+            yield (*key, "prior", "inverse_gamma"), posterior
+    for j, series in enumerate(assessment.series):
+        if series.catch_weight is not None:
+            yield ("series", j, "catch_weight"), diffusion
 
 
 def _observation_only(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:

@@ -21,6 +21,7 @@ class Estimator:
     # What it takes
     losses: ClassVar[tuple[Loss, ...]] = ("log",)
     takes_extensions: ClassVar[bool] = False  # effort conditioning, reweighting, covariates and varying catchability
+    special_keys: ClassVar[tuple[str, ...]] = ()  # those that it takes, of the keys in `checks.special_keys`
     weighs_series: ClassVar[bool] = True
     idle: ClassVar[tuple[str, ...]] = ()  # parameters that it accepts, and has no use for
     discrete_by_default: ClassVar[bool] = True

@@ -1,12 +1,9 @@
 """What an objective function is given: the data, the settings and room to work, as arrays of records."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-import numpy as np
-
-from aspicpy.model.assessment import Array
-
-Records = Any  # a numpy array of one of the record types below
+from aspicpy.kernels.arrays import ArrayOf, Cube, Matrix, Vector, record
+from aspicpy.kernels.arrays import Records as Records
 
 #: The first elements of `Problem.values`. Each series' q, sigma and effort at MSY follow, then every coefficient.
 VALUES = (
@@ -39,15 +36,10 @@ AVERAGE = -1.0
 INFEASIBLE = 1e12
 
 
-def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[Any]:
-    kinds = ((floats, "f8"), (integers, "i8"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
 #: `scale` is K, FMSY or R, whichever is searched for, and `terms` counts those in use. `detail` asks for all that a
 #: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
 #: `instability` is zero unless the stock is so unstable that rounding would soon decide its fate.
-SETTINGS = _record(
+SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
     "origin_msy instability",
     "loss scale terms evaluations_left",
@@ -55,61 +47,61 @@ SETTINGS = _record(
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 #: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.
-FREE = _record("lower upper unit origin drift", "index", "logged")
+FREE = record("lower upper unit origin drift", "index", "logged")
 #: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
-SERIES = _record(
+SERIES = record(
     "weight timing power lowest_q highest_q loss",
     "q sigma effort_msy count",
     "fishery solve_q solve_sigma",
 )
 #: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
 #: position in `values` of an effort that is estimated, or zero. `relative_q` is catchability as a multiple of q.
-CELL = _record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
+CELL = record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
 #: One year, in the units of the catch. The rest is for filters, whose state is ln(B/K) at the year's start.
-YEAR = _record(
+YEAR = record(
     "catch k c biomass mean end f taken correction "
     "predicted predicted_variance filtered filtered_variance slope state spread correlation shock"
 )
-EFFECT = _record("", "target form index")
-PRIOR = _record("first second third", "index kind")
+EFFECT = record("", "target form index")
+PRIOR = record("first second third", "index kind")
 #: The optimizer takes the score's Hessian to be the sum of curve * gradient(value) * gradient(value)' over terms.
 #: The other two fields are the optimizer's own.
-TERM = _record("value curve moved weight")
+TERM = record("value curve moved weight")
 #: A point of the state-space filter's grid in one year.
-NODE = _record("state mass likelihood next backward")
+NODE = record("state mass likelihood next backward")
 
 
 class Problem(NamedTuple):
-    settings: Records  # (1,)
-    values: Array  # every parameter and what follows from them
-    free: Records
-    series: Records
-    cells: Records  # (series, years)
-    years: Records  # (years + 1,)
-    effects: Records
-    effect_values: Array  # (effects, years)
-    priors: Records
-    terms: Records
-    grid: Records  # (years + 1, points); no points but for the state-space estimator
+    settings: Annotated[Records, ArrayOf(SETTINGS)]  # (1,)
+    values: Vector  # every parameter and what follows from them
+    free: Annotated[Records, ArrayOf(FREE)]
+    series: Annotated[Records, ArrayOf(SERIES)]
+    cells: Annotated[Records, ArrayOf(CELL, 2)]  # (series, years)
+    years: Annotated[Records, ArrayOf(YEAR)]  # (years + 1,)
+    effects: Annotated[Records, ArrayOf(EFFECT)]
+    effect_values: Matrix  # (effects, years)
+    priors: Annotated[Records, ArrayOf(PRIOR)]
+    terms: Annotated[Records, ArrayOf(TERM)]
+    grid: Annotated[Records, ArrayOf(NODE, 2)]  # (years + 1, points); no points but for the state-space estimator
 
 
 class Workspace(NamedTuple):
     """The optimizer's arrays, for d free parameters."""
 
-    vectors: Array  # (5, d)
-    simplex: Array  # (d + 1, d + 1): a vertex and its score in each row
-    hessian: Array  # (d, d)
-    factor: Array  # (d, d)
-    jacobian: Array  # (d + 2, terms): then the terms' values and their curves
+    vectors: Matrix  # (5, d)
+    simplex: Matrix  # (d + 1, d + 1): a vertex and its score in each row
+    hessian: Matrix  # (d, d)
+    factor: Matrix  # (d, d)
+    jacobian: Matrix  # (d + 2, terms): then the terms' values and their curves
 
 
 class Batch(NamedTuple):
     """Searches to run in one call. `observed`, `shocks` and `paths` have a row for each point, or none at all."""
 
-    points: Array  # (m, values): the starts, replaced by the results
-    observed: Array  # (m, series, years), in place of the data
-    shocks: Array  # (m, years + 1), standard normal: draw a filter's path from its distribution, not its centre
-    paths: Array  # (m, 2, years + 1), filled with biomass and F
+    points: Matrix  # (m, values): the starts, replaced by the results
+    observed: Cube  # (m, series, years), in place of the data
+    shocks: Matrix  # (m, years + 1), standard normal: draw a filter's path from its distribution, not its centre
+    paths: Cube  # (m, 2, years + 1), filled with biomass and F
     from_level: bool  # start at the MSY that gives each point's LEVEL
     descent_steps: int
     tolerance: float  # in log likelihood

@@ -4,6 +4,7 @@ Arrays have one value for each of `Assessment.years`, with NaN where a value is 
 those of the control file.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ Shape = Literal["logistic", "fox", "generalized"]
 Time = Literal["continuous", "discrete"]
 EstimatorName = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
 Loss = Literal["log", "absolute", "proportional", "additive", "constant_cv", "likelihood"]
-PriorKind = Literal["normal", "lognormal", "uniform", "beta", "triangular"]
+PriorKind = Literal["normal", "lognormal", "uniform", "beta", "triangular", "inverse_gamma"]
 
 #: The arguments of each prior, in the order of `Prior.arguments`.
 PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
@@ -34,6 +36,7 @@ PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
     "uniform": ("low", "high"),
     "beta": ("a", "b"),
     "triangular": ("low", "mode", "high"),
+    "inverse_gamma": ("shape", "scale"),  # of a variance
 }
 
 #: Each word for `Series.timing`.
@@ -41,7 +44,7 @@ TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
 #: With MSY, any one of these sets the scale of the stock. The other two take a prior only.
 SCALE_PARAMETERS = ("k", "fmsy", "r")
 #: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior.
-PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process")
+PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process", "sigma_f", "sigma_catch")
 #: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
 DERIVED_WITH_PRIORS = ("n", "bmsy", "depletion", "b_bmsy", "f_fmsy")
 
@@ -50,6 +53,12 @@ DERIVED_WITH_PRIORS = ("n", "bmsy", "depletion", "b_bmsy", "f_fmsy")
 class Prior:
     kind: PriorKind
     arguments: tuple[float, ...]
+    by_log_sd: bool = field(default=False, compare=False, metadata={"json": False})  # how a lognormal was written
+
+    @property
+    def log_sd(self) -> float:
+        """Of a lognormal prior."""
+        return math.sqrt(math.log1p(self.arguments[1] ** 2))
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,8 @@ class Parameter:
     fixed: float | None = None
     prior: Prior | None = None
     grid: tuple[float, float, float] | None = None  # lowest, highest and step; for phi only
+    same_as: str | None = None  # for a series' q or sigma: the name of another series, whose parameter it shares
+    year: int | None = None  # that a prior on depletion, b_bmsy or f_fmsy refers to
 
     @property
     def is_set(self) -> bool:
@@ -73,6 +84,26 @@ class Catchability:
     form: Literal["constant", "trend", "density", "blocks", "covariates"] = "constant"
     blocks: tuple[int, ...] = ()  # the first year of each block after the first
     covariates: tuple[str, ...] = ()  # keys of `Assessment.covariates`
+
+
+@dataclass(frozen=True)
+class Latest:
+    """An index or absolute biomass in the year after the last catch, at its series' timing."""
+
+    value: float
+    weight: float = 1.0  # as `Series.annual_weight`
+    cv: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """Observations at dates of their own, in order, with no gaps among the values. Times are decimal years."""
+
+    time: Array  # of an index, or at the start of a catch's or an effort's interval
+    duration: Array  # zero for an index
+    value: Array
+    weight: Array  # from `annual_weight`, or for a catch from `catch_weight`
+    cv: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +122,10 @@ class Series:
     catchability: Catchability = Catchability()
     q: Parameter = Parameter()
     sigma: Parameter = Parameter()  # standard deviation of log observation error, beyond any `cv`
+    catch_weight: Array | None = None  # for an estimator that takes catches as noisy
+    latest: Latest | None = None
+    # From a table finer than years, by `catch`, `index`, `effort` or `biomass`. The annual arrays then sum it up.
+    dated: Mapping[str, Dated] = field(default_factory=dict)
 
     @property
     def abundance(self) -> Array | None:
@@ -112,6 +147,7 @@ class Model:
     time: Time | None = None  # None leaves it to the estimator: see `Estimator.discrete`
     msy_covariates: tuple[str, ...] = ()
     k_covariates: tuple[str, ...] = ()
+    recruitment_limit: float | None = None  # the B/K below which production falls in proportion to biomass
 
 
 @dataclass(frozen=True)
@@ -131,6 +167,8 @@ class FitSettings:
     extra_variance: bool = False  # estimate a variance on top of the given CVs
     averaging_years: int = 3  # for the equilibrium estimator
     sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator
+    steps: int = 16  # grid points a year, for the diffusion estimator
+    ratio_priors: bool = True  # the diffusion estimator's default priors on the ratios of its sigmas
 
 
 @dataclass(frozen=True)
@@ -175,6 +213,7 @@ class Assessment:
     fit: FitSettings = FitSettings()
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     bootstrap: BootstrapSettings = BootstrapSettings()
+    posterior: PosteriorSettings = field(default_factory=PosteriorSettings)
     projection: ProjectionSettings = field(default_factory=ProjectionSettings)
     seed: int = 1
     aspic: AspicOptions | None = None

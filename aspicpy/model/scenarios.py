@@ -37,3 +37,4 @@ class ProjectionSettings:
     process_error: float | None = None  # standard deviation of log biomass a year; None takes the fit's, or zero
     implementation_error: float = 0.0  # standard deviation of log catch or log F about what was intended
     probability: float = 0.6  # of ending in the green quadrant, for the largest constant catch
+    uncertainty: Literal["bootstrap", "posterior"] = "bootstrap"  # whose stocks are projected

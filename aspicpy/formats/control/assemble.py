@@ -63,6 +63,7 @@ def _entries(control: Control, data: Data, document: Document) -> tuple[tuple[Se
     names: dict[str, Any] = {role: data.spelling(column) for role, column in chosen.items()}
     named = [entry.weight, entry.annual_weight, entry.cv, entry.se, entry.log_se, *entry.catchability.covariates]
     named += [*control.model.msy_covariates, *control.model.k_covariates]
+    named += [entry.catch_weight, control.posterior.catch_error]
     used = [data.find(name, ("series", 0)) for name in named if isinstance(name, str)]
     document.notices += left_out(data, [*chosen.values(), *used])
     year = data.parts[0].table.header[data.parts[0].table.year_column]
@@ -84,6 +85,7 @@ class _ColumnReader:
             self.data.find(weight, (*key, "weight"))
             weights, weight = weight, 1.0
         named = {"catch": entry.catch, **{name: getattr(entry, name) for name in MEASURES}, "annual_weight": weights}
+        named["catch_weight"] = entry.catch_weight
         arrays: dict[str, Any] = {name: self._sum(given, (*key, name)) for name, given in named.items() if given}
         first = next((self.sources[(*key, name)][0].name for name in (*MEASURES, "catch") if name in arrays), "")
         series = Series(
@@ -103,6 +105,8 @@ class _ColumnReader:
             (("model", "k_covariates"), control.model.k_covariates),
             *((("series", j, "catchability"), s.catchability.covariates) for j, s in enumerate(control.series)),
         ]
+        if isinstance(control.posterior.catch_error, str):
+            named.append((("posterior", "catch_error"), (control.posterior.catch_error,)))
         columns = {name: self.data.find(name, key) for key, names in named for name in names}
         self.sources |= {("covariates", name): [column] for name, column in columns.items()}
         return {name: self.data.values(column, signed=True) for name, column in columns.items()}

@@ -14,10 +14,11 @@ from aspicpy.model.assessment import (
     Model,
     Parameter,
 )
+from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 
 #: The keys that pass unchanged between a control file and an `Assessment`.
-SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "projection", "seed", "aspic")
+SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "posterior", "projection", "seed", "aspic")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class SeriesEntry:
     timing: Literal["start", "average", "end"] | float = "average"
     weight: float | str = 1.0
     annual_weight: str | None = None
+    catch_weight: str | None = None
     cv: float | str | None = None
     se: float | str | None = None
     log_se: float | str | None = None
@@ -51,6 +53,7 @@ class Control:
     fit: FitSettings = field(default_factory=FitSettings)
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     bootstrap: BootstrapSettings = field(default_factory=BootstrapSettings)
+    posterior: PosteriorSettings = field(default_factory=PosteriorSettings)
     projection: ProjectionSettings = field(default_factory=ProjectionSettings)
     seed: int = Assessment.seed
     aspic: AspicOptions | None = None

@@ -1,5 +1,6 @@
 """The settings that a control file spells differently from the dataclasses that hold them."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, make_dataclass
 from typing import Any, Literal
@@ -8,12 +9,22 @@ from aspicpy.model.assessment import DERIVED_WITH_PRIORS, PARAMETERS, PRIOR_ARGU
 from aspicpy.model.faults import Fault, listed
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
+#: Any wider, and a lognormal's CV would pass the largest value allowed.
+LARGEST_LOG_SD = 11
+
 
 @dataclass(frozen=True)
 class Form:
     written: Any  # the type that describes the keys
     read: Callable[[Any], Any]  # from an instance of `written`
     write: Callable[[Any], Any]  # to something that `keys.plain` can finish
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    median: float
+    cv: float | None = None
+    log_sd: float | None = None
 
 
 @dataclass(frozen=True)
@@ -51,10 +62,20 @@ def _only(entry: object, besides: str = "") -> tuple[Any, Any]:
 
 def _read_prior(entry: object) -> Prior:
     kind, arguments = _only(entry)
-    return Prior(kind, tuple(vars(arguments).values()))
+    if not isinstance(arguments, Lognormal):
+        return Prior(kind, tuple(vars(arguments).values()))
+    if arguments.cv is None and arguments.log_sd is None:
+        raise Fault("`cv` is missing. Add it, or `log_sd`.")
+    name, spread = _only(arguments, besides="median")
+    if name == "log_sd" and not 0 < spread <= LARGEST_LOG_SD:
+        raise Fault(f"a log_sd of {spread:g} is out of range. It must be above 0 and at most {LARGEST_LOG_SD}.")
+    cv = math.sqrt(math.expm1(spread**2)) if name == "log_sd" else spread
+    return Prior(kind, (arguments.median, cv), by_log_sd=name == "log_sd")
 
 
 def _write_prior(prior: Prior) -> object:
+    if prior.by_log_sd:
+        return {prior.kind: {"median": prior.arguments[0], "log_sd": float(f"{prior.log_sd:.14g}")}}
     return {prior.kind: dict(zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True))}
 
 
@@ -96,6 +117,7 @@ def _read_parameters(entry: object) -> Mapping[str, Parameter]:
 
 
 _PRIORS = {kind: make_dataclass(kind, [(n, float) for n in names], eq=False) for kind, names in PRIOR_ARGUMENTS.items()}
+_PRIORS["lognormal"] = Lognormal
 
 _PARAMETERS: dict[str, object] = dict.fromkeys(PARAMETERS + DERIVED_WITH_PRIORS, Parameter)
 

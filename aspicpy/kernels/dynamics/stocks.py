@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from aspicpy.kernels.arrays import Matrix, Vector
 from aspicpy.kernels.compilation.decorators import entry
 from aspicpy.kernels.dynamics.year import Dynamics, biomass_at, exponent, fish, take
 from aspicpy.kernels.problem import AVERAGE
@@ -55,7 +56,7 @@ class Stocks(NamedTuple):
 
 
 @entry
-def _advance(given: Array, by_catch: bool, discrete: bool, max_f: float, timings: Array, out: Array) -> None:
+def _advance(given: Matrix, by_catch: bool, discrete: bool, max_f: float, timings: Vector, out: Matrix) -> None:
     for i in range(given.shape[1]):
         amount, k, fmsy, n = given[1, i], given[2, i], given[3, i], given[4, i]
         stock = Dynamics(n * fmsy, n - 1.0, discrete, max_f)

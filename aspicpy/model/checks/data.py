@@ -11,7 +11,7 @@ from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 LARGEST_VALUE = 1e30
 MEASURES = ("index", "effort", "biomass")
 #: The fields of a series that hold a value for each year.
-ANNUAL = ("catch", *MEASURES, "annual_weight", "cv")
+ANNUAL = ("catch", *MEASURES, "annual_weight", "cv", "catch_weight")
 
 
 def check_data(assessment: Assessment) -> None:

@@ -48,6 +48,8 @@ RANGES = {
     ("fit", "bounds_factor"): NOT_NEGATIVE,
     ("fit", "averaging_years"): _between(1, MAX_YEARS),
     ("fit", "sigma_ratio"): POSITIVE,
+    ("fit", "steps"): _between(1, 365),
+    ("model", "recruitment_limit"): Range(0, 1, "a share of K, from 0 to 1"),
     ("bootstrap", "trials"): _between(2, MAX_TRIALS),
     ("bootstrap", "block_years"): _between(1, MAX_YEARS),
     ("projection", "years"): _between(1, MAX_YEARS),
@@ -111,7 +113,7 @@ def given_parameters(assessment: Assessment) -> Iterator[tuple[Key, str, Paramet
     for j, series in enumerate(assessment.series):
         found += [(("series", j, "q"), f"q.{j}", series.q)]
         found += [(("series", j, "sigma"), f"sigma_observation.{j}", series.sigma)]
-    return (entry for entry in found if entry[2].is_set or entry[2].prior)
+    return (entry for entry in found if entry[2] != Parameter())
 
 
 def check_parameters(assessment: Assessment) -> None:
