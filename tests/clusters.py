@@ -1,11 +1,15 @@
 """A real dask cluster on this machine."""
 
+import os
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
 from executor_tasks import wait_until
+
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
 
 
 @contextmanager

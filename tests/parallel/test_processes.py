@@ -2,7 +2,6 @@
 
 import itertools
 import multiprocessing
-import os
 import signal
 import socket
 import subprocess
@@ -11,13 +10,12 @@ import threading
 from pathlib import Path
 
 import pytest
+from clusters import ENVIRONMENT
 from executor_tasks import refuse_three, slow_square, square, wait_until
 
 from aspicpy.model.errors import InputError
 from aspicpy.parallel import processes as executors
 from aspicpy.parallel.processes import executor
-
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
