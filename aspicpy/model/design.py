@@ -22,7 +22,7 @@ from aspicpy.model.scenarios import Rule, Scenario, Step
 ByYear = float | tuple[float, ...] | Mapping[str, float]
 Timing = Literal["start", "average", "end"] | float
 Level = str | float | int | bool | None
-#: As in `Estimates`. `biomass` is at the start of the year after the data, and `effort_msy` is the first index's.
+#: As in `Estimates`. `biomass` is at the start of the year after the data, and `effort_msy` is the first series'.
 Quantity = Literal[
     "msy", "k", "r", "fmsy", "bmsy", "phi", "b1_k", "b_bmsy", "f_fmsy", "depletion", "biomass", "effort_msy"
 ]
@@ -30,7 +30,7 @@ Quantity = Literal[
 Tolerable = Literal["knife_edge", "not_identified", "at_bound", "not_converged"]
 
 #: The keys of a stock of which one sets how it was fished.
-DRIVERS = ("catch", "f", "f_fmsy", "b_k", "b_bmsy")
+DRIVERS = ("catch", "effort", "f", "f_fmsy", "b_k", "b_bmsy")
 DEFAULT_RULES = (Scenario("ICES rule", (Rule(),)), Scenario("Fmsy", (Step("f_fmsy", 1.0),)))
 
 
@@ -63,10 +63,14 @@ class Stock:
     time: Time | None = None
     max_f: float | None = None
     catch: ByYear | None = None
+    effort: ByYear | None = None
     f: ByYear | None = None
     f_fmsy: ByYear | None = None
     b_k: ByYear | None = None  # at the start of each year and of the year after, as is the next
     b_bmsy: ByYear | None = None
+    q: ByYear | None = None  # F over effort. With it, the first series is the fishery's catch and effort
+    catch_error: float | None = None  # standard deviation of (recorded - true)/recorded, as is the next
+    effort_error: float | None = None
     process_error: float | None = None  # standard deviation of log biomass a year
     depletion: float | None = None  # the final B/K. K is solved to give it, unless `within` is given
     within: float | None = None  # keep only histories that end within this share of `depletion`

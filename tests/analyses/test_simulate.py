@@ -121,6 +121,10 @@ def test_fit_reads_the_files_and_recovers_the_truth_beside_them(cli, folder):
         ([*BY_CATCH, "stock.depletion=2", "stock.k=null", "stock.msy=null", "stock.r=0.4"], "no K gives"),
         (["stock.indices.0.cv=20"], "indices.0.cv: 20 is out of range.*0.2 for 20%"),
         (["stock.indices.0.years=[1900, 1910]"], "misses the stock's years"),
+        (["stock.f_fmsy=null", "stock.effort=[1, 2]"], "stock.effort: .* Give `stock.q`"),
+        (["stock.effort_error=0.1"], "stock.effort_error: .* Give `stock.q`"),
+        (["stock.f_fmsy=null", "stock.effort=[1, 20]", "stock.q=1"], "effort, 1992: F is 20, above max_f"),
+        (["stock.catch_error=15"], "15 is out of range.*0.15 for 15%"),
         (["stock.proces_error=0.1"], "Did you mean `process_error`"),
         (["series=[{}, {}]"], "settings for 2 series"),
         (["factors={stock.phi: [0.4, 0.5]}"], "2 cells. Choose one with --cell"),
@@ -130,3 +134,44 @@ def test_fit_reads_the_files_and_recovers_the_truth_beside_them(cli, folder):
 def test_an_impossible_stock_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         simulate(design(*changes))
+
+
+BY_EFFORT = ("stock.f_fmsy=null", "stock.q=1e-4", "stock.effort={1991: 400, 2002: 3800, 2012: 0, 2020: 2400}")
+
+
+@pytest.mark.parametrize("time", ["continuous", "discrete"])
+@pytest.mark.parametrize("condition_on", ["effort", "yield"])
+def test_either_conditioning_recovers_a_stock_from_its_exact_catch_and_effort(time, condition_on):
+    settings = (f"stock.time={time}", f"model.time={time}", f"fit.condition_on={condition_on}", "stock.b1_k=0.8")
+    (found,) = simulate(design(*BY_EFFORT, *settings)).data_sets
+    (series,) = found.assessment.series
+    assert series.effort[[0, 11, 21]].tolist() == [400, 3800, 0]
+    assert found.f == pytest.approx(1e-4 * series.effort)
+    estimates = estimators.fit(found.assessment).estimates
+    assert (estimates.msy, estimates.k, estimates.q[0]) == pytest.approx((100, 1000, 1e-4), rel=1e-4)
+    assert found.truth["effort_msy"] == pytest.approx(2000)
+
+
+def test_records_have_the_proportional_error_stated_and_leave_the_stock_alone():
+    (exact,) = simulate(design("stock.q=1e-4")).data_sets
+    noisy = simulate(design("stock.q=1e-4", "stock.catch_error=0.15", "stock.effort_error=0.3"), 400).data_sets
+    assert np.array_equal(noisy[-1].biomass, exact.biomass)
+    errors = {}
+    for name, sigma in (("catch", 0.15), ("effort", 0.3)):
+        records = np.array([getattr(d.assessment.series[0], name) for d in noisy])
+        errors[name] = (1 - getattr(exact.assessment.series[0], name) / records).ravel()
+        # 12,000 draws, as above. Drawing again past 3 sigma takes 0.7% from the larger sigma.
+        assert errors[name].std() == pytest.approx(sigma, rel=0.025)
+        assert abs(errors[name].mean()) < 0.035 * sigma
+    assert 0.8 < errors["effort"].max() <= 0.9
+    assert abs(np.corrcoef(*errors.values())[0, 1]) < 0.035
+
+
+def test_a_fishery_comes_before_the_indices_in_the_files(cli, folder):
+    Path("s.yaml").write_text("stock: {k: 1000, r: 0.4, q: 0.001, effort: {1: 50, 20: 300}, indices: [{cv: 0.1}]}")
+    assert cli("simulate", "s.yaml").status == 0
+    assert Path("s.simulated.csv").read_text().startswith("replicate,year,catch,effort,index\n1,1,")
+    fishery, survey = cli("fit", "s.sim0001.yaml", "--json", "--set", "series.1.weight=0").json["estimates"]["q"]
+    assert (fishery, survey) == (pytest.approx(0.001, rel=1e-3), None)
+    refused = cli("evaluate", "s.yaml", "--set", "stock.catch_error=0.1")
+    assert refused.status == 2 and "stock.catch_error: a closed loop takes catch and effort as known" in refused.err

@@ -78,6 +78,10 @@ def _loop(design: Design, setup: Setup, management: Management, jobs: int | None
     if len(methods) > 1:
         problem = f"a closed loop has one assessment, and the design has {listed(methods)}."
         raise design.error(f"{problem} Keep one, as with --set estimators=[observation].")
+    for name in ("catch_error", "effort_error"):
+        if getattr(model, name):
+            problem = "a closed loop takes catch and effort as known. Remove this key, and give an index a `cv`."
+            raise design.error(problem, setup.cell, f"stock.{name}")
     deviations = deviations_of(setup.fit) if setup.fit else None  # so that the stock starts from where it is
     (method,) = methods.values()
     loop = Loop(model, method, management, management.gain or 0.0, design.seed, deviations)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from aspicpy import estimators
-from aspicpy.analyses.simulate.histories import Histories, assessment_of
+from aspicpy.analyses.simulate.histories import Histories, data_set
 from aspicpy.analyses.simulate.operating_model import OperatingModel, operating_model
 from aspicpy.estimators.checks import check
 from aspicpy.model.checks.design import REPLICATES, check_stock
@@ -83,4 +83,4 @@ def check_methods(design: Design, setup: Setup, histories: Histories) -> None:
     """Refuse an estimator that could not be run on data such as the first of these."""
     for name, method in setup.cell.estimators.items():
         with blaming(design, setup.cell, name):
-            check(assessment_of(setup.model, method, histories.catch[:, 0], histories.index[..., 0]))
+            check(data_set(setup.model, method, histories, 0))

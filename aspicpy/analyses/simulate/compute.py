@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from aspicpy.analyses.simulate.cells import as_design, blaming, check_methods, one_cell, replicate_count, set_up
-from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
+from aspicpy.analyses.simulate.histories import data_set, draw, truth
 from aspicpy.analyses.simulate.result import DataSet, Simulation
 from aspicpy.model.assessment import Source
 from aspicpy.model.design import Design
@@ -30,7 +30,7 @@ def simulate(source: Design | Fit, replicates: int | None = None, cell: int | No
     data_sets = []
     for i in range(count):
         assessment = replace(
-            assessment_of(setup.model, method, histories.catch[:, i], histories.index[..., i]),
+            data_set(setup.model, method, histories, i),
             title=f"{design.title}, simulated data set {i + 1}",
             units=design.units,
             source=Source(f"data set {i + 1}"),

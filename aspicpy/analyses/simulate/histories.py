@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, fraction
+from aspicpy.analyses.simulate.records import recorded
 from aspicpy.model.assessment import Array, Assessment, Series
 from aspicpy.model.design import Assumed, Method, Quantity
 from aspicpy.model.faults import Fault
@@ -18,6 +19,8 @@ ROUNDS = (1, 3, 12, *(48,) * 200)
 K_SPAN = (0.1, 1e6)
 #: Replicates are advanced together in blocks of this many, which bounds memory.
 BLOCK = 500
+#: The purposes of a replicate's streams. The closed loop has 1.
+CATCH_ERRORS, EFFORT_ERRORS = 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Histories:
     biomass: Array  # (years + 1, ...), at each year's start
     f: Array  # (years, ...)
     catch: Array
+    recorded_catch: Array
+    recorded_effort: Array  # NaN unless the stock has a `q`
     seen: Array  # (years, indices, ...): the biomass at each index's timing
     index: Array  # (years, indices, ...), with error; NaN where not observed
     cut: NDArray[np.bool_]  # (years, ...): whether the stock could not bear its fishing
@@ -55,7 +60,20 @@ def draw(model: OperatingModel, seed: int, replicates: Sequence[int], deviations
     for j, index in enumerate(model.indices):
         values = index.expected(index.q[:, None], found.seen[:, j], found.k) * np.exp(index.sigma * errors[:, j])
         found.index[:, j] = np.where(index.observed[:, None], values, np.nan)
-    return found
+    return _with_records(model, found, seed, replicates)
+
+
+def _with_records(model: OperatingModel, found: Histories, seed: int, replicates: Sequence[int]) -> Histories:
+    def record(true: Array, sigma: float, purpose: int) -> Array:
+        return recorded(true, sigma, [stream(seed, replicate, purpose) for replicate in replicates]) if sigma else true
+
+    found = replace(found, recorded_catch=record(found.catch, model.catch_error, CATCH_ERRORS))
+    if not model.records_effort:
+        return found
+    effort = found.f / model.indices[0].q[:, None]
+    if model.effort is not None:  # as given, without the rounding of the way through F
+        effort[:] = model.effort[:, None]
+    return replace(found, recorded_effort=record(effort, model.effort_error, EFFORT_ERRORS))
 
 
 def _joined(parts: Sequence[Histories]) -> Histories:
@@ -130,7 +148,8 @@ def _run(model: OperatingModel, k: Array, deviations: Array) -> Histories:
     f, catch, _, _, cut, seen = (np.array(values) for values in zip(*years, strict=True))
     if model.catch is not None:  # the catch as given, without the rounding of a change of units
         catch = np.where(cut, catch, model.catch[:, None])
-    return Histories(k, np.array(biomass), f, catch, seen, np.empty_like(seen), cut, np.zeros(len(k)))
+    effort = np.full_like(f, np.nan)
+    return Histories(k, np.array(biomass), f, catch, catch, effort, seen, np.empty_like(seen), cut, np.zeros(len(k)))
 
 
 def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity, float]:
@@ -153,6 +172,15 @@ def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity,
     }
 
 
+def data_set(model: OperatingModel, method: Method, histories: Histories, i: int) -> Assessment:
+    """What was recorded of one replicate, set up for a fit."""
+    found = assessment_of(model, method, histories.recorded_catch[:, i], histories.index[..., i])
+    if not model.records_effort:
+        return found
+    fishery = replace(found.series[0], index=None, effort=np.array(histories.recorded_effort[:, i]))
+    return replace(found, series=(fishery, *found.series[1:]))
+
+
 def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Array) -> Assessment:
     """One replicate's data, (years) and (years, indices), set up for a fit. The first series has all the catch."""
     if len(method.series) > len(model.indices):
@@ -162,13 +190,15 @@ def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Ar
     for j, true in enumerate(model.indices):
         assumed = method.series[j] if j < len(method.series) else Assumed()
         values = np.array(index[:, j])
+        # A fit on effort predicts the fishery's catch, so needs no timing for it.
+        timing = None if model.records_effort and not j and method.fit.condition_on == "effort" else true.timing
         series.append(
             Series(
                 true.name,
                 catch=None if j else np.array(catch),
                 index=None if true.absolute else values,
                 biomass=values if true.absolute else None,
-                timing=true.timing if assumed.timing is None else fraction(assumed.timing),
+                timing=timing if assumed.timing is None else fraction(assumed.timing),
                 weight=assumed.weight,
                 cv=None if assumed.cv is None else np.full(len(catch), assumed.cv),
                 catchability=assumed.catchability,

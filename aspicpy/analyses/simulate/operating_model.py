@@ -53,7 +53,11 @@ class OperatingModel:
     process_error: float
     depletion: float | None
     within: float | None
-    indices: tuple[TrueIndex, ...]
+    indices: tuple[TrueIndex, ...]  # if `records_effort`, the first is the fishery's CPUE
+    records_effort: bool
+    effort: Array | None  # by year, where it is what sets `f`
+    catch_error: float
+    effort_error: float
 
     def stocks(self, k: Array | float) -> Stocks:
         return Stocks(k, self.fmsy, self.n, self.discrete, self.max_f)
@@ -82,8 +86,9 @@ def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
     k, fmsy = _scale(given, fitted, phi, n)
     indices = tuple(
         _index(given.indices[j : j + 1], fitted.indices[j : j + 1], gaps[j : j + 1], years, j)
-        for j in range(max(1, len(given.indices), len(fitted.indices)))
+        for j in range(max(0 if given.q else 1, len(given.indices), len(fitted.indices)))
     )
+    indices = (_fishery(given, given.q, years), *indices) if given.q else indices
     if len({index.name for index in indices}) < len(indices):
         raise Fault("two indices have the same name. Rename one.", ("stock", "indices"))
     model = OperatingModel(
@@ -101,6 +106,10 @@ def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
         depletion=stock.depletion if given.within else given.depletion,
         within=given.within,
         indices=indices,
+        records_effort=bool(given.q),
+        effort=None,
+        catch_error=given.catch_error or 0.0,
+        effort_error=given.effort_error or 0.0,
     )
     return _driven(model, driver, getattr(stock, driver))
 
@@ -134,6 +143,19 @@ def _scale(given: Stock, fitted: Stock, phi: float, n: float) -> tuple[float, fl
         return given.msy / (phi * fmsy), fmsy
     k = given.k or fitted.k or math.nan
     return k, given.msy / (phi * k) if given.msy else fmsy or fitted.fmsy or math.nan
+
+
+def _fishery(stock: Stock, q: ByYear, years: Years) -> TrueIndex:
+    """Catch over effort, whose only errors are theirs. In discrete time the catch is a share of the first biomass."""
+    return TrueIndex(
+        name="fishery",
+        q=by_year(q, years, ("stock", "q")),
+        sigma=0.0,
+        timing=0.0 if stock.time == "discrete" else None,
+        hyperstability=1.0,
+        observed=np.ones(len(years), bool),
+        absolute=False,
+    )
 
 
 def _index(
@@ -194,10 +216,10 @@ def _driven(model: OperatingModel, driver: str, given: ByYear) -> OperatingModel
     values = by_year(given, years, key)
     if driver == "catch":
         return replace(model, catch=values)
-    f = values * (model.fmsy if driver == "f_fmsy" else 1.0)
+    f = values * (model.indices[0].q if driver == "effort" else model.fmsy if driver == "f_fmsy" else 1.0)
     for t in np.flatnonzero(f > model.max_f):
         raise Fault(f"F is {f[t]:g}, above max_f = {model.max_f:g}. Lower it, or raise `max_f`.", key, int(years[t]))
-    return replace(model, f=f)
+    return replace(model, f=f, effort=values if driver == "effort" else None)
 
 
 def _f_along(model: OperatingModel, path: Array, key: Key) -> Array:

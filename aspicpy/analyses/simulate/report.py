@@ -56,10 +56,12 @@ def simulate_output(found: Simulation) -> Output:
     varies = bool(np.ptp(values, axis=0).any())
     rows = [[LABELS[name], *row[: 3 if varies else 1]] for name, row in zip(data_sets[0].truth, ends, strict=True)]
     count, redrawn = len(data_sets), sum(data_set.redrawn for data_set in data_sets)
+    errors = {"catch": model.catch_error, "effort": model.effort_error}
     notes = [
         f"{count:,} data set{'s' * (count > 1)} for {model.years[0]}-{model.years[-1]}, from seed {design.seed}.",
         *([f"The cell is {describe(found.factors)}."] if found.factors else []),
         f"Time is {'discrete' if model.discrete else 'continuous'}, and process sigma is {model.process_error:.3g}.",
+        *(f"Recorded {name} has a relative error of {sigma:.3g}." for name, sigma in errors.items() if sigma),
         *([f"{redrawn:,} histories died out or ended elsewhere, and were drawn again."] if redrawn else []),
     ]
     indices: list[list[str | float]] = [
@@ -83,12 +85,15 @@ def _public(found: Simulation) -> dict[str, Any]:
 
 
 def _data(found: Simulation) -> Table:
-    rows = []
+    rows, names = [], [index.name for index in found.stock.indices]
+    if found.stock.records_effort:
+        names[0] = "effort"
     for data_set in found.data_sets:
         assessment = data_set.assessment
-        columns = [assessment.years, assessment.total_catch, *map(assessment.observed, assessment.series)]
+        measures = (assessment.observed(s) if s.effort is None else s.effort for s in assessment.series)
+        columns = [assessment.years, assessment.total_catch, *measures]
         rows += [[data_set.replicate, *row] for row in zip(*(column.tolist() for column in columns), strict=True)]
-    return Table(["replicate", "year", "catch", *(index.name for index in found.stock.indices)], rows)
+    return Table(["replicate", "year", "catch", *names], rows)
 
 
 def _truth(found: Simulation) -> Table:

@@ -12,7 +12,7 @@ import numpy as np
 
 from aspicpy import estimators
 from aspicpy.analyses.simulate.cells import Setup, blaming, check_methods, replicate_count, set_up
-from aspicpy.analyses.simulate.histories import assessment_of, draw, truth
+from aspicpy.analyses.simulate.histories import data_set, draw, truth
 from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.analyses.study.journal import Journal
 from aspicpy.analyses.study.result import CellResult, Study
@@ -124,10 +124,10 @@ def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
         raise InputError(at(fault.problem, *job.place, dotted(fault.key))) from None
     records = []
     for i, replicate in enumerate(replicates):
-        true, data = truth(job.model, histories, i), (histories.catch[:, i], histories.index[..., i])
+        true = truth(job.model, histories, i)
         doubts, values = [], [[true[name] for name in job.quantities]]
         for method in job.methods.values():
-            codes, found = _estimate(assessment_of(job.model, method, *data))
+            codes, found = _estimate(data_set(job.model, method, histories, i))
             doubts.append(codes)
             values.append([found.get(name, math.nan) for name in job.quantities])
         records.append(_Record(job.position, replicate, int(histories.redrawn[i]), doubts, values))

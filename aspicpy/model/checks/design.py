@@ -18,8 +18,9 @@ GAIN = Range(0, 1, "from 0 to 1")
 TIMING = Range(0, 1, "start, average, end or a fraction from 0 to 1")
 
 _STOCK = {
-    **dict.fromkeys(("k", "msy", "b1_k", "depletion", "b_k", "b_bmsy"), POSITIVE),
-    **dict.fromkeys(("catch", "f", "f_fmsy"), NOT_NEGATIVE),
+    **dict.fromkeys(("k", "msy", "b1_k", "q", "depletion", "b_k", "b_bmsy"), POSITIVE),
+    **dict.fromkeys(("catch", "effort", "f", "f_fmsy"), NOT_NEGATIVE),
+    **dict.fromkeys(("catch_error", "effort_error"), Range(0, 1, "a fraction from 0 to 1, such as 0.15 for 15%")),
     **dict.fromkeys(("fmsy", "r"), Range(1e-6, 20, "above 0 and at most 20")),
     "first_year": Range(0, 9999, "a year from 0 to 9999"),
     "years": YEARS,
@@ -65,6 +66,18 @@ def check_stock(stock: Stock, from_fit: bool) -> None:
     if stock.within is not None and stock.depletion is None and not from_fit:
         raise Fault("there is no final depletion to be near. Give `depletion` or `from_fit`.", (*key, "within"))
     _check_scale(stock, from_fit, solved)
+    _check_effort(stock, from_fit)
+
+
+def _check_effort(stock: Stock, from_fit: bool) -> None:
+    for name in ("effort", "effort_error", "q"):
+        if getattr(stock, name) is None:
+            continue
+        if from_fit:
+            problem = "a fit's series are simulated as indices, which have no effort."
+            raise Fault(f"{problem} Remove this key, or state the stock in place of `from_fit`.", ("stock", name))
+        if stock.q is None:
+            raise Fault("effort is F over the fishery's catchability. Give `stock.q`.", ("stock", name))
 
 
 def _check_scale(stock: Stock, from_fit: bool, solved: bool) -> None:
