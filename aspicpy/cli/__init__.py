@@ -20,6 +20,7 @@ def main() -> None:
         with failures.reported():
             from aspicpy.cli.app import build_app
 
-            build_app()(prog_name="aspicpy")
+            # On Windows, Typer would take run[1].inp for run1.inp, and expand ~, $NAME and %NAME% in every argument.
+            build_app()(prog_name="aspicpy", windows_expand_args=False)
     finally:
         gc.freeze()  # which spares the searches that Python makes as it exits

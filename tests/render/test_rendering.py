@@ -19,6 +19,7 @@ from aspicpy.parallel.processes import executor
 from aspicpy.render.csv_tables import render_csv
 from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.json_result import json_text, plain
+from aspicpy.render.numerals import amount
 from aspicpy.render.output import document_output
 from aspicpy.render.saving import write_files
 from aspicpy.render.text import cell_text, render_text
@@ -83,6 +84,23 @@ def test_csv_keeps_every_digit_and_defuses_formulas():
 )
 def test_numbers_for_people(value, text):
     assert cell_text(value) == text
+
+
+@pytest.mark.parametrize(
+    ("units", "text"),
+    [
+        ("", "8.194"),
+        ("t", "8.194 t"),
+        ("1000 t", "8.194 x 1000 t"),
+        ("10^6 sardines", "8.194 x 10^6 sardines"),
+        ("'000 t", "8.194 ('000 t)"),
+        ("000 t", "8.194 (000 t)"),
+        ("1,000s of fish", "8.194 (1,000s of fish)"),
+        ("(1000 t)", "8.194 (1000 t)"),
+    ],
+)
+def test_units_never_run_into_their_number(units, text):
+    assert amount(8.1941, units) == text
 
 
 def test_text_fits_the_page_and_has_no_control_characters():

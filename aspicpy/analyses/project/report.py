@@ -12,9 +12,8 @@ from aspicpy.analyses.project.result import COLLAPSE, Forecast, Projection, risk
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result, plain
-from aspicpy.render.numerals import decimals_for, fixed
+from aspicpy.render.numerals import amount, decimals_for, fixed
 from aspicpy.render.output import Output, document_output
-from aspicpy.render.text import cell_text
 
 #: The colour of a cell of the Kobe II matrix, by the least percentage that has it. Orange turns to blue at even odds.
 MATRIX_SHADES = {0: "#F2B27E", 25: "#FBE0C6", 50: "#EDF3F9", 60: "#D3E5F4", 70: "#B5D4EC", 80: "#94C1E2", 90: "#72ACD7"}
@@ -57,9 +56,9 @@ def project_output(found: Projection) -> Output:
 
 
 def advice(found: Projection, units: str) -> Iterator[Paragraph]:
-    def amount(catch: float) -> str:
-        return f"{cell_text(catch)} {units}".strip()
-
+    largest, advised, median = (
+        amount(catch, units) for catch in (found.largest_catch.catch, found.ices.catch, found.ices.median)
+    )
     best, wanted = found.largest_catch, f"{100 * found.projection.probability:g}%"
     goal = f"a {wanted} probability of the green quadrant in {best.year}"
     if math.isnan(best.catch):
@@ -68,9 +67,9 @@ def advice(found: Projection, units: str) -> Iterator[Paragraph]:
     elif math.isinf(best.catch):
         yield Paragraph(f"Any catch gives {goal}, because fit.max_f holds F below Fmsy. Raise fit.max_f.")
     else:
-        yield Paragraph(f"The largest constant catch from {found.ices.year} with {goal} is {amount(best.catch)}.")
-    rule = f"The ICES rule advises a catch of {amount(found.ices.catch)} in {found.ices.year}"
-    yield Paragraph(f"{rule}: the 35th percentile of the trials, whose median is {amount(found.ices.median)}.")
+        yield Paragraph(f"The largest constant catch from {found.ices.year} with {goal} is {largest}.")
+    rule = f"The ICES rule advises a catch of {advised} in {found.ices.year}"
+    yield Paragraph(f"{rule}: the 35th percentile of the trials, whose median is {median}.")
 
 
 def _chosen(found: Projection) -> Iterator[Paragraph]:

@@ -6,15 +6,16 @@ from dataclasses import astuple, fields, replace
 from aspicpy.analyses.update.result import InterimYear, Update
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, envelope, plain
+from aspicpy.render.numerals import amount
 from aspicpy.render.output import Output, document_output
 
 
 def update_output(found: Update) -> Output:
     interim, source = found.given, found.source
     assessment = found.fit.assessment if found.fit else None
-    units = f" {assessment.units}" if assessment and assessment.units else ""
+    biomass = amount(f"{found.biomass:.4g}", assessment.units if assessment else "")
     low, high = found.interval
-    lead = f"Biomass at the start of {found.year} is {found.biomass:.4g}{units} (95% interval {low:.4g} to {high:.4g})"
+    lead = f"Biomass at the start of {found.year} is {biomass} (95% interval {low:.4g} to {high:.4g})"
     lead += "." if math.isnan(found.b_bmsy) else f", which is {found.b_bmsy:.2f} Bmsy."
     if found.status.suspect:
         lead = f"The fit behind this is suspect: see the warnings. {lead}"
