@@ -172,6 +172,7 @@ def test_a_fishery_comes_before_the_indices_in_the_files(cli, folder):
     assert cli("simulate", "s.yaml").status == 0
     assert Path("s.simulated.csv").read_text().startswith("replicate,year,catch,effort,index\n1,1,")
     fishery, survey = cli("fit", "s.sim0001.yaml", "--json", "--set", "series.1.weight=0").json["estimates"]["q"]
-    assert (fishery, survey) == (pytest.approx(0.001, rel=1e-3), None)
+    assert fishery == pytest.approx(0.001, rel=1e-3)
+    assert survey == pytest.approx(1, rel=0.07)  # 3 standard errors
     refused = cli("evaluate", "s.yaml", "--set", "stock.catch_error=0.1")
     assert refused.status == 2 and "stock.catch_error: a closed loop takes catch and effort as known" in refused.err
