@@ -158,12 +158,12 @@ def _residual_sigmas(layout: Layout) -> tuple[float, ...]:
 
 
 def _process_deviations(layout: Layout) -> Array:
-    years = layout.problem.years
+    years, last = layout.problem.years, layout.problem.cells.shape[1] - 1
     deviations = np.full(len(years), np.nan)
     if layout.estimator.has_process_error:
-        deviations[:-2] = np.log(years["biomass"][1:-1] / years["end"][:-2])
+        deviations[:last] = np.log(years["biomass"][1 : last + 1] / years["end"][:last])
     if not layout.estimator.has_observation_error:  # none can be seen where the index has a gap
-        deviations[:-2][np.isnan(_log_residuals(layout)[:, 1:]).all(axis=0)] = np.nan
+        deviations[:last][np.isnan(_log_residuals(layout)[:, 1:]).all(axis=0)] = np.nan
     return deviations
 
 
@@ -189,21 +189,22 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
 
 def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
     assessment, record, cells = layout.assessment, layout.problem.series[j], layout.problem.cells[j]
-    series, years, count = assessment.series[j], layout.problem.years[:-1], int(layout.counts[j])
+    series, fished, count = assessment.series[j], len(assessment.years), int(layout.counts[j])
     guessed = cells["effort_at"] > 0
     effort = np.where(guessed, point[cells["effort_at"]], cells["effort"])
     predicted = cells["predicted"] * np.divide(cells["effort"], effort, where=guessed, out=np.ones(len(cells)))
+    predicted[fished:][np.isnan(cells["observed"][fished:])] = np.nan
     observed = np.where(guessed, np.nan, cells["observed"])
     q = point[record["q"]] * cells["relative_q"] if layout.estimator.has_trajectory else np.full(len(cells), np.nan)
     if layout.estimator.has_process_error and not layout.weights[j]:
         q = predicted = predicted * np.nan
     if record["power"] != 1.0:  # predicted = q K (B/K)^power
         q = q * (predicted / (q * point[at.K])) ** (1.0 - 1.0 / record["power"])
-    catch = np.full(len(cells), np.nan)
+    catch, years = np.full(len(cells), np.nan), layout.problem.years[:-1]
     if series.catch is not None and assessment.fit.condition_on == "effort":
         catch = predicted * effort
     elif series.catch is not None and layout.estimator.has_trajectory:
-        catch = series.catch * years["taken"] / np.where(years["catch"] > 0, years["catch"], 1.0)
+        catch[:fished] = series.catch * years["taken"] / np.where(years["catch"] > 0, years["catch"], 1.0)
     used = (cells["weight"] > 0) & ~np.isnan(observed + predicted)
     scatter = np.var(observed[used]) if used.any() else 0.0
     summed = not layout.estimator.has_variances and assessment.fit.loss != "constant_cv"

@@ -25,6 +25,7 @@ class Equilibrium(Regression):
     why_no_aicc = "the equilibrium estimator has no likelihood"
     idle = ("b1_k", "k", "fmsy", "r", "q")
     discrete_by_default = False
+    takes_latest = "never"
     has_likelihood = False  # neighbouring averages share their data
     has_trajectory = False
 

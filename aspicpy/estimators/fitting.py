@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aspicpy.estimators import assembly
+from aspicpy.estimators import assembly, latest
 from aspicpy.estimators.parameters import Slot, fishing_effort, slots
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import lay_out
@@ -29,7 +29,7 @@ def fit(assessment: Assessment) -> Fit:
 
 
 def _fit_shapes(assessment: Assessment) -> Fit:
-    table, notices = slots(assessment), list(assessment.notices)
+    table, notices = slots(assessment), [*assessment.notices, *latest.notices(assessment)]
     shape = assessment.parameter("phi")
     if not any(slot.name == "phi" and slot.estimated for slot in table):
         return assembly.assemble(*_optimize(assessment, table, notices), notices)
@@ -114,7 +114,7 @@ def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
         if not series.is_fishery:
             continue
         effort = fishing_effort(series)
-        for t in np.flatnonzero((effort > 0) & (result.series[j].weight > 0)):
+        for t in np.flatnonzero((effort > 0) & (result.series[j].weight[: len(effort)] > 0)):
             gap = replace(series, index=None, effort=np.where(np.arange(len(effort)) == t, np.nan, effort))
             freed = replace(assessment, series=(*assessment.series[:j], gap, *assessment.series[j + 1 :]))
             layout = lay_out(freed, [known.get(slot.name, slot) for slot in slots(freed)], resumed.weights)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
 from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
@@ -96,11 +97,12 @@ def slots(assessment: Assessment) -> list[Slot]:
     stock = _stock_slots(assessment)
     _, msy, scale, phi, _ = (slot.start for slot in stock)
     bmsy = {"k": phi * scale, "fmsy": msy / scale, "r": 2.0 * msy / scale}[stock[2].name]
-    numbered = list(enumerate(assessment.series))
+    data = extended(assessment)
+    numbered = list(enumerate(data.series))
     return [
         *stock,
-        *(_catchability_slot(assessment, j, series, bmsy) for j, series in numbered),
-        *(_sigma_slot(assessment, j, series) for j, series in numbered),
+        *(_catchability_slot(data, j, series, bmsy) for j, series in numbered),
+        *(_sigma_slot(data, j, series) for j, series in numbered),
         *(_effect_slot(assessment, effect) for effect in effects(assessment)),
         *(_effort_slot(assessment, j, t) for j, t in missing_efforts(assessment)),
     ]

@@ -23,6 +23,7 @@ CAUTION = Notice(
 class ProcessError(Regression):
     wording = "process-error estimator"
     idle = ("b1_k",)
+    takes_latest = "always"
     has_process_error = True
     has_observation_error = False
     sums_squares = True

@@ -9,20 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.estimators.checks import FEWEST_FOR_REWEIGHTING, check
+from aspicpy.estimators.latest import extended, latest_at
 from aspicpy.model.assessment import Assessment, Catchability, Series
 from aspicpy.model.checks.data import ANNUAL
 from aspicpy.model.errors import Notice
 
 
 def peel(assessment: Assessment, years_dropped: int) -> Assessment:
-    """Without the last years of all its data."""
+    """Without the last years of all its data. A series that runs a year past the catches still does."""
     count = len(assessment.years) - years_dropped
     if count < 1:
         raise assessment.error(f"dropping {years_dropped} of {len(assessment.years)} years leaves no data.")
 
     def shortened(series: Series) -> Series:
         given = {name: values[:count] for name in ANNUAL if (values := getattr(series, name)) is not None}
-        return replace(series, **given)
+        latest = latest_at(series, count) if series.latest and years_dropped else series.latest
+        return replace(series, latest=latest, **given)
 
     covariates = {name: values[:count] for name, values in assessment.covariates.items()}
     series = tuple(map(shortened, assessment.series))
@@ -36,10 +38,12 @@ def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessmen
     series = assessment.series[j]
     if t is None and series.is_fishery and assessment.fit.condition_on == "effort":
         series = replace(series, weight=0.0)  # its effort still needs a q
+    elif series.latest and t == len(assessment.years):
+        series = replace(series, latest=replace(series.latest, weight=0.0))
     else:
         weights = np.ones(len(assessment.years)) if series.annual_weight is None else series.annual_weight.copy()
         weights[slice(None) if t is None else t] = 0.0
-        series = replace(series, annual_weight=weights)
+        series = replace(series, annual_weight=weights, latest=None if t is None else series.latest)
     all_series = (*assessment.series[:j], series, *assessment.series[j + 1 :])
     part = replace(assessment, series=all_series)
     return _reduced(part if t is None else assessment, part)  # a series emptied on purpose needs no notice
@@ -55,12 +59,11 @@ def _reduced(whole: Assessment, part: Assessment) -> Assessment:
         k_covariates=tuple(name for name in part.model.k_covariates if name not in level),
     )
     kept = []
-    for before, series in zip(whole.series, part.series, strict=True):
-        count = np.count_nonzero(part.annual_weights(series))
+    for before, series, count in zip(_counts(whole), part.series, _counts(part), strict=True):
         if part.fit.reweight and 0 < count < FEWEST_FOR_REWEIGHTING:
             changes.append(f"{series.name} has too few observations to reweight, and is left out.")
-            series = replace(series, annual_weight=np.zeros(len(part.years)))
-        elif not count and whole.annual_weights(before).any():
+            series = replace(series, annual_weight=np.zeros(len(part.years)), latest=None)
+        elif before and not count:
             changes.append(f"{series.name} has no observations left.")
         if part.fit.condition_on == "effort" and series.catch is not None and (series.catch == 0).all():
             series = Series(series.name, index=np.full(len(part.years), np.nan))  # a fishery that has yet to start
@@ -72,6 +75,11 @@ def _reduced(whole: Assessment, part: Assessment) -> Assessment:
     part = replace(part, model=model, series=tuple(kept), notices=notices)
     check(part)
     return part
+
+
+def _counts(assessment: Assessment) -> list[int]:
+    data = extended(assessment)
+    return [int(np.count_nonzero(data.annual_weights(series))) for series in data.series]
 
 
 def _estimable(assessment: Assessment, series: Series, level: set[str]) -> Catchability:

@@ -52,6 +52,7 @@ class TwoErrors(Searched):
             year = stocks.take(biomass, catch, [s.timing for s in assessment.series])
             seen[:, :, t], alive = year.seen.T, alive & ~year.cut
             biomass = year.end * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count)
+        seen[:, :, len(assessment.years) :] = biomass[:, None, None]
         variances = layout.problem.cells["variance"] + point[series["sigma"], None] ** 2
         spread = np.sqrt(np.divide(variances, weights, out=np.zeros_like(weights), where=weights > 0))
         observed = point[series["q"], None] * seen * np.exp(spread * generator.standard_normal(seen.shape))

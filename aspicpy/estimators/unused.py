@@ -48,7 +48,7 @@ def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:
     if (dropped := ~np.isnan(abundance) & ~seen).any():
         message = f"The index of {name} is left out in {spans(assessment.years[dropped])}, when its catch is zero,"
         yield Notice("zero_catch_index", f"{message} as ASPIC does. Set fit.zero_catch_index to `use` to fit it.")
-    if not seen.any():
+    if not seen.any() and not series.latest:
         yield Notice("empty_series", f"{name} has no observation of abundance in these years.")
-    elif series.cv is not None and (series.cv[seen] > LARGEST_LIKELY_CV).all():
+    elif series.cv is not None and seen.any() and (series.cv[seen] > LARGEST_LIKELY_CV).all():
         yield Notice("large_cv", f"The CVs of {name} are all above {LARGEST_LIKELY_CV:g}. A CV of 20% is written 0.2.")

@@ -7,6 +7,7 @@ import numpy as np
 from aspicpy.analyses.fit.details import describe_prior, quantity_label
 from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import Slot, slots
 from aspicpy.model.assessment import Assessment, Series
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
@@ -42,6 +43,11 @@ def check_summary(assessment: Assessment) -> Document:
     model = Paragraph(f"{describe_model(assessment)} {method}, {settings.loss} loss.")
     verdict = Paragraph(f"{assessment.source.name} is valid.", "headline")
     return Document(assessment.title, [Section("", [model, series, parameters, *priors, verdict])])
+
+
+def _series_rows(assessment: Assessment) -> list[list[Cell]]:
+    data = extended(assessment)
+    return [_series_row(data, series) for series in data.series]
 
 
 def _series_row(assessment: Assessment, series: Series) -> list[Cell]:

@@ -49,7 +49,7 @@ def _observations(fit: Fit) -> list[list[Observation]]:
     return [
         [
             (int(year), float(f"{value:.9g}"), float(f"{weight:.9g}"))
-            for year, value, weight in zip(fit.assessment.years, series.observed, series.weight, strict=True)
+            for year, value, weight in zip(fit.series_years, series.observed, series.weight, strict=True)
             if weight > 0
         ]
         for series in fit.series

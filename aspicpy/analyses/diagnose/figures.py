@@ -45,7 +45,7 @@ def retrospective_plots(found: Diagnostics) -> Iterator[Plot]:
 
 def hindcast_plots(found: Diagnostics) -> Iterator[Plot]:
     scored = [j for j, count in enumerate(found.hindcast.predictions) if count]
-    caption = "Each prediction is from the peel that ends the year before, with the real catch."
+    caption = "Each prediction is from the peel whose index ends the year before, with the real catch."
     return paged("hindcast", partial(_hindcast, found), scored, PANELS_A_FIGURE, caption)
 
 
@@ -96,13 +96,14 @@ def _retrospective(found: Diagnostics) -> Figure:
 
 def _hindcast(found: Diagnostics, positions: Sequence[int]) -> Figure:
     figure, panels = _small_panels(len(positions))
-    cast, years = found.hindcast, found.fit.assessment.years
+    cast, years = found.hindcast, found.fit.series_years
     recent = years >= cast.year.min() - 5
     for axes, j in zip(panels, positions, strict=True):
         series = found.fit.series[j]
         shown = recent & (series.weight > 0)
         axes.plot(years[shown], series.observed[shown], "o-", color=INK, lw=0.6, ms=3, label="Observed")
-        axes.plot(cast.year, cast.predicted[j], "D", color=VERMILION, ms=4, label="Predicted a year ahead")
+        ahead = cast.year + cast.lead[j]
+        axes.plot(ahead, cast.predicted[j], "D", color=VERMILION, ms=4, label="Predicted a year ahead")
         skill = "" if math.isnan(cast.mase[j]) else f"\nMASE {cast.mase[j]:.2f}"
         axes.set_title(literal(series.name, 26) + skill)
         from_zero(axes)

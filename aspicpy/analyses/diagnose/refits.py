@@ -33,7 +33,7 @@ def left_out(fit: Fit, j: int, t: int | None = None) -> LeftOut:
         refit = _refit(fit, lambda: subsets.leave_out(_starting_at(fit, _estimated(fit)), j, t))
     if refit is None or (refit.outcome != "good" and not fit.status.suspect):
         refit = _refit(fit, lambda: subsets.leave_out(fit.assessment, j, t))
-    year = None if t is None else int(fit.assessment.years[t])
+    year = None if t is None else int(fit.series_years[t])
     return LeftOut(**vars(replace(refit, fit=None)), series=j, year=year)
 
 

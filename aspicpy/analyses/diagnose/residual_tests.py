@@ -8,6 +8,7 @@ from scipy import stats
 
 from aspicpy.analyses.diagnose.result import Correlation, ResidualTests
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Fit
 
@@ -43,7 +44,8 @@ def residual_tests(fit: Fit, j: int) -> ResidualTests:
 
 def _standardized(fit: Fit, j: int) -> Array:
     """The residuals that the loss takes to be alike from year to year."""
-    assessment, series, given = fit.assessment, fit.series[j], fit.assessment.series[j]
+    assessment = extended(fit.assessment)
+    series, given = fit.series[j], assessment.series[j]
     loss = assessment.fit.loss if estimator_of(assessment).has_observation_error else "additive"
     divisors = {"additive": np.ones(1), "proportional": series.observed, "constant_cv": series.predicted}
     residuals = (series.observed - series.predicted) / divisors[loss] if loss in divisors else series.residual

@@ -68,6 +68,7 @@ class Hindcast:
     mase: tuple[float, ...]
     predictions: tuple[int, ...]  # how many each MASE rests on
     year: Years  # that follows each peel
+    lead: tuple[int, ...]  # 1 for a series that runs a year past the catches, and is predicted for `year` + 1; else 0
     predicted: Array = field(repr=False)  # (series, peels), as are the next two
     observed: Array = field(repr=False)
     naive: Array = field(repr=False)  # the last observation before that year

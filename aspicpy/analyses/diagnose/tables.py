@@ -26,7 +26,7 @@ def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
     yield Table(["series", "other_series", "years", "correlation"], rows, name="correlations")
     yield Table(["last_year", *_REFIT], [[p.last_year, *_refit(p)] for p in found.retrospective.peels], name="peels")
     rows = [
-        [name, year, cast.observed[j, i], cast.predicted[j, i], cast.naive[j, i], cast.mase[j]]
+        [name, year + cast.lead[j], cast.observed[j, i], cast.predicted[j, i], cast.naive[j, i], cast.mase[j]]
         for j, name in enumerate(names)
         for i, year in enumerate(cast.year.tolist())
     ]

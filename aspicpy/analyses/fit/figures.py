@@ -48,7 +48,7 @@ def history_plots(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Plot
 
 def _indices(fit: Fit, positions: Sequence[int]) -> Figure:
     figure, panels = new_figure(2 * len(positions), 2, 2.4 if len(positions) == 1 else 1.8)
-    years = fit.assessment.years
+    years = fit.series_years
     for j, left, right in zip(positions, panels[::2], panels[1::2], strict=True):
         series, given = fit.series[j], fit.assessment.series[j]
         used = series.weight > 0

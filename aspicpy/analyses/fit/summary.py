@@ -74,6 +74,9 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
     ]
     table = Table(["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))], rows)
     notes = [Paragraph(describe_model(assessment))]
+    if len(fit.series_years) > len(assessment.years):
+        dates = f"Biomass status is for the start of {last + 1}, and fishing status for {last}, the last catch."
+        notes.append(Paragraph(f"The index of {last + 1} is fitted too. {dates}"))
     if bootstrap:
         kind = bootstrap.interval_kind.replace("_", "-")
         trials = f"{bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)"

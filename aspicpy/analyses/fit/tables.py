@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.fit.summary import SCALARS
+from aspicpy.estimators.latest import extended
 from aspicpy.model.fit import Fit, FreedEffort
 from aspicpy.render.document import Cell, Table
 
@@ -29,9 +30,9 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
         yield by_column("trajectory", {**columns, "observed_catch": np.append(assessment.total_catch, np.nan)})
 
     rows = []
-    for series, result in zip(assessment.series, fit.series, strict=True):
-        catch = np.full(len(assessment.years), math.nan) if series.catch is None else series.catch
-        arrays = (assessment.years, *(getattr(result, name) for name in SERIES_COLUMNS), catch)
+    for series, result in zip(extended(assessment).series, fit.series, strict=True):
+        catch = np.full(len(fit.series_years), math.nan) if series.catch is None else series.catch
+        arrays = (fit.series_years, *(getattr(result, name) for name in SERIES_COLUMNS), catch)
         rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
     yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
 

@@ -9,6 +9,7 @@ import numpy as np
 from aspicpy import estimators
 from aspicpy.analyses.gain.result import Gain, GainTable, Regression
 from aspicpy.analyses.update import walters_filter
+from aspicpy.estimators.latest import extended, fitted_ahead
 from aspicpy.estimators.subsets import peel
 from aspicpy.model.assessment import Array, Assessment, measured
 from aspicpy.model.errors import InputError, Notice
@@ -75,12 +76,12 @@ def _refitted(
         problem = f"{count} refits were asked of {len(years)} years of data."
         raise assessment.error(f"{problem} There must be {FEWEST_ROWS} or more, and fewer than the years.")
     rows: list[tuple[float, ...]] = []
-    before, failed = None, []
+    before, failed, ahead = None, [], fitted_ahead(assessment)
     for i, fit in enumerate(thread_map(partial(_fit_without, assessment), range(count, -1, -1), jobs)):
         if fit is None:
             failed.append(int(years[i - count - 1]))
         if i:
-            rows.append(_row(before, fit) if before and fit else (math.nan,) * 4)
+            rows.append(_row(before, fit, ahead) if before and fit else (math.nan,) * 4)
         before = fit
         if progress:
             progress(i + 1, count + 1)
@@ -89,7 +90,8 @@ def _refitted(
         "refit_failed", f"Fits to the data ending in {spans(failed)} failed or were suspect, and are left out."
     )
     notices = (*assessment.notices, *([lost] if failed else []))
-    return GainTable(years[-count:], updated, predicted, direct, assessment.source, notices), fixed
+    lead = set(measured(assessment)) <= set(ahead)
+    return GainTable(years[-count:] + lead, updated, predicted, direct, assessment.source, notices), fixed
 
 
 def _fit_without(assessment: Assessment, years_dropped: int) -> Fit | None:
@@ -100,21 +102,26 @@ def _fit_without(assessment: Assessment, years_dropped: int) -> Fit | None:
     return None if fit.status.suspect else fit
 
 
-def _row(before: Fit, after: Fit) -> tuple[float, ...]:
-    """Predicted, direct and updated biomass in the year that `after` adds, and the last again at the earlier q."""
-    assessment = after.assessment
+def _row(before: Fit, after: Fit, ahead: list[int]) -> tuple[float, ...]:
+    """Predicted, direct and updated biomass in the year that `after` adds, and the last again at the earlier q.
+
+    What is new of a series in `ahead`, which runs a year past the catches, is its value as that year ends.
+    """
+    assessment, data = after.assessment, extended(after.assessment)
+    newest = {j: len(assessment.years) - (j not in ahead) for j in measured(before.assessment)}
     series = [  # a q that starts afresh this year was not known the year before
         j
-        for j in measured(before.assessment)
-        if assessment.annual_weights(assessment.series[j])[-1] > 0
-        and assessment.years[-1] not in assessment.series[j].catchability.blocks
+        for j, t in newest.items()
+        if data.annual_weights(data.series[j])[t : t + 1].any()
+        and data.years[t] not in data.series[j].catchability.blocks
     ]
     if not series or after.trajectory is None:
         return (math.nan,) * 4
     old, new = walters_filter.belief(before, series), walters_filter.belief(after, series)
-    predicted = old.stocks.take(old.biomass, after.trajectory.catch[-2], old.timings).seen
-    direct = np.array([after.series[j].observed[-1:] for j in series]) / old.q
-    updated = walters_filter.last_seen(after, new)
+    timings = [1.0 if j in ahead else timing for j, timing in zip(series, old.timings, strict=True)]
+    predicted = old.stocks.take(old.biomass, after.trajectory.catch[-2], timings).seen
+    direct = np.array([[after.series[j].observed[newest[j]]] for j in series]) / old.q
+    updated = np.where(np.isin(series, ahead)[:, None], new.biomass, walters_filter.last_seen(after, new))
     weights = walters_filter.precisions([walters_filter.observation_sigma(before, j) for j in series])
     return tuple(
         walters_filter.pooled(v, weights).item() for v in (predicted, direct, updated, updated * new.q / old.q)

@@ -59,7 +59,7 @@ def _index(fit: Fit, j: int) -> Index:
     by_year = series.catchability.form in ("trend", "blocks")
     return Index(
         name=series.name,
-        q=tuple(fit.series[j].catchability.tolist()) if by_year else fit.estimates.q[j],
+        q=tuple(fit.series[j].catchability[: len(fit.assessment.years)].tolist()) if by_year else fit.estimates.q[j],
         sigma=observation_sigma(fit, j),
         timing=series.timing if estimator_of(fit.assessment).has_observation_error else "start",
         hyperstability=power,

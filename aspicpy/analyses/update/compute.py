@@ -13,7 +13,7 @@ from aspicpy.analyses.update.checks import check_interim
 from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
 from aspicpy.model.assessment import Array, Source, measured
 from aspicpy.model.errors import Notice
-from aspicpy.model.faults import Fault
+from aspicpy.model.faults import Fault, shown
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import Z_95
 
@@ -153,10 +153,14 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
         raise Fault(f"{problem} Give those of every year since.", ("first_year",))
     if not np.isfinite(view.biomass).all():
         raise fit.assessment.error("the fit gives no final biomass to update. Use another estimator.")
-    indices = []
+    indices, count = [], len(fit.assessment.years)
+    repeats: list[Notice] = []
     for i, given in enumerate(interim.indices or [NewIndex((None,) * len(interim.catch))] * len(series)):
         cv = math.sqrt(math.expm1(walters_filter.observation_sigma(fit, series[i]) ** 2))
-        indices.append(NewIndex(given.values, given.q or view.q[i].item(), cv if given.cv is None else given.cv))
+        values = given.values
+        if values and values[0] and interim.biomass is None and fit.series[series[i]].weight[count:].any():
+            values, repeats = (None, *values[1:]), [*repeats, _already_fitted(fit, series[i], values[0], i)]
+        indices.append(NewIndex(values, given.q or view.q[i].item(), cv if given.cv is None else given.cv))
     cv, status = (interim.biomass_cv, fit.status) if interim.biomass_cv is not None else _final_cv(fit, series, jobs)
     process = math.sqrt(math.expm1(np.nan_to_num(fit.estimates.sigma_process) ** 2))
     if interim.process_error is None and not interim.delay_difference and math.isnan(fit.estimates.sigma_process):
@@ -170,7 +174,16 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
         biomass_cv=cv,
         process_error=process if interim.process_error is None else interim.process_error,
     )
-    return completed, status
+    return completed, status.with_warnings(*repeats)
+
+
+def _already_fitted(fit: Fit, j: int, value: float, position: int) -> Notice:
+    """The index of the year after the last catch is in the fit's biomass, and must not correct it a second time."""
+    series, year = fit.series[j], int(fit.series_years[-1])
+    if not math.isclose(value, series.observed[-1], rel_tol=1e-6):
+        problem = f"the fit already has {series.observed[-1]:g} for this year, and {value:g} was given."
+        raise Fault(f"{problem} Start with NA (null in a file), or correct the fit's data.", ("indices", position), year)
+    return Notice("already_fitted", f"The {year} value of {shown(series.name)} is in the fit, so it is not used again.")
 
 
 def _final_cv(fit: Fit, series: list[int], jobs: int | None) -> tuple[float, Status]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import Effect, Slot, effects, fishing_effort, missing_efforts, scale_parameter
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
@@ -26,7 +27,7 @@ def observation_counts(assessment: Assessment) -> Array:
     counts = np.zeros(len(assessment.series))
     for j, _ in missing_efforts(assessment):  # the catch is then the observation
         counts[j] += 1
-    for j, series in enumerate(assessment.series):
+    for j, series in enumerate(extended(assessment).series):
         if (values := series.abundance) is not None:
             counts[j] += np.count_nonzero(values * (1.0 if series.annual_weight is None else series.annual_weight) > 0)
     return counts
@@ -44,6 +45,7 @@ def problem_of(assessment: Assessment, slots: Sequence[Slot], names: dict[str, i
     years["catch"][:-1] = assessment.total_catch
     cells = _cells(assessment, names, values)
     found = effects(assessment)
+    levels = np.array([_effect_values(assessment, effect) for effect in found]).reshape(len(found), cells.shape[1])
     return Problem(
         settings=_settings(assessment, cells, weights),
         values=values,
@@ -52,7 +54,7 @@ def problem_of(assessment: Assessment, slots: Sequence[Slot], names: dict[str, i
         cells=cells,
         years=years,
         effects=np.array([_effect(effect, names) for effect in found], at.EFFECT),
-        effect_values=np.array([_effect_values(assessment, effect) for effect in found]).reshape(len(found), count),
+        effect_values=levels,
         priors=np.zeros(0, at.PRIOR),
         terms=np.zeros(2 * int(np.count_nonzero(cells["weight"])) + count + 2 * len(names), at.TERM),
         grid=np.zeros((0, 0), at.NODE),
@@ -121,17 +123,18 @@ def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float
 
 
 def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Records:
-    cells = np.zeros((len(assessment.series), len(assessment.years)), at.CELL)
+    data = extended(assessment)
+    cells = np.zeros((len(data.series), len(data.years)), at.CELL)
     cells["relative_q"], cells["one_step"], cells["predicted"] = 1.0, np.nan, np.nan
-    for j, series in enumerate(assessment.series):
+    for j, series in enumerate(data.series):
         row = cells[j]
-        row["observed"], row["weight"] = assessment.observed(series), assessment.annual_weights(series)
+        row["observed"], row["weight"] = data.observed(series), data.annual_weights(series)
         if series.cv is not None and estimator_of(assessment).has_variances:
             row["variance"] = np.log1p(series.cv**2)
         if _fishes(assessment, series):
             assert series.catch is not None
             row["effort"] = fishing_effort(series)
-            for t in np.flatnonzero(np.isnan(row["effort"])):
+            for t in np.flatnonzero(np.isnan(row["effort"][: len(assessment.years)])):
                 position = row["effort_at"][t] = names[f"effort.{j}.{assessment.years[t]}"]
                 row["effort"][t], row["observed"][t] = values[position], series.catch[t] / values[position]
                 weight = 1.0 if series.annual_weight is None else series.annual_weight[t]
@@ -147,12 +150,14 @@ def _effect(effect: Effect, names: dict[str, int]) -> tuple[int, int, int]:
 
 
 def _effect_values(assessment: Assessment, effect: Effect) -> Array:
-    years = assessment.years
-    if effect.form == "covariate":
-        return assessment.covariates[effect.key] - float(assessment.covariates[effect.key].mean())
-    series = assessment.series[int(effect.target)]
+    data = extended(assessment)
+    years = data.years
+    if effect.form == "covariate":  # which has no say in the year after the last catch
+        values = assessment.covariates[effect.key]
+        return np.pad(values - float(values.mean()), (0, len(years) - len(values)))
+    series = data.series[int(effect.target)]
     if effect.form == "block":
         later = [year for year in series.catchability.blocks if year > int(effect.key)]
         return ((years >= int(effect.key)) & (years < min(later, default=np.inf))).astype(float)
-    first, last = years[assessment.annual_weights(series) > 0][[0, -1]]
+    first, last = years[data.annual_weights(series) > 0][[0, -1]]
     return np.asarray(np.clip((years - first) / max(last - first, 1), 0.0, 1.0))

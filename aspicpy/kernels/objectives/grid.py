@@ -105,10 +105,10 @@ def _moments(nodes: Records, row: Records) -> None:
 
 
 @kernel
-def _smooth(problem: Problem) -> None:
-    """The backward pass, for the mean and spread of each state given all the data, and its tie to the next."""
+def _smooth(problem: Problem, first: int) -> None:
+    """The backward pass to year `first`, for the mean and spread of each state given all the data, and its tie to the next."""
     grid, years = problem.grid, problem.years
-    for t in range(len(years) - 3, -1, -1):
+    for t in range(problem.cells.shape[1] - 2, first - 1, -1):
         nodes, later, noise = grid[t], grid[t + 1], years[t + 1].predicted_variance
         total = product = 0.0
         for i in range(len(nodes)):
@@ -127,12 +127,12 @@ def _smooth(problem: Problem) -> None:
 
 @objective
 def integrated(problem: Problem) -> float:
-    settings, grid, count = problem.settings[0], problem.grid, len(problem.years) - 1
+    settings, grid, count = problem.settings[0], problem.grid, problem.cells.shape[1]
     unfished = int(min(max(_SETTLING / problem.values[at.R], _FEWEST_YEARS), _MOST_YEARS)) if settings.stationary else 0
     mean, variance = log(problem.values[at.B1_K]), first_variance(problem)
     likelihood, noise, earlier = 0.0, variance, grid[0]
     for t in range(-unfished, count):
-        nodes = grid[t if t >= 0 else count - (-t - 1) % 2]  # unfished years take turns in the last two rows
+        nodes = grid[t if t >= 0 else len(grid) - 1 - (-t - 1) % 2]  # unfished years take turns in the last two rows
         centre, width, _ = assimilate(problem, t, mean, variance, mean) if t >= 0 else (mean, variance, 0.0)
         spacing = _lay(nodes, centre, width)
         if t == -unfished:
@@ -152,9 +152,9 @@ def integrated(problem: Problem) -> float:
     for i in range(len(earlier)):
         earlier[i].backward = 1.0
     _moments(earlier, problem.years[count - 1])
-    if settings.detail:
-        _smooth(problem)
-    trace(problem, 0 if settings.detail else count - 1)
+    first = 0 if settings.detail else len(problem.years) - 2  # status needs only the last year with a catch
+    _smooth(problem, first)
+    trace(problem, first)
     return penalized(problem, likelihood)
 
 

@@ -18,7 +18,7 @@ from aspicpy.kernels.objectives.states import (
     seen_from,
     trace,
 )
-from aspicpy.kernels.problem import Problem, Records
+from aspicpy.kernels.problem import Problem
 
 _SETTLED = 1e-7  # in the states; the sum of squares is then right to the square of this
 _MOST_PASSES = 60
@@ -29,7 +29,7 @@ def _filter(problem: Problem, variance: float, repeated: bool) -> float:
     """Each year: score the indices, update, then project. If `repeated`, linearize at the last smoothed states."""
     values, likelihood = problem.values, 0.0
     stock, mean = dynamics_of(problem.settings[0], values), log(values[at.B1_K])
-    for t in range(len(problem.years) - 1):
+    for t in range(problem.cells.shape[1]):
         row = problem.years[t]
         row.predicted, row.predicted_variance = mean, variance
         mean, variance, score = assimilate(problem, t, mean, variance, row.state if repeated else mean)
@@ -42,9 +42,9 @@ def _filter(problem: Problem, variance: float, repeated: bool) -> float:
 
 
 @kernel
-def _smooth(years: Records, share: float) -> float:
+def _smooth(problem: Problem, share: float) -> float:
     """Rauch, Tung and Striebel's pass. Moves each state by `share` of the way, and returns the largest distance."""
-    last = len(years) - 2
+    years, last = problem.years, problem.cells.shape[1] - 1
     mean, variance, distance = years[last].filtered, years[last].filtered_variance, 0.0
     for t in range(last, -1, -1):
         row, later = years[t], years[t + 1]
@@ -61,7 +61,7 @@ def _smooth(years: Records, share: float) -> float:
 @objective
 def extended_kalman(problem: Problem) -> float:
     likelihood = _filter(problem, first_variance(problem), False)
-    _smooth(problem.years, 1.0)
+    _smooth(problem, 1.0)
     trace(problem, 0)
     return penalized(problem, likelihood)
 
@@ -74,7 +74,7 @@ def _total_squares(problem: Problem) -> float:
     total = values[at.PENALTY] = settings.b1_penalty * excess * excess
     for j in range(len(problem.series)):
         series, share = problem.series[j], 0.0
-        for t in range(len(years) - 1):
+        for t in range(problem.cells.shape[1]):
             cell = problem.cells[j, t]
             if cell.weight > 0.0:
                 seen = seen_from(years[t].state, series.timing, years[t].catch / values[at.K], stock)
@@ -83,7 +83,7 @@ def _total_squares(problem: Problem) -> float:
                 share += series.weight * cell.weight * error * error
         series.loss = share
         total += share
-    for t in range(len(years) - 2):
+    for t in range(problem.cells.shape[1] - 1):
         end = seen_from(years[t].state, 1.0, years[t].catch / values[at.K], stock)
         deviation = (years[t + 1].state - end) / settings.sigma_ratio
         add_term(settings, terms, deviation, 1.0)
@@ -101,14 +101,14 @@ def total_error(problem: Problem) -> float:
     for passes in range(_MOST_PASSES):
         _filter(problem, 0.0, passes > 0)
         settings.terms = 0
-        if _smooth(problem.years, 1.0 if passes < 10 else 0.5) < _SETTLED and passes > 0:
+        if _smooth(problem, 1.0 if passes < 10 else 0.5) < _SETTLED and passes > 0:
             break
     total = _total_squares(problem)
     sigma = sqrt(total / settings.observations)
     values[at.SIGMA_PROCESS] *= sigma
     for j in range(len(problem.series)):
         values[problem.series[j].sigma] = sigma
-    for t in range(len(problem.years) - 1):
+    for t in range(problem.cells.shape[1]):
         problem.years[t].spread *= sigma
     trace(problem, 0)
     return least_squares(settings, problem.terms, values, total)

@@ -84,6 +84,17 @@ def _instability(problem: Problem) -> float:
     return max(0.0, log(mean / _MOST_UNSTABLE) - problem.values[at.LEVEL])
 
 
+@kernel
+def _predict(problem: Problem, j: int, t: int, seen: float) -> None:
+    """A cell's prediction at q = 1, from the biomass that it sees."""
+    values, power, cell = problem.values, problem.series[j].power, problem.cells[j, t]
+    if power != 1.0:
+        seen *= (seen / values[at.K]) ** (power - 1.0)
+    cell.predicted = cell.relative_q * seen
+    if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
+        cell.predicted *= values[cell.effort_at] / cell.effort
+
+
 @objective
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
@@ -107,13 +118,11 @@ def observation_error(problem: Problem) -> float:
             if not settings.detail:
                 return INFEASIBLE
         for j in range(len(problem.series)):
-            series, cell = problem.series[j], problem.cells[j, t]
-            seen = row.k * biomass_at(series.timing, x, year.f, year.mean, year.end, stock)
-            if series.power != 1.0:
-                seen *= (seen / values[at.K]) ** (series.power - 1.0)
-            cell.predicted = cell.relative_q * seen
-            if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
-                cell.predicted *= values[cell.effort_at] / cell.effort
+            seen = biomass_at(problem.series[j].timing, x, year.f, year.mean, year.end, stock)
+            _predict(problem, j, t, row.k * seen)
+    for t in range(len(years) - 1, problem.cells.shape[1]):  # the year after the last catch, if it is observed
+        for j in range(len(problem.series)):
+            _predict(problem, j, t, years[t].biomass)
     values[at.LEVEL] = log(level / (len(years) - 1))
     settings.instability = _instability(problem) if settings.level_slope > _MAY_BE_UNSTABLE else 0.0
     return observation_loss(problem)

@@ -36,7 +36,8 @@ def process_error(problem: Problem) -> float:
             row.biomass = cells[t].observed / q
         x = row.biomass / k
         record_year(row, k, take(x, row.catch / k, stock))
-        years[t + 1].biomass = row.end
+        if t + 1 < len(years):
+            years[t + 1].biomass = row.end
         if t + 1 < len(cells):
             cells[t + 1].predicted = nan
             if cells[t].weight > 0.0 and cells[t + 1].weight > 0.0:  # a regression, so the catch is never cut

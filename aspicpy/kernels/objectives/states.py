@@ -79,7 +79,7 @@ def assimilate(problem: Problem, t: int, mean: float, variance: float, anchor: f
 def trace(problem: Problem, first: int) -> None:
     """Biomass, F and predictions from year `first` on, from the smoothed states and any shocks about them."""
     values, years = problem.values, problem.years
-    stock, k, last = dynamics_of(problem.settings[0], values), values[at.K], len(years) - 2
+    stock, k, last = dynamics_of(problem.settings[0], values), values[at.K], problem.cells.shape[1] - 1
     draw = 0.0
     for t in range(last, first - 1, -1):
         row = years[t]
@@ -95,6 +95,8 @@ def trace(problem: Problem, first: int) -> None:
             series = problem.series[j]
             seen = biomass_at(series.timing, x, year.f, year.mean, year.end, stock)
             problem.cells[j, t].predicted = values[series.q] * k * seen
+    if last + 1 == len(years):  # the year after the last catch is observed, so its state needs no forecast
+        return
     slope = linearize(years[last].state, 1.0, years[last].catch / k, stock)[1]
     years[last + 1].spread = sqrt((slope * years[last].spread) ** 2 + process_variance(problem))
     years[last + 1].biomass = years[last].end * exp(sqrt(process_variance(problem)) * years[last + 1].shock)

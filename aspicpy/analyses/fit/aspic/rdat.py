@@ -8,6 +8,7 @@ from aspicpy.analyses.fit.aspic import terms
 from aspicpy.analyses.fit.aspic.intervals import replaced_counts, two_levels
 from aspicpy.estimators.parameters import scale_parameter
 from aspicpy.model.assessment import AspicOptions
+from aspicpy.estimators.latest import extended
 from aspicpy.model.fit import Fit
 from aspicpy.model.text import printable
 from aspicpy.model.trials import Bootstrap
@@ -121,7 +122,8 @@ def _time_series(fit: Fit) -> str:
         columns |= {"sp": path.production, "F.Fmsy": path.f_fmsy, "B.Bmsy": path.b_bmsy}
     for key, result in zip(numbered, fit.series, strict=True):
         columns |= {f"U.{key}.ob": result.observed, f"U.{key}.pr": result.predicted}
-    columns |= {f"wt.{key}": terms.annual_weights(assessment, series) for key, series in numbered.items()}
+    data = extended(assessment)
+    columns |= {f"wt.{key}": terms.annual_weights(data, s) for key, s in zip(numbered, data.series, strict=True)}
     values = {name: terms.padded(column, len(years)).tolist() for name, column in columns.items()}
     return _frame({"year": years.tolist(), **values}, f"{years[0]}:{years[-1]}")
 

@@ -30,7 +30,7 @@ def residual_plot(fit: Fit, j: int) -> list[str]:
         " " * 19 + "|    .    " * 8 + "|",
         "Year   Residual    " + "-" * (2 * BAR + 1),
     ]
-    for year, residual in zip(fit.assessment.years.tolist(), residuals.tolist(), strict=True):
+    for year, residual in zip(fit.series_years.tolist(), residuals.tolist(), strict=True):
         if not math.isfinite(residual):
             lines.append(f"{year:<5d}{'*':>10}{'|':>{BAR + 5}}")
             continue
@@ -43,7 +43,7 @@ def time_plots(fit: Fit) -> list[str]:
     lines = []
     for j, series in enumerate(fit.series):
         title = f"Observed (O) and Estimated (*) CPUE for Data Series # {j + 1} -- {inert(series.name, 40)}"
-        lines += _plot(title, fit.assessment.years, {"O": series.observed, "*": series.predicted})
+        lines += _plot(title, fit.series_years, {"O": series.observed, "*": series.predicted})
     if path := fit.trajectory:
         title = "Time Plot of Estimated F/Fmsy and B/Bmsy (dashed line = 1.0)"
         lines += _plot(title, path.year, {"F": path.f_fmsy, "B": path.b_bmsy}, reference=1.0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from aspicpy.analyses.fit.aspic import terms
 from aspicpy.analyses.fit.aspic.typesetting import POINT_FIT, decimal, heading, inert, rows, sides
+from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import Fit
 
@@ -41,7 +42,8 @@ def printed_residuals(fit: Fit, j: int) -> Array:
 
 
 def series_section(fit: Fit, j: int) -> list[str]:
-    assessment, series, result = fit.assessment, fit.assessment.series[j], fit.series[j]
+    assessment = extended(fit.assessment)
+    series, result = assessment.series[j], fit.series[j]
     code, count = terms.series_type(series), len(assessment.years)
     kind = KINDS.get(code) or KINDS[code[0]]
     if code not in KINDS or series.timing is not None:
@@ -77,5 +79,5 @@ def _partial_f(fit: Fit, j: int) -> Array:
     caught = fit.series[j].predicted_catch
     if fit.trajectory is None:
         return np.full(len(caught), np.nan)
-    total = fit.trajectory.catch[:-1]
-    return fit.trajectory.f[:-1] * caught / np.where(total == 0, 1.0, total)
+    total = fit.trajectory.catch[: len(caught)]
+    return fit.trajectory.f[: len(caught)] * caught / np.where(total == 0, 1.0, total)
