@@ -193,13 +193,14 @@ def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
     guessed = cells["effort_at"] > 0
     effort = np.where(guessed, point[cells["effort_at"]], cells["effort"])
     predicted = cells["predicted"] * np.divide(cells["effort"], effort, where=guessed, out=np.ones(len(cells)))
-    predicted[fished:][np.isnan(cells["observed"][fished:])] = np.nan
     observed = np.where(guessed, np.nan, cells["observed"])
     q = point[record["q"]] * cells["relative_q"] if layout.estimator.has_trajectory else np.full(len(cells), np.nan)
     if layout.estimator.has_process_error and not layout.weights[j]:
         q = predicted = predicted * np.nan
     if record["power"] != 1.0:  # predicted = q K (B/K)^power
         q = q * (predicted / (q * point[at.K])) ** (1.0 - 1.0 / record["power"])
+    unseen = np.isnan(observed) & (np.arange(len(cells)) == fished)  # only another series has that year
+    q, predicted = np.where(unseen, np.nan, [q, predicted])
     catch, years = np.full(len(cells), np.nan), layout.problem.years[:-1]
     if series.catch is not None and assessment.fit.condition_on == "effort":
         catch = predicted * effort

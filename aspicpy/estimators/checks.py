@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import (
     Assessment,
@@ -102,8 +103,9 @@ def _check_sigmas(assessment: Assessment) -> None:
 def check_information(assessment: Assessment) -> None:
     """There must be more observations than parameters, or the fit is exact and says nothing."""
     settings, count, what = assessment.fit, 0, "observations"
-    for j, series in enumerate(assessment.series):
-        seen = (assessment.annual_weights(series) > 0) & (series.weight > 0)
+    data = extended(assessment)
+    for j, series in enumerate(data.series):
+        seen = (data.annual_weights(series) > 0) & (series.weight > 0)
         if settings.reweight and 0 < seen.sum() < FEWEST_FOR_REWEIGHTING:
             problem = f"reweighting needs {FEWEST_FOR_REWEIGHTING} observations to estimate a series' variance, and"
             raise Fault(f"{problem} this has {seen.sum()}. Leave it out, or do not reweight.", ("series", j))

@@ -2,7 +2,7 @@
 
 from functools import cache
 from importlib import import_module
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ class Estimator:
     losses: ClassVar[tuple[Loss, ...]] = ("log",)
     takes_extensions: ClassVar[bool] = False  # effort conditioning, reweighting, covariates and varying catchability
     special_keys: ClassVar[tuple[str, ...]] = ()  # those that it takes, of the keys in `checks.special_keys`
+    # When it fits `Series.latest`. Its `SeriesFit` arrays then have a value for that year too: see `latest.extended`.
+    takes_latest: ClassVar[Literal["never", "at_start", "always"]] = "at_start"
     weighs_series: ClassVar[bool] = True
     idle: ClassVar[tuple[str, ...]] = ()  # parameters that it accepts, and has no use for
     discrete_by_default: ClassVar[bool] = True

@@ -76,7 +76,7 @@ class Problem(NamedTuple):
     values: Vector  # every parameter and what follows from them
     free: Annotated[Records, ArrayOf(FREE)]
     series: Annotated[Records, ArrayOf(SERIES)]
-    cells: Annotated[Records, ArrayOf(CELL, 2)]  # (series, years)
+    cells: Annotated[Records, ArrayOf(CELL, 2)]  # (series, years), and a year more if that is observed
     years: Annotated[Records, ArrayOf(YEAR)]  # (years + 1,)
     effects: Annotated[Records, ArrayOf(EFFECT)]
     effect_values: Matrix  # (effects, years)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+import numpy as np
+
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.errors import Notice
 
@@ -115,7 +117,7 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
-    """One series, by year of data. `observed` and `predicted` are the index, the CPUE or the absolute biomass."""
+    """One series, by `Fit.series_years`. `observed` and `predicted` are the index, the CPUE or the absolute biomass."""
 
     name: str
     observed: Array
@@ -188,3 +190,8 @@ class Fit:
     shape_test: ShapeTest | None = field(default=None, repr=False)  # when the shape is estimated or on a grid
     shape_grid: tuple[Optimum, ...] = field(default=(), repr=False)
     effort_jackknife: tuple[FreedEffort, ...] = field(default=(), repr=False)
+
+    @property
+    def series_years(self) -> Years:
+        """The years of the catches, and the next if an index of that year is fitted."""
+        return self.assessment.years[0] + np.arange(len(self.series[0].observed), dtype=np.int64)

@@ -19,7 +19,7 @@ def check_result(assessment: Assessment) -> dict[str, Any]:
     return assessment_result(
         assessment,
         years=assessment.years[[0, -1]],
-        series=[dict(zip(keys, _series_row(assessment, series), strict=True)) for series in assessment.series],
+        series=[dict(zip(keys, row, strict=True)) for row in _series_rows(assessment)],
         parameters=[slot for slot in slots(assessment) if slot.used],
         warnings=assessment.notices,
     )
@@ -31,7 +31,7 @@ def check_summary(assessment: Assessment) -> Document:
     method = f"{time} time, conditioned on {settings.condition_on}"
     series = Table(
         ["Series", "Contents", "Observations", "First", "Last", "Total catch", "Weight"],
-        [_series_row(assessment, series) for series in assessment.series],
+        _series_rows(assessment),
     )
     parameters = Table(
         ["Parameter", "Start", "Lower bound", "Upper bound", "Note"],

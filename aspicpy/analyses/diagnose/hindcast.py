@@ -65,5 +65,5 @@ def _next_indices(peel: Fit, whole: Assessment, lead: Sequence[int]) -> Array:
         if power := found.coefficients.get(Effect(j, "density").name):
             predicted[j] = found.q[j] * found.k * (seen[j] / found.k) ** power
         else:
-            predicted[j] = series.catchability[min(t + lead[j], len(series.weight)) - 1] * factor(j, since=t - 1) * seen[j]
+            predicted[j] = series.catchability[~np.isnan(series.catchability)][-1] * factor(j, since=t - 1) * seen[j]
     return predicted

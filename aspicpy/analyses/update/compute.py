@@ -182,7 +182,9 @@ def _already_fitted(fit: Fit, j: int, value: float, position: int) -> Notice:
     series, year = fit.series[j], int(fit.series_years[-1])
     if not math.isclose(value, series.observed[-1], rel_tol=1e-6):
         problem = f"the fit already has {series.observed[-1]:g} for this year, and {value:g} was given."
-        raise Fault(f"{problem} Start with NA (null in a file), or correct the fit's data.", ("indices", position), year)
+        raise Fault(
+            f"{problem} Start with NA (null in a file), or correct the fit's data.", ("indices", position), year
+        )
     return Notice("already_fitted", f"The {year} value of {shown(series.name)} is in the fit, so it is not used again.")
 
 

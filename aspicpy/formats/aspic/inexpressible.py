@@ -90,6 +90,8 @@ def _series(assessment: Assessment, series: Series, version: int) -> Iterator[st
         yield ".annual_weight" + " with this loss" * (version == 5)
     if series.cv is None and fit.loss == "likelihood" and version == 7:
         yield " without a cv, under the likelihood loss"
+    if series.latest:
+        yield f".index in {assessment.years[-1] + 1}, the year after the last catch"
     measure = series.index if series.effort is None else series.effort
     if series.catch is None or measure is None:
         return

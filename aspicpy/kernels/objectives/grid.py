@@ -106,7 +106,7 @@ def _moments(nodes: Records, row: Records) -> None:
 
 @kernel
 def _smooth(problem: Problem, first: int) -> None:
-    """The backward pass to year `first`, for the mean and spread of each state given all the data, and its tie to the next."""
+    """Back to year `first`: the mean and spread of each state given all the data, and its tie to the next."""
     grid, years = problem.grid, problem.years
     for t in range(problem.cells.shape[1] - 2, first - 1, -1):
         nodes, later, noise = grid[t], grid[t + 1], years[t + 1].predicted_variance

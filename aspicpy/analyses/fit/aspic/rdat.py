@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 
 from aspicpy.analyses.fit.aspic import terms
 from aspicpy.analyses.fit.aspic.intervals import replaced_counts, two_levels
+from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import scale_parameter
 from aspicpy.model.assessment import AspicOptions
-from aspicpy.estimators.latest import extended
 from aspicpy.model.fit import Fit
 from aspicpy.model.text import printable
 from aspicpy.model.trials import Bootstrap
