@@ -16,6 +16,11 @@ class ArrayOf:
     dtype: np.dtype[Any]
     ndim: int = 1
 
+    def __repr__(self) -> str:
+        """The same under every version of numpy, since compiled code is found by it."""
+        fields = [(name, kind.str, offset) for name, (kind, offset, *_) in (self.dtype.fields or {}).items()]
+        return f"ArrayOf({fields or self.dtype.str}, {self.ndim})"
+
 
 Vector = Annotated[NDArray[np.float64], ArrayOf(np.dtype("f8"), 1)]
 Matrix = Annotated[NDArray[np.float64], ArrayOf(np.dtype("f8"), 2)]

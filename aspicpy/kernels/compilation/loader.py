@@ -1,0 +1,37 @@
+"""Putting machine code into memory. LLVM links it to the C library's mathematics, so no linker is needed."""
+
+from contextlib import suppress
+from typing import Any
+
+from llvmlite import binding as llvm
+
+#: The one function that each piece of code exports.
+SYMBOL = "aspicpy_entry"
+_engines: list[Any] = []  # each owns the memory of its code
+
+
+def processor() -> str:
+    """The oldest that the code must run on. It is never this machine's own, so that results do not depend on it."""
+    return "x86-64-v2" if llvm.get_process_triple().startswith("x86_64") else "generic"
+
+
+def target_machine() -> Any:
+    with suppress(RuntimeError):  # llvmlite needs this before 0.45, and refuses it since
+        llvm.initialize()
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
+    return target.create_target_machine(processor(), opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
+
+
+def load(code: bytes) -> int:
+    """The address of the function in an object file."""
+    machine = target_machine()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _engines.append(engine)
+    if not (address := engine.get_function_address(SYMBOL)):
+        raise RuntimeError("the compiled code has no entry")
+    return int(address)
