@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import warnings
 
 
 def main() -> None:
@@ -10,12 +11,13 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a polite kill tidies up as Ctrl-C does
 
-    # Importing numba makes objects by the hundred thousand, and searching them for garbage would slow every command.
+    # Imports make objects by the ten thousand, and searching them for garbage would slow every command.
     gc.set_threshold(100_000)
 
     from aspicpy.cli import failures, terminal
 
     terminal.prepare_streams()
+    warnings.showwarning = lambda message, *_, **__: terminal.note(f"Warning: {message}")
     try:
         with failures.reported():
             from aspicpy.cli.app import build_app
