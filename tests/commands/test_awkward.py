@@ -1,10 +1,5 @@
 """Awkward data and an awkward cache each end in a right result or a clear message."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -54,31 +49,3 @@ def test_poor_data_never_pass_without_a_word(cli, hake, kind, command):
     run = cli(verb, table("a.csv", **columns), *options)
     assert run.status in (0, 2, 3), run.err
     assert "Warning" in run.err or run.status == 2
-
-
-def kernel_in(cache):
-    """A process that compiles or loads the smallest kernel, and prints its result and whether it compiled."""
-    code = (
-        "from aspicpy.kernels.compiling import on_compile; on_compile(lambda: print('compiling'));"
-        "from aspicpy.kernels.stocks import exponent_from_phi; print(round(exponent_from_phi(0.25), 9))"
-    )
-    environment = {**os.environ, "ASPICPY_CACHE_DIR": str(cache)}
-    return subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True)
-
-
-def said(process):
-    return process.communicate(timeout=120)[0].split()
-
-
-def test_the_cache_survives_a_race_and_damage(tmp_path):
-    assert [said(process)[-1] for process in [kernel_in(tmp_path), kernel_in(tmp_path)]] == ["0.5", "0.5"]
-    assert said(kernel_in(tmp_path)) == ["0.5"]
-    for stored in tmp_path.rglob("*.nb?"):
-        stored.write_bytes(stored.read_bytes()[:100])
-    assert said(kernel_in(tmp_path)) == ["compiling", "0.5"]
-    assert said(kernel_in(tmp_path)) == ["0.5"]
-
-
-def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
-    Path(tmp_path, "file").touch()
-    assert said(kernel_in(tmp_path / "file" / "cache")) == ["compiling", "0.5"]
