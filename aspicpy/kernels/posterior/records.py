@@ -1,0 +1,84 @@
+"""What the posterior's density is given: the model, the data and room to work, as arrays of records.
+
+A position has the coordinates of the free parameters, then one for each year's starting biomass, then one for each
+uncertain catch. A field named `pull` or `..._pull` is the derivative of the log density with respect to its namesake.
+"""
+
+from typing import Annotated, NamedTuple
+
+from aspicpy.kernels.arrays import ArrayOf, Cube, Matrix, Records, Vector, record
+
+#: The first rows of `Density.quantities`. Each series' q follows, then each series' sigma. `first` and `second` stand
+#: for whichever two of the first five are sampled. `nothing` is always zero.
+QUANTITIES = ("msy", "k", "bmsy", "r", "fmsy", "first", "second", "n", "phi", "b1_k", "sigma_process", "nothing")
+MSY, K, BMSY, R, FMSY, FIRST, SECOND, N, PHI, B1_K, SIGMA_PROCESS, NOTHING = range(len(QUANTITIES))
+
+#: A hard bound is `bounded`. A `soft` one has the logarithms of its limits as arguments.
+PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "inverse_gamma", "bounded", "soft")
+NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, INVERSE_GAMMA, BOUNDED, SOFT = range(len(PRIORS))
+
+#: In place of a view's timing: the year's F.
+FISHING = -2.0
+#: The process sd before `posterior.process_error_from`.
+QUIET_SIGMA = 0.01
+#: A soft bound takes this many times the square of the distance beyond it, in logs, from the log density.
+STIFFNESS = 500.0
+
+#: `floor` is the least B/K that a year can leave; if it is zero, a catch that cannot be taken is impossible. `lowest`
+#: and `highest` are the logarithms of the soft bounds on B/K. `penalty` is what all soft bounds last took.
+SETTINGS = record("max_f floor limit lowest highest penalty likelihood", "", "discrete stationary free_shape by_phi")
+#: `pull` is with respect to `log`.
+QUANTITY = record("log value pull")
+#: A sampled quantity, between two logarithms. The coordinate of a `relative` one is the logarithm of it times K.
+FREE = record("low high slope bend", "quantity", "relative")
+#: On a quantity, or if `view` is not negative, on that view over the quantity. `density` is what it last gave.
+PRIOR = record("first second third density", "kind quantity view")
+#: A year, or the start of the one after the last. Its views run from `first_view` to `last_view`, which is its end.
+#: Its catch is uncertain if `catch_at`, the position of that coordinate, is not zero. `share` is the catch over K, and
+#: `expected` is the state before process error. The fields from `anchor` on are the guide's.
+YEAR = record(
+    "catch catch_sd share sigma expected state innovation end f "
+    "state_pull share_pull sigma_pull "
+    "anchor deviation shrink below centre x growth recruited gap slope precision drive damping "
+    "centre_pull precision_pull drive_pull",
+    "catch_at first_view last_view first_observation last_observation",
+    "quiet",
+)
+#: ln(B/K) at one timing of a year, or ln F, with its derivatives by the state, ln catch, ln r and ln n.
+VIEW = record("timing value by_state by_share by_r by_n pull")
+#: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`known` + sigma^2)/`weight`. One that is not
+#: `counted` stands for a prior on the stock's status, and only guides. `lateness` and `bias` are the guide's.
+OBSERVATION = record("log known weight sign precision lateness bias", "view quantity sigma", "counted")
+
+
+class Density(NamedTuple):
+    settings: Annotated[Records, ArrayOf(SETTINGS)]  # (1,)
+    quantities: Annotated[Records, ArrayOf(QUANTITY)]
+    free: Annotated[Records, ArrayOf(FREE)]
+    priors: Annotated[Records, ArrayOf(PRIOR)]
+    years: Annotated[Records, ArrayOf(YEAR)]  # (years + 1,)
+    views: Annotated[Records, ArrayOf(VIEW)]
+    observations: Annotated[Records, ArrayOf(OBSERVATION)]  # in order of year
+    basis: Matrix  # (5, 4): the logarithms of the first five quantities from those of FIRST, SECOND, N and PHI
+    leaning: Matrix  # (years + 1, free): how the guide's path moves with each coordinate
+
+
+#: The tree's arrays hold 2^DEEPEST points.
+DEEPEST = 9
+#: What the sampler records of each transition. `stopped` is 0, or says why the trajectory broke off.
+TRANSITION = record("log_density acceptance step", "leapfrogs stopped")
+AT_BOUND, DIVERGED = 1, 2
+
+
+class Sampler(NamedTuple):
+    """The sampler moves y under a unit metric, and position = `origin` + `scales` y + y[:free] `mixing`.
+
+    So the metric is dense among the parameters, and between them and the years, at a cost that is linear in years.
+    """
+
+    origin: Vector
+    scales: Vector
+    mixing: Matrix  # (free, size)
+    tree: Cube  # (2^DEEPEST, 3, size): y, its momentum and its gradient at each point of a trajectory
+    weights: Matrix  # (2^DEEPEST, 2): each point's log density, and its weight
+    room: Matrix  # (2, size): a position and its gradient
