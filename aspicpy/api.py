@@ -41,7 +41,7 @@ from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.json_result import json_text
-from aspicpy.render.saving import write_files
+from aspicpy.render.saving import clear_leftovers, write_files
 
 if TYPE_CHECKING:
     from aspicpy.analyses.overview.sections import Overview
@@ -179,6 +179,7 @@ def write(result: object, stem: File, *, csv: bool = False, plots: str | None = 
     if plots not in (None, "png", "svg", "pdf"):
         raise InputError(f"plots is {plots!r}. Give png, svg or pdf.")
     files = {Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv).items()}
+    clear_leftovers(Path(stem).parent)
     write_files(files, _inputs(result))
     return list(files)
 

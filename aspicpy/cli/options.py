@@ -9,20 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from aspicpy.cli.windows_names import check_name
 from aspicpy.model.errors import InputError
-
-if TYPE_CHECKING:
-    pass
-if TYPE_CHECKING:
-    pass
-if TYPE_CHECKING:
-    pass
-if TYPE_CHECKING:
-    pass
 
 DEFAULT_FILES = ("control.yaml", "aspic.inp")
 _KINDS = "a YAML control file, an ASPIC file or a table. Default: control.yaml, then aspic.inp."
@@ -66,8 +58,11 @@ class Options:
     scheduler: Annotated[
         str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler's workers.")
     ] = None
+    command: str = ""  # the name of the one that was given these
 
     def __post_init__(self) -> None:
+        check_name("--out", self.out)
+        check_name("--summary", self.summary)
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"--jobs is {self.jobs}. Give 1 or more, or leave it out to use every core.")
 
@@ -97,7 +92,7 @@ def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., N
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
-            options = Options(**{name: given.pop(name) for name in names})
+            options = Options(command=command.__name__, **{name: given.pop(name) for name in names})
             command(options, **given)
 
         _, *own = inspect.signature(command).parameters.values()
@@ -128,7 +123,8 @@ def _expand(path: Path) -> list[Path]:
     if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
         return [path]
     pattern = str(path).replace("[", "[[]")  # brackets are ordinary in Windows' file names
-    return sorted(map(Path, glob.glob(pattern))) or [path]  # noqa: PTH207 (Path.glob refuses absolute patterns)
+    found = glob.glob(pattern, recursive=True)  # noqa: PTH207 (Path.glob refuses absolute patterns)
+    return sorted(map(Path, found)) or [path]
 
 
 Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from aspicpy.cli import steps, terminal
+from aspicpy.cli import destinations, steps, terminal
 from aspicpy.cli.options import Options
 
 
@@ -18,8 +18,9 @@ def run_ctl(path: Path, options: Options) -> None:
     if options.set or options.summary:
         terminal.note(f"Warning: {path}: --set and --summary do not apply to a projection file.")
     started = time.perf_counter()
-    steps.prepare(path, options)
+    steps.announce_compiling(options)
     control = read_ctl(path)
+    destinations.check_one(path, replace(options, command="project"), control.source.files, (".prj", ".prb"))
     title, trials = read_bio(control.bio)
     found = extend(trials, control.steps, control.intervals)
     output = aspicp_output(control, title, found, time.perf_counter() - started)

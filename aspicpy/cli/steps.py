@@ -9,20 +9,21 @@ A new command is a module in `commands/`, and its name in that package's list:
 
         analyse(file, options, lambda assessment: profile(estimators.fit(assessment), of))
 
-A command that does not start from a single assessment calls `prepare`, `read` for each input if it needs to, and
+A command that does not start from a single assessment calls `read` for each input if it needs to, `prepare`, and
 `conclude`.
 """
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
-from aspicpy.cli import failures, terminal
+from aspicpy.cli import destinations, failures, terminal
 from aspicpy.cli.options import Options, input_files
+from aspicpy.cli.windows_names import check_name
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.render import saving
 from aspicpy.render.document import Document
-from aspicpy.render.saving import Content, write_files
+from aspicpy.render.saving import Content
 
 if TYPE_CHECKING:
     from aspicpy.model.design import Design
@@ -38,8 +39,8 @@ COMPILING = "Compiling the numerical code for this kind of fit. This is done onc
 def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], object]) -> NoReturn:
     """Read one file (or the default), do the work, write and show the results, and exit with the right status."""
     path = one_file(file)
-    prepare(path, options)
     assessment = read(path, options)
+    prepare(path, options, assessment.source.files)
     conclude(work(assessment), path, assessment.source.files, options)
 
 
@@ -57,9 +58,9 @@ def one_file(file: Path | None) -> Path:
     return path
 
 
-def prepare(path: Path, options: Options) -> None:
+def prepare(path: Path, options: Options, inputs: Iterable[Path] = ()) -> None:
     """Before any long work: check that the results of `path` can be written, and arrange to explain a compilation."""
-    check_folder(options.stem(path).parent)
+    destinations.check_one(path, options, inputs)
     announce_compiling(options)
 
 
@@ -71,12 +72,10 @@ def announce_compiling(options: Options) -> None:
 
 
 def check_folder(folder: Path) -> None:
-    """Refuse a folder that could be neither written to nor made."""
-    existing = next((place for place in (folder, *folder.parents) if place.exists()), None)
-    if existing is not None and not existing.is_dir():
-        raise InputError(f"{existing} is a file, so results cannot go in {folder}. Give --out a folder.")
-    if existing is None or not os.access(existing, os.W_OK):
-        raise OSError(f"cannot write in {folder}: it is read-only or out of reach. Choose another folder with --out.")
+    """For a command that names its own files: refuse a folder that could be neither written to nor made."""
+    check_name("--out", folder)
+    saving.clear_leftovers(folder)
+    saving.check_folder(folder)
 
 
 def read(path: Path, options: Options) -> "Assessment":
@@ -91,19 +90,18 @@ def read(path: Path, options: Options) -> "Assessment":
 def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Options) -> NoReturn:
     """Write the results under the stem of `path`, never over it or `inputs`; show them; and exit."""
     contents = output.contents(options.csv)
-    written = write(contents, options.stem(path), [path, *inputs])
+    files = named_files(contents, options.stem(path))
+    saving.write_files(files, [path, *inputs])
     show_warnings(path, output.warnings)
     if options.json:
         terminal.say(json_line(output, contents))
     elif not options.quiet:
-        show_summary(output.summary, written)
+        show_summary(output.summary, list(files))
     raise SystemExit(exit_status(output))
 
 
-def write(contents: Mapping[str, Content], stem: Path, inputs: Iterable[Path]) -> list[Path]:
-    files = {stem.with_name(stem.name + suffix): content for suffix, content in contents.items()}
-    write_files(files, inputs)
-    return list(files)
+def named_files(contents: Mapping[str, Content], stem: Path) -> dict[Path, Content]:
+    return {stem.with_name(stem.name + suffix): content for suffix, content in contents.items()}
 
 
 def exit_status(output: "Output") -> int:
@@ -144,8 +142,9 @@ def read_design_file(file: Path | None, options: Options) -> tuple[Path, "Design
     from aspicpy.formats.design.design_file import read_design
 
     path = one_file(file)
-    prepare(path, options)
+    announce_compiling(options)
     design = read_design(path, options.overrides)
+    prepare(path, options, design.source.files)
     for columns in dict.fromkeys(cell.from_fit.columns for cell in design.cells if cell.from_fit):
         show_columns(path, columns, options)
     return path, design

@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
+from aspicpy.parallel.interrupts import result_of
 from aspicpy.parallel.threads import cores
 
 Item = TypeVar("Item")
@@ -58,9 +59,9 @@ class Pool:
         while batch := list(itertools.islice(remaining, chunk)):
             futures.append(self.submit(partial(_apply, __version__, function, batch)))
             if len(futures) >= CHUNKS_AHEAD * self.workers:
-                yield from futures.popleft().result()
+                yield from result_of(futures.popleft())
         while futures:
-            yield from futures.popleft().result()
+            yield from result_of(futures.popleft())
 
     def chunk_for(self, count: int) -> int:
         """How many of `count` items to send at a time."""

@@ -2,8 +2,11 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
+
+from aspicpy.parallel.interrupts import result_of
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -30,6 +33,9 @@ def thread_map(function: Callable[[Item], Result], items: Sequence[Item], jobs: 
     abandoned = threading.Event()
     with ThreadPoolExecutor(workers, initializer=stop_when, initargs=(abandoned,)) as pool:
         try:
-            yield from pool.map(function, items)
+            futures = deque(pool.submit(function, item) for item in items)
+            while futures:
+                yield result_of(futures.popleft())
         finally:
             abandoned.set()
+            pool.shutdown(cancel_futures=True)

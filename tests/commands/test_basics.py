@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import hashlib
 import json
 import os
@@ -32,7 +33,7 @@ def table(path):
 
 def test_version_and_every_help(cli):
     assert cli("--version").out == f"aspicpy {__version__}\n"
-    for name in (entry.split(".")[1] for entry in COMMANDS):
+    for name in COMMANDS:
         assert name in cli("--help").out
         assert cli(name, "--help").out.startswith(f"Usage: aspicpy {name}")
 
@@ -123,7 +124,10 @@ def test_a_wrong_call_changes_nothing(cli, samples, call, words):
 
 
 def test_a_read_only_folder_is_found_before_the_work(cli, samples, monkeypatch):
-    monkeypatch.setattr(os, "access", lambda *_: False)  # permissions do not bind an administrator
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "write_bytes", refuse)  # permissions do not bind an administrator
     monkeypatch.setattr(estimators, "fit", lambda _: pytest.fail("fitted"))
     run = cli("fit", "hake.yaml")
     assert run.status == 1 and "read-only" in run.err and "--out" in run.err
@@ -174,7 +178,7 @@ def test_a_full_disk_leaves_the_old_results(process, cli, samples):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))  # room for .bot and .det, but not .bio
 
     run = process("bootstrap", "hake.yaml", "--trials", 300, preexec_fn=limit, env={"PYTHONDONTWRITEBYTECODE": "1"})
-    assert run.status == 1 and "cannot write hake.bio" in run.err and "Traceback" not in run.err
+    assert run.status == 1 and "cannot write hake.bio" in run.err and "ulimit -f" in run.err
     assert contents() == before
 
 

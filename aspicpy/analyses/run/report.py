@@ -5,23 +5,39 @@ from dataclasses import replace
 from aspicpy.analyses.bootstrap.report import bootstrap_output
 from aspicpy.analyses.fit.aspic import plain_tables, rdat, terms
 from aspicpy.analyses.fit.report import fit_output
-from aspicpy.model.assessment import AspicOptions
+from aspicpy.model.assessment import AspicOptions, Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
 
 
+def run_files(assessment: Assessment) -> list[str]:
+    """The endings of the files that an ASPIC file asks for. Its verbosity's tens add `.prn`, and its hundreds R's."""
+    aspic = assessment.aspic or AspicOptions()
+    resampled = aspic.mode == "BOT"
+    wanted = {
+        ".prn": wants_sum_row(assessment) and not resampled,
+        ".rdatb" if resampled else ".rdat": aspic.verbosity >= 100,
+        ".gen": terms.model_type(assessment) == "GENGRID",
+    }
+    return [*((".bot", ".det", ".bio") if resampled else (".fit",)), *(ending for ending in wanted if wanted[ending])]
+
+
+def wants_sum_row(assessment: Assessment) -> bool:
+    return (assessment.aspic or AspicOptions()).verbosity % 100 >= 10
+
+
 def run_output(fit: Fit, bootstrap: Bootstrap | None, seconds: float = 0.0) -> Output:
-    """The files that an ASPIC file's verbosity asks for: its tens add `.prn` and `.sum`, and its hundreds R's files."""
-    verbosity = (fit.assessment.aspic or AspicOptions()).verbosity
-    with_tables, with_r = verbosity % 100 >= 10, verbosity >= 100
     output = bootstrap_output(bootstrap, seconds) if bootstrap else fit_output(fit, seconds)
-    files = dict(output.files)
-    if with_tables and not bootstrap:
+    wanted, files = run_files(fit.assessment), dict(output.files)
+    if ".prn" in wanted:
         files[".prn"] = plain_tables.prn(fit)
-    if with_r:
-        files |= {".rdatb": rdat.rdatb(bootstrap, seconds)} if bootstrap else {".rdat": rdat.rdat(fit, seconds)}
-    if terms.model_type(fit.assessment) == "GENGRID":
+    if ".rdat" in wanted:
+        files[".rdat"] = rdat.rdat(fit, seconds)
+    if ".rdatb" in wanted and bootstrap:
+        files[".rdatb"] = rdat.rdatb(bootstrap, seconds)
+    if ".gen" in wanted:
         files[".gen"] = plain_tables.gen(fit)
-    row = plain_tables.sum_row(fit, output.status or fit.status, bootstrap is not None) if with_tables else ""
+    status = output.status or fit.status
+    row = plain_tables.sum_row(fit, status, bootstrap is not None) if wants_sum_row(fit.assessment) else ""
     return replace(output, command="run", files=files, sum_row=row)

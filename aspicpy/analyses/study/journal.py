@@ -18,6 +18,8 @@ import numpy as np
 from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
+from aspicpy.render.saving.remedies import cause_and_remedy
+from aspicpy.render.saving.staging import write_all
 
 MARK = b"aspicpy study journal"
 FORMAT = 1
@@ -91,11 +93,10 @@ class Journal:
 
             def write(data: bytes) -> None:
                 try:
-                    while data:
-                        data = data[file.write(data) :]
+                    write_all(file, data)
                 except OSError as error:
-                    problem = f"cannot write {self.path}: {error.strerror}."
-                    raise OSError(f"{problem} Free some space and run the study again; it will resume.") from error
+                    problem = f"cannot write {self.path}: {cause_and_remedy(error)}"
+                    raise OSError(f"{problem}, and run the study again; it will resume.") from error
 
             def add(record: Any) -> None:
                 text = json.dumps(record, separators=(",", ":")).encode()

@@ -1,19 +1,23 @@
-"""One file of a batch, from reading to writing. Any of these steps may run in a worker, so none of them prints."""
+"""One file of a batch, from reading it to having its results in hand. This may run in a worker, so it prints nothing.
+
+Only the main process saves results, so that it knows of every run whose files were written, however the batch ends.
+"""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from aspicpy import formats
-from aspicpy.cli import failures, steps
+from aspicpy.analyses.run.report import run_files, wants_sum_row
+from aspicpy.cli import destinations, failures, steps
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.render.document import Cell, Document
 from aspicpy.render.json_result import envelope
 from aspicpy.render.output import Output
-from aspicpy.render.saving import Content
+from aspicpy.render.saving import Content, check_appendable
 
 #: A top-level function, so that it can be sent to a worker. It draws no progress bar if the options are quiet.
 Work = Callable[[Assessment, Options], Output]
@@ -23,7 +27,9 @@ Work = Callable[[Assessment, Options], Output]
 class Job:
     path: Path
     stem: Path  # of the results
+    sum_file: Path | None  # ASPIC's table of runs, if the command is `run`
     protected: tuple[Path, ...]  # inputs of the batch that a result must not replace
+    present: tuple[str, ...]  # endings of the files that have the stem already
     refusal: str = ""  # why it is not to be run
 
 
@@ -40,6 +46,7 @@ class Outcome:
     row: Mapping[str, Cell] = field(default_factory=dict)
     sum_row: str = ""
     contents: Mapping[str, Content] = field(default_factory=dict)
+    inputs: tuple[Path, ...] = ()
     written: tuple[Path, ...] = ()
 
     def error_json(self, path: Path) -> str:
@@ -48,23 +55,28 @@ class Outcome:
 
 def perform(work: Work, options: Options, alone: bool, job: Job) -> Outcome:
     try:
-        assessment = load(job, options)
-        return store(compute(work, options, alone, assessment), job, assessment.source.files)
+        return compute(work, options, alone, load(job, options))
     except Exception as error:
         return failure(error)
 
 
 def load(job: Job, options: Options) -> Assessment:
+    """Read the file, and check that its results can be written."""
     if job.refusal:
         raise InputError(job.refusal)
     assessment = formats.read(job.path, options.overrides)
-    steps.check_folder(job.stem.parent)
+    inputs = [*assessment.source.files, *job.protected]
+    destinations.check(job.stem, options, inputs, job.present, run_files(assessment) if job.sum_file else None)
+    if job.sum_file and wants_sum_row(assessment):
+        check_appendable(job.sum_file, inputs)
     return assessment
 
 
 def compute(work: Work, options: Options, alone: bool, assessment: Assessment) -> Outcome:
     output = work(assessment, options if alone else replace(options, quiet=True))
     contents = output.contents(options.csv)
+    if not alone:  # text that is still to be made cannot travel between processes
+        contents = {suffix: c if isinstance(c, str | bytes) else "".join(c) for suffix, c in contents.items()}
     return Outcome(
         steps.exit_status(output),
         columns=assessment.columns,
@@ -74,15 +86,8 @@ def compute(work: Work, options: Options, alone: bool, assessment: Assessment) -
         row=output.row,
         sum_row=output.sum_row,
         contents=contents,
+        inputs=assessment.source.files,
     )
-
-
-def store(outcome: Outcome, job: Job, inputs: Iterable[Path]) -> Outcome:
-    try:
-        written = steps.write(outcome.contents, job.stem, [*inputs, *job.protected])
-    except Exception as error:
-        return failure(error)
-    return replace(outcome, contents={}, written=tuple(written))
 
 
 def failure(error: Exception) -> Outcome:

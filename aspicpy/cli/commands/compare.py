@@ -31,19 +31,20 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
     """
     paths = input_files(files)
     variants = list(product(*map(_choices, [*([f"fit.estimator={estimators}"] if estimators else []), *(vary or ())])))
-    prepare(paths[0], options)
     assessments = {}
     for path, variant in product(paths, variants):
         varied = options
         for key, value in variant:
             varied = varied.setting(key, value)
         assessments[_run_name(path, paths, variant)] = read(path, varied)
+    inputs = [file for each in assessments.values() for file in each.source.files]
+    prepare(paths[0], options, inputs)
 
     from aspicpy.analyses.compare import compute as comparison
     from aspicpy.estimators import fit
 
     found = comparison.compare({name: fit(assessment) for name, assessment in assessments.items()})
-    conclude(found, paths[0], [file for each in assessments.values() for file in each.source.files], options)
+    conclude(found, paths[0], inputs, options)
 
 
 def _choices(vary: str) -> list[tuple[str, str]]:

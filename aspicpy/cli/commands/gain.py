@@ -31,8 +31,8 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
     from aspicpy.analyses.gain.inputs import read_gain_input
 
     path = steps.one_file(file)
-    steps.prepare(path, options)
     source = read_gain_input(path, options.overrides)
+    steps.prepare(path, options, source.source.files)
     steps.show_columns(path, getattr(source, "columns", ()), options)
     with terminal.progress("Refits", options.quiet) as progress:
         found = gain(source, refits, options.jobs, progress)

@@ -12,7 +12,7 @@ from aspicpy.cli.options import BATCH, DEFAULT_FILES, Options, Trials, input_fil
 #: What `run` tries, in order, after a name that is not a file.
 ASPIC_SUFFIXES = (".inp", ".INP", ".a7inp", ".A7INP", ".ctl", ".CTL")
 DEFAULT_SUM = "aspic.sum"
-#: What `run` does with a file that is not an assessment, by its suffix. Each ends with `running.deliver`.
+#: What `run` does with a file that is not an assessment, by its suffix. Each ends with `steps.deliver`.
 OTHER_KINDS: dict[str, Callable[[Path, Options], None]] = {".ctl": projection_files.run_ctl}
 
 Names = Annotated[
@@ -32,7 +32,7 @@ def run(options: Options, names: Names = None, trials: Trials = None) -> None:
 
     As in ASPIC, `run NAME SUMNAME` adds the run's row to SUMNAME.sum in place of aspic.sum.
     """
-    from aspicpy.cli.batches import batch, tasks
+    from aspicpy.cli.batches import batch, one_file, tasks
 
     names, sum_name = _split_sum_name(names or [])
     if sum_name != DEFAULT_SUM and not options.quiet:
@@ -45,10 +45,13 @@ def run(options: Options, names: Names = None, trials: Trials = None) -> None:
     for path in paths:  # last, since they may read what an assessment has just written
         if command := OTHER_KINDS.get(path.suffix.lower()):
             try:
-                with failures.reported():
-                    command(path, options)
+                command(path, options)
             except SystemExit as ended:
                 statuses.append(int(ended.code or 0))
+            except Exception as error:
+                outcome = one_file.failure(error)
+                terminal.note(f"Error: {outcome.error}")
+                statuses.append(outcome.status)
     raise SystemExit(failures.gravest(statuses))
 
 

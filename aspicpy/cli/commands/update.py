@@ -38,8 +38,8 @@ def update(
     for j, values in enumerate(index or ()):
         options = options.setting(f"indices.{j}.values", _values("--index", values))
     path = steps.one_file(file)
-    steps.prepare(path, options)
     given = read_update(path, options.overrides)
+    steps.prepare(path, options, given.source.files)
     steps.show_columns(path, given.assessment.columns if given.assessment else (), options)
     fit = estimators.fit(given.assessment) if given.assessment else None
     with given.document.locating():

@@ -1,0 +1,40 @@
+"""Ctrl-C: putting it off for a moment, and hearing it while waiting."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+#: Ctrl-C, a polite kill, a closed terminal and Ctrl-Break.
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
+
+@contextmanager
+def postponed() -> Iterator[None]:
+    """A signal to stop takes effect only when the block ends. Other threads than the main one never get any."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    handlers = {number: handler for number in _SIGNALS if (handler := signal.getsignal(number)) is not None}
+    try:
+        for number in handlers:
+            signal.signal(number, lambda number, _: received.append(number))
+        yield
+    finally:
+        for number, handler in reversed(handlers.items()):
+            signal.signal(number, handler)
+        for number in dict.fromkeys(received):
+            signal.raise_signal(number)
+
+
+def result_of(future: Any) -> Any:
+    """Wait for a future. On Windows one long wait is deaf to Ctrl-C, so it takes many short ones."""
+    if sys.platform == "win32":
+        from concurrent import futures
+
+        while isinstance(future, futures.Future) and not future.done():
+            futures.wait([future], 0.1)
+    return future.result()

@@ -1,0 +1,96 @@
+"""Keeping out of the way of other runs. The system releases every lock here if its process dies."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from aspicpy.render.saving.remedies import in_use
+
+#: How long Windows is given to release a file that another run, a virus scanner or an indexer has open.
+PATIENCE_SECONDS = 2.0
+#: Runs hold a lock for moments. One that holds it for this long has been suspended, and is waited for no longer.
+LONGEST_WAIT_SECONDS = 10.0
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def try_lock(descriptor: int) -> bool:
+        """Whether the file is now ours, until it is closed. Raises `OSError` on a disk that has no locks."""
+        position = os.lseek(descriptor, 0, os.SEEK_CUR)
+        os.lseek(descriptor, 2**31 - 2, os.SEEK_SET)  # a byte far past the end, so that readers are not barred
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            return False
+        finally:
+            os.lseek(descriptor, position, os.SEEK_SET)
+        return True
+
+    def _hold_folder(folder: Path, held: ExitStack) -> None:
+        """Windows cannot lock a folder, but has files that vanish with their process."""
+        marker = folder / ".aspicpy-turn.tmp"
+
+        def made() -> bool:
+            with suppress(FileExistsError, PermissionError):  # the second, while the last one is vanishing
+                held.callback(os.close, os.open(marker, os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
+                return True
+            return False
+
+        if not _wait_for(made):
+            marker.unlink()  # a power cut left it
+
+else:
+    import fcntl
+
+    def try_lock(descriptor: int) -> bool:
+        """Whether the file is now ours, until it is closed. Raises `OSError` on a disk that has no locks."""
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+        return True
+
+    def _hold_folder(folder: Path, held: ExitStack) -> None:
+        descriptor = os.open(folder, os.O_RDONLY)
+        held.callback(os.close, descriptor)
+        lock(descriptor)
+
+
+def lock(descriptor: int) -> None:
+    """Wait for sole use of a file, until it is closed. Some network disks have no locks, and must do without."""
+    with suppress(OSError):
+        _wait_for(lambda: try_lock(descriptor))
+
+
+@contextmanager
+def turn_in(folder: Path) -> Iterator[None]:
+    """Runs take turns to rename files in a folder, so that two with the same names cannot leave some of each."""
+    with ExitStack() as held:
+        with suppress(OSError):
+            _hold_folder(folder, held)
+        yield
+
+
+def rename(source: Path, target: Path) -> None:
+    """Replace the target, waiting a little if Windows says that either file is in use."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if not in_use(error) or time.monotonic() > deadline:
+                raise
+        time.sleep(0.05)
+
+
+def _wait_for(attempt: Callable[[], bool]) -> bool:
+    deadline = time.monotonic() + LONGEST_WAIT_SECONDS
+    while not attempt():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.002)
+    return True
