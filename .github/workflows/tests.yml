@@ -30,3 +30,20 @@ jobs:
         with: {python-version: "${{ matrix.python }}"}
       - run: python -m pip install --editable ".[test,cluster]"
       - run: python -m pytest -n auto
+
+  wheels:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with: {python-version: "3.11"}
+      - run: python -m pip install --editable .
+      - run: python scripts/check_wheel.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          path: dist/*.whl
