@@ -120,11 +120,15 @@ def _over(given: Given, fitted: Given) -> Given:
 
 
 def _years(stock: Stock, fitted: Stock, driver: str) -> Years:
-    values, extra = getattr(stock, driver), int(driver in ("b_k", "b_bmsy"))
-    first, count = stock.first_year, stock.years or fitted.years
-    first = fitted.first_year if first is None else first
+    first = fitted.first_year if stock.first_year is None else stock.first_year
+    extra = int(driver in ("b_k", "b_bmsy"))
+    return years_of(getattr(stock, driver), first, stock.years or fitted.years, ("stock", driver), extra)
+
+
+def years_of(values: ByYear, first: int | None, count: int | None, key: Key, extra: int = 0) -> Years:
+    """What is not given comes from `values`, which run `extra` years past the last."""
     if isinstance(values, Mapping):
-        knots = _knots(values, ("stock", driver))[0]
+        knots = _knots(values, key)[0]
         first = int(knots[0]) if first is None else first
         count = count or int(knots[-1]) - first + 1 - extra
     elif isinstance(values, tuple):

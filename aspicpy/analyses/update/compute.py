@@ -127,8 +127,10 @@ def _delay_difference(form: DelayDifference, indices: int, t: int, biomass: floa
     g = form.growth_survival
     if g is None:
         assert form.survival is not None and form.alpha is not None and form.rho is not None
-        g = form.survival * (form.alpha / form.mean_weight[min(t, len(form.mean_weight) - 1)] + form.rho)  # eq. 6
-    end, variance = g * (biomass - catch) + form.recruitment, (form.recruitment_cv * form.recruitment) ** 2
+        mean_weight = form.mean_weight[min(t, len(form.mean_weight) - 1)]
+        g = walters_filter.growth_survival(form.survival, form.alpha, form.rho, mean_weight)
+    end = walters_filter.delay_difference(g, biomass, catch, form.recruitment)
+    variance = (form.recruitment_cv * form.recruitment) ** 2
     return _Year(np.full(max(1, indices), biomass), end, g, variance) if catch < biomass and end > 0 else None
 
 

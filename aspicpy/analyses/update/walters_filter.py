@@ -34,6 +34,16 @@ def updated(predicted: Array, direct: Array, gain: Array | float) -> Array:
     return np.asarray(predicted + gain * (direct - predicted))
 
 
+def delay_difference(g: float, biomass: float, catch: float, recruitment: float) -> float:
+    """Eq. 5."""
+    return float(g * (biomass - catch) + recruitment)
+
+
+def growth_survival(survival: float, alpha: float, rho: float, mean_weight: float) -> float:
+    """Eq. 6."""
+    return float(survival * (alpha / mean_weight + rho))
+
+
 def precisions(sigmas: Sequence[float]) -> Array:
     """The weight of each index."""
     return np.asarray(np.maximum(sigmas, SMALLEST_SIGMA) ** -2.0)

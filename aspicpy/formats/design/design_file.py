@@ -1,6 +1,5 @@
 """A design file, with its factors crossed into cells. Any input that `fit` reads stands for a design too."""
 
-import copy
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -13,7 +12,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.joining import Data, Part, rows_by_year
 from aspicpy.formats.control.overrides import Overrides, apply_overrides, native, split_overrides
 from aspicpy.formats.control.yaml_file import parse_yaml
-from aspicpy.formats.design.factors import Case, Change, crossed, estimator_changes, refuse_overlap
+from aspicpy.formats.design.factors import Case, Change, changed, crossed, estimator_changes
 from aspicpy.formats.files import beside, decode, read_bytes, source_of
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
@@ -22,7 +21,7 @@ from aspicpy.model.checks.design import REPLICATES, check_management, check_stoc
 from aspicpy.model.checks.settings import NOT_NEGATIVE
 from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable, method_of
 from aspicpy.model.errors import Notice
-from aspicpy.model.faults import Fault, listed
+from aspicpy.model.faults import Fault, Key, listed
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))
 #: Overrides that are about the design, even when the file named is a control file.
@@ -102,6 +101,12 @@ def yaml_with(path: Path, content: bytes, telling: Sequence[str]) -> Document | 
     return document if "data" not in document.values and document.values.keys() & telling else None
 
 
+def key_for_ages(document: Document) -> Key:
+    """The key that shows the stock to be age-structured, if one does."""
+    stock = document.values.get("stock")
+    return next((("stock", name) for name in ("ages", "harvest_rate") if isinstance(stock, dict) and name in stock), ())
+
+
 def _identity(entry: FitEntry) -> str:
     return json.dumps([entry.file, entry.set])
 
@@ -119,6 +124,8 @@ class _Reader:
 
     def design(self) -> Design:
         document = self.document
+        if key := key_for_ages(document):
+            raise document.error(Fault("only `aspicpy gain` takes a stock with ages. Use that command.", key))
         # What differs between cells is checked in each of them, since a factor may complete it.
         shared = {name: value for name, value in document.values.items() if name not in _METHOD_KEYS}
         given = replace(document, values={**shared, "stock": {}}).build(DesignFile)
@@ -146,18 +153,9 @@ class _Reader:
         )
 
     def _changed(self, changes: Sequence[Change]) -> Document:
-        """The stock and the settings after `changes`. An error in one of those names the line that made it."""
-        refuse_overlap(changes)
-        base = self.document
-        values = {name: copy.deepcopy(base.values.get(name)) for name in ("stock", *_METHOD_KEYS)}
-        changed = Document(base.name, {**values, "stock": values["stock"] or {}})
-        apply_overrides(changed, {change.path: change.value for change in changes})
-        self.notices += changed.notices
-        lines = dict(base.lines)
-        for key, change in zip(changed.overridden, changes, strict=True):
-            lines = {place: line for place, line in lines.items() if place[: len(key)] != key}
-            lines |= {key: base.lines[change.origin]} if change.origin in base.lines else {}
-        return replace(changed, lines=lines, overridden=base.overridden)
+        document = changed(self.document, ("stock", *_METHOD_KEYS), changes)
+        self.notices += document.notices
+        return document
 
     def _cell(self, factors: dict[str, Any], changes: list[Change], methods: Mapping[str, list[Change]]) -> Cell:
         document = self._changed(changes)

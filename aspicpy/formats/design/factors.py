@@ -1,12 +1,15 @@
 """A design's factors, cases and estimators, as changes to its keys."""
 
+import copy
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, get_args
 
+from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.keys import keys_of
+from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import EstimatorName
 from aspicpy.model.checks.design import MAX_CELLS
@@ -67,7 +70,20 @@ def estimator_changes(given: str | Sequence[str] | Mapping[str, Any]) -> dict[st
     return found or {"default": []}
 
 
-def refuse_overlap(changes: Sequence[Change]) -> None:
+def changed(base: Document, sections: Sequence[str], changes: Sequence[Change]) -> Document:
+    """These sections, the stock among them, after `changes`. An error in one of those names the line that made it."""
+    _refuse_overlap(changes)
+    values = {name: copy.deepcopy(base.values.get(name)) for name in sections}
+    found = Document(base.name, {**values, "stock": values["stock"] or {}})
+    apply_overrides(found, {change.path: change.value for change in changes})
+    lines = dict(base.lines)
+    for key, change in zip(found.overridden, changes, strict=True):
+        lines = {place: line for place, line in lines.items() if place[: len(key)] != key}
+        lines |= {key: base.lines[change.origin]} if change.origin in base.lines else {}
+    return replace(found, lines=lines, overridden=base.overridden)
+
+
+def _refuse_overlap(changes: Sequence[Change]) -> None:
     """If two changes met in one key, a factor's level would silently not be what the results say."""
     for first, second in itertools.combinations(changes, 2):
         short, long = sorted((first.path + ".", second.path + "."), key=len)

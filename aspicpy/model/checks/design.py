@@ -17,7 +17,7 @@ SIGMA = Range(0, 3, "a fraction from 0 to 3, such as 0.2 for 20%")
 GAIN = Range(0, 1, "from 0 to 1")
 TIMING = Range(0, 1, "start, average, end or a fraction from 0 to 1")
 
-_STOCK = {
+STOCK_RANGES = {
     **dict.fromkeys(("k", "msy", "b1_k", "q", "depletion", "b_k", "b_bmsy"), POSITIVE),
     **dict.fromkeys(("catch", "effort", "f", "f_fmsy"), NOT_NEGATIVE),
     **dict.fromkeys(("catch_error", "effort_error"), Range(0, 1, "a fraction from 0 to 1, such as 0.15 for 15%")),
@@ -29,7 +29,7 @@ _STOCK = {
     "process_error": SIGMA,
     "within": SHARE,
 }
-_INDEX = {"q": POSITIVE, "cv": SIGMA, "sigma": SIGMA, "hyperstability": Range(0.01, 5, "from 0.01 to 5")}
+INDEX_RANGES = {"q": POSITIVE, "cv": SIGMA, "sigma": SIGMA, "hyperstability": Range(0.01, 5, "from 0.01 to 5")}
 _MANAGEMENT = {
     "years": YEARS,
     "refit_every": YEARS,
@@ -49,7 +49,7 @@ def check_values(entry: object, ranges: Mapping[str, Range], key: Key) -> None:
 
 def check_stock(stock: Stock, from_fit: bool) -> None:
     key = ("stock",)
-    check_values(stock, _STOCK, key)
+    check_values(stock, STOCK_RANGES, key)
     if len(stock.indices) > MAX_SERIES:
         raise Fault(f"there are {len(stock.indices)} indices, and the limit is {MAX_SERIES}.", (*key, "indices"))
     for j, index in enumerate(stock.indices):
@@ -91,7 +91,7 @@ def _check_scale(stock: Stock, from_fit: bool, solved: bool) -> None:
 
 
 def _check_index(index: Index, key: Key) -> None:
-    check_values(index, _INDEX, key)
+    check_values(index, INDEX_RANGES, key)
     if index.cv is not None and index.sigma is not None:
         raise Fault("`cv` and `sigma` say the same thing. Keep one.", key)
     if not isinstance(index.timing, str):
