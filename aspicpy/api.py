@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from aspicpy import estimators, formats
+from aspicpy.analyses.age_gain.compute import age_gain
+from aspicpy.analyses.age_gain.result import AgeGain
 from aspicpy.analyses.bootstrap import compute as resampling
 from aspicpy.analyses.compare import compute as comparison
 from aspicpy.analyses.compare.result import Comparison
@@ -34,6 +36,7 @@ from aspicpy.analyses.update.result import Interim, Update
 from aspicpy.estimators.checks import check
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
+from aspicpy.formats.design.age_file import read_age_design
 from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.design import Design
@@ -152,11 +155,15 @@ def evaluate(
     return evaluation.evaluate(_design(design, settings), replicates, cell, jobs=jobs, scheduler=scheduler)
 
 
-def gain(source: Stock, *, refits: int | None = None, jobs: int | None = None) -> Gain:
-    """The gain of Walters' filter, from refits or from a table file with columns updated, predicted and direct."""
-    return gains.gain(
-        read_gain_input(Path(source)) if isinstance(source, str | PathLike) else read(source), refits, jobs
-    )
+def gain(
+    source: Stock, settings: Settings | None = None, *, refits: int | None = None, jobs: int | None = None
+) -> Gain | AgeGain:
+    """The gain of Walters' filter: from refits, a table of updated, predicted and direct, or a design with ages."""
+    if design := read_age_design(source, settings or ()):
+        return age_gain(design, refits, jobs)
+    if isinstance(source, str | PathLike):
+        return gains.gain(read_gain_input(Path(source), settings or ()), refits, jobs)
+    return gains.gain(read(source, settings), refits, jobs)
 
 
 def update(stock: Stock | None, news: Settings) -> Update:

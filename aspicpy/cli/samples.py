@@ -45,7 +45,8 @@ def next_step(name: str) -> str:
         return "man"
     sample = next(iter(files(name).values()))
     if sample.parent.name == "studies":
-        return "aspicpy evaluate" if "\nmanagement:" in sample.read_text(encoding="utf-8") else "aspicpy study"
+        text = sample.read_text(encoding="utf-8")
+        return "aspicpy " + ("evaluate" if "\nmanagement:" in text else "gain" if " ages:" in text else "study")
     return "aspicpy run" if sample.suffix in CONTROL_SUFFIXES[1:] else "aspicpy fit"
 
 

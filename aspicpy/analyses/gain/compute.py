@@ -128,6 +128,10 @@ def _row(before: Fit, after: Fit, ahead: list[int]) -> tuple[float, ...]:
     )
 
 
+def is_poor(found: Regression) -> bool:
+    return found.r_squared < POOR or not 0.0 <= found.gain <= 1.0
+
+
 def _notices(found: Regression, fixed_q: Regression | None) -> Iterator[Notice]:
     if fixed_q and abs(found.gain - fixed_q.gain) > APART:
         yield Notice(
@@ -136,7 +140,7 @@ def _notices(found: Regression, fixed_q: Regression | None) -> Iterator[Notice]:
             f"in absolute biomass and {fixed_q.gain:.2f} at a fixed q. Give `update` and `evaluate` the second.",
         )
     usable = fixed_q or found
-    if usable.r_squared < POOR or not 0.0 <= usable.gain <= 1.0:
+    if is_poor(usable):
         yield Notice(
             "poor_mimic",
             f"The filter is a poor stand-in for this assessment: a gain of {usable.gain:.2f} explains "

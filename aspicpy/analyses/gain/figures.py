@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aspicpy.analyses.gain.result import Gain
+from aspicpy.analyses.gain.result import Gain, Regression
+from aspicpy.model.assessment import Array
 from aspicpy.render.figures.parts import reference
 from aspicpy.render.figures.style import (
     BLUE,
@@ -31,13 +34,8 @@ def _gain(found: Gain) -> Figure:
         views.append(("At a fixed q", found.fixed_q, found.updated_at_fixed_q))
     figure, panels = new_figure(2 * len(views), 2, 2.5)
     innovation = table.direct - table.predicted
-    ends = np.array([min(0.0, np.nanmin(innovation)), max(0.0, np.nanmax(innovation))])
     for (name, fit, updated), slope, series in zip(views, panels[::2], panels[1::2], strict=True):
-        reference(slope, 0.0)
-        slope.plot(ends, fit.gain * ends, color=VERMILION)
-        slope.plot(innovation, updated - table.predicted, "o", color=BLUE)
-        slope.set(xlabel=with_units("Direct less predicted", units), ylabel="Updated less predicted")
-        slope.set_title(f"{name}: gain {fit.gain:.2f}, {fit.r_squared:.0%} explained")
+        draw_regression(slope, name, fit, innovation, updated - table.predicted, units)
         series.plot(table.year, table.direct, "x", color=GREY, label="Direct, from the index")
         series.plot(table.year, table.predicted, ":", color=GREY, label="Predicted")
         series.plot(table.year, table.predicted + fit.gain * innovation, ".-", color=VERMILION, label="Filter")
@@ -46,3 +44,17 @@ def _gain(found: Gain) -> Figure:
         year_axis(series)
     legend_below(figure, *panels)
     return figure
+
+
+def draw_regression(
+    axes: Axes, name: str, fit: Regression, innovation: Array, correction: Array, units: str = "", **style: Any
+) -> None:
+    """Eq. 8. `style` is for the points."""
+    known = np.append(innovation[~np.isnan(innovation + correction)], 0.0)
+    ends = np.array([known.min(), known.max()])
+    reference(axes, 0.0)
+    axes.plot(ends, fit.gain * ends, color=VERMILION)
+    axes.plot(innovation, correction, "o", color=BLUE, **style)
+    axes.set(xlabel=with_units("Direct less predicted", units), ylabel="Updated less predicted")
+    found = "too few years" if np.isnan(fit.gain) else f"gain {fit.gain:.2f}, {fit.r_squared:.0%} explained"
+    axes.set_title(f"{name}: {found}")

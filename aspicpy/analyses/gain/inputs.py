@@ -1,12 +1,12 @@
 """The input of `gain`: an assessment, or a table from any other."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from aspicpy.analyses.gain.result import GainTable
 from aspicpy.formats import reading as formats
+from aspicpy.formats.control.overrides import Overrides
 from aspicpy.formats.files import read_bytes, source_of
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import is_year, matches
@@ -18,7 +18,7 @@ from aspicpy.model.faults import listed, shown
 GAIN_COLUMNS = ("updated", "predicted", "direct")
 
 
-def read_gain_input(path: Path, overrides: Sequence[str] = ()) -> Assessment | GainTable:
+def read_gain_input(path: Path, overrides: Overrides = ()) -> Assessment | GainTable:
     """A table with the columns `updated`, `predicted` and `direct`, or else anything that `fit` reads."""
     content = read_bytes(path)
     try:

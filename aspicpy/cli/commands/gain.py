@@ -12,7 +12,7 @@ GainFile = Annotated[
     Path | None,
     Argument(
         metavar="FILE",
-        help="Anything that `fit` reads, or a table with columns updated, predicted and direct.",
+        help="Anything that `fit` reads, a table with columns updated, predicted and direct, or a design with ages.",
         show_default=False,
     ),
 ]
@@ -27,10 +27,17 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
 
     Writes NAME.gain.txt and NAME.gain.json.
     """
+    from aspicpy.analyses.age_gain.compute import age_gain
     from aspicpy.analyses.gain.compute import gain
     from aspicpy.analyses.gain.inputs import read_gain_input
+    from aspicpy.formats.design.age_file import read_age_design
 
     path = steps.one_file(file)
+    if design := read_age_design(path, options.overrides):
+        steps.prepare(path, options, design.source.files)
+        with terminal.progress("Trials", options.quiet) as progress:
+            gains = age_gain(design, refits, options.jobs, progress)
+        steps.conclude(gains, path, design.source.files, options)
     source = read_gain_input(path, options.overrides)
     steps.prepare(path, options, source.source.files)
     steps.show_columns(path, getattr(source, "columns", ()), options)
