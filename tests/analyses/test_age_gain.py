@@ -75,12 +75,12 @@ def test_with_nothing_left_to_learn_both_predictions_are_the_truth():
         "survival": 0.5,
         "recruitment_sigma": 0,
         "aged": "all",
-        "vulnerability": [1e-6, 0.999, *[1] * 28],
+        "vulnerability": [1e-6, *[1] * 29],
         "weight": (1 - 0.7 ** np.arange(1, 31)).tolist(),
     }
     rows = gains({"stock.ages": ages, "stock.indices.0.cv": 0, "estimators": "vpa"})["vpa"].rows
     for values in (rows.updated, rows.predicted, rows.direct, rows.delay_difference):
-        assert values[0, 5:] == pytest.approx(rows.true[0, 5:], rel=0.005)  # VPA takes 0.999 for 1
+        assert values[0, 5:] == pytest.approx(rows.true[0, 5:], rel=1e-5)
 
 
 def test_the_papers_stock_gives_a_tight_line_at_a_fixed_q_and_hyperstability_biases_vpa_more():

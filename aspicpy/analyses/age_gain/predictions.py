@@ -8,6 +8,9 @@ from aspicpy.analyses.age_gain.cohorts import Data, Estimate, a_year_on, vulnera
 from aspicpy.analyses.update import walters_filter
 from aspicpy.model.assessment import Array
 
+#: Eq. 5 has fish recruit at the first age this vulnerable. At Walters' 0.5, noise would often choose between two ages.
+RECRUITED = 0.4
+
 
 def by_age(data: Data, found: Estimate) -> float:
     """Eq. 4."""
@@ -15,9 +18,9 @@ def by_age(data: Data, found: Estimate) -> float:
 
 
 def by_delay_difference(data: Data, found: Estimate) -> float:
-    """Eq. 5, with fish recruiting at the age whose vulnerability is nearest a half, on its way up."""
-    weight, catch, rising = data.weight, found.catch[-1], np.maximum.accumulate(found.vulnerability)
-    k = min(int(np.abs(rising - 0.5).argmin()), len(weight) - 3)
+    """Eq. 5."""
+    weight, catch = data.weight, found.catch[-1]
+    k = min(int(np.argmax(found.vulnerability >= RECRUITED)), len(weight) - 3)
     if not catch[k:].any():
         return math.nan
     # Ford and Brody's line. It is not unique if weight does not vary, and any of them then gives the same g.
