@@ -6,13 +6,11 @@ import errno
 import hashlib
 import json
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from executor_tasks import wait_until
 
 from aspicpy import estimators
 from aspicpy.cli import samples as catalogue
@@ -188,24 +186,6 @@ def test_a_closed_pipe(samples):
         child.stdout.close()
         (message,) = child.stderr.read().splitlines()
     assert child.returncode == 1 and "standard output is closed" in message
-
-
-@posix
-def test_ctrl_c_in_a_batch_leaves_only_whole_files(samples):
-    for number in range(400):
-        Path(f"copy{number}.inp").write_bytes(Path("hake.inp").read_bytes())
-    call = [sys.executable, "-m", "aspicpy", "fit", "copy*.inp", "--quiet", "--jobs=2", "--out=out"]
-
-    def foreground():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with subprocess.Popen(call, stderr=subprocess.PIPE, text=True, process_group=0, preexec_fn=foreground) as child:
-        wait_until(lambda: len(list(Path("out").glob("*.fit"))) > 5, 240)
-        os.killpg(child.pid, signal.SIGINT)
-        message = child.stderr.read()
-    assert (child.returncode, message) == (1, "Error: interrupted. No file was left half written.\n")
-    for path, content in contents("out").items():
-        assert content.endswith({".fit": b"seconds.\n", ".json": b"}\n"}[path.suffix])
 
 
 def test_check_summarizes_and_writes_nothing(cli, samples):

@@ -43,7 +43,7 @@ def test_workers_are_spawned_when_forking_is_unsafe_and_items_are_drawn_lazily()
 def test_workers_tidy_up_and_end_with_their_parent(tmp_path, name):
     code = (
         "import signal, sys; from executor_tasks import wait_with_a_file\n"
-        "from aspicpy.analysis.executors import executor\n"
+        "from aspicpy.parallel.processes import executor\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "try:\n"
         "    with executor(2) as pool: list(pool.map(wait_with_a_file, [sys.argv[1]] * 20))\n"
