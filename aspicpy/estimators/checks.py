@@ -11,17 +11,25 @@ from aspicpy.estimators.parameters import slots
 from aspicpy.model.assessment import (
     Assessment,
     Parameter,
+    Purpose,
+    for_posterior,
 )
 from aspicpy.model.checks.data import check_data
+from aspicpy.model.checks.posterior import as_sampled, check_honoured, check_posterior
 from aspicpy.model.checks.settings import check_parameters, check_ranges, given_parameters
 from aspicpy.model.faults import Fault, Key, listed
 
 
-def check(assessment: Assessment) -> None:
+def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
     """Raise a `Fault`, which is an `InputError`, for the first thing wrong."""
     try:
         check_ranges(assessment)
         check_parameters(assessment)
+        if for_posterior(purpose, assessment.projection):  # its priors stand in for any lack of observations
+            check_honoured(assessment)
+            check_data(as_sampled(assessment))
+            check_posterior(assessment)
+            return
         check_estimator(assessment)
         check_data(assessment)
         # These two derive starts and bounds from the data, so they need all of the above to hold.
@@ -90,11 +98,13 @@ def _check_sigmas(assessment: Assessment) -> None:
     settings, estimator, process = assessment.fit, estimator_of(assessment), assessment.parameter("sigma_process")
     if process != Parameter() and not estimator.estimates_sigmas:
         problem = f"the {settings.estimator} estimator has no such parameter. Remove it, or set `fit.estimator` to"
-        raise Fault(f"{problem} `kalman` or `state_space`.", ("parameters", "sigma_process"))
+        raise Fault(
+            f"{problem} `kalman` or `state_space`, or use `aspicpy posterior`.", ("parameters", "sigma_process")
+        )
     for j, series in enumerate(assessment.series):
         if series.sigma != Parameter() and not estimator.has_variances:
             problem = "this fit has no sigma for each series. Remove it, or use `fit.loss: likelihood` or the"
-            raise Fault(f"{problem} kalman or state_space estimator.", ("series", j, "sigma"))
+            raise Fault(f"{problem} kalman or state_space estimator, or `aspicpy posterior`.", ("series", j, "sigma"))
         if series.sigma.fixed == 0 and series.cv is None and (not estimator.estimates_sigmas or process.fixed == 0):
             problem = "with sigma 0, no `cv` and no process error, the series would have to be fitted exactly."
             raise Fault(f"{problem} Give a sigma above 0.", ("series", j, "sigma"))

@@ -6,7 +6,8 @@ import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import slots
-from aspicpy.model.assessment import Assessment, Series
+from aspicpy.model.assessment import Assessment, Purpose, Series, for_posterior
+from aspicpy.model.checks.posterior import unused_by_fit, unused_by_posterior
 from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import dotted, listed, shown, spans
@@ -15,14 +16,16 @@ from aspicpy.model.faults import dotted, listed, shown, spans
 LARGEST_LIKELY_CV = 3.0
 
 
-def notices(assessment: Assessment) -> tuple[Notice, ...]:
+def notices(assessment: Assessment, purpose: Purpose = "fit") -> tuple[Notice, ...]:
     """For an assessment that has passed `check`."""
-    found = [Notice("unused_setting", message) for message in _unused(assessment)]
+    unused = unused_by_posterior if for_posterior(purpose, assessment.projection) else _unused
+    found = [Notice("unused_setting", message) for message in unused(assessment)]
     return (*found, *(notice for series in assessment.series for notice in _about_series(assessment, series)))
 
 
 def _unused(assessment: Assessment) -> Iterator[str]:
     settings, estimator = assessment.fit, estimator_of(assessment)
+    yield from unused_by_fit(assessment)
     if keys := [dotted(key) for key, _, _ in given_parameters(assessment) if key[-1] in estimator.idle]:
         yield f"The {settings.estimator} estimator has no use for {listed(keys)}."
     with_cv = [shown(series.name) for series in assessment.series if series.cv is not None]

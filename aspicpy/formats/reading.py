@@ -12,11 +12,11 @@ from aspicpy.formats.control.overrides import Overrides, apply_overrides, native
 from aspicpy.formats.control.yaml_file import parse_yaml
 from aspicpy.formats.files import decode, error, read_bytes, source_of
 from aspicpy.formats.tables.workbook import is_workbook
-from aspicpy.model.assessment import Assessment, Source
+from aspicpy.model.assessment import Assessment, Purpose, Source
 from aspicpy.model.faults import shown
 
 
-def read(path: Path, overrides: Overrides = ()) -> Assessment:
+def read(path: Path, overrides: Overrides = (), purpose: Purpose = "fit") -> Assessment:
     """A YAML control file, an ASPIC 5 or 7 file, or a table whose columns are plain from their names.
 
     `overrides` are strings such as `series.0.weight=2`, or a mapping from such keys to values.
@@ -26,10 +26,12 @@ def read(path: Path, overrides: Overrides = ()) -> Assessment:
     loaded = {} if document else {path: content}
     document = document or Document(path.name, {"data": path.name})
     apply_overrides(document, overrides)
-    return assemble(document, source_of(path, content), path.parent, loaded)
+    return assemble(document, source_of(path, content), path.parent, loaded, purpose)
 
 
-def from_mapping(document: Mapping[str, object], overrides: Overrides = (), folder: Path = Path()) -> Assessment:
+def from_mapping(
+    document: Mapping[str, object], overrides: Overrides = (), folder: Path = Path(), purpose: Purpose = "fit"
+) -> Assessment:
     """The keys of a control file, from Python. `data` may be a data frame, or a mapping of lists or arrays."""
     built = Document(Source.name, {})
     with built.locating():
@@ -37,7 +39,7 @@ def from_mapping(document: Mapping[str, object], overrides: Overrides = (), fold
     if not isinstance(built.values, dict):
         raise error(f"expected a mapping with the keys of a control file, but found {shown(document)}.")
     apply_overrides(built, overrides)
-    return assemble(built, Source(), folder, {})
+    return assemble(built, Source(), folder, {}, purpose)
 
 
 def _parse(path: Path, content: bytes) -> Document | None:

@@ -27,6 +27,8 @@ Shape = Literal["logistic", "fox", "generalized"]
 Time = Literal["continuous", "discrete"]
 EstimatorName = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
 Loss = Literal["log", "absolute", "proportional", "additive", "constant_cv", "likelihood"]
+#: What an assessment is read and checked for. `advice` is whichever of the others `projection.uncertainty` calls for.
+Purpose = Literal["fit", "posterior", "advice"]
 PriorKind = Literal["normal", "lognormal", "uniform", "beta", "triangular", "inverse_gamma"]
 
 #: The arguments of each prior, in the order of `Prior.arguments`.
@@ -46,7 +48,8 @@ SCALE_PARAMETERS = ("k", "fmsy", "r")
 #: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior.
 PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process", "sigma_f", "sigma_catch")
 #: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
-DERIVED_WITH_PRIORS = ("n", "bmsy", "depletion", "b_bmsy", "f_fmsy")
+STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
+DERIVED_WITH_PRIORS = ("n", "bmsy", *STATUS_QUANTITIES)
 
 
 @dataclass(frozen=True)
@@ -255,6 +258,10 @@ class Assessment:
         return np.where(
             np.isnan(self.observed(series)), 0.0, 1.0 if series.annual_weight is None else series.annual_weight
         )
+
+
+def for_posterior(purpose: Purpose, projection: ProjectionSettings) -> bool:
+    return purpose == "posterior" or (purpose == "advice" and projection.uncertainty == "posterior")
 
 
 def measured(assessment: Assessment) -> list[int]:

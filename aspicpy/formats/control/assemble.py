@@ -15,19 +15,21 @@ from aspicpy.formats.control.column_roles import left_out, recognize
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
 from aspicpy.formats.control.joining import Column, Data, load_data
-from aspicpy.model.assessment import TIMINGS, Array, Assessment, Series, Source
+from aspicpy.model.assessment import TIMINGS, Array, Assessment, Purpose, Series, Source, for_posterior
 from aspicpy.model.checks.data import MEASURES, check_size
 from aspicpy.model.checks.settings import POSITIVE
 from aspicpy.model.faults import Fault, Key
 
 
-def assemble(document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes]) -> Assessment:
+def assemble(
+    document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes], purpose: Purpose
+) -> Assessment:
     """`folder` is where the tables are looked for, and `loaded` has those that have been read already."""
     control = document.build(Control)
     with document.locating():
         check_size(1, len(control.series) or 1)
         data = load_data(control, document, folder, loaded)
-        entries, chosen = _entries(control, data, document)
+        entries, chosen = _entries(control, data, document, for_posterior(purpose, control.projection))
         reader = _ColumnReader(data)
         series = tuple(reader.series(entry, ("series", j)) for j, entry in enumerate(entries))
         files = (*source.files, *(part.path for part in data.parts if part.path))
@@ -41,8 +43,8 @@ def assemble(document: Document, source: Source, folder: Path, loaded: Mapping[P
             columns=tuple(map(_one_line, chosen)),
             **{name: getattr(control, name) for name in SHARED_KEYS},
         )
-        reader.check(assessment)
-    found = dict.fromkeys((*document.notices, *data.notices, *notices(assessment)))
+        reader.check(assessment, purpose)
+    found = dict.fromkeys((*document.notices, *data.notices, *notices(assessment, purpose)))
     return replace(assessment, notices=tuple(replace(notice, message=_one_line(notice.message)) for notice in found))
 
 
@@ -51,13 +53,15 @@ def _one_line(text: str) -> str:
     return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+", " ", text).strip()
 
 
-def _entries(control: Control, data: Data, document: Document) -> tuple[tuple[SeriesEntry, ...], list[str]]:
+def _entries(
+    control: Control, data: Data, document: Document, sampled: bool
+) -> tuple[tuple[SeriesEntry, ...], list[str]]:
     """The series, and how their columns were chosen. A lone series that names no columns gets the plain ones."""
     entry, *others = control.series or (SeriesEntry(),)
     if others or any(getattr(entry, name) is not None for name in ("catch", *MEASURES)):
         return control.series, []
-    chosen = recognize(data)
-    has_variances = estimator_of(Assessment(data.years, (), fit=control.fit)).has_variances
+    chosen = recognize(data, catch_will_do=sampled)
+    has_variances = sampled or estimator_of(Assessment(data.years, (), fit=control.fit)).has_variances
     if not has_variances or (entry.cv, entry.se, entry.log_se) != (None, None, None):
         chosen.pop("cv", None)
     names: dict[str, Any] = {role: data.spelling(column) for role, column in chosen.items()}
@@ -111,9 +115,9 @@ class _ColumnReader:
         self.sources |= {("covariates", name): [column] for name, column in columns.items()}
         return {name: self.data.values(column, signed=True) for name, column in columns.items()}
 
-    def check(self, assessment: Assessment) -> None:
+    def check(self, assessment: Assessment, purpose: Purpose) -> None:
         try:
-            check(assessment)
+            check(assessment, purpose)
         except Fault as fault:
             if fault.year is None or fault.key not in self.sources:
                 raise

@@ -17,8 +17,11 @@ def numeric_columns(data: Data) -> list[Column]:
     return [c for c in data.columns if any(is_number(row.cells[c.position]) for row in c.part.rows.values())]
 
 
-def recognize(data: Data) -> dict[str, Column]:
-    """The columns of the one series in the data, by key: `catch`, `index` or `effort`, and any `cv`."""
+def recognize(data: Data, catch_will_do: bool = False) -> dict[str, Column]:
+    """The columns of the one series in the data, by key: `catch`, `index` or `effort`, and any `cv`.
+
+    If `catch_will_do`, so will a catch alone, but not beside other numbers: they might be an index by another name.
+    """
     found: dict[str, list[Column]] = {}
     numeric = numeric_columns(data)
     for column in numeric:
@@ -28,6 +31,8 @@ def recognize(data: Data) -> dict[str, Column]:
         elif meaning & _DATA_ROLES and not meaning & {"cv", "se"}:
             found.setdefault(next(iter(meaning)) if len(meaning) == 1 else "doubtful", []).append(column)
     chosen = {role: columns[0] for role, columns in found.items() if len(columns) == 1}
+    if catch_will_do and "catch" in chosen and len(numeric) == 1:
+        return chosen
     if {"catch", "index", "effort"} <= chosen.keys() and _index_is_cpue(data, chosen):
         del found["effort"], chosen["effort"]
     if found.keys() - {"cv"} not in ({"catch", "index"}, {"catch", "effort"}) or found.keys() - {"cv"} - chosen.keys():

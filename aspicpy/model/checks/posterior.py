@@ -1,6 +1,8 @@
 """Rules for the settings of a posterior, and what it refuses or leaves unused."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +15,20 @@ MAX_DRAWS, MAX_CHAINS, FEWEST_A_CHAIN = 200_000, 64, 20
 LOG_SD = Range(0, 3, "a standard deviation of logs, from 0 to 3; 10% is about 0.1")
 #: The keys of the `posterior` section that change the model, and not just how it is sampled and reported.
 MODEL_KEYS = ("conventions", "catch_error", "base_log_se", "process_error_from", "depletion_bounds")
+#: What JABBA takes for a blank standard error beside an observed index, and what stands for one of 0.
+BLANK_LOG_SE, LEAST_CV = 0.09, 1e-12
+
+
+def as_sampled(assessment: Assessment) -> Assessment:
+    """Under JABBA's conventions, an index without a timing sees the year's start, and its error may be blank or 0."""
+    if assessment.posterior.conventions != "jabba":
+        return assessment
+    blank = math.sqrt(math.expm1(BLANK_LOG_SE**2))
+    series = []
+    for given in assessment.series:
+        cv = None if given.cv is None else np.where(np.isnan(given.cv), blank, given.cv + LEAST_CV * (given.cv == 0))
+        series.append(replace(given, timing=given.timing or 0.0, cv=cv))
+    return replace(assessment, series=tuple(series))
 
 
 def check_posterior(assessment: Assessment) -> None:
