@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Assessment, Loss
+from aspicpy.model.errors import Notice
 
 
 class Estimator:
@@ -16,6 +17,7 @@ class Estimator:
     wording: ClassVar[str]  # its name in reports
     method: ClassVar[str] = ""  # how ASPIC's report says that the fit was made, if not by its wording
     interval_caveat: ClassVar[str] = ""  # to follow a sentence about intervals
+    profile_warnings: ClassVar[tuple[Notice, ...]] = ()
     why_no_aicc: ClassVar[str] = ""
 
     # What it takes
@@ -29,7 +31,6 @@ class Estimator:
     discrete_by_default: ClassVar[bool] = True
 
     # What it gives
-    has_likelihood: ClassVar[bool] = True
     has_trajectory: ClassVar[bool] = True
     has_process_error: ClassVar[bool] = False
     has_observation_error: ClassVar[bool] = True  # without it, the index is exact, and at the year's start

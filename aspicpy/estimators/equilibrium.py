@@ -18,15 +18,20 @@ CAUTION = Notice(
     "The equilibrium estimator overestimates MSY and effort at MSY, often by far. It is for comparison only: "
     "do not base advice on it.",
 )
+TOO_NARROW = Notice(
+    "equilibrium_assumed",
+    "The equilibrium estimator's profile is too narrow. It takes the residuals as independent, though neighbouring "
+    "averages share their efforts, and it leaves out the error of assuming equilibrium.",
+)
 
 
 class Equilibrium(Regression):
     wording = "equilibrium (effort-averaging) estimator"
     why_no_aicc = "the equilibrium estimator has no likelihood"
+    profile_warnings = (TOO_NARROW,)
     idle = ("b1_k", "k", "fmsy", "r", "q")
     discrete_by_default = False
     takes_latest = "never"
-    has_likelihood = False  # neighbouring averages share their data
     has_trajectory = False
 
     def check(self) -> None:

@@ -8,6 +8,8 @@ from scipy.stats import f as f_distribution
 from stocks import SAMPLES, published, with_fit, with_parameters
 
 from aspicpy.analyses.compare.compute import compare
+from aspicpy.analyses.compare.figures import compare_figures
+from aspicpy.analyses.compare.yield_curves import equilibrium_curve
 from aspicpy.estimators import fit
 from aspicpy.formats import read
 from aspicpy.model.assessment import Catchability, Model, Parameter, Prior, Series
@@ -78,5 +80,25 @@ def test_the_command_compares_one_file_under_several_estimators(cli, samples):
     assert [each["settings"]["fit"]["estimator"] for each in run.json["runs"]] == ["observation", "kalman", "process"]
     assert [each["group"] for each in run.json["runs"]] == [1, 1, None]
     assert "comparison only" in (samples / "noisy.compare.txt").read_text(encoding="utf-8")
-    assert (samples / "noisy.compare.svg").exists()
+    assert (samples / "noisy.compare.svg").exists() and (samples / "noisy.yield_effort.svg").exists()
     assert cli("compare", "noisy.yaml").status == 2
+
+
+@pytest.mark.parametrize("estimator", ["observation", "process", "equilibrium"])
+@pytest.mark.parametrize("shape", ["logistic", "fox", "generalized"])
+def test_each_equilibrium_curve_peaks_at_its_msy_and_follows_the_formula(estimator, shape):
+    result = fit(published("hake", b1_k=1.0, shape=shape, estimator=estimator))
+    found, (effort, catch) = result.estimates, equilibrium_curve(result, 0)
+    assert (effort[catch.argmax()], catch.max()) == pytest.approx((found.effort_msy[0], found.msy))
+    if estimator != "equilibrium":  # which has no q, K or r
+        f, p = found.q[0] * effort, found.n - 1
+        level = np.exp(-f / found.r) if shape == "fox" else (1 - p * f / found.r) ** (1 / p)
+        assert catch == pytest.approx(f * found.k * level, abs=1e-6)
+
+
+def test_runs_share_a_panel_only_if_their_efforts_have_the_same_units():
+    rescaled = replace(HAKE, series=(Series("hake", catch=CATCH, index=10 * INDEX),))
+    survey = replace(HAKE, series=(Series("catch", catch=CATCH), Series("survey", index=INDEX)))
+    runs = {"a": HAKE, "b": with_fit(HAKE, estimator="equilibrium"), "c": rescaled, "no effort": survey}
+    figure = list(compare_figures(compare({name: fit(run) for name, run in runs.items()})))[-1].draw()
+    assert [set(axes.get_legend_handles_labels()[1]) & {*runs} for axes in figure.axes] == [{"a", "b"}, {"c"}]

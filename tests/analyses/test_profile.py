@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 from scipy.stats import chi2
 from stocks import assessment_of, codes, published, true_stock, with_parameters
 
@@ -120,11 +121,29 @@ def test_a_joint_region_holds_both_quantities():
 
 @pytest.mark.parametrize(
     ("settings", "name", "words"),
-    [({}, "b1_k", "is fixed"), ({}, "mys", "Did you mean msy"), ({"estimator": "equilibrium"}, "msy", "no likelihood")],
+    [({}, "b1_k", "is fixed"), ({}, "mys", "Did you mean msy"), ({"estimator": "equilibrium"}, "k", "cannot profile")],
 )
 def test_what_cannot_be_profiled_is_refused(settings, name, words):
     with pytest.raises(InputError, match=words):
         profile(fit(polacheck("hake", **settings)), [name])
+
+
+def test_the_equilibrium_profile_is_that_of_its_regression_and_misses_the_dynamic_one_for_albacore():
+    """As in Figure 3 of Polacheck, Hilborn and Punt. At a given MSY, U = a - a^2 E/(4 MSY) leaves only a to find."""
+    albacore = polacheck("albacore", estimator="equilibrium")
+    found = profile(fit(albacore), ["msy"])
+    index = albacore.series[0].index
+    effort = np.convolve(albacore.total_catch / index, np.array([3, 2, 1]) / 6, "valid")
+
+    def likelihood(msy):
+        best = minimize_scalar(lambda a: np.sum((index[2:] - a + a * a * effort / (4 * msy)) ** 2), (40, 80))
+        return len(effort) / 2 * np.log(best.fun / len(effort))
+
+    limits = found.profiles["msy"].intervals["95"]
+    rises = [likelihood(limit) - likelihood(found.profiles["msy"].estimate) for limit in limits]
+    assert rises == pytest.approx([RISE, RISE], abs=CLOSE)
+    assert profile(fit(polacheck("albacore"))).profiles["msy"].intervals["95"][1] < limits[0]
+    assert {"equilibrium_assumed", "caution"} <= codes(found)
 
 
 def test_the_command_writes_open_sides_as_null(cli, samples):

@@ -11,6 +11,7 @@ from aspicpy.analyses.profile.result import Profile, Profiles, Region
 from aspicpy.analyses.profile.ridge import FARTHEST, Walker
 from aspicpy.estimators import resume
 from aspicpy.estimators.assembly import quantities
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array
 from aspicpy.model.errors import InputError, Notice
@@ -37,7 +38,7 @@ def profile(
     two_way = {level_name(level): -math.log1p(-level / 100) for level in levels}  # chi-square(2)/2
     until = max((two_way if joint else one_way).values()) + _BEYOND
 
-    notices: list[Notice] = []
+    notices = list(estimator_of(fit.assessment).profile_warnings)
     profiles, curves = {}, []
     for given, name in names.items():
         (walker,), optima = _walkers(fit, [name])
@@ -52,10 +53,6 @@ def profile(
 def _full_name(fit: Fit, given: str) -> str:
     """`q` and `effort_msy` stand for `q.0` and the like when only one series has one."""
     layout, optima = resume(fit)
-    if not layout.estimator.has_likelihood:
-        raise fit.assessment.error(
-            f"the {fit.assessment.fit.estimator} estimator has no likelihood to profile. Use a bootstrap."
-        )
     if optima[0, at.SCORE] >= at.INFEASIBLE:
         raise fit.assessment.error(f"there is no fit to profile. {fit.status.warnings[0].message}")
     estimated = {slot.name for slot in layout.slots if slot.estimated}
