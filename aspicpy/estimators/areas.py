@@ -1,0 +1,115 @@
+"""The observation-error estimator for a stock in two areas (Prager 1992): limited mixing, or a fished area."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspicpy.estimators.observation import ObservationError
+from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import Score
+from aspicpy.estimators.search.optima import DESCENT_STEPS, refit
+from aspicpy.estimators.search.optimizer import run
+from aspicpy.estimators.search.starts import spread_starts
+from aspicpy.kernels import problem as at
+from aspicpy.model.areas import MOST_MIXING, area_catches, area_names, area_positions
+from aspicpy.model.assessment import Array
+from aspicpy.model.errors import Notice
+from aspicpy.model.faults import Fault, listed, shown
+from aspicpy.model.likelihood import Z_95
+
+# The shared search starts from one mixing rate and one share. These pairs are tried too; None keeps the usual share.
+_OTHER_STARTS = ((0.01, None), (5.0, None), (0.05, 0.25), (0.05, 0.75), (1.0, 0.25), (1.0, 0.75))
+_HELD = 1e-3  # a parameter is held within this much on the log scale, which leaves room for its derivative
+_ROUGH = 1e-3
+
+
+class TwoAreas(ObservationError):
+    special_keys = (*ObservationError.special_keys, "areas", "fished_area")
+
+    def score(self) -> Score:
+        from aspicpy.kernels.objectives.areas import score_areas
+
+        return score_areas
+
+    def check(self) -> None:
+        super().check()
+        if self.discrete:
+            raise Fault("fish move between areas in continuous time. Remove this key.", ("model", "time"))
+        for j, series in enumerate(self.assessment.series):
+            if series.catchability.form == "density":
+                problem = "catchability cannot depend on density as well as on area. Choose another form."
+                raise Fault(problem, ("series", j, "catchability"))
+
+    def prepare(self, layout: Layout) -> set[str]:
+        assessment, problem = self.assessment, layout.problem
+        settings, column = problem.settings[0], assessment.model.fished_area
+        settings["areas"], settings["fished_area"] = layout.names["mixing"], column is not None
+        settings["by_second_share"] = any(s.name == f"share.{area_names(assessment.model)[1]}" for s in layout.slots)
+        problem.series["area"] = area_positions(assessment)
+        problem.years["area_catch"][:-1] = area_catches(assessment).T
+        if column is not None:
+            problem.series["sees_density"] = [series.biomass is None for series in assessment.series]
+            problem.years["share"] = np.pad(assessment.covariates[column], (0, 1), "edge")
+        return super().prepare(layout)
+
+    def own_starts(self, layout: Layout) -> Array:
+        starts, tried = [super().own_starts(layout)], {layout.start.tobytes()}
+        for mixing, share in _OTHER_STARTS:
+            other = layout.copy()
+            other.start = layout.start.copy()
+            for slot in layout.free:
+                if value := {"mixing": mixing, "share": share}.get(slot.name.partition(".")[0]):
+                    other.start[layout.names[slot.name]] = np.clip(value, *slot.bounds)
+            if other.start.tobytes() not in tried:
+                tried.add(other.start.tobytes())
+                starts.append(spread_starts(other, max(1, self.assessment.fit.starts // 6)))
+        return np.vstack(starts)
+
+    def notices(self, layout: Layout, point: Array) -> list[Notice]:
+        found = [*super().notices(layout, point), *_mixing_notices(layout, point)]
+        absolute = [shown(series.name) for series in self.assessment.series if series.biomass is not None]
+        if absolute and self.assessment.model.fished_area:
+            message = f"The absolute biomass of {listed(absolute)} is taken to be that of the fished area alone."
+            found.append(Notice("fished_biomass", f"{message} If it covers the whole range, this model does not suit."))
+        return found
+
+
+def _mixing_notices(layout: Layout, point: Array) -> Iterator[Notice]:
+    """The rate is determined if its 95% likelihood interval reaches neither of its bounds."""
+    which = next((i for i, slot in enumerate(layout.free) if slot.name == "mixing"), None)
+    if which is None or point[at.SCORE] >= at.INFEASIBLE:
+        return
+    ends = {bound: _held(layout, point, which, side) for side, bound in enumerate(layout.free[which].bounds)}
+    rivals = {bound: end for bound, end in ends.items() if end[at.SCORE] < point[at.SCORE] + Z_95**2 / 2.0}
+    if not rivals:
+        return
+    fits = " and ".join(
+        f"{_rate_in_words(bound)} (MSY {end[at.MSY]:.5g}, B/Bmsy {end[at.B_BMSY]:.2f}, F/Fmsy {end[at.F_FMSY]:.2f})"
+        for bound, end in rivals.items()
+    )
+    limit = "do not determine" if len(rivals) == 2 else f"set no {'lower' if min(ends) in rivals else 'upper'} limit on"
+    yield Notice(
+        "mixing_undetermined",
+        f"The data {limit} the mixing rate: at the 95% level they also allow {fits}. "
+        "Compare runs with parameters.mixing.fixed at plausible rates, or give it a prior.",
+    )
+
+
+def _rate_in_words(rate: float) -> str:
+    return "no mixing" if rate == 0.0 else "full mixing" if rate >= MOST_MIXING else f"a rate of {rate:g}"
+
+
+def _held(layout: Layout, point: Array, which: int, upper: int) -> Array:
+    """The best fit that `point` leads to as a free parameter is taken, by stages, to its lower or upper bound."""
+    held = layout.copy()
+    free = held.problem.free[which]
+    here, end = math.log(point[free["index"]]), free["upper"] - _HELD if upper else free["lower"]
+    for position in (*np.clip(here + (1.0 if upper else -1.0) * np.array([0.7, 2.0]), *sorted((here, end))), end):
+        free["lower"], free["upper"] = position, position + _HELD
+        # From the same level of the stock, since the same MSY might not bear the catches.
+        point = run(held, point, DESCENT_STEPS, tolerance=_ROUGH, from_level=held.pinnable)[0]
+    return point if point[at.SCORE] < at.INFEASIBLE else np.asarray(refit(held, point)[0])
+
+
+ESTIMATOR = TwoAreas
