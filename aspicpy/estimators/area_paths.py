@@ -16,7 +16,8 @@ def area_fits(layout: Layout, point: Array) -> tuple[AreaFit, ...]:
     for i, name in enumerate(area_names(layout.assessment.model)):
         share = _shares(rows)[i]
         size, exists = share * rows["k"], np.where(share > 0.0, 1.0, np.nan)
-        biomass, mean, f = size * rows["area_start"][:, i], size * rows["area_mean"][:, i], exists * rows["area_f"][:, i]
+        biomass, mean = size * rows["area_start"][:, i], size * rows["area_mean"][:, i]
+        f = exists * rows["area_f"][:, i]
         mean[-1] = f[-1] = np.nan
         ratios = biomass / (exists * share * point[at.BMSY]), f / point[at.FMSY]
         catch = mean * rows["area_f"][:, i]

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.estimators import trust
+from aspicpy.estimators.area_paths import area_fits
 from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.optima import Found
 from aspicpy.estimators.search.optimizer import describe
 from aspicpy.kernels import problem as at
+from aspicpy.kernels.arrays import Records
 from aspicpy.model import reference
+from aspicpy.model.areas import area_quantities
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import (
@@ -54,7 +58,8 @@ def _estimates(layout: Layout, point: Array) -> Estimates:
     numbers = range(len(layout.weights))
     q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in arrays.BY_SERIES)
     scalars = {name: found.pop(name) for name in _SCALARS}
-    return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found)
+    areas = {name: found.pop(name) for name in area_quantities(layout.assessment.model)}
+    return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found, areas=areas)
 
 
 def optimum(layout: Layout, found: Found, row: int) -> Optimum:
@@ -87,7 +92,7 @@ def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_sha
     best, point = optima[0], np.array(optima[0].point)
     trajectory = _trajectory(layout, best.estimates) if layout.estimator.has_trajectory else None
     series = tuple(_series_fit(layout, j, point) for j in range(len(layout.weights)))
-    contrast = nearness = math.nan
+    areas, contrast, nearness = area_fits(layout, point), math.nan, math.nan
     if trajectory is not None:
         b_k = trajectory.biomass[~np.isnan(trajectory.biomass)] / best.estimates.k
         if len(b_k):
@@ -112,6 +117,7 @@ def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_sha
         optima=optima,
         trajectory=trajectory,
         series=series,
+        areas=areas,
     )
 
 
@@ -147,9 +153,14 @@ def _root_mean_square(values: Array) -> float:
     return math.sqrt(values @ values / len(values)) if len(values) else math.nan
 
 
+def _catch_is_observed(cells: Records) -> NDArray[np.bool_]:
+    """Where the catch stands in for the CPUE, since the effort is estimated."""
+    return np.asarray((cells["effort_at"] > 0) & (cells["effort"] > 0))
+
+
 def _log_residuals(layout: Layout) -> Array:
     cells = layout.problem.cells
-    usable = (cells["weight"] > 0) & (cells["predicted"] > 0) & (cells["effort_at"] == 0)
+    usable = (cells["weight"] > 0) & (cells["predicted"] > 0) & ~_catch_is_observed(cells)
     return np.asarray(cells["log_observed"] - np.log(np.where(usable, cells["predicted"], np.nan)))
 
 
@@ -190,8 +201,8 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
 def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
     assessment, record, cells = layout.assessment, layout.problem.series[j], layout.problem.cells[j]
     series, fished, count = assessment.series[j], len(assessment.years), int(layout.counts[j])
-    guessed = cells["effort_at"] > 0
-    effort = np.where(guessed, point[cells["effort_at"]], cells["effort"])
+    guessed = _catch_is_observed(cells)
+    effort = np.where(cells["effort_at"] > 0, point[cells["effort_at"]], cells["effort"])
     predicted = cells["predicted"] * np.divide(cells["effort"], effort, where=guessed, out=np.ones(len(cells)))
     observed = np.where(guessed, np.nan, cells["observed"])
     q = point[record["q"]] * cells["relative_q"] if layout.estimator.has_trajectory else np.full(len(cells), np.nan)

@@ -14,6 +14,7 @@ from aspicpy.model.assessment import (
     Purpose,
     for_posterior,
 )
+from aspicpy.model.checks.areas import check_areas
 from aspicpy.model.checks.data import check_data
 from aspicpy.model.checks.posterior import as_sampled, check_honoured, check_posterior
 from aspicpy.model.checks.settings import check_parameters, check_ranges, given_parameters
@@ -24,6 +25,7 @@ def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
     """Raise a `Fault`, which is an `InputError`, for the first thing wrong."""
     try:
         check_ranges(assessment)
+        check_areas(assessment)
         check_parameters(assessment)
         if for_posterior(purpose, assessment.projection):  # its priors stand in for any lack of observations
             check_honoured(assessment)
@@ -62,6 +64,9 @@ def check_estimator(assessment: Assessment) -> None:
 def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
     """The keys given that most estimators cannot honour, each with what can."""
     posterior, diffusion = "`aspicpy posterior`", "`--set fit.estimator=diffusion`"
+    for name in ("areas", "fished_area"):
+        if getattr(assessment.model, name):
+            yield ("model", name), "a fit by the `observation` estimator"
     if assessment.model.recruitment_limit:
         yield ("model", "recruitment_limit"), posterior
     for key, name, parameter in given_parameters(assessment):

@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.model.areas import area_names
 from aspicpy.model.assessment import Assessment, Loss
 from aspicpy.model.errors import Notice
 
@@ -79,7 +80,8 @@ class Estimator:
 
 
 def estimator_of(assessment: Assessment) -> Estimator:
-    return _named(assessment.fit.estimator)(assessment)
+    name = assessment.fit.estimator
+    return _named("areas" if name == "observation" and area_names(assessment.model) else name)(assessment)
 
 
 @cache

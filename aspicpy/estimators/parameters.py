@@ -7,6 +7,7 @@ import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
+from aspicpy.model.areas import MOST_MIXING, area_catches, area_quantities
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
 from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
@@ -15,6 +16,8 @@ from aspicpy.model.reference import FOX_PHI
 LARGEST_DISCRETE_R = 1.98
 #: Default bounds on q and on a missing effort are this many times either side of their starts.
 WIDE = 1e8
+#: And on the effort of a year that has no catch either, this many.
+BLANK_YEAR_SPAN = 1e3
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ def typical_abundance(assessment: Assessment, series: Series) -> float:
 
 
 def slots(assessment: Assessment) -> list[Slot]:
-    """B1/K, MSY, the scale, phi, sigma_process; each q; each sigma; each effect; each missing effort."""
+    """B1/K, MSY, the scale, phi, sigma_process; each q; each sigma; each effect; each missing effort; the areas."""
     stock = _stock_slots(assessment)
     _, msy, scale, phi, _ = (slot.start for slot in stock)
     bmsy = {"k": phi * scale, "fmsy": msy / scale, "r": 2.0 * msy / scale}[stock[2].name]
@@ -105,6 +108,7 @@ def slots(assessment: Assessment) -> list[Slot]:
         *(_sigma_slot(data, j, series) for j, series in numbered),
         *(_effect_slot(assessment, effect) for effect in effects(assessment)),
         *(_effort_slot(assessment, j, t) for j, t in missing_efforts(assessment)),
+        *_area_slots(assessment),
     ]
 
 
@@ -187,6 +191,24 @@ def _effect_slot(assessment: Assessment, effect: Effect) -> Slot:
 def _effort_slot(assessment: Assessment, j: int, t: int) -> Slot:
     series = assessment.series[j]
     assert series.catch is not None
-    start = float(series.catch[t]) / typical_abundance(assessment, series)
-    slot = _slot("", Parameter(), start, start / WIDE, start * WIDE)
+    start, span = float(series.catch[t]) / typical_abundance(assessment, series), WIDE
+    if math.isnan(start):  # with no catch either, the years around it are the only guide
+        effort = fishing_effort(series)
+        start, span = float(np.interp(t, np.flatnonzero(effort > 0), effort[effort > 0])), BLANK_YEAR_SPAN
+    slot = _slot("", Parameter(), start, start / span, start * span)
     return replace(slot, name=f"effort.{j}.{assessment.years[t]}")
+
+
+def _area_slots(assessment: Assessment) -> list[Slot]:
+    """The mixing rate and one area's share. The other quantities follow from them, and only need their places."""
+    model, mixing = assessment.model, assessment.parameter("mixing")
+    if model.fished_area and mixing == Parameter():
+        mixing = Parameter(fixed=0.0)
+    used = {"mixing": _slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)}
+    if model.areas:
+        names = [f"share.{area}" for area in model.areas]
+        i = int(names[1] in assessment.parameters and names[0] not in assessment.parameters)
+        catches = np.nansum(area_catches(assessment), axis=1)
+        start = float(np.clip(catches[i] / catches.sum(), 0.1, 0.9))
+        used[names[i]] = _slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False)
+    return [used.get(name, Slot(name)) for name in area_quantities(model)]

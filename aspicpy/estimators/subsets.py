@@ -51,7 +51,7 @@ def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessmen
 
 def _reduced(whole: Assessment, part: Assessment) -> Assessment:
     changes: list[str] = []
-    level = {name for name, values in part.covariates.items() if np.ptp(values) == 0}
+    level = {name for name, values in part.covariates.items() if np.ptp(values) == 0} - {part.model.fished_area}
     changes += [f"The covariate {name} no longer varies, and is left out." for name in sorted(level)]
     model = replace(
         part.model,
@@ -66,7 +66,7 @@ def _reduced(whole: Assessment, part: Assessment) -> Assessment:
         elif before and not count:
             changes.append(f"{series.name} has no observations left.")
         if part.fit.condition_on == "effort" and series.catch is not None and (series.catch == 0).all():
-            series = Series(series.name, index=np.full(len(part.years), np.nan))  # a fishery that has yet to start
+            series = Series(series.name, index=np.full(len(part.years), np.nan), area=series.area)  # yet to start
         catchability = _estimable(part, series, level)
         if catchability != series.catchability and count:
             changes.append(f"The catchability of {series.name} has fewer terms.")

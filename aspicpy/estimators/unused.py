@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.parameters import slots
+from aspicpy.estimators.parameters import fishing_effort, slots
 from aspicpy.model.assessment import Assessment, Purpose, Series, for_posterior
 from aspicpy.model.checks.posterior import unused_by_fit, unused_by_posterior
 from aspicpy.model.checks.settings import given_parameters
@@ -51,6 +51,11 @@ def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:
     if (dropped := ~np.isnan(abundance) & ~seen).any():
         message = f"The index of {name} is left out in {spans(assessment.years[dropped])}, when its catch is zero,"
         yield Notice("zero_catch_index", f"{message} as ASPIC does. Set fit.zero_catch_index to `use` to fit it.")
+    catch = series.catch if series.is_fishery and assessment.fit.condition_on == "effort" else None
+    if catch is not None and (blank := np.isnan(catch) & np.isnan(fishing_effort(series))).any():
+        message = f"{name} has neither catch nor effort in {spans(assessment.years[blank])}, so that fishing is"
+        remedy = "It takes up any other change in the stock then. If nobody fished, write 0."
+        yield Notice("fishing_estimated", f"{message} estimated from its mark on later observations. {remedy}")
     if not seen.any() and not series.latest:
         yield Notice("empty_series", f"{name} has no observation of abundance in these years.")
     elif series.cv is not None and seen.any() and (series.cv[seen] > LARGEST_LIKELY_CV).all():

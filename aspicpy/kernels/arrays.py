@@ -28,7 +28,7 @@ Cube = Annotated[NDArray[np.float64], ArrayOf(np.dtype("f8"), 3)]
 Integers = Annotated[NDArray[np.int64], ArrayOf(np.dtype("i8"), 1)]
 
 
-def record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[Any]:
-    """A record type from the names of its fields."""
-    kinds = ((floats, "f8"), (integers, "i8"), (flags, "?"))
+def record(floats: str = "", integers: str = "", flags: str = "", pairs: str = "") -> np.dtype[Any]:
+    """A record type from the names of its fields. Each of `pairs` holds two floats."""
+    kinds = ((floats, "f8"), (pairs, "(2,)f8"), (integers, "i8"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)

@@ -16,6 +16,8 @@ B_BMSY, F_FMSY, DEPLETION, EQUILIBRIUM_YIELD, YIELD_AT_FMSY = range(10, 15)
 STATUS = slice(B_BMSY, YIELD_AT_FMSY + 1)  # what depends on the stock's path, and not on its parameters alone
 OBJECTIVE, LIKELIHOOD, PENALTY, UNTAKEN, SCORE, CONVERGED, RESTARTS = range(15, 22)
 LEVEL = 22  # ln of the mean B/K over all years; see `coordinates`
+#: With two areas, these follow `settings.areas` in the values. Those from SHARE to AREA_F_FMSY have one for each area.
+MIXING, SHARE, AREA_MSY, AREA_K, AREA_B_BMSY, AREA_F_FMSY, FISHED_MSY = 0, 1, 3, 5, 7, 9, 11
 
 LOSSES = ("log", "absolute", "proportional", "additive", "constant_cv", "likelihood")
 LOG, ABSOLUTE, PROPORTIONAL, ADDITIVE, CONSTANT_CV, LOGNORMAL_ERROR = range(6)
@@ -42,8 +44,8 @@ INFEASIBLE = 1e12
 SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
     "origin_msy instability",
-    "loss scale terms evaluations_left",
-    "discrete on_effort stationary detail pinnable pinned",
+    "loss scale terms evaluations_left areas",
+    "discrete on_effort stationary detail pinnable pinned fished_area by_second_share",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 #: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.
@@ -51,16 +53,18 @@ FREE = record("lower upper unit origin drift", "index", "logged")
 #: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
 SERIES = record(
     "weight timing power lowest_q highest_q loss",
-    "q sigma effort_msy count",
-    "fishery solve_q solve_sigma",
+    "q sigma effort_msy count area",
+    "fishery solve_q solve_sigma sees_density",
 )
 #: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
 #: position in `values` of an effort that is estimated, or zero. `relative_q` is catchability as a multiple of q.
 CELL = record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
 #: One year, in the units of the catch. The rest is for filters, whose state is ln(B/K) at the year's start.
+#: With two areas, `share` is the first's part of K, and `area_start` and `area_mean` are biomass over each one's own K.
 YEAR = record(
-    "catch k c biomass mean end f taken correction "
-    "predicted predicted_variance filtered filtered_variance slope state spread correlation shock"
+    "catch k c biomass mean end f taken correction share "
+    "predicted predicted_variance filtered filtered_variance slope state spread correlation shock",
+    pairs="area_catch area_start area_mean area_f",
 )
 EFFECT = record("", "target form index")
 PRIOR = record("first second third", "index kind")

@@ -45,8 +45,8 @@ PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
 TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
 #: With MSY, any one of these sets the scale of the stock. The other two take a prior only.
 SCALE_PARAMETERS = ("k", "fmsy", "r")
-#: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior.
-PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "sigma_process", "sigma_f", "sigma_catch")
+#: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior, as does `share.AREA`.
+PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "mixing", "sigma_process", "sigma_f", "sigma_catch")
 #: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
 STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
 DERIVED_WITH_PRIORS = ("n", "bmsy", *STATUS_QUANTITIES)
@@ -126,6 +126,7 @@ class Series:
     q: Parameter = Parameter()
     sigma: Parameter = Parameter()  # standard deviation of log observation error, beyond any `cv`
     catch_weight: Array | None = None  # for an estimator that takes catches as noisy
+    area: str | None = None  # one of `Model.areas`
     latest: Latest | None = None
     # From a table finer than years, by `catch`, `index`, `effort` or `biomass`. The annual arrays then sum it up.
     dated: Mapping[str, Dated] = field(default_factory=dict)
@@ -150,6 +151,8 @@ class Model:
     time: Time | None = None  # None leaves it to the estimator: see `Estimator.discrete`
     msy_covariates: tuple[str, ...] = ()
     k_covariates: tuple[str, ...] = ()
+    areas: tuple[str, ...] = ()  # two, between which fish mix; or none
+    fished_area: str | None = None  # a key of `Assessment.covariates`: the share of the range that is fished
     recruitment_limit: float | None = None  # the B/K below which production falls in proportion to biomass
 
 

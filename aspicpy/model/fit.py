@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from aspicpy.model.areas import AreaFit
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.errors import Notice
 
@@ -49,6 +50,7 @@ class Estimates:
     effort_msy: tuple[float, ...]  # at the last year's catchability
     sigma_observation: tuple[float, ...]
     coefficients: Mapping[str, float]  # of catchability and covariates, and missing efforts
+    areas: Mapping[str, float] = field(default_factory=dict)  # with two: `mixing`, `b_bmsy.north` and the like
 
 
 @dataclass(frozen=True)
@@ -190,6 +192,7 @@ class Fit:
     shape_test: ShapeTest | None = field(default=None, repr=False)  # when the shape is estimated or on a grid
     shape_grid: tuple[Optimum, ...] = field(default=(), repr=False)
     effort_jackknife: tuple[FreedEffort, ...] = field(default=(), repr=False)
+    areas: tuple[AreaFit, ...] = field(default=(), repr=False)  # none for a stock in one area
 
     @property
     def series_years(self) -> Years:

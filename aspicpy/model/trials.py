@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from aspicpy.model.areas import AreaTrials
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 
@@ -22,6 +23,7 @@ class Trials:
     biomass: Array  # (trials, years + 1), at each year's start
     f: Array  # (trials, years)
     last_catch: float
+    areas: AreaTrials | None = None  # for a stock in two, of which the above are totals
 
 
 @dataclass(frozen=True)

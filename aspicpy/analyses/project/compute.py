@@ -11,6 +11,7 @@ import numpy as np
 from aspicpy.analyses.project.result import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
 from aspicpy.analyses.project.scenario_runs import Futures, Year
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.areas import require_one_area
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
@@ -51,6 +52,7 @@ def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) ->
     """Project each trial with its own parameters. `settings` are by default those of the assessment."""
     fit, assessment = bootstrap.fit, bootstrap.fit.assessment
     estimator_of(assessment).require_trajectory("project")
+    require_one_area(assessment, "a projection")
     settings = settings or assessment.projection
     check_ranges(replace(assessment, projection=settings))
     if bootstrap.stocks is None or not can_project(bootstrap):

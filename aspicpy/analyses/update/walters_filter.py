@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.areas import require_one_area
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.model.limits import SMALLEST_SIGMA
@@ -70,6 +71,7 @@ def observation_sigma(fit: Fit, j: int) -> float:
 
 def require_dynamics(assessment: Assessment) -> None:
     estimator_of(assessment).require_trajectory("filter")
+    require_one_area(assessment, "the interim filter")
     if assessment.covariates:
         raise assessment.error("the filter cannot predict covariates. Remove them from the model and the series.")
 

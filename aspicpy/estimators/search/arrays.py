@@ -25,8 +25,8 @@ def value_names(assessment: Assessment, slots: Sequence[Slot]) -> dict[str, int]
 def observation_counts(assessment: Assessment) -> Array:
     """By series. Like ASPIC, it counts the values that `fit.zero_catch_index` drops."""
     counts = np.zeros(len(assessment.series))
-    for j, _ in missing_efforts(assessment):  # the catch is then the observation
-        counts[j] += 1
+    for j, t in missing_efforts(assessment):  # the catch, if there is one, is then the observation
+        counts[j] += (catch := assessment.series[j].catch) is not None and catch[t] > 0
     for j, series in enumerate(extended(assessment).series):
         if (values := series.abundance) is not None:
             counts[j] += np.count_nonzero(values * (1.0 if series.annual_weight is None else series.annual_weight) > 0)
@@ -66,7 +66,7 @@ def free_records(slots: Sequence[Slot], names: dict[str, int]) -> Records:
     for slot in slots:
         low, high = slot.bounds
         if slot.logged:
-            low = low or SMALLEST_SIGMA  # only a sigma may be bounded by zero
+            low = low or SMALLEST_SIGMA  # only a sigma or the mixing rate may be bounded by zero
             rows.append((np.log(low), np.log(high), 1.0, 0.0, 0.0, names[slot.name], True))
         else:  # a unit step then means about as much as one on the log scale
             unit = 0.25 if slot.name == "phi" else high / 5.0
@@ -119,7 +119,7 @@ def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float
         timing = 0.0  # the catch is then the harvest rate times the biomass at the year's start
     count = int(np.count_nonzero(cells["weight"]))
     positions = (names[f"{name}.{j}"] for name in BY_SERIES)
-    return (weight, timing, 1.0, 0.0, np.inf, np.nan, *positions, count, series.is_fishery, False, False)
+    return (weight, timing, 1.0, 0.0, np.inf, np.nan, *positions, count, 0, series.is_fishery, False, False, False)
 
 
 def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Records:
@@ -136,6 +136,9 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
             row["effort"] = fishing_effort(series)
             for t in np.flatnonzero(np.isnan(row["effort"][: len(assessment.years)])):
                 position = row["effort_at"][t] = names[f"effort.{j}.{assessment.years[t]}"]
+                if np.isnan(series.catch[t]):  # so the effort adds no residual
+                    row["effort"][t] = 0.0
+                    continue
                 row["effort"][t], row["observed"][t] = values[position], series.catch[t] / values[position]
                 weight = 1.0 if series.annual_weight is None else series.annual_weight[t]
                 row["weight"][t] = weight if weight > 0 else 1.0  # the catch alone says what the effort was

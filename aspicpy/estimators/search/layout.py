@@ -12,6 +12,7 @@ from aspicpy.estimators.parameters import Slot
 from aspicpy.estimators.search import arrays
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem
+from aspicpy.model.areas import MOST_MIXING
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.limits import SMALLEST_SIGMA
 
@@ -111,6 +112,8 @@ class Layout:
             pressed = values >= high - near
             if not (name.startswith("sigma") and low < ZERO_SIGMA):  # a sigma may rightly go to zero
                 pressed |= values <= low + near
+            if name == "mixing":  # no mixing and full mixing are answers, which `mixing_undetermined` qualifies
+                pressed &= np.where(values > (low + high) / 2.0, high < MOST_MIXING, low > 0.0)
             found[name] = pressed | found.get(name, False)
         return found
 

@@ -106,8 +106,8 @@ def refit(layout: Layout, starts: Array, observed: Array = NO_ROWS) -> Array:
     """The optimum near each start, for the real data or for one row of `observed` each."""
     simplex = at.ALWAYS if layout.assessment.fit.loss == "absolute" else at.IF_NEEDED
     starts = np.array(starts, ndmin=2)
-    # On the log scale nothing leads away from a sigma of zero, so that is tried afresh as well as kept.
-    sigmas = [layout.names[slot.name] for slot in layout.free if slot.name.startswith("sigma")]
+    # On the log scale nothing leads away from a sigma or mixing rate of zero, so it is tried afresh as well as kept.
+    sigmas = [layout.names[slot.name] for slot in layout.free if slot.name.startswith(("sigma", "mixing"))]
     fresh = starts.copy()
     fresh[:, sigmas] = np.where(starts[:, sigmas] < _RESTART_SIGMA / 5.0, _RESTART_SIGMA, starts[:, sigmas])
     tries = [starts, fresh] if (fresh[:, sigmas] != starts[:, sigmas]).any() else [starts]

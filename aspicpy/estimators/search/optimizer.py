@@ -63,7 +63,8 @@ def standard_errors(layout: Layout, point: Array) -> dict[str, float]:
     layout.work.hessian[:] = np.nan
     run(layout, point, descent_steps=1)
     bound = layout.bound_names(point)
-    kept = [i for i, slot in enumerate(layout.free) if slot.name not in bound and not slot.name.startswith("sigma")]
+    vanishing = ("sigma", "mixing")  # these may rightly be zero, and have warnings of their own
+    kept = [i for i, slot in enumerate(layout.free) if slot.name not in bound and not slot.name.startswith(vanishing)]
     hessian = layout.work.hessian[np.ix_(kept, kept)]
     if not kept or not np.isfinite(hessian).all():
         return {}

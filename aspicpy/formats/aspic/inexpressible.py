@@ -38,7 +38,8 @@ def _settings(assessment: Assessment, version: int) -> Iterator[str]:
         yield "fit.extra_variance"
     if assessment.model.time == "discrete":
         yield "model.time: discrete"
-    yield from (f"model.{name}" for name in ("msy_covariates", "k_covariates") if getattr(assessment.model, name))
+    extensions = ("msy_covariates", "k_covariates", "areas", "fished_area")
+    yield from (f"model.{name}" for name in extensions if getattr(assessment.model, name))
     for name in ("intervals", "resampling"):
         if getattr(bootstrap, name) != getattr(BootstrapSettings, name):
             yield f"bootstrap.{name}: {getattr(bootstrap, name)}"
@@ -97,5 +98,5 @@ def _series(assessment: Assessment, series: Series, version: int) -> Iterator[st
         return
     if (~np.isnan(assessment.observed(series)) & (series.catch == 0)).any():
         yield ".index in a year of zero catch (fit.zero_catch_index=drop leaves it out, as ASPIC would)"
-    if fit.condition_on == "effort" and np.isnan(measure).any():
+    if fit.condition_on == "effort" and np.isnan(measure + (0.0 if series.index is None else series.catch)).any():
         yield " with missing effort or CPUE, conditioned on effort"

@@ -11,6 +11,7 @@ import numpy as np
 from aspicpy.estimators.checks import check
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.unused import notices
+from aspicpy.formats.control.area_size import per_area, per_area_notices
 from aspicpy.formats.control.column_roles import left_out, recognize
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
@@ -32,6 +33,11 @@ def assemble(
         entries, chosen = _entries(control, data, document, for_posterior(purpose, control.projection))
         reader = _ColumnReader(data)
         series = tuple(reader.series(entry, ("series", j)) for j, entry in enumerate(entries))
+        series = tuple(
+            per_area(given, entry.area_size, control.model, data, ("series", j))
+            for j, (given, entry) in enumerate(zip(series, entries, strict=True))
+        )
+        document.notices += per_area_notices(entries, series)
         files = (*source.files, *(part.path for part in data.parts if part.path))
         assessment = Assessment(
             years=data.years,
@@ -66,7 +72,7 @@ def _entries(
         chosen.pop("cv", None)
     names: dict[str, Any] = {role: data.spelling(column) for role, column in chosen.items()}
     named = [entry.weight, entry.annual_weight, entry.cv, entry.se, entry.log_se, *entry.catchability.covariates]
-    named += [*control.model.msy_covariates, *control.model.k_covariates]
+    named += [*control.model.msy_covariates, *control.model.k_covariates, control.model.fished_area, entry.area_size]
     named += [entry.catch_weight, control.posterior.catch_error]
     used = [data.find(name, ("series", 0)) for name in named if isinstance(name, str)]
     document.notices += left_out(data, [*chosen.values(), *used])
@@ -95,6 +101,7 @@ class _ColumnReader:
         series = Series(
             name=_one_line(entry.name or first),
             timing=TIMINGS[entry.timing] if isinstance(entry.timing, str) else entry.timing,
+            area=entry.area,
             weight=weight,
             catchability=entry.catchability,
             q=entry.q,
@@ -109,6 +116,8 @@ class _ColumnReader:
             (("model", "k_covariates"), control.model.k_covariates),
             *((("series", j, "catchability"), s.catchability.covariates) for j, s in enumerate(control.series)),
         ]
+        if control.model.fished_area is not None:
+            named.append((("model", "fished_area"), (control.model.fished_area,)))
         if isinstance(control.posterior.catch_error, str):
             named.append((("posterior", "catch_error"), (control.posterior.catch_error,)))
         columns = {name: self.data.find(name, key) for key, names in named for name in names}

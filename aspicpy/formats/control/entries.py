@@ -23,9 +23,10 @@ SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "posterior", "projecti
 
 @dataclass(frozen=True)
 class SeriesEntry:
-    """Text names a column, except in `name` and `timing`."""
+    """Text names a column, except in `name`, `area` and `timing`."""
 
     name: str | None = None
+    area: str | None = None
     catch: str | tuple[str, ...] | None = None
     index: str | None = None
     effort: str | None = None
@@ -33,6 +34,7 @@ class SeriesEntry:
     timing: Literal["start", "average", "end"] | float = "average"
     weight: float | str = 1.0
     annual_weight: str | None = None
+    area_size: float | str | None = None
     catch_weight: str | None = None
     cv: float | str | None = None
     se: float | str | None = None

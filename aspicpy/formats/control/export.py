@@ -47,5 +47,5 @@ def _entry(assessment: Assessment, j: int, columns: dict[str, Array]) -> SeriesE
             while name in columns:  # a covariate has that name
                 name += "_"
             given[role], columns[name] = name, values
-    entry = SeriesEntry(series.name, weight=series.weight, catchability=series.catchability)
+    entry = SeriesEntry(series.name, series.area, weight=series.weight, catchability=series.catchability)
     return replace(entry, q=series.q, sigma=series.sigma, **given)

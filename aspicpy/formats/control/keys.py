@@ -62,6 +62,7 @@ def plain(value: Any, defaults: bool = True) -> Any:
         value = FORMS[type(value)].write(value)
     if is_dataclass(value):
         given = [(f, getattr(value, f.name)) for f in fields(value)]
+        given = [(f, _spelled(type(value), f.name, v)) for f, v in given]
         found = {f.name: plain(v, defaults) for f, v in given if v is not None and (defaults or v != _default(f))}
         return {name: item for name, item in found.items() if item != {} and (defaults or item != [])}
     if isinstance(value, Mapping):
@@ -69,6 +70,12 @@ def plain(value: Any, defaults: bool = True) -> Any:
     if isinstance(value, tuple | list):
         return [plain(item, defaults) for item in value]
     return value.item() if hasattr(value, "item") else value  # numpy's scalars
+
+
+def _spelled(owner: type, name: str, value: Any) -> Any:
+    """A mapping does not tell its own form, as a dataclass does, so its key must."""
+    form = FORMS.get(keys_of(owner)[name]) if isinstance(value, Mapping) else None
+    return form.write(value) if form else value
 
 
 def _is_record(kind: Any) -> bool:

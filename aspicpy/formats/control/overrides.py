@@ -100,7 +100,7 @@ def _set(document: Document, key: Key, value: Any) -> None:
 
 def _container(value: Any, key: Key, inner: str | int) -> Any:
     """What `value` must become to hold the key `inner`: short forms are spelled out."""
-    if isinstance(inner, int):
+    if isinstance(inner, int) and key[-1] != "share":  # whose areas may have numbers for names
         return value if isinstance(value, list) else [] if value is None else [value]
     if isinstance(value, str) and key[0] == "data":
         return {"file": value}

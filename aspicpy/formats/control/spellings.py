@@ -113,13 +113,22 @@ def _write_scenario(scenario: Scenario) -> object:
 
 
 def _read_parameters(entry: object) -> Mapping[str, Parameter]:
-    return {name: given for name, given in vars(entry).items() if given not in (None, Parameter())}
+    named = dict(vars(entry))
+    named |= {f"share.{area}": given for area, given in (named.pop("share") or {}).items()}
+    return {name: given for name, given in named.items() if given not in (None, Parameter())}
+
+
+def _write_parameters(parameters: Mapping[str, Parameter]) -> object:
+    shares = {name.removeprefix("share."): given for name, given in parameters.items() if name.startswith("share.")}
+    others: dict[str, object] = {name: given for name, given in parameters.items() if not name.startswith("share.")}
+    return {**others, "share": shares} if shares else others
 
 
 _PRIORS = {kind: make_dataclass(kind, [(n, float) for n in names], eq=False) for kind, names in PRIOR_ARGUMENTS.items()}
 _PRIORS["lognormal"] = Lognormal
 
 _PARAMETERS: dict[str, object] = dict.fromkeys(PARAMETERS + DERIVED_WITH_PRIORS, Parameter)
+_PARAMETERS["share"] = Mapping[str, Parameter | None]
 
 FORMS: dict[object, Form] = {
     Prior: Form(_optional_keys("PriorEntry", _PRIORS), _read_prior, _write_prior),
@@ -127,5 +136,5 @@ FORMS: dict[object, Form] = {
         Literal["constant", "trend", "density"] | VaryingCatchability, _read_catchability, _write_catchability
     ),
     Scenario: Form(ScenarioEntry, _read_scenario, _write_scenario),
-    Mapping[str, Parameter]: Form(_optional_keys("Parameters", _PARAMETERS), _read_parameters, dict),
+    Mapping[str, Parameter]: Form(_optional_keys("Parameters", _PARAMETERS), _read_parameters, _write_parameters),
 }

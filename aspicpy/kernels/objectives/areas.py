@@ -1,10 +1,10 @@
 """The observation-error objective for a stock in two areas. The losses are those of one area."""
 
-from math import log
+from math import log, nan
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.arrays import Records
-from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.areas import (
     AreaYear,
     Pair,
@@ -97,11 +97,11 @@ def _status(problem: Problem, x: Pair) -> None:
     for i in range(2):
         share = values[block + at.SHARE + i]
         values[block + at.AREA_MSY + i], values[block + at.AREA_K + i] = share * values[at.MSY], share * k
-        values[block + at.AREA_B_BMSY + i] = x[i] / values[at.PHI]
-        values[block + at.AREA_F_FMSY + i] = last.area_f[i] / fmsy
+        values[block + at.AREA_B_BMSY + i] = x[i] / values[at.PHI] if share else nan
+        values[block + at.AREA_F_FMSY + i] = last.area_f[i] / fmsy if share else nan
 
 
-@objective
+@kernel
 def two_areas(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
     count, last_step = len(years) - 1, LAST_EXACT_STEP if settings.level_slope > MAGNIFIES else LAST_STEP

@@ -11,14 +11,14 @@ from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.reference import SMALLEST_BIOMASS
 
 # A stock whose level moves this many times as fast as MSY magnifies any error in F, which must then be exact.
-_MAGNIFIES = 1e3
+MAGNIFIES = 1e3
 # Much past the second, rounding decides whether the stock lives. It is not worth checking for below the first.
 _MAY_BE_UNSTABLE, _MOST_UNSTABLE = 1e5, 1e9
 _NUDGE = 1e-5
 
 
 @kernel
-def _apply_effects(problem: Problem) -> None:
+def apply_effects(problem: Problem) -> None:
     """Set each year's K, c and relative catchability from the coefficients."""
     values, years, cells = problem.values, problem.years, problem.cells
     for t in range(cells.shape[1]):
@@ -85,22 +85,22 @@ def _instability(problem: Problem) -> float:
 
 
 @kernel
-def _predict(problem: Problem, j: int, t: int, seen: float) -> None:
+def predict(problem: Problem, j: int, t: int, seen: float) -> None:
     """A cell's prediction at q = 1, from the biomass that it sees."""
     values, power, cell = problem.values, problem.series[j].power, problem.cells[j, t]
     if power != 1.0:
         seen *= (seen / values[at.K]) ** (power - 1.0)
     cell.predicted = cell.relative_q * seen
-    if cell.effort_at:  # the observation is the catch over the effort that `cell.effort` guesses
+    if cell.effort_at and cell.effort:  # the observation is the catch over the effort that `cell.effort` guesses
         cell.predicted *= values[cell.effort_at] / cell.effort
 
 
 @objective
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
-    _apply_effects(problem)
+    apply_effects(problem)
     years[0].biomass = values[at.B1_K] * years[0].k
-    level, last_step = 0.0, LAST_EXACT_STEP if settings.level_slope > _MAGNIFIES else LAST_STEP
+    level, last_step = 0.0, LAST_EXACT_STEP if settings.level_slope > MAGNIFIES else LAST_STEP
     for t in range(len(years) - 1):
         row = years[t]
         stock = Dynamics(row.c, values[at.N] - 1.0, settings.discrete, settings.max_f)
@@ -119,10 +119,10 @@ def observation_error(problem: Problem) -> float:
                 return INFEASIBLE
         for j in range(len(problem.series)):
             seen = biomass_at(problem.series[j].timing, x, year.f, year.mean, year.end, stock)
-            _predict(problem, j, t, row.k * seen)
+            predict(problem, j, t, row.k * seen)
     for t in range(len(years) - 1, problem.cells.shape[1]):  # the year after the last catch, if it is observed
         for j in range(len(problem.series)):
-            _predict(problem, j, t, years[t].biomass)
+            predict(problem, j, t, years[t].biomass)
     values[at.LEVEL] = log(level / (len(years) - 1))
     settings.instability = _instability(problem) if settings.level_slope > _MAY_BE_UNSTABLE else 0.0
     return observation_loss(problem)

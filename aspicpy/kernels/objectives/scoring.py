@@ -95,8 +95,9 @@ def _status(problem: Problem) -> None:
     x = values[at.DEPLETION] = problem.years[last + 1].biomass / k
     values[at.B_BMSY] = x / values[at.PHI]
     values[at.F_FMSY] = problem.years[last].f / fmsy
-    values[at.EQUILIBRIUM_YIELD] = k * production(x, stock.c, stock.p)
-    values[at.YIELD_AT_FMSY] = k * fish(x, fmsy, stock).catch
+    if not problem.settings[0].areas:  # whose objective sums these over the areas
+        values[at.EQUILIBRIUM_YIELD] = k * production(x, stock.c, stock.p)
+        values[at.YIELD_AT_FMSY] = k * fish(x, fmsy, stock).catch
     for j in range(len(problem.series)):
         series = problem.series[j]
         if series.fishery:

@@ -69,12 +69,14 @@ def _check_both_shares(shares: Mapping[str, Parameter]) -> None:
         if all(given == Parameter(**{part: values[name]}) for name, given in shares.items()):
             return check_sum(values, ("parameters", "share"))
     problem = "the shares sum to 1, so each determines the other."
-    raise Fault(f"{problem} Give only one of them; or give both a `fixed` value, or a `start`.", ("parameters", "share"))
+    raise Fault(f"{problem} Give only one; or give both a `fixed` value, or a `start`.", ("parameters", "share"))
 
 
 def check_fished_area(values: Array, years: Years, key: Key) -> None:
     for t in np.flatnonzero(~((values >= _SMALLEST_AREA) & (values <= 1.0))):
         value = "missing" if np.isnan(values[t]) else shown(float(values[t]))
-        remedy = "Divide the areas by that of the whole range" if values[t] > 1.0 else "In a closure, repeat the last one"
+        remedy = (
+            "Divide each by the area of the whole range" if values[t] > 1.0 else "In a closure, repeat the last one"
+        )
         problem = f"the fished area is {value}. It must be a share of the stock's range: above 0, and at most 1."
         raise Fault(f"{problem} {remedy}.", key, int(years[t]))

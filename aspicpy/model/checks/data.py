@@ -123,8 +123,13 @@ def _check_effort(assessment: Assessment, series: Series, catch: Array, key: Key
         rule = "Conditioned on effort, every year needs it. Fill it in, or set `fit.missing_effort` to `estimate`."
         _refuse(assessment, np.isnan(values), values, (*key, name), rule)
     unknown = np.isnan(catch) if name == "index" else np.isnan(catch) & np.isnan(values)
-    rule = "That year's effort is not given either, so its fishing is unknown. Give one; 0 is a closure."
-    _refuse(assessment, unknown, catch, (*key, "catch"), rule)
+    rule = "That year's effort is not given either, {}. Give one; 0 is a closure."
+    if assessment.fit.missing_effort == "refuse":
+        _refuse(assessment, unknown, catch, (*key, "catch"), rule.format("and `fit.missing_effort` is `refuse`"))
+    seen = np.any([s.weight * assessment.annual_weights(s) > 0 for s in assessment.series], axis=0)
+    if not any(s.latest for s in assessment.series):
+        unseen = unknown & ~np.logical_or.accumulate(seen[::-1])[::-1]
+        _refuse(assessment, unseen, catch, (*key, "catch"), rule.format("and no later observation can show it"))
     if not assessment.annual_weights(series).any():
         raise Fault("no year has both a catch and its effort, so q is unknown. Give at least one.", key)
 

@@ -109,7 +109,9 @@ def _check_scenario(scenario: Scenario, years: int, key: Key) -> None:
 
 def given_parameters(assessment: Assessment) -> Iterator[tuple[Key, str, Parameter]]:
     """Each parameter that the user said something about, with its key and the name of its slot."""
-    found: list[tuple[Key, str, Parameter]] = [(("parameters", n), n, p) for n, p in assessment.parameters.items()]
+    found: list[tuple[Key, str, Parameter]] = [
+        (("parameters", *name.split(".", 1)), name, given) for name, given in assessment.parameters.items()
+    ]
     for j, series in enumerate(assessment.series):
         found += [(("series", j, "q"), f"q.{j}", series.q)]
         found += [(("series", j, "sigma"), f"sigma_observation.{j}", series.sigma)]
@@ -118,7 +120,7 @@ def given_parameters(assessment: Assessment) -> Iterator[tuple[Key, str, Paramet
 
 def check_parameters(assessment: Assessment) -> None:
     for key, name, parameter in given_parameters(assessment):
-        if key[0] == "parameters" and name not in PARAMETERS + DERIVED_WITH_PRIORS:
+        if key[0] == "parameters" and name not in PARAMETERS + DERIVED_WITH_PRIORS and key[1:-1] != ("share",):
             raise Fault(f"there is no such parameter. Choose from {listed(PARAMETERS + DERIVED_WITH_PRIORS)}.", key)
         if name in DERIVED_WITH_PRIORS and parameter.is_set:
             raise Fault(f"{name} follows from the parameters, so it takes only a `prior`. Remove the rest.", key)
@@ -135,12 +137,13 @@ def check_parameters(assessment: Assessment) -> None:
 
 
 def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
-    allowed = SHARE if name == "phi" else NOT_NEGATIVE if name.startswith("sigma") else POSITIVE
+    is_share = name.startswith(("phi", "share."))
+    allowed = SHARE if is_share else NOT_NEGATIVE if name.startswith(("sigma", "mixing")) else POSITIVE
     given = [part for part in ("fixed", "grid", "start", "bounds") if getattr(parameter, part) is not None]
     if len(given) > 1 and given[0] in ("fixed", "grid"):
         raise Fault(f"`{given[0]}` and `{given[1]}` contradict each other. Remove one, or set it to null.", key)
     allowed.check(parameter.fixed, (*key, "fixed"))
-    (SHARE if name == "phi" else POSITIVE).check(parameter.start, (*key, "start"))
+    (SHARE if is_share else POSITIVE).check(parameter.start, (*key, "start"))
     if parameter.grid is not None and name != "phi":
         raise Fault("only phi takes a grid. Use `bounds` here, or the `profile` command.", (*key, "grid"))
     if (ends := parameter.bounds or parameter.grid) is None:
