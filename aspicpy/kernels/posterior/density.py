@@ -131,7 +131,7 @@ def _observe(density: Density) -> float:
     for i in range(len(density.observations)):
         seen = density.observations[i]
         if seen.counted:
-            view, q, sigma = density.views[seen.view], quantities[seen.quantity], quantities[seen.sigma]
+            view, q, sigma = density.views[seen.view_at], quantities[seen.quantity], quantities[seen.sigma]
             residual = seen.log - view.value - quantities[at.K].log - q.log
             pull = seen.precision * residual
             total -= 0.5 * pull * residual
@@ -171,7 +171,7 @@ def log_density(density: Density, position: Vector, gradient: Vector, restoring:
 
 @entry
 def describe(
-    density: Density, positions: Matrix, restoring: bool, gradient: Vector, scores: Matrix, logs: Matrix, paths: Cube
+    density: Density, positions: Matrix, restoring: bool, gradients: Matrix, scores: Matrix, logs: Matrix, paths: Cube
 ) -> None:
     """What each position stands for. If `restoring`, see `_run`.
 
@@ -179,7 +179,7 @@ def describe(
     quantity; and `paths`, (5, positions, years + 1), the state, innovation, end, F and catch, in shares of K.
     """
     for i in range(len(positions)):
-        scores[i, 0] = log_density(density, positions[i], gradient, restoring)
+        scores[i, 0] = log_density(density, positions[i], gradients[i], restoring)
         scores[i, 1] = density.settings[0].likelihood
         for j in range(len(density.priors)):
             scores[i, 2 + j] = density.priors[j].density

@@ -1,9 +1,10 @@
 """From a position's first coordinates to the parameters and reference points, and their priors."""
 
 from math import exp, expm1, inf, log, log1p
+from typing import Annotated
 
-from aspicpy.kernels.arrays import Records, Vector
-from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.arrays import ArrayOf, Records, Vector
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.continuous import growth
 from aspicpy.kernels.dynamics.year import exponent
 from aspicpy.kernels.posterior import records as at
@@ -134,14 +135,23 @@ def score_priors(density: Density) -> float:
     for i in range(len(density.priors)):
         prior = density.priors[i]
         quantity = density.quantities[prior.quantity]
-        if prior.view < 0:
+        if prior.view_at < 0:
             prior.density, slope = _prior(density.settings[0], prior, quantity.log, 1.0)
             quantity.pull += slope
         else:
-            view = density.views[prior.view]
+            view = density.views[prior.view_at]
             unit = 0.0 if prior.quantity == at.NOTHING else quantity.log
             prior.density, slope = _prior(density.settings[0], prior, view.value - unit, 0.0)
             view.pull += slope
             quantity.pull -= slope
         total += prior.density
     return total
+
+
+@entry
+def prior_curve(
+    settings: Annotated[Records, ArrayOf(at.SETTINGS)], priors: Annotated[Records, ArrayOf(at.PRIOR)], logs: Vector
+) -> None:
+    """Replace each logarithm by its log density under the first prior, up to a constant."""
+    for i in range(len(logs)):
+        logs[i] = _prior(settings[0], priors[0], logs[i], 1.0)[0]

@@ -31,8 +31,8 @@ SETTINGS = record("max_f floor limit lowest highest penalty likelihood", "", "di
 QUANTITY = record("log value pull")
 #: A sampled quantity, between two logarithms. The coordinate of a `relative` one is the logarithm of it times K.
 FREE = record("low high slope bend", "quantity", "relative")
-#: On a quantity, or if `view` is not negative, on that view over the quantity. `density` is what it last gave.
-PRIOR = record("first second third density", "kind quantity view")
+#: On a quantity, or if `view_at` is not negative, on that view over the quantity. `density` is what it last gave.
+PRIOR = record("first second third density", "kind quantity view_at")
 #: A year, or the start of the one after the last. Its views run from `first_view` to `last_view`, which is its end.
 #: Its catch is uncertain if `catch_at`, the position of that coordinate, is not zero. `share` is the catch over K, and
 #: `expected` is the state before process error. The fields from `anchor` on are the guide's.
@@ -48,7 +48,7 @@ YEAR = record(
 VIEW = record("timing value by_state by_share by_r by_n pull")
 #: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`known` + sigma^2)/`weight`. One that is not
 #: `counted` stands for a prior on the stock's status, and only guides. `lateness` and `bias` are the guide's.
-OBSERVATION = record("log known weight sign precision lateness bias", "view quantity sigma", "counted")
+OBSERVATION = record("log known weight sign precision lateness bias", "view_at quantity sigma", "counted")
 
 
 class Density(NamedTuple):
