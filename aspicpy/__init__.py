@@ -13,6 +13,7 @@ from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
 
 if TYPE_CHECKING:
+    from aspicpy.analyses.posterior.result import Posterior
     from aspicpy.api import (
         bootstrap,
         compare,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         evaluate,
         fit,
         gain,
+        posterior,
         profile,
         project,
         read,
@@ -51,6 +53,7 @@ __all__ = [
     "Bootstrap",
     "Fit",
     "InputError",
+    "Posterior",
     "__version__",
     "bootstrap",
     "compare",
@@ -58,6 +61,7 @@ __all__ = [
     "evaluate",
     "fit",
     "gain",
+    "posterior",
     "profile",
     "project",
     "read",

@@ -22,6 +22,7 @@ from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.gain import compute as gains
 from aspicpy.analyses.gain.inputs import read_gain_input
 from aspicpy.analyses.gain.result import Gain
+from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
@@ -38,7 +39,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
 from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
-from aspicpy.model.assessment import Assessment
+from aspicpy.model.assessment import Assessment, Purpose
 from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Fit
@@ -58,17 +59,23 @@ Stock: TypeAlias = File | Mapping[str, Any] | Assessment | Fit
 
 def read(source: Stock | None = None, settings: Settings | None = None, **columns: ArrayLike) -> Assessment:
     """Read and check an assessment. In place of `source`, give columns: `read(year=..., catch=..., cpue=...)`."""
+    return _read(source, settings, columns, "fit")
+
+
+def _read(
+    source: Stock | None, settings: Settings | None, columns: Mapping[str, ArrayLike], purpose: Purpose
+) -> Assessment:
     if (source is None) != bool(columns):
         raise InputError("give either a source, or columns such as year=, catch= and cpue=, and not both.")
     if isinstance(source, str | PathLike):
-        return formats.read(Path(source), settings or ())
+        return formats.read(Path(source), settings or (), purpose)
     if not isinstance(source, Assessment | Fit):
-        return formats.from_mapping({"data": columns} if source is None else source, settings or ())
+        return formats.from_mapping({"data": columns} if source is None else source, settings or (), purpose=purpose)
     assessment = source.assessment if isinstance(source, Fit) else source
-    check(assessment)
+    check(assessment, purpose)
     if not settings:
         return assessment
-    changed = formats.from_mapping(formats.settings(assessment, data=True, defaults=False), settings)
+    changed = formats.from_mapping(formats.settings(assessment, data=True, defaults=False), settings, purpose=purpose)
     return replace(changed, source=assessment.source, aspic=assessment.aspic)
 
 
@@ -86,6 +93,15 @@ def bootstrap(
     fitted = fit(stock)
     given = {key: value for key, value in {"bootstrap.trials": trials, "seed": seed}.items() if value is not None}
     return resampling.bootstrap(replace(fitted, assessment=read(fitted, given)), jobs)
+
+
+def posterior(
+    source: Stock | None = None, settings: Settings | None = None, *, jobs: int | None = None, **columns: ArrayLike
+) -> Posterior:
+    """A Bayesian assessment of what `read` takes, or of catches alone. If it has not converged, it is `suspect`."""
+    from aspicpy.analyses.posterior.compute import posterior
+
+    return posterior(_read(source, settings, columns, "posterior"), jobs)
 
 
 def profile(stock: Stock, of: str | Sequence[str] = "msy", *, levels: Sequence[float] = (80, 95)) -> Profiles:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aspicpy.model.assessment import Array
 from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.model.trials import Bootstrap
 
@@ -10,7 +11,11 @@ QUADRANTS = {"green": (True, False), "orange": (True, True), "yellow": (False, F
 
 
 def quadrant_shares(bootstrap: Bootstrap) -> dict[str, float]:
-    high_b, high_f = not_overfished(bootstrap.values["b_bmsy"]), ~not_overfishing(bootstrap.values["f_fmsy"])
+    return shares_of(bootstrap.values["b_bmsy"], bootstrap.values["f_fmsy"])
+
+
+def shares_of(b_bmsy: Array, f_fmsy: Array) -> dict[str, float]:
+    high_b, high_f = not_overfished(b_bmsy), ~not_overfishing(f_fmsy)
     return {colour: float(np.mean((high_b == b) & (high_f == f))) for colour, (b, f) in QUADRANTS.items()}
 
 

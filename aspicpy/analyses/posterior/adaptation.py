@@ -35,7 +35,7 @@ def adapt(layout: Layout, positions: Array) -> Metric:
 
 
 def _product(a: Array, b: Array) -> Array:
-    """The mean over rows of the outer product. BLAS would be quicker, but its sums depend on how many threads it has."""
+    """The mean over rows of the outer product. BLAS would be quicker, but its sums depend on its threads."""
     return np.asarray(np.einsum("ij,ik->jk", a, b) / len(a))
 
 

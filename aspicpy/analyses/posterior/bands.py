@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from aspicpy.analyses.posterior.draws import Draws
-from aspicpy.analyses.posterior.observations import observed
 from aspicpy.analyses.posterior.result import Band, Path, Posterior, SeriesPrediction
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.intervals import level_name
@@ -35,8 +34,11 @@ def path_of(assessment: Assessment, draws: Draws) -> Path:
 
 def predictions(posterior: Posterior) -> Iterator[SeriesPrediction]:
     assessment = posterior.assessment
-    levels, noise = assessment.posterior.levels, np.random.default_rng([assessment.seed, 2]).standard_normal((posterior.draws, 1))
-    for j, seen in observed(assessment, posterior.rules).items():
+    levels, noise = (
+        assessment.posterior.levels,
+        np.random.default_rng([assessment.seed, 2]).standard_normal((posterior.draws, 1)),
+    )
+    for j, seen in posterior.observed.items():
         predicted = np.where(seen.weight > 0, posterior.predicted(j), np.nan)
         bands = (band(each, levels) for each in (predicted, predicted * np.exp(noise * posterior.observation_sd(j))))
         yield SeriesPrediction(assessment.series[j].name, j, seen.values, *bands)

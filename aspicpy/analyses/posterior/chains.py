@@ -1,4 +1,4 @@
-"""Chains that warm up together and then run side by side. Each has its own random numbers, so threads change nothing."""
+"""Chains that warm up together and then run side by side. Each has its own random numbers, whatever its thread."""
 
 import math
 from collections.abc import Callable

@@ -34,7 +34,11 @@ def posterior(
         check_against_bounds(assessment, assumption)
     found = sample(assessment, lay_out(assessment, rules, assumptions, seen), jobs, progress)
     draws, values = found.draws, found.draws.values
-    notices = (*assessment.notices, *observations.notices(assessment, rules), *words.sampling_notices(assessment, found))
+    notices = (
+        *assessment.notices,
+        *observations.notices(assessment, rules),
+        *words.sampling_notices(assessment, found),
+    )
     median, intervals = _summaries(assessment, values)
     r_hat, ess, ess_tail = (dict(zip(found.names, part.tolist(), strict=True)) for part in found.mixing)
     last_catch = float(assessment.total_catch[-1])
@@ -58,13 +62,16 @@ def posterior(
         rules=rules,
         movement={},
         sensitivity=(),
+        observed=seen,
         values=values,
         prior_values={},
-        stocks=Trials(assessment.years, values["bmsy"], values["fmsy"], values["n"], draws.biomass, draws.f, last_catch),
+        stocks=Trials(
+            assessment.years, values["bmsy"], values["fmsy"], values["n"], draws.biomass, draws.f, last_catch
+        ),
         ends=draws.ends,
         catches=draws.catches,
     )
-    return result if brief else _explained(result, draws, bool(seen), jobs)
+    return result if brief else _explained(result, draws, jobs)
 
 
 def _summaries(
@@ -81,10 +88,10 @@ def _summaries(
     }
 
 
-def _explained(result: Posterior, draws: Draws, has_index: bool, jobs: int | None) -> Posterior:
+def _explained(result: Posterior, draws: Draws, jobs: int | None) -> Posterior:
     assessment, assumptions = result.assessment, {each.name: each for each in result.priors}
     before, moved = draws, None
-    if has_index:
+    if result.observed:
         before = sample_prior(assessment, lay_out(assessment, result.rules, assumptions_of(assessment, ()), {}), jobs)
         moved = influence.movement(draws, before)
     scaled = tuple(influence.sensitivities(draws))

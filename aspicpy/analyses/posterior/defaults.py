@@ -64,7 +64,9 @@ def rules_of(assessment: Assessment) -> Rules:
         depletion_bounds=settings.depletion_bounds or ((0.02, 1.3) if jabba else None),
         base_log_se=0.001 * jabba if settings.base_log_se is None else settings.base_log_se,
         process_error_from=settings.process_error_from,
-        catch_error=np.where(assessment.total_catch > 0, assessment.covariates[error] if isinstance(error, str) else error, 0.0),
+        catch_error=np.where(
+            assessment.total_catch > 0, assessment.covariates[error] if isinstance(error, str) else error, 0.0
+        ),
         timings=tuple(series.timing for series in as_sampled(assessment).series),
     )
 
@@ -73,7 +75,9 @@ def assumptions_of(assessment: Assessment, measuring: Collection[int]) -> dict[s
     """By name. `measuring` has the positions of the series that are observed; each shared parameter comes once."""
     jabba = assessment.posterior.conventions == "jabba"
     defaults = (_jabba_defaults if jabba else _own_defaults)(assessment)
-    given = {name: _given(name, parameter) for name, parameter in assessment.parameters.items() if parameter != Parameter()}
+    given = {
+        name: _given(name, parameter) for name, parameter in assessment.parameters.items() if parameter != Parameter()
+    }
     found = _scale(given, defaults) | _shape(assessment, given, defaults["n"])
     if not jabba and assessment.model.time != "continuous":
         found |= _stable(found)
@@ -84,7 +88,9 @@ def assumptions_of(assessment: Assessment, measuring: Collection[int]) -> dict[s
             series = assessment.series[j]
             parameter = Parameter(fixed=1.0) if key == "q" and series.biomass is not None else getattr(series, key)
             found[f"{name}.{j}"] = _filled(_given(f"{name}.{j}", parameter), defaults[name])
-    return found | {name: replace(given[name], year=status_year(assessment, name)) for name in STATUS_QUANTITIES if name in given}
+    return found | {
+        name: replace(given[name], year=status_year(assessment, name)) for name in STATUS_QUANTITIES if name in given
+    }
 
 
 def _given(name: str, parameter: Parameter) -> Assumption:

@@ -8,7 +8,20 @@ from aspicpy.analyses.posterior.layout import Layout
 from aspicpy.model.assessment import Array
 
 #: The quantities of the whole stock, in the order that tables give them.
-STOCK_QUANTITIES = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "r", "n", "phi", "b1_k", "sigma_process", "depletion")
+STOCK_QUANTITIES = (
+    "b_bmsy",
+    "f_fmsy",
+    "msy",
+    "bmsy",
+    "fmsy",
+    "k",
+    "r",
+    "n",
+    "phi",
+    "b1_k",
+    "sigma_process",
+    "depletion",
+)
 
 
 @dataclass(frozen=True, eq=False)

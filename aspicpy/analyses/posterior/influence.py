@@ -32,7 +32,9 @@ def movement(draws: Draws, before: Draws) -> dict[str, Movement]:
             prior, now = (np.quantile(np.log(each.values[name]), _MARKS) for each in (before, draws))
             spread = (prior[3] - prior[1]) / 2.0
             shift, narrowing = (now[2] - prior[2]) / spread, 1.0 - ((now[3] - now[1]) / (2.0 * spread)) ** 2
-            source = "data" if narrowing > FROM_DATA else "both" if narrowing > FROM_PRIOR or abs(shift) > 1 else "prior"
+            source = (
+                "data" if narrowing > FROM_DATA else "both" if narrowing > FROM_PRIOR or abs(shift) > 1 else "prior"
+            )
             low, _, median, _, high = np.exp(prior).tolist()
             found[name] = Movement(median, (low, high), float(shift), float(narrowing), source)
     return found
@@ -54,7 +56,9 @@ def sensitivities(draws: Draws) -> Iterator[Sensitivity]:
                     centred = density[order] - density.mean()
                     medians = [_median(logs, centred, power) for power in (WEAKER, 1.0, STRONGER)]
                     changes = (math.expm1(medians[i] - medians[1]) for i in (0, 2))
-                    yield Sensitivity(quantity, name, max(_distance(logs, centred), _distance(-logs[::-1], centred[::-1])), *changes)
+                    yield Sensitivity(
+                        quantity, name, max(_distance(logs, centred), _distance(-logs[::-1], centred[::-1])), *changes
+                    )
 
 
 def _median(logs: Array, density: Array, power: float) -> float:
@@ -70,7 +74,7 @@ def _distance(logs: Array, centred: Array) -> float:
     return math.sqrt(math.log(2.0) * (widths * change**2 / cumulative).sum() / (8.0 * (widths * cumulative).sum()))
 
 
-def conflicts(assumptions: Mapping[str, Assumption] , values: Mapping[str, Array]) -> list[str]:
+def conflicts(assumptions: Mapping[str, Assumption], values: Mapping[str, Array]) -> list[str]:
     """The quantities that the data have pulled far into a tail of their prior."""
     found = []
     for name, each in assumptions.items():

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy.analyses.posterior.defaults import GROUPS
-from aspicpy.analyses.posterior.observations import Observed
 from aspicpy.analyses.posterior.priors import centre_and_spread, logs_of, prior_record, support
-from aspicpy.analyses.posterior.result import Assumption, Rules
+from aspicpy.analyses.posterior.result import Assumption, Observed, Rules
 from aspicpy.kernels.arrays import Records
 from aspicpy.kernels.posterior import records as at
 from aspicpy.kernels.posterior.records import Density

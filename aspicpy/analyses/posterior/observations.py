@@ -1,24 +1,15 @@
 """The observations that a posterior is given."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy.analyses.posterior.result import Rules
-from aspicpy.model.assessment import Array, Assessment, Latest
+from aspicpy.analyses.posterior.result import Observed, Rules
+from aspicpy.model.assessment import Assessment, Latest
 from aspicpy.model.checks.posterior import BLANK_LOG_SE, as_sampled
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import shown, spans
 from aspicpy.model.limits import SMALLEST_SIGMA
-
-
-class Observed(NamedTuple):
-    """One series by year, with the year after the last catch."""
-
-    values: Array  # NaN where the weight is zero
-    known: Array  # the variance of the logarithm that is given, and not estimated
-    weight: Array  # the series' times the year's
 
 
 def observed(assessment: Assessment, rules: Rules) -> dict[int, Observed]:

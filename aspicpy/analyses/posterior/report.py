@@ -20,7 +20,11 @@ from aspicpy.render.json_result import assessment_result
 from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output, document_output
 
-_SOURCES = {"data": "mostly from the data", "both": "from both the data and the priors", "prior": "mostly from the priors"}
+_SOURCES = {
+    "data": "mostly from the data",
+    "both": "from both the data and the priors",
+    "prior": "mostly from the priors",
+}
 _BRIEF = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "b1_k", "phi", "sigma_process")
 
 
@@ -29,7 +33,9 @@ def posterior_output(posterior: Posterior) -> Output:
     result = assessment_result(posterior.assessment, status=posterior.status, posterior=posterior)
     brief = estimates_table(posterior, [name for name in _BRIEF if name != "phi" or generalized])
     lead = Section("", [headline(posterior), brief, describe_run(posterior)])
-    summary = Document(title, [lead, priors_section(posterior), Section("What the data said", list(findings(posterior)))])
+    summary = Document(
+        title, [lead, priors_section(posterior), Section("What the data said", list(findings(posterior)))]
+    )
     output = document_output("posterior", result, Document(title, sections(posterior)), summary, posterior.status)
     return replace(output, tables=partial(posterior_tables, posterior), row=_row(posterior))
 
@@ -37,7 +43,12 @@ def posterior_output(posterior: Posterior) -> Output:
 def sections(posterior: Posterior) -> list[Section]:
     """The whole report."""
     quadrants = [
-        (colour, "at or above" if high_b else "below", "above" if high_f else "at or below", Numeral(share_text(posterior.quadrants[colour])))
+        (
+            colour,
+            "at or above" if high_b else "below",
+            "above" if high_f else "at or below",
+            Numeral(share_text(posterior.quadrants[colour])),
+        )
         for colour, (high_b, high_f) in QUADRANTS.items()
     ]
     kobe = Table(["Kobe quadrant", "B against Bmsy", "F against Fmsy", "Probability"], quadrants)
@@ -69,7 +80,11 @@ def _heading(posterior: Posterior, name: str) -> str:
     words = words[0].upper() + words[1:] if name.startswith("sigma") else words
     if name in ("msy", "k", "bmsy") and assessment.units:
         return f"{words} ({assessment.units})"
-    return words + {"b_bmsy": f", start of {last + 1}", "depletion": f", start of {last + 1}", "f_fmsy": f", {last}"}.get(name, "")
+    return words + {
+        "b_bmsy": f", start of {last + 1}",
+        "depletion": f", start of {last + 1}",
+        "f_fmsy": f", {last}",
+    }.get(name, "")
 
 
 def estimates_table(posterior: Posterior, names: Sequence[str], mixing: bool = False) -> Table:
@@ -94,7 +109,8 @@ def describe_run(posterior: Posterior) -> Paragraph:
     least = np.nan_to_num([*posterior.ess.values(), *posterior.ess_tail.values()]).min()
     return Paragraph(
         f"{shape[0].upper()}{shape[1:]} state-space model in {time}{conventions}; "
-        f"{assessment.years[0]}-{assessment.years[-1]}. {posterior.draws:,} draws from {posterior.chains} chains{thinned}: "
+        f"{assessment.years[0]}-{assessment.years[-1]}. "
+        f"{posterior.draws:,} draws from {posterior.chains} chains{thinned}: "
         f"at least {least:,.0f} effective, R-hat at most {np.max(list(posterior.r_hat.values())):.3f}, "
         f"{posterior.divergences:,} divergent."
     )
@@ -108,7 +124,13 @@ def _assumed(posterior: Posterior, each: Assumption) -> list[Cell]:
     name = label(posterior.assessment, each.name) + (f" in {each.year}" if each.year else "")
     if each.fixed is not None:
         return [name, f"fixed at {each.fixed:.4g}", "", ""]
-    words = prior_words(each.prior) if each.prior else "flat in its logarithm" if "." in each.name else "follows from the others"
+    words = (
+        prior_words(each.prior)
+        if each.prior
+        else "flat in its logarithm"
+        if "." in each.name
+        else "follows from the others"
+    )
     bounds = _limits(each.bounds) if each.bounds else f"{_limits(each.soft_bounds)}, soft" if each.soft_bounds else ""
     return [name, words, "default" if each.default else "yours", bounds]
 
@@ -119,8 +141,8 @@ def priors_section(posterior: Posterior) -> Section:
     notes = []
     if any(each.name == "msy" and each.default for each in posterior.priors):
         notes.append(
-            f"The default prior on MSY centres on {MSY_SHARE:g} of the largest catch. It supposes that the stock has been "
-            "fished at a fair share of MSY; if it has barely been fished, give a prior on `msy` or `k`."
+            f"The default prior on MSY centres on {MSY_SHARE:g} of the largest catch. It supposes that the stock "
+            "has been fished at a fair share of MSY; if it has barely been fished, give a prior on `msy` or `k`."
         )
     if rules.depletion_bounds:
         notes.append(f"B/K has soft bounds: {_limits(rules.depletion_bounds)}.")
@@ -180,13 +202,25 @@ def _influence_tables(posterior: Posterior) -> Iterator[Table]:
         for name, moved in posterior.movement.items()
     ]
     if rows:
-        columns = ["", "Prior median", "95% low", "95% high", "Posterior median", "Shift (prior sd)", "Variance gone (%)"]
+        columns = [
+            "",
+            "Prior median",
+            "95% low",
+            "95% high",
+            "Posterior median",
+            "Shift (prior sd)",
+            "Variance gone (%)",
+        ]
         yield Table(columns, rows, "From the priors and the catches alone, to the posterior:")
     by_part: dict[str, list[Cell]] = {}
     for each in posterior.sensitivity:
         changes = (fixed(100 * change, 1, "+") for change in (each.weakened, each.strengthened))
-        by_part.setdefault(each.scaled, [_scaled_words(posterior, each.scaled)]).extend([fixed(each.sensitivity), *changes])
-    quantities = [label(posterior.assessment, name) for name in dict.fromkeys(s.quantity for s in posterior.sensitivity)]
+        by_part.setdefault(each.scaled, [_scaled_words(posterior, each.scaled)]).extend(
+            [fixed(each.sensitivity), *changes]
+        )
+    quantities = [
+        label(posterior.assessment, name) for name in dict.fromkeys(s.quantity for s in posterior.sensitivity)
+    ]
     if by_part:
         caption = (
             f"Power-scaling each prior. Under each quantity is its sensitivity, which is slight below {SENSITIVE}; and "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,14 @@ class Rules:
     process_error_from: int | None
     catch_error: Array  # (years,), the standard deviation of log catch
     timings: tuple[float | None, ...]  # by series; None is the year's average
+
+
+class Observed(NamedTuple):
+    """One series by year, with the year after the last catch."""
+
+    values: Array  # NaN where the weight is zero
+    known: Array  # the variance of the logarithm that is given, and not estimated
+    weight: Array  # the series' times the year's
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +136,7 @@ class Posterior:
     rules: Rules = field(repr=False)
     movement: Mapping[str, Movement] = field(repr=False)
     sensitivity: tuple[Sensitivity, ...] = field(repr=False)
+    observed: Mapping[int, Observed] = field(repr=False, metadata=NOT_IN_JSON)  # by position, of the series used
     values: Mapping[str, Array] = field(repr=False, metadata=NOT_IN_JSON)  # each quantity, by draw
     prior_values: Mapping[str, Array] = field(repr=False, metadata=NOT_IN_JSON)  # other draws, without the indices
     stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)  # by draw; row 0 is a draw like any other
@@ -151,8 +160,6 @@ class Posterior:
 
     def observation_sd(self, j: int) -> Array:
         """Of the logarithm of series j, from all sources, (draws, years + 1); NaN in a year that it did not observe."""
-        from aspicpy.analyses.posterior.observations import observed
-
-        seen = observed(self.assessment, self.rules)[j]
+        seen = self.observed[j]
         variance = seen.known + self.values[f"sigma_observation.{j}"][:, None] ** 2
         return np.asarray(np.sqrt(variance / np.where(seen.weight > 0, seen.weight, np.nan)))

@@ -91,8 +91,8 @@ def _warmed(
     found = starts(layout, count, generator)
     if found is None:
         raise assessment.error(
-            "no stock within the priors, bounds and fixed values could have yielded these catches. Check that MSY and K "
-            "are in the units of the catch, and widen or remove what `parameters` says."
+            "no stock within the priors, bounds and fixed values could have yielded these catches. Check that MSY and "
+            "K are in the units of the catch, and widen or remove what `parameters` says."
         )
     chains = Chains(layout, *found, generator.spawn(count), jobs, tick)
     chains.warm_up()

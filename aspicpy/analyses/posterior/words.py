@@ -40,7 +40,9 @@ def together(words: Sequence[str]) -> str:
 def prior_words(prior: Prior) -> str:
     if prior.kind == "lognormal":
         return f"lognormal: median {prior.arguments[0]:.4g}, log sd {prior.log_sd:.4g}"
-    arguments = ", ".join(f"{name} {value:.4g}" for name, value in zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True))
+    arguments = ", ".join(
+        f"{name} {value:.4g}" for name, value in zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True)
+    )
     return f"{'inverse gamma on its square' if prior.kind == 'inverse_gamma' else prior.kind}: {arguments}"
 
 
@@ -87,4 +89,6 @@ def influence_notices(
             yield Notice("prior_conflict", f"{message} The answer is a compromise, so try another prior.")
     for name, limit in pressed(assumptions, values):
         message = f"The draws of {label(assessment, name)} pile up against its limit of {limit:.4g}, which therefore"
-        yield Notice("near_bound", f"{message} shapes the answer. Check it, and widen its `bounds` or prior if need be.")
+        yield Notice(
+            "near_bound", f"{message} shapes the answer. Check it, and widen its `bounds` or prior if need be."
+        )

@@ -12,16 +12,17 @@ from aspicpy.cli.batches import sharing, summary_table
 from aspicpy.cli.batches.one_file import Job, Outcome, Work, failure
 from aspicpy.cli.batches.summary_table import Summary
 from aspicpy.cli.options import Options
+from aspicpy.model.assessment import Purpose
 from aspicpy.render import saving
 
 
-def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "") -> int:
+def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "", purpose: Purpose = "fit") -> int:
     """Do the work for every file, and return the gravest exit status."""
     if options.out:
         saving.check_folder(options.out)
     summary = Summary(options.summary, paths)
     steps.announce_compiling(options)
-    jobs, alone = _plan(paths, options, sum_name), len(paths) == 1
+    jobs, alone = _plan(paths, options, sum_name, purpose), len(paths) == 1
     outcomes = (sharing.on_cluster if options.scheduler else sharing.locally)(jobs, options, work)
     try:
         with closing(outcomes), terminal.progress("Files", options.quiet or alone) as progress:
@@ -44,7 +45,7 @@ def _tally(statuses: list[int], files: int) -> str:
     return f"{files} files: {good} done, {suspect} suspect, {len(statuses) - good - suspect} failed{unfinished}."
 
 
-def _plan(paths: Sequence[Path], options: Options, sum_name: str) -> list[Job]:
+def _plan(paths: Sequence[Path], options: Options, sum_name: str, purpose: Purpose) -> list[Job]:
     """A job for each file. One whose results would replace an earlier one's is refused."""
     folders = {folder: folder.resolve() for folder in {options.stem(path).parent for path in paths}}
     surveys = {folder: destinations.survey(folder) for folder in folders}
@@ -63,7 +64,7 @@ def _plan(paths: Sequence[Path], options: Options, sum_name: str) -> list[Job]:
         )
         sum_file = stem.parent / sum_name if sum_name else None
         protected, present = tuple(namesakes[_family(path)]), tuple(surveys[stem.parent].get(stem.name.casefold(), ()))
-        jobs.append(Job(path, stem, sum_file, protected, present, "" if owner is path else refusal))
+        jobs.append(Job(path, stem, sum_file, protected, present, "" if owner is path else refusal, purpose))
     return jobs
 
 

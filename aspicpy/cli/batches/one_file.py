@@ -12,7 +12,7 @@ from aspicpy import formats
 from aspicpy.analyses.run.report import run_files, wants_sum_row
 from aspicpy.cli import destinations, failures, steps
 from aspicpy.cli.options import Options
-from aspicpy.model.assessment import Assessment, Source
+from aspicpy.model.assessment import Assessment, Purpose, Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.render.document import Cell, Document
 from aspicpy.render.json_result import envelope
@@ -31,6 +31,7 @@ class Job:
     protected: tuple[Path, ...]  # inputs of the batch that a result must not replace
     present: tuple[str, ...]  # endings of the files that have the stem already
     refusal: str = ""  # why it is not to be run
+    purpose: Purpose = "fit"
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def load(job: Job, options: Options) -> Assessment:
     """Read the file, and check that its results can be written."""
     if job.refusal:
         raise InputError(job.refusal)
-    assessment = formats.read(job.path, options.overrides)
+    assessment = formats.read(job.path, options.overrides, job.purpose)
     inputs = [*assessment.source.files, *job.protected]
     destinations.check(job.stem, options, inputs, job.present, run_files(assessment) if job.sum_file else None)
     if job.sum_file and wants_sum_row(assessment):

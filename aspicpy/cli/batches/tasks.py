@@ -1,11 +1,11 @@
-"""What `fit`, `bootstrap` and `run` do with one assessment."""
+"""What `fit`, `bootstrap`, `posterior` and `run` do with one assessment."""
 
 import time
 
 from aspicpy import estimators
 from aspicpy.analyses.bootstrap.report import bootstrap_output
 from aspicpy.analyses.fit.report import fit_output
-from aspicpy.analyses.presenting import with_plots
+from aspicpy.analyses.presenting import output_of, with_plots
 from aspicpy.analyses.run.compute import beside_logistic
 from aspicpy.analyses.run.report import run_output
 from aspicpy.cli import terminal
@@ -26,6 +26,14 @@ def bootstrap(assessment: Assessment, options: Options) -> Output:
     started = time.perf_counter()
     trials = resample(estimators.fit(assessment), options)
     return with_plots(bootstrap_output(trials, time.perf_counter() - started), trials, options.plots)
+
+
+def posterior(assessment: Assessment, options: Options) -> Output:
+    from aspicpy.analyses.posterior.compute import posterior
+
+    with terminal.progress("Posterior", options.quiet) as progress:
+        found = posterior(assessment, options.jobs, progress)
+    return output_of(found, options.plots)
 
 
 def run(assessment: Assessment, options: Options) -> Output:

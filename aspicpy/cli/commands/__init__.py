@@ -6,6 +6,7 @@ These modules are all imported for `--help`, so each imports numpy and the lower
 COMMANDS = [
     "fit",
     "bootstrap",
+    "posterior",
     "run",
     "profile",
     "compare",
