@@ -1,8 +1,9 @@
 # Prager (1992), ICCAT: his two simulated stocks, each fitted on effort and on yield.
-# 2 cells and 1,000 data sets. For a quick look, add --replicates 20.
+# 3 cells and 1,500 data sets. For a quick look, add --replicates 20.
 title: Errors in catch and effort (Prager 1992)
 replicates: 500
 quantities: [msy, effort_msy, k, r, b_bmsy, f_fmsy]
+tolerate: [knife_edge]   # so productive a stock, once below Bmsy, is unstable under given catches
 
 stock:
   k: 3000
@@ -21,3 +22,4 @@ factors:
   errors:
     catch: {stock.catch_error: 0.15}
     catch and effort: {stock.catch_error: 0.15, stock.effort_error: 0.15}
+    effort: {stock.effort_error: 0.15}   # not in the paper, but the question that it ends with

@@ -19,8 +19,8 @@ from aspicpy.render.figures.style import BLUE, GREY, Plot, legend_below, literal
 MOST_CELLS = 20
 #: An error of -100% is an estimate of zero. Long whiskers the other way are cut here, in percent, or past every box.
 LARGEST_ERROR = 200.0
-#: Percent. Smaller median errors are drawn at this, since a logarithmic axis has no zero.
-SMALLEST_ERROR = 0.01
+#: Percent. Median errors are drawn within these: a logarithmic axis has no zero, and one wild cell would fill it.
+DRAWN_ERRORS = (0.01, 1000.0)
 #: Boxes on one page, at most.
 MOST_BOXES = 90
 
@@ -89,7 +89,7 @@ def _against(cells: Sequence[CellResult], comparisons: Sequence[Comparison]) -> 
 
 def _scatter(axes: Axes, cells: Sequence[CellResult], comparison: Comparison) -> None:
     errors = (median_abs_errors(cells, name, comparison.quantity) for name in (comparison.first, comparison.second))
-    x, y = (np.maximum(100.0 * values, SMALLEST_ERROR) for values in errors)
+    x, y = (np.clip(100.0 * values, *DRAWN_ERRORS) for values in errors)
     ends = np.nanmin([x, y]) / 1.4, np.nanmax([x, y]) * 1.4
     axes.plot(ends, ends, color=GREY, lw=0.8, ls="--")
     axes.plot(x, y, "o", color=BLUE, alpha=0.6, mew=0, ms=4)
