@@ -3,7 +3,7 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,17 +12,22 @@ _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "S
 
 
 @contextmanager
-def postponed() -> Iterator[None]:
-    """A signal to stop takes effect only when the block ends. Other threads than the main one never get any."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
+def postponed() -> Iterator[Callable[[], None]]:
+    """A signal to stop takes effect when the block ends. Ctrl-C does so sooner if the block calls what it is given."""
+    if threading.current_thread() is not threading.main_thread():  # which alone gets signals
+        yield lambda: None
         return
     received: list[int] = []
-    handlers = {number: handler for number in _SIGNALS if (handler := signal.getsignal(number)) is not None}
+    handlers: dict[int, Any] = {each: old for each in _SIGNALS if (old := signal.getsignal(each)) is not None}
+
+    def heed() -> None:
+        if received and callable(handler := handlers[received[0]]):
+            handler(received.pop(0), None)
+
     try:
         for number in handlers:
             signal.signal(number, lambda number, _: received.append(number))
-        yield
+        yield heed
     finally:
         for number, handler in reversed(handlers.items()):
             signal.signal(number, handler)

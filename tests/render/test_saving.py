@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -71,6 +72,18 @@ def test_ctrl_c_waits_for_the_renames_and_what_goes_along(tmp_path, monkeypatch,
     assert (held(tmp_path), rows) == (NEW, ["row"])
 
 
+def test_but_not_for_a_long_file_to_be_written(tmp_path, ctrl_c_raises):
+    def pieces():
+        signal.raise_signal(signal.SIGINT)
+        yield "first"
+        pytest.fail("carried on")
+
+    save(tmp_path, OLD)
+    with pytest.raises(KeyboardInterrupt):
+        save(tmp_path, {"a.bot": "new", "a.bio": pieces()})
+    assert held(tmp_path) == OLD
+
+
 @pytest.fixture
 def ctrl_c_raises():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -105,7 +118,7 @@ def test_a_file_opened_after_the_check(tmp_path, monkeypatch, briefly):
 def test_a_read_only_file_is_kept(tmp_path):
     save(tmp_path, OLD)
     (tmp_path / "a.bio").chmod(0o444)
-    if os.access(tmp_path / "a.bio", os.W_OK):
+    with suppress(PermissionError), (tmp_path / "a.bio").open("a"):
         pytest.skip("permissions do not bind an administrator")
     with pytest.raises(OSError, match=r"a\.bio: it is read-only"):
         save(tmp_path, NEW)
@@ -114,6 +127,7 @@ def test_a_read_only_file_is_kept(tmp_path):
 
 KILLED = """
 import json, os, sys
+from contextlib import suppress
 from pathlib import Path
 from aspicpy.render.saving import locks, write_files
 rename, left = locks.rename, [int(sys.argv[2])]

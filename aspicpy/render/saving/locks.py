@@ -6,8 +6,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from aspicpy.render.saving.remedies import in_use
+
+Result = TypeVar("Result")
 
 #: How long Windows is given to release a file that another run, a virus scanner or an indexer has open.
 PATIENCE_SECONDS = 2.0
@@ -75,16 +78,19 @@ def turn_in(folder: Path) -> Iterator[None]:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Replace the target, waiting a little if Windows says that either file is in use."""
+    patiently(lambda: source.replace(target))
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """Try again for a little, if Windows says that a file is in use."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
         try:
-            source.replace(target)
-            return
+            return action()
         except PermissionError as error:
             if not in_use(error) or time.monotonic() > deadline:
                 raise
-        time.sleep(0.05)
+        time.sleep(0.02)
 
 
 def _wait_for(attempt: Callable[[], bool]) -> bool:

@@ -1,19 +1,43 @@
 """Find out whether a file could be written, by trying and changing nothing. Permissions alone do not tell."""
 
 import os
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from aspicpy.model.errors import InputError
-from aspicpy.render.saving import locks, remedies
+from aspicpy.parallel.interrupts import postponed
+from aspicpy.render.saving import locks
 from aspicpy.render.saving.remedies import named
 from aspicpy.render.saving.staging import fresh_name
+
+if sys.platform == "win32":
+
+    def _try_opening(path: Path, renaming: bool) -> None:
+        """Renaming needs the right to delete, which even a reader withholds. Python's `open` cannot ask for it."""
+        import ctypes
+        from ctypes.wintypes import DWORD, HANDLE
+
+        write, delete, share_all, must_exist = 0x40000000, 0x10000, 7, 3
+        system = ctypes.WinDLL("kernel32", use_last_error=True)
+        system.CreateFileW.restype = HANDLE
+        access = DWORD(write | delete if renaming else write)
+        handle = system.CreateFileW(str(path), access, share_all, None, must_exist, 0, None)
+        if handle == HANDLE(-1).value:
+            raise ctypes.WinError(ctypes.get_last_error())
+        system.CloseHandle(HANDLE(handle))
+
+else:
+
+    def _try_opening(path: Path, renaming: bool) -> None:
+        os.close(os.open(path, os.O_WRONLY))
 
 
 def check_folder(folder: Path, option: str = "--out") -> None:
     """Refuse a folder that could be neither written to nor made."""
-    with named(f"in {folder}", option):
+    with named(f"in {folder}", option), postponed():
         existing = next((place for place in (folder, *folder.parents) if place.exists()), folder)
         if existing.exists() and not existing.is_dir():
             raise InputError(f"{existing} is a file, so results cannot go in {folder}. Give {option} a folder.")
@@ -36,9 +60,7 @@ def check_targets(paths: Iterable[Path], inputs: Iterable[Path] = (), option: st
             if not path.exists():
                 continue
             _check_name_is_free(path, inputs, option)
-            if remedies.WINDOWS:
-                locks.rename(path, path)  # which needs the right to delete it, and even a reader withholds that
-            os.close(os.open(path, os.O_WRONLY))
+            locks.patiently(partial(_try_opening, path, renaming=True))
 
 
 def check_appendable(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -52,12 +74,14 @@ def check_appendable(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def open_to_append(path: Path) -> int:
+    flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)
     try:
-        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0), 0o666)
+        return os.open(path, flags | os.O_CREAT, 0o666)
     except PermissionError:
-        if remedies.WINDOWS and path.exists():
-            path.replace(path)  # whose error, unlike that one, tells a file in use from a read-only one
-        raise
+        if not path.exists():
+            raise
+        _try_opening(path, renaming=False)  # on Windows, only its error tells a file in use from a read-only one
+        return os.open(path, flags)
 
 
 def is_among(path: Path, files: Iterable[Path]) -> bool:

@@ -30,11 +30,11 @@ def write_files(
     for folder in dict.fromkeys(path.parent for path in files):
         with named(f"in {folder}", option):
             folder.mkdir(parents=True, exist_ok=True)
-    with staged(list(files), option) as stage:
+    with postponed() as heed, staged(list(files), option) as stage:
         for number, (path, content) in enumerate(files.items()):
             with named(path, option):
-                _write(stage.new(number), content)
-        with postponed(), stage.swapped(option):
+                _write(stage.new(number), content, heed)
+        with stage.swapped(option):
             along()
 
 
@@ -42,7 +42,7 @@ def append_row(path: Path, header: str, row: str) -> None:
     """Add a line to a table that other processes may be adding to, with the header first if the table is new."""
     with named(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with os.fdopen(open_to_append(path), "ab", buffering=0) as file:
+        with os.fdopen(locks.patiently(lambda: open_to_append(path)), "ab", buffering=0) as file:
             locks.lock(file.fileno())
             size = file.seek(0, os.SEEK_END)
             data = "".join(line + os.linesep for line in ([row] if size else [header, row])).encode("utf-8", "replace")
@@ -53,9 +53,12 @@ def append_row(path: Path, header: str, row: str) -> None:
                 raise
 
 
-def _write(path: Path, content: Content) -> None:
+def _write(path: Path, content: Content, heed: Callable[[], None]) -> None:
+    heed()
     if isinstance(content, bytes):
         path.write_bytes(content)
         return
     with path.open("w", encoding="utf-8", errors="replace") as file:
-        file.writelines([content] if isinstance(content, str) else content)
+        for piece in [content] if isinstance(content, str) else content:
+            file.write(piece)
+            heed()
