@@ -1,5 +1,7 @@
 """Putting machine code into memory. LLVM links it to the C library's mathematics, so no linker is needed."""
 
+import ctypes
+import sys
 from contextlib import suppress
 from typing import Any
 
@@ -7,6 +9,10 @@ from llvmlite import binding as llvm
 
 #: The one function that each piece of code exports.
 SYMBOL = "aspicpy_entry"
+#: What a kernel's `math` may turn into.
+C_MATHEMATICS = (
+    "exp exp2 expm1 log log2 log10 log1p pow sqrt floor ceil fmod ldexp lgamma erf erfc sin cos tan atan tanh"
+)
 _engines: list[Any] = []  # each owns the memory of its code
 
 
@@ -25,8 +31,17 @@ def target_machine() -> Any:
     return target.create_target_machine(processor(), opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
 
 
+def _choose_windows_library() -> None:
+    """Python's own. Left alone, LLVM takes each function from whichever DLL has the name, such as the old msvcrt."""
+    library = ctypes.CDLL("ucrtbase")
+    for name in C_MATHEMATICS.split():
+        llvm.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)
+
+
 def load(code: bytes) -> int:
     """The address of the function in an object file."""
+    if sys.platform == "win32":
+        _choose_windows_library()
     machine = target_machine()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
