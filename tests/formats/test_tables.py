@@ -82,7 +82,7 @@ def test_ways_of_saving_give_the_same_numbers(table, name):
 REFUSED = {
     "line 3, column cpue, 2002: the index is 0": CLEAN.replace("3.1\n", "0\n"),
     "line 3, column catch, 2002: the catch is missing": CLEAN.replace("1360", "NA"),
-    r"set `years: \[2001, 2008\]`": CLEAN + "2009,,1.2\n",
+    r'--set "years=\[2001, 2009\]"': CLEAN + "2009,,1.2\n2010,,1.3\n",
     "line 3, column catch: '13x0' is not a number": CLEAN.replace("1360", "13x0"),
     "'1e999' is not a number": CLEAN.replace("1360", "1e999"),
     "2001 is repeated from line 2": CLEAN.replace("2002", "2001"),
@@ -104,7 +104,7 @@ REFUSED = {
     r"there are catch, Index \(log\)": text(header="year,catch,Index (log)"),
     "there are catch rate, effort": text(header="year,catch rate,effort"),
     "there are catch, cpue, effort": text("{},{},{},{n}", "year,catch,cpue,effort"),
-    "which column holds the year": text(header="when,catch,cpue"),
+    "which column holds the year": text("{n},{1},{2}", "when,catch,cpue"),
     "too few observations: 4, for 4": text(rows=ROWS[:4]),
     "limit is 1,000": text(rows=[(year, 1, 1) for year in range(1001)]),
     "limit of 20 MB": b"0" * 20_000_001,
@@ -151,7 +151,7 @@ def test_the_decimal_mark_can_be_stated(table):
 
 def test_one_stock_from_a_stacked_table(table):
     content = text("Total,{0},1,1\n8c,{0},{1},{2}", "zone,year,catch,cpue")
-    with pytest.raises(InputError, match="Pick one of Total, 8c"):
+    with pytest.raises(InputError, match=r'zone has Total, 8c.*--set data.by=zone.*--set "data.where=\{zone: Total\}"'):
         table(content)
     with pytest.raises(InputError, match="no row has '9a'"):
         table(content, "data.where.zone=9a")
@@ -164,7 +164,7 @@ def test_tables_join_on_year(tmp_path):
     (tmp_path / "se.csv").write_text(text("{0},0.5", "yr,LL"))
     series = [{"catch": ["north", "south"]}, {"index": "cpue/LL", "se": "se/LL"}, {"index": "cpue/ll", "log_se": 0.5}]
     control = {"data": ["catch.csv", "cpue.csv", "se.csv"], "series": series}
-    with pytest.raises(InputError, match=r"catch\.csv, column north, 2009: the catch is missing"):
+    with pytest.raises(InputError, match=r"se\.csv, column LL, 2009: the cv is missing"):
         from_mapping(control, folder=tmp_path)
     with pytest.raises(InputError, match="Write one of cpue/LL, se/LL"):
         from_mapping(control, ["series.1.index=LL"], tmp_path)

@@ -31,7 +31,8 @@ def per_area(series: Series, size: float | str | None, model: Model, data: Data,
         sizes = np.full(len(data.years), size)
     else:
         column = data.find(size, key)
-        sizes = np.where(series.catch == 0, 1.0, data.values(column, signed=True))  # a closure has no area
+        fished = (series.catch > 0) | (series.effort is not None and series.effort > 0)
+        sizes = np.where(fished, data.values(column, signed=True), 1.0)
         for t in np.flatnonzero(~(sizes >= POSITIVE.low)):
             value = "missing" if np.isnan(sizes[t]) else shown(float(sizes[t]))
             problem = f"the area is {value}. Give one above 0 for every year with fishing."

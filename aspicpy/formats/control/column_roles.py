@@ -2,46 +2,103 @@
 
 import numpy as np
 
-from aspicpy.formats.control.joining import Column, Data
+from aspicpy.formats.control.joining import Data
+from aspicpy.formats.control.parts import Column
 from aspicpy.formats.tables.cells import is_number
-from aspicpy.formats.tables.names import roles
+from aspicpy.formats.tables.names import changed_meaning, coded_role, is_sd_factor, pieces, roles, time_role
+from aspicpy.model.advice import set_option
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, listed, shown
 
 #: How far, as a share, a CPUE column may stray from catch over effort and still be the same thing, rounded.
 _ROUNDING = 0.03
 _DATA_ROLES = {"catch", "index", "effort", "biomass"}
+_CV = ({"cv"}, {"cv", "index"})
+
+#: The columns of one series, by their keys in a control file.
+Choice = dict[str, Column]
 
 
 def numeric_columns(data: Data) -> list[Column]:
-    return [c for c in data.columns if any(is_number(row.cells[c.position]) for row in c.part.rows.values())]
+    """Those that could hold data, which a month or a duration does not."""
+    columns = [c for c in data.columns if c.position not in c.part.calendar.columns]
+    return [c for c in columns if any(is_number(row.cells[c.position]) for row in c.part.table.rows)]
 
 
-def recognize(data: Data, catch_will_do: bool = False) -> dict[str, Column]:
-    """The columns of the one series in the data, by key: `catch`, `index` or `effort`, and any `cv`.
+def recognize(data: Data, catch_will_do: bool = False) -> list[Choice]:
+    """The series in the data: one catch with its index or effort, and any further numbered indices.
 
     If `catch_will_do`, so will a catch alone, but not beside other numbers: they might be an index by another name.
     """
-    found: dict[str, list[Column]] = {}
     numeric = numeric_columns(data)
+    found = _by_role(numeric)
+    cvs = found.pop("cv", [])
+    if found.keys() == {"catch"} and len(found["catch"]) == 1:
+        if catch_will_do and len(numeric) == 1:
+            return [{"catch": numeric[0]}]
+        if all(roles(c.name) & {"catch", "cv", "se", "weight"} or c in found["catch"] for c in numeric):
+            raise Fault(_no_index(data))
+    if found.keys() == {"catch", "index", "effort"} and _index_is_cpue(data, found):
+        del found["effort"]
+    measure = "index" if "index" in found else "effort"
+    numbered = measure == "index" and all(coded_role(column.name) for column in found["index"])
+    if found.keys() != {"catch", measure} or len(found["catch"]) > 1 or (len(found[measure]) > 1 and not numbered):
+        raise Fault(_not_plain(data, numeric))
+    choices = [{measure: column} for column in found[measure]]
+    choices[0] = {"catch": found["catch"][0], **choices[0]}
+    if len(cvs) == len(choices) == 1:
+        choices[0]["cv"] = cvs[0]
+    return [choice | _sd_factors(choice, numeric) for choice in choices]
+
+
+def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
+    found: dict[str, list[Column]] = {}
+    coded: dict[str, list[Column]] = {}
     for column in numeric:
         meaning = roles(column.name)
-        if meaning in ({"cv"}, {"cv", "index"}):
+        if role := coded_role(column.name):
+            # Beside `cpue`, a `cpue2` is passed over with a warning, and a `cpue_2` is a second index.
+            (found if meaning & _DATA_ROLES else coded).setdefault(role, []).append(column)
+        elif meaning in _CV:
             found.setdefault("cv", []).append(column)
-        elif meaning & _DATA_ROLES and not meaning & {"cv", "se"}:
+        elif meaning & _DATA_ROLES and not meaning & {"cv", "se"} and not is_sd_factor(column.name):
             found.setdefault(next(iter(meaning)) if len(meaning) == 1 else "doubtful", []).append(column)
-    chosen = {role: columns[0] for role, columns in found.items() if len(columns) == 1}
-    if catch_will_do and "catch" in chosen and len(numeric) == 1:
-        return chosen
-    if {"catch", "index", "effort"} <= chosen.keys() and _index_is_cpue(data, chosen):
-        del found["effort"], chosen["effort"]
-    if found.keys() - {"cv"} not in ({"catch", "index"}, {"catch", "effort"}) or found.keys() - {"cv"} - chosen.keys():
-        names = listed(data.spelling(c) + " (no numbers)" * (c not in numeric) for c in data.columns[:200])
-        raise Fault(
-            f"it is not plain which columns are the catch and the index: besides the year there are {names or 'none'}. "
-            "Name them under `series` in a control file; `aspicpy init TABLE` starts one."
-        )
-    return chosen
+    if found.keys() & {"index", "effort"}:
+        coded = {role: columns for role, columns in coded.items() if role == "catch"}
+    return coded | found
+
+
+def _sd_factors(choice: Choice, numeric: list[Column]) -> Choice:
+    """SPiCT's stdevfac columns, by the letter and number of their observations, or else alone beside them."""
+    found = {}
+    for role, column in choice.items():
+        near = [other for other in numeric if other.part is column.part and other != column]
+        number = [word for word in pieces(column.name) if word.isdigit()]
+        names = [["stdevfac", role[0], *number], *[["stdevfac"]] * (len(near) == 1)]
+        for other in (other for other in near if role != "cv" and pieces(other.name) in names):
+            found["catch_weight" if role == "catch" else "annual_weight"] = other
+    return found
+
+
+def _no_index(data: Data) -> str:
+    files = [*dict.fromkeys(part.path.name for part in data.parts if part.path), "INDEX.csv"]
+    joined = f", or join a table that has one with {set_option('data', files)}" if files[1:] else "."
+    problem = "there is a catch but no abundance index, and only `aspicpy posterior` can do without one."
+    return f"{problem} Add a column `cpue`, `survey` or `effort`{joined}"
+
+
+def _not_plain(data: Data, numeric: list[Column]) -> str:
+    columns = [column for column in data.columns[:200] if column in numeric or not time_role(column.name)]
+    names = listed(data.spelling(column) + " (no numbers)" * (column not in numeric) for column in columns)
+    problem = (
+        f"it is not plain which columns are the catch and the index: besides the year there are {names or 'none'}."
+    )
+    for column in numeric[:200]:
+        for role in sorted(roles(column.name) & _DATA_ROLES):
+            if meaning := changed_meaning(column.name, role):
+                problem += f" {shown(column.name)} may be {meaning}, and not the {role}."
+    example = set_option("series", [{"catch": "COLUMN", "index": "COLUMN"}])
+    return f"{problem[:2000]} Name them in a control file, which `aspicpy init TABLE` starts, or with {example}"
 
 
 def left_out(data: Data, used: list[Column]) -> list[Notice]:
@@ -49,16 +106,23 @@ def left_out(data: Data, used: list[Column]) -> list[Notice]:
     found = []
     for column in numeric_columns(data):
         if column not in used:
-            reason = "To use it, name it under `series` in a control file."
-            if roles(column.name) in ({"cv"}, {"cv", "index"}):
-                reason = "CVs count only under `fit.loss: likelihood` and the kalman and state_space estimators."
+            reason = "To use it, name it under `series` in a control file, which `aspicpy init TABLE` starts."
+            if roles(column.name) in _CV:
+                likelihood = set_option("fit.loss", "likelihood")
+                reason = f"CVs count in `aspicpy posterior`, for kalman and state_space, and with {likelihood}"
+            elif is_sd_factor(column.name) and "c" in pieces(column.name):
+                reason = f"Catches are taken as exact, except with {set_option('fit.estimator', 'diffusion')}"
             found.append(Notice("unused_column", f"The column {shown(column.name)} is not used. {reason}"))
     return found
 
 
-def _index_is_cpue(data: Data, chosen: dict[str, Column]) -> bool:
+def _index_is_cpue(data: Data, found: dict[str, list[Column]]) -> bool:
     """Whether the index is catch over effort, in any units, so that it does not matter which is fitted."""
-    catch, index, effort = (data.values(chosen[role]) for role in ("catch", "index", "effort"))
+    if any(len(columns) > 1 for columns in found.values()):
+        return False
+    columns = [found[role][0] for role in ("catch", "index", "effort")]
+    by_row = len({column.part for column in columns}) == 1 and not columns[0].part.calendar.rows
+    catch, index, effort = (c.part.table.numbers(c.position) if by_row else data.values(c) for c in columns)
     both = (catch > 0) & (effort > 0)
     if not both.any() or not np.array_equal(both, index > 0):
         return False

@@ -31,7 +31,7 @@ class SeriesEntry:
     index: str | None = None
     effort: str | None = None
     biomass: str | None = None
-    timing: Literal["start", "average", "end"] | float = "average"
+    timing: Literal["start", "average", "end"] | float | None = None  # by its dates, or else the average
     weight: float | str = 1.0
     annual_weight: str | None = None
     area_size: float | str | None = None

@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from aspicpy.formats.control.column_roles import numeric_columns, recognize
-from aspicpy.formats.control.joining import Data, Part, rows_by_year, stacking_column
+from aspicpy.formats.control.joining import Data
+from aspicpy.formats.control.parts import parts_of
 from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.formats.tables.cells import text_of, year_in
+from aspicpy.formats.tables.dating import stacking_column
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
 from aspicpy.formats.tables.table import Table
@@ -33,11 +35,11 @@ def starter(table: Path, folder: Path) -> str:
     if (year := _doubtful_year(loaded)) is not None:
         loaded = replace(loaded, year=year)
         lines.append(f"  year: {_text(year)}   # check this: it is the first column that could hold years")
-    if len(set(loaded.years)) < len(loaded.years) and (column := stacking_column(loaded)) is not None:
+    if (column := stacking_column(loaded)) is not None:
         name, stocks = loaded.header[column], list(dict.fromkeys(text_of(row.cells[column]) for row in loaded.rows))
         lines.append(f"  where: {{{_text(name)}: CHOOSE}}   # the table holds several: {listed(map(_text, stocks))}")
         loaded = loaded.where(name, stocks[0])
-    lines += _series(Data([Part(loaded, (table.stem,), rows_by_year(loaded))]))
+    lines += _series(Data(parts_of(loaded, (table.stem,))))
     return "\n".join(lines) + "\n" + _SETTINGS
 
 
@@ -69,7 +71,7 @@ def _series(data: Data) -> Iterator[str]:
     yield f"# The table runs from {data.years[0]} to {data.years[-1]}. Its columns: {listed(map(_text, names), 100)}"
     yield "series:"
     try:
-        chosen = {role: _text(column.name) for role, column in recognize(data).items()}
+        chosen = {role: _text(column.name) for role, column in recognize(data)[0].items()}
     except Fault:
         chosen = {}
         for role in ("catch", "index"):

@@ -9,11 +9,13 @@ from typing import Any, get_args
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control import keys
 from aspicpy.formats.control.document import Document
-from aspicpy.formats.control.joining import Data, Part, rows_by_year
+from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.overrides import Overrides, apply_overrides, native, split_overrides
+from aspicpy.formats.control.parts import Part
 from aspicpy.formats.control.yaml_file import parse_yaml
 from aspicpy.formats.design.factors import Case, Change, changed, crossed, estimator_changes
 from aspicpy.formats.files import beside, decode, read_bytes, source_of
+from aspicpy.formats.tables.dating import Calendar, rows_by_year
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
 from aspicpy.model.assessment import Assessment, EstimatorName, Source
@@ -185,7 +187,7 @@ class _Reader:
         if name not in self.catches:
             path = beside(self.folder, name)
             table = load_table(path)
-            data = Data([Part(table, (name,), rows_by_year(table), path)])
+            data = Data([Part(table, (name,), Calendar(rows_by_year(table)), path)])
             columns = [column for column in data.columns if roles(column.name) == {"catch"}]
             if len(columns) != 1:
                 raise table.error(f"it is not clear which of {listed(table.names)} is the catch. Call one `catch`.")

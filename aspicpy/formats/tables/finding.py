@@ -10,6 +10,7 @@ from pathlib import Path
 
 from aspicpy.formats.files import Text, decode, error, read_bytes
 from aspicpy.formats.tables.cells import Cell, is_missing, is_number, text_of, words, year_in
+from aspicpy.formats.tables.dating import holds_periods
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.formats.tables.table import Row, Table
@@ -29,7 +30,9 @@ _NO_HEADER = "no table was found. It needs a row of names, such as year,catch,cp
 IsYear = Callable[[str], bool]
 
 
-def load_table(path: Path, entry: TableEntry | None = None, content: bytes | None = None) -> Table:
+def load_table(
+    path: Path, entry: TableEntry | None = None, content: bytes | None = None, key: str | None = None
+) -> Table:
     """The table in a CSV, text or xlsx file; `content` saves reading it again. It need not have a column of years."""
     entry = entry or TableEntry(path.name)
     content = read_bytes(path) if content is None else content
@@ -41,9 +44,18 @@ def load_table(path: Path, entry: TableEntry | None = None, content: bytes | Non
         raise error("only a workbook has sheets. Remove `sheet`.", path.name)
     else:
         table = _from_text(decode(content, path.name, entry.encoding), names_year)
-    table = replace(table, year=entry.year, decimal=entry.decimal)
-    for name, wanted in entry.where.items():
-        table = table.where(name, wanted)
+    return _chosen(replace(table, year=entry.year, season=entry.season, decimal=entry.decimal, key=key), entry)
+
+
+def _chosen(table: Table, entry: TableEntry) -> Table:
+    """The rows that `where` keeps."""
+    periods = [name for name in entry.where if entry.season is not False and holds_periods(table, table.column(name))]
+    for name in sorted(entry.where, key=periods.__contains__):
+        rows, table = table.rows, table.where(name, entry.where[name])
+        if name in periods:
+            kept = {row.number for row in table.rows}
+            dropped = [dict(zip(table.header, row.cells, strict=True)) for row in rows if row.number not in kept]
+            table = replace(table, other_periods={**table.other_periods, name: dropped})
     return table
 
 

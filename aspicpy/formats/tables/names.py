@@ -14,6 +14,7 @@ _NAMES = {
     "biomass": "biomass biomasa biomasse biomassa",
     "cv": "cv",
     "se": "se sd stderr",
+    "weight": "weight weights wt stdevfac stdevfacc stdevfaci stdevface",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 #: Words that leave the meaning of a name as it is.
@@ -21,19 +22,97 @@ _FILLER = re.compile(
     "total(e|es)?|totaux|annual|fishing|pesca|peche|de|d|of|in|en|abundance|abundancia|abondance|relative|observed|obs"
     "|standardi[sz]ed|nominal|t|kt|mt|kg|tons?|tonnes?|toneladas"
 )
+_TIME_NAMES = {
+    "time": r"(decimal|dec) ?(year|time|date)|year ?(decimal|dec)|time ?([cie] ?[0-9]*)?|date|fecha"
+    "|(time|date) start|start (time|date)",
+    "end": "(time|date) end|end (time|date)",
+    "duration": "duration|dt[ce]?",
+    "month": "months?|mon|mth|mes|mois",
+    "quarter": "quarters?|qtr|qrt|qu?|trimestre|trim",
+    "half": "half( year)?|semester|semestre",
+    "season": "(fishing ?)?season|seas|period|temporada|estacion|saison|periode|periodo",
+}
+_CODED = re.compile(r"obs ?([cie])(?: ?([0-9]+))?|([^\W\d_]+) ?([0-9]{1,2})")
+_BRACKET = re.compile(r"(?<=.)[(\[]([^()\[\]]*)[)\]]")
+_PER = re.compile(
+    r"(?:(?<!\bw)/|\b(?:per|por|par)\b)\s*(?!\s|(?:y|yr|year|a|an|annum|año|ano|année|season|quarter|month)\b)"
+    r"[0-9 ]*[^\W\d]|\b(?!y|yr|year)[^\W\d]+ ?\^?(?:-1\b|\u207b\xb9)",
+    re.IGNORECASE,
+)
+#: Words in brackets that make a column something other than an observation.
+_DERIVED = re.compile(
+    "log|ln|log10|low|lower|upp|upper|min|max|ci|lci|uci|var|variance|residuals?|predicted|fitted|anomaly|change"
+    "|cumulative|cum|tac|quota|value|usd|eur"
+)
+
+
+def _bare(name: str) -> list[str]:
+    return [word for word in words(_BRACKET.sub(" ", name)) if not _FILLER.fullmatch(word)]
 
 
 @lru_cache(maxsize=1024)
 def roles(name: str) -> frozenset[str]:
     """What each word of a name suggests; `other` stands for a word that is not known. Units in brackets are skipped."""
-    bare = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", " ", name)
-    # A bracket may also change the meaning, as in "CPUE (CV)" or "Index (log)".
-    telling = [word for word in words(name) if word in ("log", "ln", "log10") or _ROLES.get(word) in ("cv", "se")]
-    return frozenset(_ROLES.get(word, "other") for word in words(bare) + telling if not _FILLER.fullmatch(word))
+    # A bracket may also change the meaning, as in "CPUE (CV)" or "Catch (kg/h)".
+    found = {_ROLES.get(word, "other") for word in _bare(name)}
+    changed = len(found) == 1 and changed_meaning(name, *found)
+    found |= {role for word in words(name) if (role := _ROLES.get(word)) in ("cv", "se")}
+    return frozenset(found | {"other"} if changed and not found & {"cv", "se"} else found)
+
+
+@lru_cache(maxsize=1024)
+def changed_meaning(name: str, role: str) -> str | None:
+    """What a name's brackets say that the column is, if they are more than units for a column in this role."""
+    if role not in ("catch", "index", "effort", "biomass"):
+        return None
+    inside = " ".join(_BRACKET.findall(name))
+    named = {_ROLES.get(word) for word in words(inside)}
+    if word := next(filter(_DERIVED.fullmatch, words(inside)), None):
+        return f"a derived value ({word})"
+    if role == "catch" and (_PER.search(inside) or "index" in named):
+        return "a catch rate"
+    if role == "catch" and re.search("[%$\u20ac\xa3]", name):
+        return "a share or a value"
+    others = {"catch": ["effort"], "index": ["effort", "catch"], "effort": ["catch"]}.get(role, [])
+    return None if _PER.search(inside) else next((f"the {other}" for other in others if other in named), None)
+
+
+def coded_role(name: str) -> str | None:
+    """The role of SPiCT's obsC, obsI and obsE, or of a numbered name such as index1."""
+    if not (match := _CODED.fullmatch(" ".join(words(_BRACKET.sub(" ", name))))):
+        return None
+    role = {"c": "catch", "i": "index", "e": "effort"}[match[1]] if match[1] else _ROLES.get(match[3])
+    return role if role in ("catch", "index", "effort") and not changed_meaning(name, role) else None
+
+
+@lru_cache(maxsize=1024)
+def time_role(name: str) -> str | None:
+    """What a name says of time other than a whole year: a key of `_TIME_NAMES`."""
+    text = " ".join(words(_BRACKET.sub(" ", name)))
+    return next((role for role, pattern in _TIME_NAMES.items() if re.fullmatch(pattern, text)), None)
 
 
 def is_year(name: str) -> bool:
     return roles(name) == {"year"}
+
+
+def is_time(name: str) -> bool:
+    return time_role(name) == "time"
+
+
+def is_sd_factor(name: str) -> bool:
+    return "stdevfac" in pieces(name)
+
+
+def pieces(name: str) -> list[str]:
+    """A name's words, split further at capitals and digits: timeI2 is time, i and 2."""
+    name = re.sub(r"(?i)\b(time|obs|stdevfac|dt)([cie])(?![a-z])", r"\1 \2", name)
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=[0-9])", " ", name))
+
+
+def halves(name: str) -> list[str]:
+    """What a name from two rows, such as "Catch (North)", was called in each."""
+    return [_BRACKET.sub(" ", name).strip(), *_BRACKET.findall(name)]
 
 
 def matches(wanted: str, names: list[str]) -> list[int]:

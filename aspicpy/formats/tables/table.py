@@ -9,10 +9,15 @@ import numpy as np
 
 from aspicpy.formats.files import error
 from aspicpy.formats.tables.cells import Cell, Decimal, readings, text_of, year_in
-from aspicpy.formats.tables.names import is_year, matches
+from aspicpy.formats.tables.names import coded_role, is_time, is_year, matches, roles, time_role
+from aspicpy.formats.tables.periods import time_in
+from aspicpy.model.advice import control_line, set_option
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, shown, suggestion
+
+#: Where a column has no telling name, numbers are taken for years only in this range.
+LIKELY_YEARS = range(1700, 2200)
 
 
 @dataclass(frozen=True)
@@ -34,12 +39,22 @@ class Table:
     delimiter: str = ","  # a hint to the decimal mark, when the numbers give none
     notices: list[Notice] = field(default_factory=list)  # grows as columns are read
     cell_lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of inline data, by row number and column
+    key: str | None = None  # of its entry in a control file, where `--set` can change how it is read
+    season: bool | str | None = None  # as `TableEntry.season`
+    chosen: Mapping[str, float | str] = field(default_factory=dict)  # by `where`
+    # The rows that `where` dropped for being another quarter or month, by the name of that column.
+    other_periods: Mapping[str, list[dict[str, Cell]]] = field(default_factory=dict)
 
     def error(self, problem: str, row: Row | None = None, column: int | None = None, year: object = None) -> InputError:
         place = row and f"{self.unit} {row.number}"
         if row and column is not None and (row.number, column) in self.cell_lines:
             place = f"line {self.cell_lines[row.number, column]}"
-        return error(problem, self.name, place, None if column is None else f"column {self.header[column]}", year)
+        name = None if column is None else self.header[column] or column + 1
+        return error(problem, self.name, place, name and f"{'row' if self.unit == 'column' else 'column'} {name}", year)
+
+    def advice(self, key: str, value: object) -> str:
+        """How to give a key of this table's entry."""
+        return set_option(f"{self.key}.{key}", value) if self.key else control_line(f"data.{key}", value)
 
     def column(self, name: str) -> int:
         found = matches(name, self.header)
@@ -59,12 +74,30 @@ class Table:
         if self.year is not None:
             return self.column(self.year)
         found = [i for i, name in enumerate(self.header) if is_year(name)]
-        if len(found) > 1:  # `year` itself outranks `season`
-            found = matches("year", self.header) or found
+        if len(found) > 1:  # `year` itself outranks `yr`, and both outrank `season`
+            found = matches("year", self.header) or [i for i in found if not time_role(self.header[i])] or found
+        times = [i for i, name in enumerate(self.header) if is_time(name)]
+        if times and (not found or (len(found) == 1 and time_role(self.header[found[0]]) and not self._runs(found[0]))):
+            found = [i for i in times if any(time_in(row.cells[i]) for row in self.rows)] or times
+        found = found or [i for i in range(len(self.header)) if self._runs(i)]
         if len(found) != 1:
             problem = f"it is not clear which column holds the year: the columns are {listed(self.names)}."
-            raise self.error(f"{problem} Call it `year`, or name it in a control file: data: {{file: ..., year: ...}}.")
+            name = next((self.header[i] for i in found if len(matches(self.header[i], self.header)) == 1), "")
+            remedy = f"Name it, as with {self.advice('year', name)}" if name else "Call it, and no other, `year`."
+            raise self.error(f"{problem} {remedy}")
         return found[0]
+
+    def _runs(self, column: int) -> bool:
+        """Whether a column holds a run of years, and its name does not say that it is something else."""
+        name, times = self.header[column], [time_in(row.cells[column]) for row in self.rows]
+        years = {when.year for when in times if when and when.year in LIKELY_YEARS}
+        if (
+            roles(name) - {"other", "year"}
+            or coded_role(name)
+            or not all(when and when.year in years for when in times)
+        ):
+            return False
+        return len(years) > 2 and 2 * sum(year + 1 in years for year in years) >= len(years)
 
     @cached_property
     def years(self) -> list[int]:
@@ -72,8 +105,8 @@ class Table:
         found = []
         for row in self.rows:
             if (year := year_in(cell := row.cells[self.year_column])) is None:
-                problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Give each row a whole year;"
-                raise self.error(f"{problem} a survey's time of year is its series' `timing`.", row, self.year_column)
+                problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Give each row a whole year,"
+                raise self.error(f"{problem} or call the column `time` if it has decimal years.", row, self.year_column)
             found.append(year)
         return found
 
@@ -91,8 +124,10 @@ class Table:
         if len(chosen) > 1:
             chosen = chosen & {text_of(wanted)} or chosen
         if not chosen:
-            raise self.error(f"no row has {shown(wanted)}. Choose from {listed(values)}.", None, column)
-        return replace(self, rows=[row for row in self.rows if text_of(row.cells[column]) in chosen])
+            hint = suggestion(text_of(wanted), values)
+            raise self.error(f"no row has {shown(wanted)}.{hint} Choose from {listed(values)}.", None, column)
+        rows = [row for row in self.rows if text_of(row.cells[column]) in chosen]
+        return replace(self, rows=rows, chosen={**self.chosen, name: wanted})
 
     def numbers(self, column: int, rows: list[Row] | None = None) -> Array:
         """A column's values in all rows or in `rows`, with NaN for those missing."""
@@ -126,14 +161,14 @@ class Table:
         if mark is None:
             hundreds = any(abs(other["point"]) >= 100 and not _is_twofold(other) for other in options)  # 809, 1.360
             if self._marks or self.delimiter == ";" or "," in cell or hundreds:
-                problem = (
-                    f"{cell} may be {small:g} or {large:.0f}. Say which mark is the decimal one in a control file:"
-                )
-                raise self.error(f"{problem} data: {{file: ..., decimal: point}} or `decimal: comma`.", row, column)
+                problem = f"{cell} may be {small:g} or {large:.0f}. Say which mark is the decimal one, with"
+                remedy = f"{self.advice('decimal', 'point')} or {self.advice('decimal', 'comma')}"
+                raise self.error(f"{problem} {remedy}", row, column)
         value = option[mark or "point"]
         if value == large or (mark is None and self.delimiter != ","):
             message = f"{self.name}: {cell} in {self.header[column]} was read as {value:.15g}, and the rest likewise."
-            self.notices.append(Notice("decimal_mark", f"{message} If that is wrong, set the table's `decimal`."))
+            other = self.advice("decimal", "point" if mark == "comma" else "comma")
+            self.notices.append(Notice("decimal_mark", f"{message} If that is wrong, use {other}"))
         return mark or "point"
 
     @cached_property

@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Array, Assessment, Catchability, Parameter, Series
+from aspicpy.model.dates import with_latest_year
 from aspicpy.model.faults import Fault, Key, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 
@@ -16,9 +18,10 @@ ANNUAL = ("catch", *MEASURES, "annual_weight", "cv", "catch_weight")
 
 def check_data(assessment: Assessment) -> None:
     _check_years(assessment)
+    longer = with_latest_year(assessment)
     for j, series in enumerate(assessment.series):
         _check_parts(series, ("series", j))
-        _check_values(assessment, series, ("series", j))
+        _check_values(longer, longer.series[j], ("series", j))
         _check_fishing(assessment, series, ("series", j))
         _check_catchability(assessment, series, ("series", j, "catchability"))
     for key in ("msy_covariates", "k_covariates"):
@@ -99,7 +102,11 @@ def _check_fishing(assessment: Assessment, series: Series, key: Key) -> None:
         known = assessment.years[~np.isnan(catch)]
         rule = "A fit conditioned on yield needs every catch; write 0 for a year without fishing."
         if 0 < len(known) < len(catch) and known[-1] - known[0] + 1 == len(known):
-            rule += f" To fit only the years that have this catch, set `years: [{known[0]}, {known[-1]}]`."
+            # The year after the catches may keep its index, unless another series has a catch in it.
+            after = assessment.years == known[-1] + 1
+            spare = after.any() and all(s.catch is None or np.isnan(s.catch[after]).all() for s in assessment.series)
+            span = [int(known[0]), int(known[-1]) + int(spare)]
+            rule += f" To fit only the years that have this catch, add {set_option('years', span)}"
         _refuse(assessment, np.isnan(catch), catch, (*key, "catch"), rule)
     if effort is not None:
         rule = "There is a catch that year, which takes effort. Mark the effort as missing if it is unknown."

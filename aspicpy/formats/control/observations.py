@@ -1,0 +1,184 @@
+"""A column of a table finer than years, as dated observations."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from aspicpy.formats.control.joining import Data
+from aspicpy.formats.control.parts import Column
+from aspicpy.formats.tables.cells import text_of
+from aspicpy.formats.tables.dating import refuse_disorder, repeat_remedy
+from aspicpy.formats.tables.periods import When
+from aspicpy.formats.tables.table import Row
+from aspicpy.model.assessment import Array, Dated
+from aspicpy.model.checks.data import LARGEST_VALUE
+from aspicpy.model.dates import SAME_TIME
+from aspicpy.model.errors import Notice
+from aspicpy.model.faults import listed, spans
+
+
+@dataclass(frozen=True)
+class Observation:
+    when: When
+    value: float
+    row: Row | None  # None for the 0 of a closed season
+
+
+def as_dated(observations: list[Observation], amounts: bool) -> Dated:
+    time = np.array([o.when.start if amounts else o.when.moment for o in observations])
+    duration = np.array([o.when.length if amounts else 0.0 for o in observations])
+    return Dated(time, duration, np.array([o.value for o in observations]), np.ones(len(time)))
+
+
+def read_levels(data: Data, column: Column) -> list[Observation]:
+    """An index's values, in order."""
+    found = _in_order(data, column)
+    for o in found:
+        if o.value == 0:
+            problem = "the index is 0. It must be positive; if it is unknown, leave the cell empty."
+            raise column.part.table.error(problem, o.row, column.position, o.when.year)
+    return found
+
+
+def read_amounts(data: Data, column: Column) -> list[Observation]:
+    """Catches or efforts in order, each with the length of its interval."""
+    found, table = _in_order(data, column), column.part.table
+    if column.part.calendar.by_period:
+        found = _with_whole_years(column, found)
+    elif any(math.isnan(o.when.length) for o in found):
+        found = _with_lengths(column, found)
+    for o in found:
+        if not o.when.length > 0:
+            problem = "the interval has no length. Give a catch or effort an end that is after its start."
+            raise table.error(problem, o.row, column.position, o.when.year)
+    for a, b in pairwise(found):
+        if (end := a.when.start + a.when.length) > b.when.start + SAME_TIME:
+            other = f"{a.when.start:.7g} to {end:.7g} ({table.unit} {a.row and a.row.number})"
+            problem = f"the interval from {b.when.start:.7g} overlaps that from {other}, so some would count twice."
+            raise table.error(f"{problem} Correct the dates, or remove a row of totals.", b.row, column.position)
+    return found
+
+
+def beside(column: Column, observations: list[Observation], owner: Column) -> Array:
+    """The weight or CV of each observation: from its row, or from the same date or year in another table."""
+    calendar, table = column.part.calendar, column.part.table
+    if column.part is owner.part:
+        rows = [o.row for o in observations]
+    elif calendar.rows:
+        rows = [calendar.rows.get(o.when.year) for o in observations]
+    else:
+        by_start = {round(when.start, 2): row for when, row in zip(calendar.dates, table.rows, strict=True)}
+        rows = [by_start.get(round(o.when.start, 2)) for o in observations]
+    values = np.array([1.0 if o.row is None else np.nan for o in observations])
+    values[[row is not None for row in rows]] = table.numbers(column.position, [row for row in rows if row])
+    for o, row, value in zip(observations, rows, values.tolist(), strict=True):
+        if not 0 <= value <= LARGEST_VALUE:
+            what = "missing" if math.isnan(value) else f"{'negative' if value < 0 else 'too large'} ({value:g})"
+            problem = f"the value for {owner.name} at {o.when.start:.7g} is {what}. Each observation needs one;"
+            raise table.error(f"{problem} a weight of 0 leaves it out.", row, column.position)
+    return values
+
+
+def _in_order(data: Data, column: Column) -> list[Observation]:
+    table, calendar = column.part.table, column.part.calendar
+    dated = [
+        pair for pair in zip(calendar.dates, table.rows, strict=True) if data.years[0] <= pair[0].year <= data.years[-1]
+    ]
+    values = table.numbers(column.position, [row for _, row in dated]).tolist()
+    found = [Observation(when, value, row) for (when, row), value in zip(dated, values, strict=True)]
+    data.note_negatives(column, sorted({o.when.year for o in found if o.value < 0}))
+    found = [o for o in found if o.value >= 0]
+    for o in found:
+        if o.value and not 1 / LARGEST_VALUE <= o.value <= LARGEST_VALUE:
+            problem = f"{o.value:g} is not from {1 / LARGEST_VALUE:g} to {LARGEST_VALUE:g}. Correct it or its units."
+            raise table.error(problem, o.row, column.position)
+    ordered = sorted(found, key=lambda o: (o.when.start, -np.nan_to_num(o.when.length)))
+    for a, b in pairwise(ordered):
+        if a.when.start == b.when.start and not a.when.length > b.when.length:
+            date = " ".join(
+                dict.fromkeys(text_of(b.row.cells[i]) for i in (table.year_column, *calendar.columns) if b.row)
+            )
+            problem = f"{date} is repeated from {table.unit} {a.row and a.row.number}."
+            raise table.error(f"{problem} {repeat_remedy(table, 'Give each date one row.')}", b.row, column.position)
+    if not calendar.by_period and not calendar.rows:
+        refuse_disorder(table, calendar.columns[0], [(o.when, o.row) for o in found if o.row])
+    return ordered
+
+
+def _with_whole_years(column: Column, found: list[Observation]) -> list[Observation]:
+    """Account for the parts of the year that have no row in any year."""
+    table, dates = column.part.table, column.part.calendar.dates
+    by_year: dict[int, list[Observation]] = {}
+    for o in found:
+        by_year.setdefault(o.when.year, []).append(o)
+    divided = [group for group in by_year.values() if len(group) > 1]
+    if not divided:
+        if any(o.when.length < 1 for o in found):
+            message = f"{table.name}: {column.name} has one value a year, which is taken as the whole year's."
+            table.notices.append(Notice("part_of_year", f"{message} If it is not, add the rest of the year."))
+        return [replace(o, when=When(o.when.year, 1)) for o in found]
+    if len(divided) > 2 and all(len({o.value for o in group}) == 1 for group in divided):
+        message = f"{table.name}: {column.name} is the same in every part of a year, and the parts are added up."
+        table.notices.append(Notice("part_of_year", f"{message} If it is the year's total, give it on one row only."))
+    parts = round(1 / min(o.when.length for o in found))
+    listed_parts = {round(when.start % 1 * parts) for when in dates if when.length < 1}
+    if not (closed := sorted(set(range(parts)) - listed_parts)) or any(1 / parts < w.length < 1 for w in dates):
+        return found
+    message = (
+        f"{table.name}: no year has a row for part {spans(i + 1 for i in closed)} of its {parts}, so {column.name}"
+    )
+    table.notices.append(Notice("part_of_year", f"{message} is taken as 0 then. If there was fishing, add those rows."))
+    complete = [year for year, group in by_year.items() if len(group) == len(listed_parts) and group[0].when.length < 1]
+    start, end = min(found[0].when.start, *complete, math.inf), max(found[-1].when.start, *(y + 1 for y in complete), 0)
+    zeros = [
+        When(year + i / parts, 1 / parts) for year, group in by_year.items() if group[0].when.length < 1 for i in closed
+    ]
+    found = found + [Observation(when, 0.0, None) for when in zeros if start <= when.start < end]
+    return sorted(found, key=lambda o: o.when.start)
+
+
+def _with_lengths(column: Column, found: list[Observation]) -> list[Observation]:
+    """Each runs to the next, unless the years around it show that one is missing between them."""
+    starts = [o.when.start for o in found]
+    years_with: dict[int, list[int]] = {}  # by hundredths of a year
+    for start in starts:
+        years_with.setdefault(_hundredths(start), []).append(math.floor(start))
+    lengths: dict[tuple[int, int], float] = {}
+    gaps, result, length = [], [], 1.0
+    for o, following in zip(found, [*starts[1:], None], strict=True):
+        start, year = o.when.start, o.when.year
+        if not math.isnan(o.when.length):
+            length = o.when.length
+        elif following is None:
+            length = lengths.get((year - 1, _hundredths(start)), length)
+        else:
+            end = min(following, start + 1, *_expected(years_with, year, starts, after=start))
+            length = following - start if end > following - SAME_TIME else end - start
+            gaps += [f"{end:.7g} to {following:.7g}"] * (end <= following - SAME_TIME)
+        lengths[year, _hundredths(start)] = length
+        result.append(replace(o, when=When(start, length)))
+    if gaps:
+        message = f"{column.part.table.name}: {column.name} is taken as unknown from {listed(gaps, 5)}. If the value"
+        remedy = "before covers that time, give each interval's length in years, in a column `duration`."
+        column.part.table.notices.append(Notice("part_of_year", f"{message} {remedy}"))
+    return result
+
+
+def _hundredths(time: float) -> int:
+    return int(time % 1 * 100 + 0.501)
+
+
+def _expected(years_with: dict[int, list[int]], year: int, starts: list[float], after: float) -> list[float]:
+    """The times, in this year and the next, at which the years on both sides start an interval."""
+    first, last = math.floor(starts[0]), math.floor(starts[-1])
+    first_is_divided = math.floor(starts[1]) == first
+    return [
+        y + key / 100
+        for y in (year, year + 1)
+        for key, years in years_with.items()
+        if (years[0] < y or (y == first == years[0] - 1 and first_is_divided))
+        and (years[-1] > y or y == last == years[-1] + 1)
+        and y + key / 100 > after + SAME_TIME
+    ]

@@ -1,0 +1,100 @@
+"""The tables of a control file, each with one column of years, and their columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.entries import Control
+from aspicpy.formats.files import beside
+from aspicpy.formats.tables.blocks import blocks
+from aspicpy.formats.tables.cells import Cell
+from aspicpy.formats.tables.dating import Calendar, calendar_of
+from aspicpy.formats.tables.entry import TableEntry
+from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.table import Row, Table
+from aspicpy.model.errors import InputError
+from aspicpy.model.faults import Fault, Key, dotted
+
+MAX_TABLES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    table: Table
+    labels: tuple[str, ...]  # any of these qualifies a column, as in label/column
+    calendar: Calendar
+    path: Path | None = None
+    group: str | None = None  # its value in the column that the table is read `by`
+
+
+@dataclass(frozen=True)
+class Column:
+    part: Part
+    position: int
+
+    @property
+    def name(self) -> str:
+        return self.part.table.header[self.position]
+
+    @property
+    def qualified(self) -> str:
+        return f"{self.part.labels[0]}/{self.name}"
+
+    def error(self, problem: str, year: int) -> InputError:
+        return self.part.table.error(problem, self.part.calendar.rows.get(year), self.position, year)
+
+
+def parts_of(table: Table, labels: tuple[str, ...], path: Path | None = None, by: str | None = None) -> list[Part]:
+    return [
+        Part(block, labels if group is None else (group, *labels), calendar_of(block), path, group)
+        for group, block in blocks(table, by)
+    ]
+
+
+def load_parts(control: Control, document: Document, folder: Path, loaded: Mapping[Path, bytes]) -> list[Part]:
+    """`loaded` has the content of files that have been read already."""
+    if not 1 <= len(control.data) <= MAX_TABLES:
+        raise Fault(f"there are {len(control.data)} tables. Name from 1 to the limit of {MAX_TABLES}.", ("data",))
+    parts = []
+    for i, entry in enumerate(control.data):
+        key: Key = ("data", i) if isinstance(document.values["data"], list) else ("data",)
+        if isinstance(entry, Mapping):
+            parts += parts_of(_inline_table(entry, document, key), ("data",))
+        else:
+            entry = TableEntry(entry) if isinstance(entry, str) else entry
+            path = next((known for known in loaded if known.name == entry.file), None) or _path(folder, entry.file, key)
+            table = load_table(path, entry, loaded.get(path), dotted(key))
+            labels = tuple(filter(None, (entry.name, entry.sheet, path.stem, path.name)))
+            parts += parts_of(table, labels, path, entry.by)
+    return parts
+
+
+def _path(folder: Path, name: str, key: Key) -> Path:
+    if escaped := next((c for c in name if c < " " or c in "\x85\u2028\u2029"), None):
+        what = {"\t": "a tab", "\n": "a line break"}.get(escaped, "a control character")
+        problem = f"the file's name holds {what}: within double quotes, YAML takes a backslash and the letter after it"
+        raise Fault(f"{problem} as one character. Write the path with /, or in single quotes.", key)
+    return beside(folder, name)
+
+
+def _inline_table(columns: Mapping[str, list[Any]], document: Document, key: Key) -> Table:
+    (first, count), *others = ((name, len(values)) for name, values in columns.items())
+    for name, length in others:
+        if length != count:
+            raise Fault(f"{name} has {length} values and {first} has {count}. Write null for a gap.", (*key, name))
+    rows = [Row(i, [_cell(value) for value in row]) for i, row in enumerate(zip(*columns.values(), strict=True), 1)]
+    lines = {
+        (i + 1, j): line
+        for j, name in enumerate(columns)
+        for i in range(count)
+        if (line := document.lines.get((*key, name, i)))
+    }
+    return Table(document.name, list(columns), rows, "row", cell_lines=lines)
+
+
+def _cell(value: Any) -> Cell:
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
+    return "" if value is None else str(value).strip()

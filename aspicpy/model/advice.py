@@ -1,0 +1,33 @@
+"""Advice that can be pasted into a command."""
+
+import re
+
+#: What cmd, PowerShell and sh all take literally: without quotes, and within double quotes.
+_BARE = re.compile(r"[A-Za-z0-9_.=/-]+")
+_QUOTABLE = re.compile(r'[^"$`%!\\\u201c\u201d\u201e]+')
+_PLAIN_TEXT = re.compile(r"(?!(?i:null|true|false)$)[^\W\d][\w./ -]*(?<! )|[0-9]+")
+
+
+def set_option(key: str, value: object) -> str:
+    """The `--set` that gives `key` a value, written so that cmd, PowerShell and sh all pass it on unchanged."""
+    setting = f"{key}={_flow(value)}"
+    if _BARE.fullmatch(setting):
+        return f"--set {setting}"
+    if _QUOTABLE.fullmatch(setting):
+        return f'--set "{setting}"'
+    return control_line(key, value)
+
+
+def control_line(key: str, value: object) -> str:
+    return f"`{key.rpartition('.')[2]}: {_flow(value)}` in a control file"
+
+
+def _flow(value: object) -> str:
+    """A value as YAML on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_flow(name)}: {_flow(item)}" for name, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_flow, value))}]"
+    if isinstance(value, str):
+        return value if _PLAIN_TEXT.fullmatch(value) else "'" + value.replace("'", "''") + "'"
+    return f"{value:.6g}" if isinstance(value, float) else "null" if value is None else str(value).lower()
