@@ -10,8 +10,8 @@ from aspicpy.model.assessment import Array, Assessment, Model, Years
 FISHED, UNFISHED = "fished", "unfished"
 #: A year. At this rate a difference in density halves in five days, so the areas are as one.
 MOST_MIXING = 50.0
-#: What is estimated of each area, as in `b_bmsy.north`.
-BY_AREA = ("share", "msy", "k", "b_bmsy", "f_fmsy")
+#: What is estimated of each area, as in `b_bmsy.north`, and its label.
+BY_AREA = {"share": "Share of K", "msy": "MSY", "k": "K", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 
 
 def area_names(model: Model) -> tuple[str, ...]:
@@ -23,6 +23,14 @@ def area_quantities(model: Model) -> list[str]:
     """The keys of `Estimates.areas`, in the order in which kernels hold them."""
     names = area_names(model)
     return ["mixing", *(f"{kind}.{name}" for kind in BY_AREA for name in names), "fished_msy"] if names else []
+
+
+def area_label(name: str) -> str:
+    """For one of `area_quantities`; any other name is returned as it is."""
+    kind, _, area = name.partition(".")
+    if kind in BY_AREA and area and not area.startswith("covariate."):
+        return f"{BY_AREA[kind]}, {area}"
+    return {"mixing": "Mixing rate", "fished_msy": "Greatest yield of the fished area"}.get(name, name)
 
 
 def area_positions(assessment: Assessment) -> list[int]:
@@ -79,3 +87,15 @@ class AreaTrials:
         """The fit alone."""
         arrays = {name: value[..., :1] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, **arrays)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class TrueAreas:
+    """What a simulated stock adds for two areas."""
+
+    names: tuple[str, ...]
+    fished_area: bool
+    mixing: float
+    share: Array  # the first area's, in each year and the year after
+    fishing: Array  # (2, years): the catch, or F if the stock is given no catch
+    of_index: tuple[int, ...]  # the area that each index sees

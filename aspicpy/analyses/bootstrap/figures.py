@@ -30,6 +30,7 @@ DISTRIBUTIONS = ("b_bmsy", "f_fmsy", "msy", "k", "bmsy", "fmsy", "b1_k", "phi", 
 def distribution_plots(bootstrap: Bootstrap) -> Iterator[Plot]:
     values = bootstrap.values
     names = [*DISTRIBUTIONS, *(name for name in values if name.startswith("effort_msy") and not bootstrap.stocks)]
+    names += [name for name in bootstrap.fit.estimates.areas if not name.startswith(("msy.", "k."))]
     if np.ptp(values["phi"]) == 0:
         names.remove("bmsy")  # it would only repeat K
     if varying := [name for name in names if name in values and np.ptp(values[name]) > 1e-6 * abs(values[name][0])]:

@@ -5,25 +5,27 @@ from dataclasses import astuple, fields
 
 import numpy as np
 
+from aspicpy.analyses.fit.areas import by_year
 from aspicpy.analyses.fit.tables import by_column, fit_tables
 from aspicpy.model.trials import Bootstrap, Spread
 from aspicpy.render.document import Cell, Table
 
 
 def bootstrap_tables(bootstrap: Bootstrap) -> Iterator[Table]:
-    yield from fit_tables(bootstrap.fit)
+    fit = bootstrap.fit
+    yield from fit_tables(fit)
     rows: list[tuple[Cell, ...]] = [
         (name, float(level), *limits, *astuple(bootstrap.spread[name]))
         for name, by_level in bootstrap.intervals.items()
         for level, limits in by_level.items()
     ]
     yield Table(["quantity", "level", "low", "high", *(f.name for f in fields(Spread))], rows, name="intervals")
-    if path := bootstrap.fit.trajectory:
+    if path := fit.trajectory:
         rows = [
             (name, year, float(level), *limits, estimate)
             for name, by_level in bootstrap.trajectory.items()
             for level, ends in by_level.items()
-            for year, limits, estimate in zip(path.year.tolist(), ends.tolist(), getattr(path, name), strict=True)
+            for year, limits, estimate in zip(path.year.tolist(), ends.tolist(), by_year(fit, name), strict=True)
         ]
         yield Table(["quantity", "year", "level", "low", "high", "estimate"], rows, name="trajectory_intervals")
     yield by_column("trials", {"trial": np.arange(1, bootstrap.trials + 1), **bootstrap.values})

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspicpy.analyses.compare.result import Comparison, FTest, Run
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.areas import area_names, area_positions
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import aicc, f_test
@@ -148,11 +149,20 @@ def _f_test(pair: tuple[str, str], fits: Mapping[str, Fit]) -> FTest:
     return FTest(names[0], names[1], statistic, freedom, p_value, "")
 
 
+def _areas(fit: Fit) -> object:
+    """What runs share if they divide the stock alike."""
+    assessment = fit.assessment
+    fished = assessment.covariates.get(assessment.model.fished_area or "", ())
+    return area_names(assessment.model) and (area_names(assessment.model), area_positions(assessment), list(fished))
+
+
 def _is_nested(simple: Fit, complex_: Fit) -> bool:
     """Whether `complex_` only frees parameters of `simple`, adds coefficients, or splits its series to give more q."""
     if simple.statistics.parameters == complex_.statistics.parameters:
         return False
     if estimator_of(simple.assessment).discrete != estimator_of(complex_.assessment).discrete:
+        return False
+    if _areas(simple) != _areas(complex_):
         return False
     wholes, parts = [set(rows) for rows in _observations(simple)], _observations(complex_)
     owners = {}

@@ -38,9 +38,12 @@ def equilibrium_curve(fit: Fit, j: int) -> tuple[Array, Array]:
 
 
 def yield_plots(lines: Sequence[Line]) -> Iterator[Plot]:
-    """Runs share a panel only if they agree on CPUE, since their efforts are then in the same units."""
+    """Runs share a panel only if they agree on CPUE, since their efforts are then in the same units.
+
+    A stock in two areas has no one curve, since its yield depends on where the effort goes.
+    """
     panels: list[list[Line]] = []
-    for line in (line for line in lines if np.isfinite(line.fit.estimates.effort_msy).any()):
+    for line in (line for line in lines if np.isfinite(line.fit.estimates.effort_msy).any() and not line.fit.areas):
         shared = next((panel for panel in panels if _same_units(panel[0].fit, line.fit)), None)
         if shared is None:
             panels.append(shared := [])

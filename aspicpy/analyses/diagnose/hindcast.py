@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aspicpy.analyses.diagnose.area_hindcast import seen_by_area
 from aspicpy.analyses.diagnose.result import Hindcast, Peel
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import fitted_ahead
@@ -53,8 +54,11 @@ def _next_indices(peel: Fit, whole: Assessment, lead: Sequence[int]) -> Array:
     timings = [0.0 if start else series.timing for start, series in zip(at_start, assessment.series, strict=True)]
     timings = [1.0 if later else timing for later, timing in zip(lead, timings, strict=True)]
     k, fmsy = found.k * factor("k"), found.fmsy * factor("msy") / factor("k")
-    stock = Stocks(k, fmsy, found.n, estimator.discrete, assessment.fit.max_f)
-    seen = stock.take(peel.trajectory.biomass[-1], whole.total_catch[t], timings).seen[:, 0]
+    if peel.areas:
+        seen = seen_by_area(peel, whole, k, fmsy, timings, lead)
+    else:
+        stock = Stocks(k, fmsy, found.n, estimator.discrete, assessment.fit.max_f)
+        seen = stock.take(peel.trajectory.biomass[-1], whole.total_catch[t], timings).seen[:, 0]
 
     predicted = np.full(len(seen), np.nan)
     for j, series in enumerate(peel.series):

@@ -76,7 +76,8 @@ def _compared(fit: Fit) -> dict[str, float]:
 
 
 def _estimated(fit: Fit) -> dict[str, float]:
-    return {p.name: p.estimate for p in fit.parameters if p.estimated and p.name in PARAMETERS}
+    keys = (*PARAMETERS, *fit.estimates.areas)
+    return {p.name: p.estimate for p in fit.parameters if p.estimated and p.name in keys}
 
 
 def _starting_at(fit: Fit, start: Mapping[str, float]) -> Assessment:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from aspicpy.analyses.fit.areas import by_year
 from aspicpy.analyses.fit.summary import interval_levels, limits
 from aspicpy.model.assessment import PRIOR_ARGUMENTS, Assessment, Prior
 from aspicpy.model.fit import Fit
@@ -17,7 +18,7 @@ from aspicpy.render.text import shorten
 
 def quantity_label(assessment: Assessment, name: str) -> str:
     """A name such as `q.0`, followed by the name of the series that it belongs to."""
-    found = re.match(r"\w+\.(\d+)", name)
+    found = re.match(r"(?:q|q_ratio|sigma_observation|effort|effort_msy)\.(\d+)", name)
     return f"{name} ({shorten(assessment.series[int(found[1])].name, 30)})" if found else name
 
 
@@ -70,7 +71,7 @@ def _others(fit: Fit) -> Iterator[Section]:
     found = fit.estimates
     values = {"r": found.r, "b1": found.b1, "depletion": found.depletion, "sigma_process": found.sigma_process}
     values |= {f"sigma_observation.{j}": sigma for j, sigma in enumerate(found.sigma_observation)}
-    values |= found.coefficients
+    values |= {**found.coefficients, **found.areas}
     rows = [(quantity_label(fit.assessment, name), value) for name, value in values.items() if not math.isnan(value)]
     if rows:
         yield Section("Other estimates", [Table(["Quantity", "Estimate"], rows)])
@@ -124,10 +125,12 @@ def bootstrap_sections(bootstrap: Bootstrap) -> Iterator[Section]:
     if (path := fit.trajectory) is None:
         return
     tables = []
-    for name, label in (("b_bmsy", "B/Bmsy at the start of each year"), ("f_fmsy", "F/Fmsy in each year")):
-        values = np.column_stack([getattr(path, name), *(bootstrap.trajectory[name][level] for level in levels)])
+    labels = {"b_bmsy": "B/Bmsy at the start of each year", "f_fmsy": "F/Fmsy in each year"}
+    labels |= {f"{name}.{area.name}": f"{label}: {area.name}" for area in fit.areas for name, label in labels.items()}
+    for name, label in labels.items():
+        values = np.column_stack([by_year(fit, name), *(bootstrap.trajectory[name][level] for level in levels)])
         rows = [[year, *row] for year, row in zip(path.year.tolist(), values.tolist(), strict=True)]
-        tables.append(Table(["Year", "Estimate", *ends], rows if name == "b_bmsy" else rows[:-1], label))
+        tables.append(Table(["Year", "Estimate", *ends], rows if name.startswith("b_bmsy") else rows[:-1], label))
     yield Section("Intervals by year", tables)
 
 

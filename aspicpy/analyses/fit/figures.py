@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aspicpy.analyses.fit.area_figures import area_plots
 from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import Fit, Trajectory
@@ -41,6 +42,7 @@ def history_plots(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Plot
         return
     caption = "The stock's history. Biomass is at the start of each year, and dashed lines mark the MSY levels."
     yield Plot("trajectory", partial(_history, fit, path, bootstrap), caption)
+    yield from area_plots(fit, bootstrap)
     if np.isfinite(path.process_deviation).any():
         caption = "Process deviations: ln(biomass at the end of the year / what the production model predicts)."
         yield Plot("process", partial(_deviations, path), caption)

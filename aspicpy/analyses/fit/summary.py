@@ -3,6 +3,7 @@
 import math
 from dataclasses import fields
 
+from aspicpy.analyses.fit.areas import area_labels, area_status, describe_areas, held_by_area
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Estimates, Fit, Status
@@ -24,7 +25,7 @@ HEADLINE_QUANTITIES = ("msy", "k", "bmsy", "fmsy", "b_bmsy", "f_fmsy")
 def describe_model(assessment: Assessment) -> str:
     shape, years, count = SHAPES[assessment.model.shape], assessment.years, len(assessment.series)
     return (
-        f"{shape[0].upper()}{shape[1:]} model, {estimator_of(assessment).wording}; "
+        f"{shape[0].upper()}{shape[1:]} model{describe_areas(assessment.model)}, {estimator_of(assessment).wording}; "
         f"{years[0]}-{years[-1]}, {count} series."
     )
 
@@ -32,12 +33,14 @@ def describe_model(assessment: Assessment) -> str:
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
     """The stock's status in words, qualified if the result is suspect."""
     estimates = fit.estimates
-    words = stock_status(estimates.b_bmsy, estimates.f_fmsy)
+    words, areas = stock_status(estimates.b_bmsy, estimates.f_fmsy), area_status(fit)
     if (status or fit.status).suspect:
-        return Paragraph(f"This result is suspect: see the warnings. At face value, the stock is {words}.", "headline")
+        return Paragraph(
+            f"This result is suspect: see the warnings. At face value, the stock is {words}.{areas}", "headline"
+        )
     if fit.status.cautioned:
         return Paragraph(f"For comparison only: by this estimator, the stock is {words}.", "headline")
-    return Paragraph(f"The stock is {words}.", "headline")
+    return Paragraph(f"The stock is {words}.{areas}", "headline")
 
 
 def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
@@ -55,13 +58,14 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
         "sigma_process": "Process sigma",
     }
     values = {name: getattr(estimates, name) for name in labels}
+    labels, values = labels | area_labels(fit), {**values, **estimates.areas}
     if fit.trajectory is None:
         for j, series in enumerate(fit.series):
             labels[f"effort_msy.{j}"], values[f"effort_msy.{j}"] = (
                 f"Effort at MSY, {series.name}",
                 estimates.effort_msy[j],
             )
-    fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}
+    fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated} | held_by_area(fit)
     levels = interval_levels(bootstrap) if bootstrap else []
 
     def ends(name: str) -> list[float]:
@@ -113,6 +117,7 @@ def run_row(fit: Fit, bootstrap: Bootstrap | None = None) -> dict[str, Cell]:
         "nearness": fit.nearness,
         "optima": len(fit.optima),
         "at_bound": " ".join(fit.status.at_bound),
+        **estimates.areas,
     }
     if bootstrap:
         row |= {"trials": bootstrap.trials, "replaced": bootstrap.replaced}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.analyses.fit.areas import area_tables
 from aspicpy.analyses.fit.summary import SCALARS
 from aspicpy.estimators.latest import extended
 from aspicpy.model.fit import Fit, FreedEffort
@@ -22,7 +23,8 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
     rows: list[tuple[Cell, ...]] = [(name, None, getattr(found, name)) for name in SCALARS]
     for name in BY_SERIES:
         rows += [(name, series.name, value) for series, value in zip(fit.series, getattr(found, name), strict=True)]
-    rows += [(name, None, value) for name, value in {**found.coefficients, "objective": fit.objective}.items()]
+    others = {**found.coefficients, **found.areas, "objective": fit.objective}
+    rows += [(name, None, value) for name, value in others.items()]
     yield Table(["quantity", "series", "estimate"], rows, name="estimates")
 
     if path := fit.trajectory:
@@ -36,6 +38,7 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
         rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
     yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
 
+    yield from area_tables(fit)
     if fit.effort_jackknife:
         names = [field.name for field in fields(FreedEffort)]
         yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")

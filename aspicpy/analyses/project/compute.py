@@ -1,17 +1,16 @@
 """From bootstrap trials to advice: each scenario's future, the largest safe catch, and the ICES rule."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
+from aspicpy.analyses.project.area_runs import AreaFutures, area_assumptions
 from aspicpy.analyses.project.result import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
 from aspicpy.analyses.project.scenario_runs import Futures, Year
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.model.areas import require_one_area
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
@@ -52,14 +51,13 @@ def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) ->
     """Project each trial with its own parameters. `settings` are by default those of the assessment."""
     fit, assessment = bootstrap.fit, bootstrap.fit.assessment
     estimator_of(assessment).require_trajectory("project")
-    require_one_area(assessment, "a projection")
     settings = settings or assessment.projection
     check_ranges(replace(assessment, projection=settings))
     if bootstrap.stocks is None or not can_project(bootstrap):
         raise assessment.error("the fit failed, so there is no stock to project. Run `fit`, and follow its warnings.")
     if settings.process_error is None:
         settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
-    futures = Futures(
+    futures = (AreaFutures if fit.areas else Futures)(
         bootstrap.stocks, settings, estimator_of(assessment).discrete, assessment.fit.max_f, assessment.seed
     )
     status = bootstrap.status.with_warnings(*_assumptions(bootstrap))
@@ -71,9 +69,14 @@ def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status
     trials = futures.trials
     settings = replace(futures.settings, scenarios=futures.settings.scenarios or _catch_range(futures))
     forecasts = tuple(futures.forecast(scenario, levels, interval_kind) for scenario in settings.scenarios)
+    by_area = {
+        name: tuple(part.forecast(scenario, levels, interval_kind) for scenario in settings.scenarios)
+        for name, part in futures.parts().items()
+    }
+    named = [replace(f, name=f"{f.name} in {area}") for area, found in by_area.items() for f in found]
     return Projection(
         stocks=trials,
-        status=status.with_warnings(*_notices(futures, forecasts)),
+        status=status.with_warnings(*_notices(futures, named or forecasts)),
         projection=settings,
         default_scenarios=not futures.settings.scenarios,
         trials=len(trials.bmsy),
@@ -82,6 +85,7 @@ def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status
         scenarios=forecasts,
         largest_catch=_largest_catch(futures),
         ices=_ices(futures),
+        area_scenarios=by_area,
     )
 
 
@@ -97,11 +101,7 @@ def _catch_range(futures: Futures) -> tuple[Scenario, ...]:
 
 def _largest_catch(futures: Futures) -> LargestCatch:
     """By bisection: with the same errors in every run, more catch means fewer trials in the green."""
-
-    def p_green(catch: float) -> float:
-        return float(deque(futures.run([Step("catch", catch)]), maxlen=1)[0].green.mean())
-
-    wanted, year = futures.settings.probability, int(futures.years[-1])
+    p_green, wanted, year = futures.p_goal, futures.settings.probability, int(futures.years[-1])
     if (unfished := p_green(0.0)) < wanted:
         return LargestCatch(math.nan, year, unfished)
     msy = float(np.median(futures.trials.bmsy * futures.trials.fmsy))
@@ -131,6 +131,8 @@ def _assumptions(bootstrap: Bootstrap) -> Iterator[Notice]:
     if any(warning.code == "many_replaced" for warning in bootstrap.status.warnings):
         message = "The probabilities and catch advice also leave out the replaced trials, so they may understate risk."
         yield Notice("partial_risk", message)
+    if bootstrap.stocks and bootstrap.stocks.areas:
+        yield area_assumptions(bootstrap.stocks.areas)
     model = bootstrap.fit.assessment.model
     if model.msy_covariates or model.k_covariates:
         yield Notice("mean_covariates", "The projections hold the covariates of MSY and K at their means.")

@@ -26,6 +26,8 @@ def projection_plots(found: Projection, units: str = "", past: int = PAST_YEARS)
         "A line that leaves the top of the F panel belongs to a stock that is being fished out."
     )
     yield Plot("projection", partial(_medians, found, units, past), caption)
+    if found.area_scenarios:
+        yield Plot("area_projection", partial(_by_area, found, past), "The same for biomass in each area.")
     if not found.default_scenarios and found.trials > 1:
         caption = "Biomass at the end of each year under each scenario, with its intervals."
         yield from paged("scenarios", partial(_intervals, found, past), found.scenarios, 9, caption)
@@ -56,6 +58,25 @@ def _medians(found: Projection, units: str, past: int) -> Figure:
         axes.set_ylabel(label)
         from_zero(axes, 1.5 * largest(before, 2.0) if name == "f_fmsy" else np.inf)
         year_axis(axes, 4)
+    legend_below(figure, *panels, columns=6 if found.default_scenarios else 4)
+    return figure
+
+
+def _by_area(found: Projection, past: int) -> Figure:
+    assert found.fit is not None
+    figure, panels = new_figure(len(found.area_scenarios), 2, 2.5 + 0.16 * (len(found.scenarios) // 4))
+    palette, years = colours(len(found.scenarios), found.default_scenarios), found.stocks.years
+    top = 1.07 * largest(*(f.median["b_bmsy"] for forecasts in found.area_scenarios.values() for f in forecasts))
+    for axes, area in zip(panels, found.fit.areas, strict=False):
+        axes.plot(years[-past:], area.b_bmsy[1:][-past:], color=INK, label="Estimated")
+        for forecast, colour in zip(found.area_scenarios[area.name], palette, strict=True):
+            values = np.append(area.b_bmsy[-1], forecast.median["b_bmsy"])
+            axes.plot(
+                np.append(years[-1], forecast.year), values, color=colour, lw=1.2, label=literal(forecast.name, 24)
+            )
+        reference(axes)
+        axes.set(title=literal(area.name), ylabel=B_LABEL, ylim=(0.0, max(top, 1.07 * axes.dataLim.y1)))
+        year_axis(axes)
     legend_below(figure, *panels, columns=6 if found.default_scenarios else 4)
     return figure
 

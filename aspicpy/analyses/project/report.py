@@ -41,13 +41,14 @@ def project_output(found: Projection) -> Output:
     title, units = f"{fit.assessment.title}: projections", fit.assessment.units
     status = headline(fit, found.status)
     lead = Section("", [status, Paragraph(describe_model(fit.assessment))])
-    details = Section("Year by year", [by_year(forecast) for forecast in found.scenarios])
+    details = Section("Year by year", [by_year(forecast) for forecast in (*found.scenarios, *_in_areas(found))])
     report = Document(title, [lead, outlook_section(found, units), matrix_section(found), details])
     brief: list[Paragraph | Table] = [
         status,
         *_chosen(found),
         *advice(found, units),
         _outcomes(found),
+        *_area_outcomes(found),
         *_matrix(found, "p_green"),
     ]
     result = fit_result(fit, **plain(found))
@@ -61,6 +62,7 @@ def advice(found: Projection, units: str) -> Iterator[Paragraph]:
     )
     best, wanted = found.largest_catch, f"{100 * found.projection.probability:g}%"
     goal = f"a {wanted} probability of the green quadrant in {best.year}"
+    goal += ", with neither area below its Bmsy" * bool(found.area_scenarios)
     if math.isnan(best.catch):
         (percent,) = whole_percent([best.p_green])
         yield Paragraph(f"No constant catch gives {goal}: with no catch at all it is {percent}%.")
@@ -89,9 +91,28 @@ def outlook_section(found: Projection, units: str) -> Section:
     for name, sigma in (("process", settings.process_error), ("implementation", settings.implementation_error)):
         words.append(f"The {name} error has a sigma of {sigma:.3g}." if sigma else f"There is no {name} error.")
     words.append("Probabilities are plain shares of the trials, and intervals are their percentiles.")
-    return Section(
-        "Projections", [Paragraph(" ".join(words)), *_chosen(found), *advice(found, units), _outcomes(found)]
-    )
+    tables = [_outcomes(found), *_area_outcomes(found)]
+    return Section("Projections", [Paragraph(" ".join(words)), *_chosen(found), *advice(found, units), *tables])
+
+
+def _in_areas(found: Projection) -> list[Forecast]:
+    return [replace(f, name=f"{f.name}, {area}") for area, forecasts in found.area_scenarios.items() for f in forecasts]
+
+
+def _area_outcomes(found: Projection) -> Iterator[Table]:
+    for area, forecasts in found.area_scenarios.items():
+        rows: list[list[Cell]] = [
+            [
+                f.name,
+                fixed(f.median["catch"].mean(), decimals_for(f.median["catch"].mean() for f in forecasts)),
+                *(fixed(f.median[name][-1]) for name in ("b_bmsy", "f_fmsy")),
+                *whole_percent([f.p_not_overfished[-1], f.p_green[-1]]),
+                *map(risk_percent, (f.p_cut.max(), f.p_collapsed[-1])),
+            ]
+            for f in forecasts
+        ]
+        columns = ["Scenario", "Catch", "B/Bmsy", "F/Fmsy", "Above Bmsy %", "Green %", "Cut %", "Collapsed %"]
+        yield Table(columns, rows, f"The same by area, against its own reference points: {area}.")
 
 
 def _outcomes(found: Projection) -> Table:

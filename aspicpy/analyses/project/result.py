@@ -70,5 +70,6 @@ class Projection:
     scenarios: tuple[Forecast, ...]
     largest_catch: LargestCatch
     ices: IcesAdvice
+    area_scenarios: Mapping[str, tuple[Forecast, ...]] = field(default_factory=dict, repr=False)  # by area, if any
     fit: Fit | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # None from a `.bio` file
     past_years: int | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # to plot, if a `.ctl` file says

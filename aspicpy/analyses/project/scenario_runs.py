@@ -1,5 +1,6 @@
 """Carry every trial's stock through a scenario, and summarize each year as it passes."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -63,18 +64,10 @@ class Futures:
         return replace(self, settings=replace(self.settings, **settings))  # type: ignore[arg-type]
 
     def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
-        """Every run draws the same errors, so that scenarios differ by their fishing alone."""
-        trials, settings, interim = self.trials, self.settings, self.settings.interim_catch
+        trials, biomass = self.trials, self.trials.biomass[:, -1]
         stocks = Stocks(self.k, trials.fmsy, trials.n, self.discrete, self.max_f)
-        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
-        sigmas = np.array([[settings.process_error or 0.0], [settings.implementation_error]])
-        biomass = trials.biomass[:, -1]
-        for t in range(settings.years):
-            nature, fleet = np.exp(sigmas * generator.standard_normal((2, len(biomass))))
-            step = steps[min(t - len(interim), len(steps) - 1)] if t >= len(interim) else None
-            if step is None:
-                year = stocks.take(biomass, interim[t])
-            elif isinstance(step, Step) and step.kind == "catch":
+        for step, nature, fleet in self._plan(steps):
+            if isinstance(step, Step) and step.kind == "catch":
                 year = stocks.take(biomass, step.value * fleet)
             else:
                 wanted = self._intended_f(step, biomass) * fleet
@@ -82,6 +75,29 @@ class Futures:
                 year = year._replace(cut=year.cut | (wanted > self.max_f))
             biomass = np.maximum(year.end * nature, SMALLEST_BIOMASS * self.k)
             yield Year(year.catch, biomass, year.f, biomass / trials.bmsy, year.f / trials.fmsy, year.cut)
+
+    def _plan(self, steps: Sequence[Step | Rule]) -> Iterator[tuple[Step | Rule, Array, Array | float]]:
+        """Each year's step, and the factors of its process error and its implementation error.
+
+        Every run draws the same errors, so that scenarios differ by their fishing alone.
+        """
+        settings, interim = self.settings, self.settings.interim_catch
+        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
+        sigmas = np.array([[settings.process_error or 0.0], [settings.implementation_error]])
+        for t in range(settings.years):
+            nature, fleet = np.exp(sigmas * generator.standard_normal((2, len(self.trials.bmsy))))
+            if t < len(interim):
+                yield Step("catch", interim[t]), nature, 1.0
+            else:
+                yield steps[min(t - len(interim), len(steps) - 1)], nature, fleet
+
+    def parts(self) -> dict[str, "Futures"]:
+        """The same for each area, if the stock has two."""
+        return {}
+
+    def p_goal(self, catch: float) -> float:
+        """The share of trials that a constant catch leaves in the green quadrant."""
+        return float(deque(self.run([Step("catch", catch)]), maxlen=1)[0].green.mean())
 
     def _intended_f(self, step: Step | Rule, biomass: Array) -> Array:
         if isinstance(step, Rule):
@@ -118,5 +134,6 @@ class Futures:
     def _point(self, scenario: Scenario) -> dict[str, Array]:
         t = self.trials
         fit = replace(t, bmsy=t.bmsy[:1], fmsy=t.fmsy[:1], n=t.n[:1], biomass=t.biomass[:1], f=t.f[:1])
+        fit = replace(fit, areas=t.areas and t.areas.first())
         years = list(replace(self, trials=fit).changed(process_error=0.0, implementation_error=0.0).run(scenario.steps))
         return {name: np.concatenate([getattr(year, name) for year in years]) for name in PROJECTED}

@@ -1,15 +1,23 @@
 """The tidy tables that `--csv` writes for projections. Columns are named as in the JSON result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from aspicpy.analyses.project.result import PROJECTED, Projection
+from aspicpy.analyses.project.result import PROJECTED, Forecast, Projection
 from aspicpy.render.document import Cell, Table
 
 _SHARES = ("p_green", "p_not_overfishing", "p_not_overfished", "p_cut", "p_collapsed")
 
 
 def projection_tables(found: Projection) -> Iterator[Table]:
-    years = [(f, t, year) for f in found.scenarios for t, year in enumerate(f.year.tolist())]
+    yield from _tables(found.scenarios)
+    by_area = {area: list(_tables(forecasts)) for area, forecasts in found.area_scenarios.items()}
+    for tables in zip(*by_area.values(), strict=True):
+        rows = [[area, *row] for area, table in zip(by_area, tables, strict=True) for row in table.rows]
+        yield Table(["area", *tables[0].columns], rows, name=f"area_{tables[0].name}")
+
+
+def _tables(forecasts: Sequence[Forecast]) -> Iterator[Table]:
+    years = [(f, t, year) for f in forecasts for t, year in enumerate(f.year.tolist())]
     rows: list[list[Cell]] = [
         [f.name, year, name, f.point[name][t], f.median[name][t], float(level), *limits[t]]
         for f, t, year in years

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from aspicpy.model.areas import area_label, area_quantities
 from aspicpy.model.assessment import Array, Assessment, Years
 from aspicpy.render.figures.style import BLUE, GREY, PALETTE, Plot, literal, with_units
 
@@ -36,12 +37,14 @@ _LABELS = {
     "sigma_observation": "Observation sigma",
     "effort_msy": "Effort at MSY",
 }
-_IN_CATCH_UNITS = ("msy", "k", "bmsy", "b1", "equilibrium_yield", "yield_at_fmsy")
+_IN_CATCH_UNITS = ("msy", "k", "bmsy", "b1", "equilibrium_yield", "yield_at_fmsy", "fished_msy")
 
 
 def axis_label(assessment: Assessment, name: str) -> str:
     """For a quantity named as in a bootstrap or a profile."""
     kind, _, series = name.partition(".")
+    if name in area_quantities(assessment.model):
+        return with_units(literal(area_label(name)), assessment.units if kind in _IN_CATCH_UNITS else "")
     if series.isdigit():
         return f"{_LABELS.get(kind, kind)}, {literal(assessment.series[int(series)].name, 20)}"
     return with_units(_LABELS.get(name, literal(name)), assessment.units if name in _IN_CATCH_UNITS else "")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from aspicpy.analyses.fit import details
+from aspicpy.analyses.fit.areas import area_sections
 from aspicpy.analyses.fit.aspic import estimates, intervals, terms, text_plots, years
 from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, section_lines, sides
 from aspicpy.analyses.fit.summary import SHAPES, headline
@@ -39,7 +40,7 @@ def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap:
         *estimates.fit_sections(fit),
         *(line for section in details.estimate_sections(fit) for line in section_lines(section)),
         *years.trajectory_section(fit),
-        *(line for section in details.state_sections(fit) for line in section_lines(section)),
+        *(line for section in (*details.state_sections(fit), *area_sections(fit)) for line in section_lines(section)),
     ]
     for j in range(len(fit.series)):
         lines += years.series_section(fit, j)
