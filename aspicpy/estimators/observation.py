@@ -42,6 +42,7 @@ class ObservationError(Searched):
         if "msy" in estimated and settings.condition_on == "yield":
             record = layout.problem.settings[0]
             record["pinnable"], (record["lowest_msy"], record["highest_msy"]) = True, np.log(estimated["msy"].bounds)
+            record["steerable"] = not (self.discrete or record["areas"])
         return solved
 
     def own_starts(self, layout: Layout) -> Array:

@@ -36,16 +36,19 @@ AVERAGE = -1.0
 
 #: Impossible parameters score this much or more: worse than any fit, and less the nearer they are to possible.
 INFEASIBLE = 1e12
+#: The weight of the square of `instability`. It turns the search back, and is no part of the likelihood reported.
+BARRIER = 4.0
 
 
 #: `scale` is K, FMSY or R, whichever is searched for, and `terms` counts those in use. `detail` asks for all that a
 #: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
-#: `instability` is zero unless the stock is so unstable that rounding would soon decide its fate.
+#: `instability` is zero unless the stock is so unstable that rounding would soon decide its fate. While it is
+#: `steered` to `wanted_level`, the two `past_` fields take its place. `differenced` counts the Jacobian's terms.
 SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
-    "origin_msy instability",
-    "loss scale terms evaluations_left areas",
-    "discrete on_effort stationary detail pinnable pinned fished_area by_second_share",
+    "origin_msy instability wanted_level past_edge past_stability",
+    "loss scale terms differenced evaluations_left areas",
+    "discrete on_effort stationary detail pinnable pinned steerable steered fished_area by_second_share",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 #: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.
@@ -59,10 +62,11 @@ SERIES = record(
 #: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
 #: position in `values` of an effort that is estimated, or zero. `relative_q` is catchability as a multiple of q.
 CELL = record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
-#: One year, in the units of the catch. The rest is for filters, whose state is ln(B/K) at the year's start.
+#: One year, in the units of the catch. `known_f` and the steps are for `steering`. From `predicted` on it is for
+#: filters, whose state is ln(B/K) at the year's start.
 #: With two areas, `share` is the first's part of K, and `area_start` and `area_mean` are biomass over each one's own K.
 YEAR = record(
-    "catch k c biomass mean end f taken correction share "
+    "catch k c biomass mean end f taken correction known_f step step_by_size share "
     "predicted predicted_variance filtered filtered_variance slope state spread correlation shock",
     pairs="area_catch area_start area_mean area_f",
 )

@@ -6,15 +6,14 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import entry, kernel, objective
 from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, biomass_at, fish, take_again
 from aspicpy.kernels.objectives.losses import observation_loss
-from aspicpy.kernels.objectives.scoring import evaluate, record_year
+from aspicpy.kernels.objectives.scoring import evaluate, record_year, reference_points
+from aspicpy.kernels.objectives.steering import MOST_UNSTABLE, NUDGE, steer
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.reference import SMALLEST_BIOMASS
 
 # A stock whose level moves this many times as fast as MSY magnifies any error in F, which must then be exact.
 MAGNIFIES = 1e3
-# Much past the second, rounding decides whether the stock lives. It is not worth checking for below the first.
-_MAY_BE_UNSTABLE, _MOST_UNSTABLE = 1e5, 1e9
-_NUDGE = 1e-5
+_MAY_BE_UNSTABLE = 1e5  # below this, instability is not worth checking for
 
 
 @kernel
@@ -70,18 +69,17 @@ def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
 
 @kernel
 def _instability(problem: Problem) -> float:
-    """By how much the level's magnification of an error in the catches passes `_MOST_UNSTABLE`, as a logarithm."""
+    """By how much the level's magnification of an error in the catches passes `MOST_UNSTABLE`, as a logarithm."""
     settings, years = problem.settings[0], problem.years
     error = mean = 0.0
     for t in range(len(years) - 1):
         row = years[t]
         stock = Dynamics(row.c, problem.values[at.N] - 1.0, settings.discrete, settings.max_f)
-        richer = take_again((1.0 + _NUDGE) * row.biomass / row.k, row.catch / row.k, stock, row.correction, LAST_STEP)[
-            0
-        ]
-        error = (error + row.f) * abs(richer.end * row.k / row.end - 1.0) / _NUDGE
+        x = (1.0 + NUDGE) * row.biomass / row.k
+        richer = take_again(x, row.catch / row.k, stock, row.correction, LAST_STEP)[0]
+        error = (error + row.f) * abs(richer.end * row.k / row.end - 1.0) / NUDGE
         mean += error * richer.end / (len(years) - 1)
-    return max(0.0, log(mean / _MOST_UNSTABLE) - problem.values[at.LEVEL])
+    return max(0.0, log(mean / MOST_UNSTABLE) - problem.values[at.LEVEL])
 
 
 @kernel
@@ -99,6 +97,11 @@ def predict(problem: Problem, j: int, t: int, seen: float) -> None:
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
     apply_effects(problem)
+    if settings.steered:
+        if not steer(problem):
+            return INFEASIBLE
+        reference_points(settings, values)
+        apply_effects(problem)
     years[0].biomass = values[at.B1_K] * years[0].k
     level, last_step = 0.0, LAST_EXACT_STEP if settings.level_slope > MAGNIFIES else LAST_STEP
     for t in range(len(years) - 1):
@@ -107,6 +110,8 @@ def observation_error(problem: Problem) -> float:
         x = max(row.biomass / row.k, SMALLEST_BIOMASS)
         if settings.on_effort:
             year = _effort_year(problem, t, x, stock)
+        elif settings.steered:
+            year = Year(row.f, row.catch / row.k, row.mean / row.k, row.end / row.k, 0.0)
         else:
             year, row.correction = take_again(x, row.catch / row.k, stock, row.correction, last_step)
         record_year(row, row.k, year)
@@ -124,7 +129,8 @@ def observation_error(problem: Problem) -> float:
         for j in range(len(problem.series)):
             predict(problem, j, t, years[t].biomass)
     values[at.LEVEL] = log(level / (len(years) - 1))
-    settings.instability = _instability(problem) if settings.level_slope > _MAY_BE_UNSTABLE else 0.0
+    doubtful = settings.level_slope > _MAY_BE_UNSTABLE and not settings.steered
+    settings.instability = _instability(problem) if doubtful else 0.0
     return observation_loss(problem)
 
 

@@ -14,8 +14,6 @@ Objective = Callable[[Problem], float]
 
 #: A mean square is taken to be at least this share of a typical one, so that a perfect fit has a finite likelihood.
 PERFECT = 1e-16
-# The weight of the square of `instability`. It steers the search, and is no part of the likelihood reported.
-_BARRIER = 4.0
 
 
 @kernel
@@ -71,7 +69,7 @@ def with_b1_penalty(settings: Records, terms: Records, values: Array, likelihood
 
 
 @kernel
-def _reference_points(settings: Records, values: Array) -> None:
+def reference_points(settings: Records, values: Array) -> None:
     msy, phi = values[at.MSY], values[at.PHI]
     if phi != settings.solved_phi:
         settings.solved_phi, settings.solved_n = phi, exponent(phi)
@@ -134,13 +132,13 @@ def evaluate(objective: Objective, problem: Problem) -> float:
     settings.terms = 0
     settings.evaluations_left -= 1
     values[at.PENALTY] = values[at.UNTAKEN] = 0.0
-    _reference_points(settings, values)
+    reference_points(settings, values)
     score = likelihood = objective(problem)
     if score < INFEASIBLE or settings.detail:
         _status(problem)
         if settings.pinnable:
-            add_term(settings, problem.terms, settings.instability, _BARRIER)
-            score += 0.5 * _BARRIER * settings.instability**2
+            add_term(settings, problem.terms, settings.instability, at.BARRIER)
+            score += 0.5 * at.BARRIER * settings.instability**2
         for i in range(len(problem.priors)):
             prior = problem.priors[i]
             density = _prior(settings, problem.terms, prior, values[prior.index])

@@ -5,7 +5,7 @@ from math import log
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.compilation.numba_internals import call
-from aspicpy.kernels.optimizers.coordinates import STIFF, enter, is_stiff, score_at
+from aspicpy.kernels.optimizers.coordinates import choose, pinning_pays, score_at
 from aspicpy.kernels.optimizers.descent import descend
 from aspicpy.kernels.optimizers.simplex import nelder_mead
 from aspicpy.kernels.problem import INFEASIBLE, Batch, Problem, Workspace
@@ -42,13 +42,13 @@ def _search(scorer: int, problem: Problem, work: Workspace, batch: Batch) -> Non
         _EVALUATIONS_A_STEP * (len(x) + 1) * max(batch.descent_steps, 20),
     )
     for steps in range(stage, batch.descent_steps + 2 * stage, stage):
-        enter(problem, x, pinned)
+        choose(scorer, problem, x, pinned)
         converged = descend(scorer, problem, work, x, stage, batch.tolerance)
-        before, score, pinned = score, score_at(scorer, problem, x), is_stiff(problem, STIFF)
+        before, score, pinned = score, score_at(scorer, problem, x), pinning_pays(problem)
         stalled = steps >= batch.descent_steps or not score < before - 10.0 * batch.tolerance
         if converged or (stalled and pinned == settings.pinned):
             break
-    enter(problem, x, pinned)
+    choose(scorer, problem, x, pinned)
     # Pinned scores are dear, so the simplex is not asked merely to confirm an optimum there.
     confirming = batch.simplex == at.ALWAYS and (not pinned or settings.loss == at.ABSOLUTE)
     if confirming or (batch.simplex != at.NEVER and not converged):
@@ -57,7 +57,7 @@ def _search(scorer: int, problem: Problem, work: Workspace, batch: Batch) -> Non
         repeated, runs = nelder_mead(scorer, problem, work, x, batch.tolerance)
         gain = score - score_at(scorer, problem, x)
         converged = repeated or (score < INFEASIBLE and gain < _CONFIRMED)
-    enter(problem, x, False)
+    choose(scorer, problem, x, False)
     values[at.CONVERGED], values[at.RESTARTS] = converged, runs
 
 

@@ -4,6 +4,10 @@ A stock that is fished hard for years is unstable under given catches. A million
 millionth more let it boom, so its good fits lie along a thread that no optimizer can follow. There MSY is *pinned*: its
 coordinate becomes the stock's level (ln of mean B/K), and the MSY that gives that level is solved for at every point.
 The thread then opens into an ordinary valley.
+
+Where its objective can, a pinned stock is also *steered*: MSY and every year's F are solved for together, which is
+quicker and smooth. The limits that such a stock's optimum often lies against are then *walls*: terms that score half
+their square where they are positive, and that a step foresees.
 """
 
 from math import exp, inf, log, sqrt
@@ -14,32 +18,50 @@ from aspicpy.kernels.compilation.numba_internals import call
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.assessment import Array
 
-#: How many times as fast as ln MSY the level must move for pinning to pay, and for differences to fail without it.
-STIFF, TOO_STIFF = 30.0, 500.0
+#: How many times as fast as ln MSY the level must move for steering to pay, for pinning alone to pay, and for
+#: differences to fail without either.
+_STEERS, _PINS, TOO_STIFF = 10.0, 30.0, 500.0
 _STIFFEST = 1e11  # this counts as the edge of collapse; the score itself turns a search back well before
 _LEVELS = (-20.0, 5.0)
 _LEVEL_TOLERANCE = 1e-9
 _ROUNDING = 4e-15  # of ln MSY
+#: A steered score's last terms: too unstable, a catch too large to take, and MSY out of bounds.
+WALLS = 3
+# The last two begin this far short of their limits, and are so steep that an optimum stays within the margin.
+_EDGE_MARGIN, _EDGE_STEEPNESS = 2e-4, 1e3
+_BOUND_MARGIN, _BOUND_STEEPNESS = 1e-5, 3e3
+
+
+@kernel
+def _past_bounds(problem: Problem) -> float:
+    """How far ln MSY is beyond the nearer of its bounds."""
+    settings, size = problem.settings[0], log(problem.values[at.MSY])
+    return max(settings.lowest_msy - size, size - settings.highest_msy)
 
 
 @kernel
 def is_stiff(problem: Problem, limit: float) -> bool:
     """Whether MSY can be pinned, and the level last moved more than `limit` times as fast as it."""
     settings = problem.settings[0]
-    inside = settings.lowest_msy + 1e-5 < log(problem.values[at.MSY]) < settings.highest_msy - 1e-5
-    return settings.pinnable and inside and settings.level_slope > limit
+    held = not settings.steerable and _past_bounds(problem) > -_BOUND_MARGIN
+    return settings.pinnable and not held and settings.level_slope > limit
+
+
+@kernel
+def pinning_pays(problem: Problem) -> bool:
+    return is_stiff(problem, _STEERS if problem.settings[0].steerable else _PINS)
 
 
 @kernel
 def difference(problem: Problem) -> float:
     """A step for derivatives, as small as the rounding in the score allows."""
     settings = problem.settings[0]
-    return min(max(1e-5, sqrt(_ROUNDING * settings.level_slope)), 1e-2) if settings.pinned else 1e-6
+    noisy = settings.pinned and not settings.steered
+    return min(max(1e-5, sqrt(_ROUNDING * settings.level_slope)), 1e-2) if noisy else 1e-6
 
 
 @kernel
-def enter(problem: Problem, x: Array, pinned: bool) -> None:
-    """Choose the coordinates, and set `x` to the parameters now in `problem.values`."""
+def _enter(problem: Problem, x: Array, pinned: bool) -> None:
     settings, values = problem.settings[0], problem.values
     settings.pinned, settings.origin_msy, was_pinned = pinned, log(values[at.MSY]), settings.pinned
     for i in range(len(x)):
@@ -50,6 +72,16 @@ def enter(problem: Problem, x: Array, pinned: bool) -> None:
             x[i] = values[at.LEVEL] if pinned else x[i]
         x[i] = free.origin = min(max(x[i], free.lower), free.upper)
         free.drift = free.drift if was_pinned else 0.0
+
+
+@kernel
+def set_origin(problem: Problem, x: Array) -> None:
+    """Solve for the MSY of later points from that of `x`, the point last scored."""
+    problem.settings[0].origin_msy = log(problem.values[at.MSY])
+    for i in range(len(x)):
+        problem.free[i].origin = x[i]
+    for t in range(len(problem.years) * problem.settings[0].steered):
+        problem.years[t].known_f = problem.years[t].f
 
 
 @kernel
@@ -66,11 +98,69 @@ def score_at(scorer: int, problem: Problem, x: Array) -> float:
             level = inside
         else:
             values[free.index] = exp(inside) if free.logged else inside * free.unit
-    if settings.pinned:
+    if settings.steered:
+        settings.wanted_level, values[at.MSY] = level, exp(size)
+        if call(scorer, problem) < INFEASIBLE:
+            outside += _add_walls(problem)
+    elif settings.pinned:
         outside += _solve_for_level(scorer, problem, level, size)
     else:
         call(scorer, problem)
     return values[at.SCORE] + (outside if values[at.SCORE] < INFEASIBLE else outside * INFEASIBLE)
+
+
+@kernel
+def _add_walls(problem: Problem) -> float:
+    settings = problem.settings[0]
+    for value in (
+        sqrt(at.BARRIER) * settings.past_stability,
+        _EDGE_STEEPNESS * (settings.past_edge + _EDGE_MARGIN),
+        _BOUND_STEEPNESS * (_past_bounds(problem) + _BOUND_MARGIN),
+    ):
+        problem.terms[settings.terms].value, problem.terms[settings.terms].curve = value, 0.0
+        settings.terms += 1
+    return wall_score(problem)
+
+
+@kernel
+def wall_score(problem: Problem) -> float:
+    """What the walls add to the last score."""
+    total, count = 0.0, problem.settings[0].terms
+    for m in range(count - WALLS * problem.settings[0].steered, count):
+        total += 0.5 * max(problem.terms[m].value, 0.0) ** 2
+    return total
+
+
+@kernel
+def _start_steering(scorer: int, problem: Problem, x: Array) -> None:
+    """Steer a pinned stock from the path at `x`, if it can be, and move `x` to the level that this path has."""
+    settings = problem.settings[0]
+    if not settings.steerable or score_at(scorer, problem, x) >= INFEASIBLE:
+        return
+    settings.steered = True
+    _enter(problem, x, True)
+    set_origin(problem, x)
+
+
+@kernel
+def _stop_steering(scorer: int, problem: Problem, x: Array) -> None:
+    """Score `x` with the stock left to its catches, as every later use of the point will leave it."""
+    score_at(scorer, problem, x)
+    set_origin(problem, x)
+    problem.settings[0].steered = False
+    score_at(scorer, problem, x)
+
+
+@kernel
+def choose(scorer: int, problem: Problem, x: Array, pinned: bool) -> None:
+    """Choose the coordinates, and set `x` to the parameters now in `problem.values`."""
+    steered = problem.settings[0].steered
+    if steered and not pinned:
+        _stop_steering(scorer, problem, x)
+    if not (steered and pinned):
+        _enter(problem, x, pinned)
+    if pinned and not steered:
+        _start_steering(scorer, problem, x)
 
 
 @kernel

@@ -7,7 +7,15 @@ from math import inf, log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.optimizers.coordinates import TOO_STIFF, difference, is_stiff, score_at
+from aspicpy.kernels.optimizers.coordinates import (
+    TOO_STIFF,
+    difference,
+    is_stiff,
+    pinning_pays,
+    score_at,
+    set_origin,
+    wall_score,
+)
 from aspicpy.kernels.optimizers.steps import bend_step, damped_step
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Workspace
 from aspicpy.model.assessment import Array
@@ -20,13 +28,14 @@ _LONGEST_STEP = 1.0  # a factor of e in any parameter
 
 @kernel
 def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, score: float) -> bool:
-    """Fill in the gradient and Hessian at `x`, the point last scored. False if both sides of it are impossible."""
-    settings = problem.settings[0]
+    """Fill in the gradient and Hessian at `x`, the point last scored. False if both sides of it are impossible.
+
+    They leave out the walls, which a step allows for by itself.
+    """
+    settings, score = problem.settings[0], score - wall_score(problem)
     size, count, level, nudge = len(x), settings.terms, problem.values[at.LEVEL], difference(problem)
     gradient, steps, jacobian = work.vectors[1], work.vectors[2], work.jacobian
-    settings.origin_msy = log(problem.values[at.MSY])
-    for i in range(size):
-        problem.free[i].origin = x[i]
+    set_origin(problem, x)
     for m in range(count):
         jacobian[size, m], jacobian[size + 1, m] = problem.terms[m].value, problem.terms[m].curve
     for i in range(size):
@@ -46,7 +55,7 @@ def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, sco
             problem.free[i].drift = (log(problem.values[at.MSY]) - settings.origin_msy) / steps[i]
         elif problem.free[i].index == at.MSY:
             settings.level_slope = (problem.values[at.LEVEL] - level) / steps[i]
-        gradient[i] = (moved - score) / steps[i]
+        gradient[i] = (moved - wall_score(problem) - score) / steps[i]
         for m in range(count):
             jacobian[i, m] = (problem.terms[m].value - jacobian[size, m]) / steps[i]
         for j in range(i + 1):
@@ -55,6 +64,7 @@ def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, sco
                 total += jacobian[i, m] * jacobian[j, m] * jacobian[size + 1, m]
             work.hessian[i, j] = work.hessian[j, i] = total
         gradient[i] -= 0.5 * steps[i] * work.hessian[i, i]  # the bias of a one-sided difference
+    settings.differenced = count
     return True
 
 
@@ -97,6 +107,8 @@ def descend(scorer: int, problem: Problem, work: Workspace, x: Array, most_steps
                 reached = _try_step(scorer, problem, work, x, damping, score, gain)
                 if reached < score:
                     break
+                if problem.settings[0].steerable and not problem.settings[0].pinned and pinning_pays(problem):
+                    return False
             damping = max(4.0 * damping, 0.0 if length > _LONGEST_STEP else 0.1 * gain / (length * length))
             gain, length = damped_step(problem, work, x, damping)
             # Absolute values can promise a gain from no step at all, since their linear model lets q shift.

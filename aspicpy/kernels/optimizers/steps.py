@@ -4,23 +4,39 @@ from math import sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
+from aspicpy.kernels.optimizers.coordinates import WALLS
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.assessment import Array
 
 #: In the Hessian of absolute values, a residual counts as at least this large. It shapes steps, not the optimum.
 SMALLEST_RESIDUAL = 1e-4
 _REWEIGHTINGS = 24
+_WALL_TRIES = 5  # guesses at which walls a step meets
 
 
 @kernel
-def _newton_step(free: Records, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
-    """Solve for the step by Cholesky's method, holding what presses on a bound. Returns its gain and its length."""
+def _walls(problem: Problem) -> tuple[int, int]:
+    """The range of the terms that are walls. Each has `moved` by nothing but a bend, and `weight` by the step too."""
+    count = problem.settings[0].differenced
+    return count - WALLS * problem.settings[0].steered, count
+
+
+@kernel
+def _solve(problem: Problem, work: Workspace, x: Array, damping: float) -> None:
+    """Solve for the step by Cholesky's method, with the walls that it may meet, holding what presses on a bound."""
     size, gradient, step, lower = len(x), work.vectors[1], work.vectors[2], work.factor
+    free, terms, jacobian, (first, last) = problem.free, problem.terms, work.jacobian, _walls(problem)
     for i in range(size):
-        held = x[i] <= free[i].lower if gradient[i] > 0.0 else x[i] >= free[i].upper
-        step[i] = -gradient[i]
+        pressure, step[i] = gradient[i], -gradient[i]
+        for m in range(first, last):
+            if terms[m].weight > 0.0:
+                pressure += jacobian[i, m] * terms[m].weight
+                step[i] -= jacobian[i, m] * terms[m].moved
+        held = x[i] <= free[i].lower if pressure > 0.0 else x[i] >= free[i].upper
         for j in range(i + 1):
             total = work.hessian[i, j]
+            for m in range(first, last):
+                total += jacobian[i, m] * jacobian[j, m] if terms[m].weight > 0.0 else 0.0
             for k in range(j):
                 total -= lower[i, k] * lower[j, k]
             if j < i:
@@ -29,14 +45,37 @@ def _newton_step(free: Records, work: Workspace, x: Array, damping: float) -> tu
             else:  # a held parameter is infinitely stiff
                 lower[i, i] = 1e100 if held else sqrt(max(total, 0.0) + damping)
         step[i] /= lower[i, i]
-    gain = length = 0.0
     for i in range(size - 1, -1, -1):
         for j in range(i + 1, size):
             step[i] -= lower[j, i] * step[j]
         step[i] /= lower[i, i]
-        gain += 0.5 * step[i] * (damping * step[i] - gradient[i])
+
+
+@kernel
+def _newton_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float, float]:
+    """The step to the least of the quadratic model and the walls. Returns the gain in each, and its length."""
+    terms, step, (first, last) = problem.terms, work.vectors[2], _walls(problem)
+    for m in range(first, last):
+        terms[m].weight = terms[m].moved
+    for _ in range(_WALL_TRIES):
+        _solve(problem, work, x, damping)
+        met = False
+        for m in range(first, last):
+            guess, terms[m].weight = terms[m].weight, terms[m].moved
+            for i in range(len(x)):
+                terms[m].weight += work.jacobian[i, m] * step[i]
+            met |= max(guess, terms[m].weight) > 0.0 and abs(guess - terms[m].weight) > 1e-9
+        if not met:
+            break
+    gain = wall_gain = length = 0.0
+    for i in range(len(x) - 1, -1, -1):
+        gain += 0.5 * step[i] * (damping * step[i] - work.vectors[1, i])
         length = max(length, abs(step[i]))
-    return gain, length
+    for m in range(first, last):
+        before, after = terms[m].moved, max(terms[m].weight, 0.0)
+        gain += 0.5 * after * (after - before)
+        wall_gain += 0.5 * (max(before, 0.0) ** 2 - after**2)
+    return gain, wall_gain, length
 
 
 @kernel
@@ -84,8 +123,8 @@ def _move(terms: Records, work: Workspace, first: int, last: int, shifts: bool) 
 @kernel
 def _absolute_step(problem: Problem, work: Workspace, x: Array, damping: float) -> tuple[float, float]:
     """Least absolute values of the linearized residuals, by reweighted least squares."""
-    size, terms, count = len(x), problem.terms, problem.settings[0].terms
-    gain, length, floor = 0.0, 0.0, 0.02
+    size, terms, count = len(x), problem.terms, problem.settings[0].differenced
+    gain, wall_gain, length, floor = 0.0, 0.0, 0.0, 0.02
     for m in range(count):
         terms[m].moved = work.jacobian[size, m]
     for _ in range(_REWEIGHTINGS):
@@ -104,9 +143,9 @@ def _absolute_step(problem: Problem, work: Workspace, x: Array, damping: float) 
                     _reweigh(terms, work, first, last, shifts, floor)
                 first = last
             if not moving:
-                length = _newton_step(problem.free, work, x, damping)[1]
+                _, wall_gain, length = _newton_step(problem, work, x, damping)
         floor *= 0.65
-    return gain, length
+    return gain + wall_gain, length
 
 
 @kernel
@@ -115,7 +154,11 @@ def damped_step(problem: Problem, work: Workspace, x: Array, damping: float) -> 
     settings = problem.settings[0]
     if settings.loss == at.ABSOLUTE and len(problem.priors) == 0 and settings.instability == 0.0:
         return _absolute_step(problem, work, x, damping)
-    return _newton_step(problem.free, work, x, damping)
+    first, last = _walls(problem)
+    for m in range(first, last):
+        problem.terms[m].moved = work.jacobian[len(x), m]
+    gain, wall_gain, length = _newton_step(problem, work, x, damping)
+    return gain + wall_gain, length
 
 
 @kernel
@@ -127,12 +170,13 @@ def bend_step(problem: Problem, work: Workspace, x: Array, trial: Array, damping
     size, jacobian, gradient, kept = len(x), work.jacobian, work.vectors[1], work.vectors[4]
     for i in range(size):
         kept[i] = gradient[i]
-    for m in range(problem.settings[0].terms):
+    for m in range(problem.settings[0].differenced):
         bend = problem.terms[m].value - jacobian[size, m]
         for i in range(size):
             bend -= jacobian[i, m] * (trial[i] - x[i])
+        problem.terms[m].moved = jacobian[size, m] + bend
         for i in range(size):
             gradient[i] += jacobian[i, m] * jacobian[size + 1, m] * bend
-    _newton_step(problem.free, work, x, damping)
+    _newton_step(problem, work, x, damping)
     for i in range(size):
         gradient[i] = kept[i]
