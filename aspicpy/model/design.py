@@ -20,12 +20,16 @@ from aspicpy.model.scenarios import Rule, Scenario, Step
 
 #: One number for every year, a number for each year, or values in some years for a smooth curve to join.
 ByYear = float | tuple[float, ...] | Mapping[str, float]
+#: The same, or with `Stock.areas` one of those for each area.
+Fishing = float | tuple[float, ...] | Mapping[str, ByYear]
 Timing = Literal["start", "average", "end"] | float
 Level = str | float | int | bool | None
 #: As in `Estimates`. `biomass` is at the start of the year after the data, and `effort_msy` is the first series'.
-Quantity = Literal[
+WholeQuantity = Literal[
     "msy", "k", "r", "fmsy", "bmsy", "phi", "b1_k", "b_bmsy", "f_fmsy", "depletion", "biomass", "effort_msy"
 ]
+#: One of those, or a key of `Estimates.areas`.
+Quantity = WholeQuantity | str
 #: Warnings that make a fit suspect, but that a study may choose not to count as failures.
 Tolerable = Literal["knife_edge", "not_identified", "at_bound", "not_converged"]
 
@@ -39,6 +43,7 @@ class Index:
     """A true index: q K (B/K)^hyperstability, with lognormal error. None is the fit's value, or else the default."""
 
     name: str | None = None
+    area: str | None = None
     q: ByYear | None = None
     cv: float | None = None
     sigma: float | None = None  # of logs, in place of `cv`
@@ -62,10 +67,14 @@ class Stock:
     b1_k: float | None = None
     time: Time | None = None
     max_f: float | None = None
-    catch: ByYear | None = None
+    areas: tuple[str, ...] | None = None
+    mixing: float | None = None
+    share: Mapping[str, float] | None = None  # of K, by area
+    fished_area: ByYear | None = None
+    catch: Fishing | None = None
     effort: ByYear | None = None
-    f: ByYear | None = None
-    f_fmsy: ByYear | None = None
+    f: Fishing | None = None
+    f_fmsy: Fishing | None = None
     b_k: ByYear | None = None  # at the start of each year and of the year after, as is the next
     b_bmsy: ByYear | None = None
     q: ByYear | None = None  # F over effort. With it, the first series is the fishery's catch and effort

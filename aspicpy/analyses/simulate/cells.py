@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from aspicpy import estimators
+from aspicpy.analyses.simulate.area_model import true_stock
 from aspicpy.analyses.simulate.histories import Histories, data_set
-from aspicpy.analyses.simulate.operating_model import OperatingModel, operating_model
+from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.estimators.checks import check
 from aspicpy.model.checks.design import REPLICATES, check_stock
 from aspicpy.model.design import Cell, Design, Stock, method_of
@@ -59,7 +60,7 @@ def set_up(design: Design, cells: Sequence[Cell]) -> tuple[list[Setup], Status]:
         with blaming(design, cell):
             check_stock(cell.stock, cell.from_fit is not None)
             fit = fits.get(id(cell.from_fit))
-            setups.append(Setup(cell, operating_model(cell.stock, fit), fit))
+            setups.append(Setup(cell, true_stock(cell.stock, fit), fit))
     doubts = [
         Notice(notice.code, f"The stock comes from a suspect fit of {fit.assessment.source.name}. {notice.message}")
         for fit in fits.values()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from aspicpy.analyses.simulate.area_histories import true_paths
 from aspicpy.analyses.simulate.cells import as_design, blaming, check_methods, one_cell, replicate_count, set_up
 from aspicpy.analyses.simulate.histories import data_set, draw, truth
 from aspicpy.analyses.simulate.result import DataSet, Simulation
@@ -36,5 +37,6 @@ def simulate(source: Design | Fit, replicates: int | None = None, cell: int | No
             source=Source(f"data set {i + 1}"),
         )
         true, redrawn = truth(setup.model, histories, i), int(histories.redrawn[i])
-        data_sets.append(DataSet(i + 1, assessment, true, redrawn, histories.biomass[:, i], histories.f[:, i]))
+        areas = tuple(true_paths(setup.model, histories.by_area[..., i], true["k"]))
+        data_sets.append(DataSet(i + 1, assessment, true, redrawn, histories.biomass[:, i], histories.f[:, i], areas))
     return Simulation(design, status, setup.cell.factors, setup.model, tuple(data_sets))

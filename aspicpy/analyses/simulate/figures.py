@@ -8,7 +8,18 @@ from matplotlib.figure import Figure
 
 from aspicpy.analyses.simulate.result import Simulation
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, from_zero, reference
-from aspicpy.render.figures.style import BLUE, GREY, Plot, legend_below, literal, new_figure, with_units, year_axis
+from aspicpy.render.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    VERMILION,
+    Plot,
+    legend_below,
+    literal,
+    new_figure,
+    with_units,
+    year_axis,
+)
 
 #: More data sets than this would hide one another.
 MOST_DRAWN = 20
@@ -37,6 +48,9 @@ def _data_sets(found: Simulation) -> Figure:
             axes.plot(
                 assessment.years[0] + np.arange(len(path)), path, color=colour, lw=width, marker=marker, label=label
             )
+    for area, colour in zip(shown[0].areas, (VERMILION, GREEN), strict=False):
+        for axes, path in zip(panels, (area.b_bmsy, area.f_fmsy, area.catch), strict=False):
+            axes.plot(area.year, path, color=colour, lw=0.9, label=f"Data set 1, {literal(area.name, 20)}")
     for axes, label in zip(panels, labels, strict=True):
         if label in (B_LABEL, F_LABEL):
             reference(axes)

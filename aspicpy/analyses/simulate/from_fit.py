@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from aspicpy.analyses.update.walters_filter import belief, observation_sigma
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.model.areas import require_one_area
 from aspicpy.model.assessment import Array, measured
 from aspicpy.model.design import Index, Stock
 from aspicpy.model.faults import Fault
@@ -19,8 +18,9 @@ def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:
     assessment, found, key = fit.assessment, fit.estimates, ("stock", "from_fit")
     if fit.trajectory is None:
         raise Fault("the equilibrium estimator gives no biomass to simulate from. Choose another.", key)
-    require_one_area(assessment, "a simulation")
-    if assessment.covariates:
+    if assessment.covariates.keys() - {assessment.model.fished_area} or any(
+        "covariate" in n for n in found.coefficients
+    ):
         raise Fault("a simulated stock has no covariates. Remove them from the fit, or state the parameters.", key)
     if not math.isfinite(found.b1_k * found.k * found.fmsy):
         raise Fault("the fit gives no first biomass. Use another estimator, or state the parameters.", key)

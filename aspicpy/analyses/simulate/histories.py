@@ -7,8 +7,10 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from aspicpy.analyses.simulate.area_histories import area_truth, run_areas, with_areas
 from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, fraction
 from aspicpy.analyses.simulate.records import recorded
+from aspicpy.kernels.dynamics.stocks import Outcome
 from aspicpy.model.assessment import Array, Assessment, Series
 from aspicpy.model.design import Assumed, Method, Quantity
 from aspicpy.model.faults import Fault
@@ -37,6 +39,7 @@ class Histories:
     index: Array  # (years, indices, ...), with error; NaN where not observed
     cut: NDArray[np.bool_]  # (years, ...): whether the stock could not bear its fishing
     redrawn: Array  # how many histories were set aside before this one
+    by_area: Array  # (4, 2, years + 1, ...), as `area_histories` lays it out; empty for a stock in one area
 
     def pick(self, chosen: Sequence[int] | NDArray[np.intp]) -> "Histories":
         return Histories(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
@@ -136,7 +139,7 @@ def _attempt(model: OperatingModel, deviations: Array) -> Histories:
     return _run(model, high, deviations)
 
 
-def _run(model: OperatingModel, k: Array, deviations: Array) -> Histories:
+def _run_one_area(model: OperatingModel, k: Array, deviations: Array) -> tuple[list[Array], list[Outcome], Array]:
     stocks, timings = model.stocks(k), model.timings
     biomass, years = [model.b1_k * k], []
     for t, deviation in enumerate(deviations):
@@ -145,11 +148,17 @@ def _run(model: OperatingModel, k: Array, deviations: Array) -> Histories:
         elif model.f is not None:
             years.append(stocks.fish(biomass[-1], model.f[t], timings))
         biomass.append(years[-1].end * np.exp(deviation))
+    return biomass, years, np.empty((0, len(k)))
+
+
+def _run(model: OperatingModel, k: Array, deviations: Array) -> Histories:
+    areas = model.areas
+    biomass, years, by_area = run_areas(model, areas, k, deviations) if areas else _run_one_area(model, k, deviations)
     f, catch, _, _, cut, seen = (np.array(values) for values in zip(*years, strict=True))
     if model.catch is not None:  # the catch as given, without the rounding of a change of units
         catch = np.where(cut, catch, model.catch[:, None])
-    effort = np.full_like(f, np.nan)
-    return Histories(k, np.array(biomass), f, catch, catch, effort, seen, np.empty_like(seen), cut, np.zeros(len(k)))
+    effort, index, redrawn = np.full_like(f, np.nan), np.empty_like(seen), np.zeros(len(k))
+    return Histories(k, np.array(biomass), f, catch, catch, effort, seen, index, cut, redrawn, by_area)
 
 
 def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity, float]:
@@ -169,12 +178,15 @@ def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity,
         "depletion": biomass / float(k),
         "biomass": biomass,
         "effort_msy": model.fmsy * bmsy / float(first.expected(first.q[-1], np.array(bmsy), k)),
+        **area_truth(model, histories.by_area[..., i], float(k)),
     }
 
 
 def data_set(model: OperatingModel, method: Method, histories: Histories, i: int) -> Assessment:
     """What was recorded of one replicate, set up for a fit."""
     found = assessment_of(model, method, histories.recorded_catch[:, i], histories.index[..., i])
+    if model.areas:
+        return with_areas(found, model.areas, histories.by_area[..., i])
     if not model.records_effort:
         return found
     fishery = replace(found.series[0], index=None, effort=np.array(histories.recorded_effort[:, i]))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from aspicpy.analyses.simulate.from_fit import stock_of
 from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
+from aspicpy.model.areas import TrueAreas
 from aspicpy.model.assessment import TIMINGS, Array, FitSettings, Years
 from aspicpy.model.design import DRIVERS, ByYear, Index, Stock, Timing
 from aspicpy.model.faults import Fault, Key, shown
@@ -58,6 +59,7 @@ class OperatingModel:
     effort: Array | None  # by year, where it is what sets `f`
     catch_error: float
     effort_error: float
+    areas: TrueAreas | None = None  # for a stock in two, whose `catch` is the total and whose `f` is None
 
     def stocks(self, k: Array | float) -> Stocks:
         return Stocks(k, self.fmsy, self.n, self.discrete, self.max_f)

@@ -1,20 +1,24 @@
 """The output of `simulate`, and what all reports on a design share."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.simulate.result import Simulation
+from aspicpy.analyses.simulate.area_histories import catches_by_area
+from aspicpy.analyses.simulate.result import DataSet, Simulation
 from aspicpy.formats.control import keys
 from aspicpy.formats.conversion import convert
+from aspicpy.model.areas import area_label
+from aspicpy.model.assessment import Array
 from aspicpy.model.design import Cell, Design, Quantity, describe
 from aspicpy.render.csv_tables import render_csv
 from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.json_result import envelope
 from aspicpy.render.output import Output, document_output
 
-LABELS: dict[Quantity, str] = {
+_LABELS: dict[Quantity, str] = {
     "msy": "MSY",
     "k": "K",
     "r": "r",
@@ -28,6 +32,10 @@ LABELS: dict[Quantity, str] = {
     "biomass": "Biomass",
     "effort_msy": "Effort at MSY",
 }
+
+
+def label_of(quantity: Quantity) -> str:
+    return _LABELS.get(quantity) or area_label(quantity)
 
 
 def design_result(design: Design, cells: list[Cell], /, **found: Any) -> dict[str, Any]:
@@ -54,7 +62,7 @@ def simulate_output(found: Simulation) -> Output:
     values = np.array([list(data_set.truth.values()) for data_set in data_sets])
     ends = np.percentile(values, [50, 0, 100], axis=0).T.tolist()
     varies = bool(np.ptp(values, axis=0).any())
-    rows = [[LABELS[name], *row[: 3 if varies else 1]] for name, row in zip(data_sets[0].truth, ends, strict=True)]
+    rows = [[label_of(name), *row[: 3 if varies else 1]] for name, row in zip(data_sets[0].truth, ends, strict=True)]
     count, redrawn = len(data_sets), sum(data_set.redrawn for data_set in data_sets)
     errors = {"catch": model.catch_error, "effort": model.effort_error}
     notes = [
@@ -91,16 +99,29 @@ def _data(found: Simulation) -> Table:
     for data_set in found.data_sets:
         assessment = data_set.assessment
         measures = (assessment.observed(s) if s.effort is None else s.effort for s in assessment.series)
-        columns = [assessment.years, assessment.total_catch, *measures]
+        by_area = _area_data(found, data_set)
+        columns = [assessment.years, assessment.total_catch, *islice(measures, len(names)), *by_area.values()]
         rows += [[data_set.replicate, *row] for row in zip(*(column.tolist() for column in columns), strict=True)]
-    return Table(["replicate", "year", "catch", *names], rows)
+    return Table(["replicate", "year", "catch", *names, *by_area], rows)
+
+
+def _area_data(found: Simulation, data_set: DataSet) -> dict[str, Array]:
+    if (areas := found.stock.areas) is None:
+        return {}
+    if areas.fished_area:
+        return {"fished_area": areas.share[:-1]}
+    catches = catches_by_area(data_set.assessment.total_catch, np.array([a.catch[:-1] for a in data_set.areas]))
+    return {f"catch.{name}": catch for name, catch in zip(areas.names, catches, strict=True)}
 
 
 def _truth(found: Simulation) -> Table:
     """Biomass is at each year's start, so the year after the data has a row."""
     rows, first, constant = [], int(found.stock.years[0]), ("msy", "k", "fmsy", "phi")
+    varying = ("biomass", "f", "b_bmsy", "f_fmsy")
     for data_set in found.data_sets:
         true, f = {str(name): value for name, value in data_set.truth.items()}, np.append(data_set.f, np.nan)
-        columns = np.array([data_set.biomass, f, data_set.biomass / true["bmsy"], f / true["fmsy"]]).T.tolist()
-        rows += [[data_set.replicate, first + t, *row, *map(true.get, constant)] for t, row in enumerate(columns)]
-    return Table(["replicate", "year", "biomass", "f", "b_bmsy", "f_fmsy", *constant], rows)
+        by_area = {f"{name}.{area.name}": getattr(area, name) for area in data_set.areas for name in varying}
+        columns = [data_set.biomass, f, data_set.biomass / true["bmsy"], f / true["fmsy"]]
+        columns += [*(np.full(len(f), true[name]) for name in constant), *by_area.values()]
+        rows += [[data_set.replicate, first + t, *row] for t, row in enumerate(np.transpose(columns).tolist())]
+    return Table(["replicate", "year", *varying, *constant, *by_area], rows)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from aspicpy.analyses.simulate.operating_model import OperatingModel
+from aspicpy.model.areas import AreaFit
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.design import Design, Level, Quantity
 from aspicpy.model.fit import NOT_IN_JSON, Status
@@ -18,6 +19,7 @@ class DataSet:
     redrawn: int  # histories set aside before this one
     biomass: Array = field(repr=False)  # true, at the start of each year and of the year after
     f: Array = field(repr=False)
+    areas: tuple[AreaFit, ...] = field(default=(), repr=False)  # true; none for a stock in one area
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aspicpy.analyses.simulate.report import LABELS
+from aspicpy.analyses.simulate.report import label_of
 from aspicpy.analyses.study.result import CellResult, Comparison, Study
 from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
 from aspicpy.model.design import Quantity
@@ -71,7 +71,7 @@ def _boxes(quantity: Quantity, groups: Sequence[Group]) -> Figure:
     axes.use_sticky_edges = False
     low, high = axes.get_xlim()
     axes.set(xlim=(max(low, -102.0), min(high, largest)), ylim=(len(groups) - 0.5, -0.5))
-    axes.set_xlabel(f"Error in {LABELS[quantity]}, %: median, quartiles, and 5th to 95th percentiles")
+    axes.set_xlabel(f"Error in {label_of(quantity)}, %: median, quartiles, and 5th to 95th percentiles")
     legend_below(figure, axes, columns=4)
     return figure
 
@@ -95,6 +95,6 @@ def _scatter(axes: Axes, cells: Sequence[CellResult], comparison: Comparison) ->
     axes.plot(x, y, "o", color=BLUE, alpha=0.6, mew=0, ms=4)
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
     above, below = comparison.first_lower, comparison.second_lower
-    axes.set_title(f"{LABELS[comparison.quantity]}: {above} above, {below} below", size=8)
+    axes.set_title(f"{label_of(comparison.quantity)}: {above} above, {below} below", size=8)
     log_ticks(axes.xaxis)
     log_ticks(axes.yaxis)

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.simulate.report import LABELS, design_result
+from aspicpy.analyses.simulate.report import design_result, label_of
 from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
 from aspicpy.model.design import Level
@@ -50,7 +50,7 @@ def _overview(found: Study) -> Iterator[Paragraph | Table]:
         rows.append([name, percent(failed.total() / (count * found.replicates)), *typical])
         failures += [[name, code, number] for code, number in failed.most_common()]
     caption = "Failures (%), and median absolute error (%)" + " in the median cell" * (count > 1)
-    yield Table(["Estimator", "Failed", *(LABELS[q] for q in found.quantities)], rows, caption)
+    yield Table(["Estimator", "Failed", *(label_of(q) for q in found.quantities)], rows, caption)
     if failures:
         yield Table(["Estimator", "Cause", "Fits"], failures, "Why fits failed")
     if found.comparisons and count > 1:
@@ -66,7 +66,7 @@ def _wins(found: Study) -> Table:
     caption = "Cells in which each has the lower median absolute error"
     if any(c.only_first or c.only_second for c in found.comparisons):
         caption += " (and in which it alone succeeded)"
-    return Table(["Estimators", *(LABELS[q] for q in found.quantities)], rows, caption)
+    return Table(["Estimators", *(label_of(q) for q in found.quantities)], rows, caption)
 
 
 def _by_cell(found: Study) -> Iterator[Section]:
@@ -75,7 +75,7 @@ def _by_cell(found: Study) -> Iterator[Section]:
             [i, *(str(_level(v)) for v in cell.factors.values()), cell.redrawn] for i, cell in enumerate(found.cells, 1)
         ]
         yield Section("Cells", [Table(["Cell", *factors, "Redrawn"], rows)])
-    columns = ["Cell", "Estimator", "Succeeded", *(LABELS[q] for q in found.quantities)]
+    columns = ["Cell", "Estimator", "Succeeded", *(label_of(q) for q in found.quantities)]
     for heading, field in (
         ("Median absolute error (%)", "median_abs_error"),
         ("Bias: median error (%)", "median_error"),

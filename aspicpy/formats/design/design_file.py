@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control import keys
@@ -13,6 +13,7 @@ from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.overrides import Overrides, apply_overrides, native, split_overrides
 from aspicpy.formats.control.parts import Part
 from aspicpy.formats.control.yaml_file import parse_yaml
+from aspicpy.formats.design.areas import check_quantities, with_true_areas
 from aspicpy.formats.design.factors import Case, Change, changed, crossed, estimator_changes
 from aspicpy.formats.files import beside, decode, read_bytes, source_of
 from aspicpy.formats.tables.dating import Calendar, rows_by_year
@@ -135,10 +136,9 @@ class _Reader:
             REPLICATES.check(given.replicates, ("replicates",))
             NOT_NEGATIVE.check(given.seed, ("seed",))
             check_management(given.management)
-            if not given.quantities or len(set(given.quantities)) < len(given.quantities):
-                raise Fault(f"give one or more of {listed(get_args(Quantity))}, each once.", ("quantities",))
             methods = estimator_changes(given.estimators)
             cells = tuple(self._cell(*cell, methods) for cell in crossed(given.factors, given.cases))
+            check_quantities(given.quantities, cells)
         for assessment in self.fits.values():
             self.files += assessment.source.files
         return Design(
@@ -171,9 +171,11 @@ class _Reader:
                 first, catch = self._catch(entry.catch_from)
                 stock = replace(stock, first_year=first, catch=catch)
             check_stock(stock, entry.from_fit is not None)
-        built = {name: self._changed([*changes, *own]).build(DesignFile) for name, own in methods.items()}
+        documents = {name: self._changed([*changes, *own]) for name, own in methods.items()}
+        built = {name: own.build(DesignFile) for name, own in documents.items()}
         estimators = {name: Method(*(getattr(found, key) for key in _METHOD_KEYS)) for name, found in built.items()}
-        return Cell(factors, stock, estimators, self._fit(entry.from_fit) if entry.from_fit else None)
+        cell = Cell(factors, stock, estimators, self._fit(entry.from_fit) if entry.from_fit else None)
+        return with_true_areas(cell, documents, self.notices)
 
     def _fit(self, entry: str | FitEntry) -> Assessment:
         entry = FitEntry(entry) if isinstance(entry, str) else entry

@@ -1,9 +1,9 @@
 """Rules for a design that need no fit and no dynamics."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from aspicpy.model.checks.settings import NOT_NEGATIVE, POSITIVE, RANGES, SHARE, Range
-from aspicpy.model.design import DRIVERS, ByYear, Index, Management, Stock
+from aspicpy.model.design import DRIVERS, Fishing, Index, Management, Stock
 from aspicpy.model.faults import Fault, Key, listed, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Rule
@@ -19,7 +19,7 @@ TIMING = Range(0, 1, "start, average, end or a fraction from 0 to 1")
 
 STOCK_RANGES = {
     **dict.fromkeys(("k", "msy", "b1_k", "q", "depletion", "b_k", "b_bmsy"), POSITIVE),
-    **dict.fromkeys(("catch", "effort", "f", "f_fmsy"), NOT_NEGATIVE),
+    **dict.fromkeys(("catch", "effort", "f", "f_fmsy", "mixing"), NOT_NEGATIVE),
     **dict.fromkeys(("catch_error", "effort_error"), Range(0, 1, "a fraction from 0 to 1, such as 0.15 for 15%")),
     **dict.fromkeys(("fmsy", "r"), Range(1e-6, 20, "above 0 and at most 20")),
     "first_year": Range(0, 9999, "a year from 0 to 9999"),
@@ -28,6 +28,7 @@ STOCK_RANGES = {
     "max_f": RANGES["fit", "max_f"],
     "process_error": SIGMA,
     "within": SHARE,
+    "share": SHARE,
 }
 INDEX_RANGES = {"q": POSITIVE, "cv": SIGMA, "sigma": SIGMA, "hyperstability": Range(0.01, 5, "from 0.01 to 5")}
 _MANAGEMENT = {
@@ -42,9 +43,14 @@ _MANAGEMENT = {
 def check_values(entry: object, ranges: Mapping[str, Range], key: Key) -> None:
     """Each named field of `entry`, whether it is one number or several."""
     for name, allowed in ranges.items():
-        given: ByYear | None = getattr(entry, name)
-        for value in given.values() if isinstance(given, Mapping) else given if isinstance(given, tuple) else [given]:
+        for value in _numbers(getattr(entry, name)):
             allowed.check(value, (*key, name))
+
+
+def _numbers(given: Fishing | None) -> Sequence[float | None]:
+    if isinstance(given, Mapping):
+        return [number for part in given.values() for number in _numbers(part)]
+    return given if isinstance(given, tuple) else [given]
 
 
 def check_stock(stock: Stock, from_fit: bool) -> None:
