@@ -1,7 +1,6 @@
 # For `aspicpy study`: a fleet that spreads to new grounds as it depletes the old, and later draws back a little.
 title: A fishery that spreads
 units: t
-replicates: 100
 quantities: [msy, k, b_bmsy, mixing, b_bmsy.fished, fished_msy]
 stock:
   k: 10000

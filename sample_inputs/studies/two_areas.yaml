@@ -2,7 +2,6 @@
 # The north is fished hard while the south is nearly left alone, and then the fleet moves south.
 title: A stock in two areas
 units: t
-replicates: 100
 quantities: [msy, k, b_bmsy, mixing, share.north, b_bmsy.north, b_bmsy.south]
 stock:
   k: 10000
