@@ -26,7 +26,7 @@ class Stock:
 
 def simulate(
     generator: np.random.Generator,
-    history: str,
+    history: str | tuple[float, ...],
     years: int,
     fmsy: float,
     phi: float = 0.5,
@@ -34,7 +34,7 @@ def simulate(
     process_error: float = 0.0,
 ) -> Stock:
     """A stock with K = 1000 in continuous time, whose F scatters by 20% about its history."""
-    k, knots = 1000.0, HISTORIES[history]
+    k, knots = 1000.0, HISTORIES[history] if isinstance(history, str) else history
     stocks = Stocks(k, fmsy, exponent_from_phi(phi))
     f = fmsy * np.interp(np.linspace(0, len(knots) - 1, years), range(len(knots)), knots)
     f *= generator.lognormal(0.0, 0.2, years)

@@ -17,6 +17,7 @@ from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, FreedEffort
 
 _MOST_REWEIGHTINGS = 200
+_USUAL_SHAPES = (0.25, 0.75)
 _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
 
 
@@ -45,11 +46,19 @@ def _fit_shapes(assessment: Assessment) -> Fit:
     fits = [_optimize(assessment, _fixed(table, "phi", phi), notices) for phi in shapes]
     best = min(range(len(fits)), key=lambda i: fits[i][1].points[0, at.SCORE])
     if best in (0, len(fits) - 1) and len(fits) > 1:
-        message = f"The best shape, phi = {shapes[best]:.3g}, is at the end of its grid. Widen parameters.phi.grid."
-        notices.append(Notice("grid_end", message))
+        notices.append(_grid_end(shapes[best]))
     result = assembly.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
     result = replace(result, shape_grid=tuple(assembly.optimum(layout, found, 0) for layout, found in fits))
     return assembly.with_shape_test(result, logistic, logistic_found)
+
+
+def _grid_end(phi: float) -> Notice:
+    message = f"The best shape, phi = {phi:.3g}, is at the end of its grid, so the grid sets it."
+    if _USUAL_SHAPES[0] < phi < _USUAL_SHAPES[1]:
+        grid = f'"parameters.phi.grid=[{_USUAL_SHAPES[0]},{_USUAL_SHAPES[1]},0.05]"'
+        return Notice("grid_end", f"{message} Try a wider one: --set {grid}")
+    shape = "fox" if phi < 0.5 else "logistic"
+    return Notice("grid_end", f"{message} A more skewed one is not credible, so choose one: --set model.shape={shape}")
 
 
 def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Layout, Array]:
@@ -103,7 +112,8 @@ def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notic
         if np.allclose(layout.weights[used], last[used], rtol=1e-6, atol=0.0):
             break
     else:
-        notices.append(Notice("not_converged", "The series weights never settled. Set fit.reweight to false."))
+        message = "The series weights never settled. Keep those that you gave: --set fit.reweight=false"
+        notices.append(Notice("not_converged", message))
     return layout, search(layout, point[None])
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.regression import Regression, indexed
+from aspicpy.estimators.remedies import USUAL_ESTIMATOR
 from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Score
@@ -16,7 +17,7 @@ from aspicpy.model.faults import Fault
 CAUTION = Notice(
     "caution",
     "The process-error estimator takes the index as exact, at the start of each year. Noise in the index makes its "
-    "estimates very imprecise, so use it for comparison only.",
+    f"estimates very imprecise, so use it for comparison only. {USUAL_ESTIMATOR}",
 )
 
 
@@ -70,7 +71,7 @@ class ProcessError(Regression):
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
         unconstrained = self.assessment.model.shape == "logistic" and len(layout.free) == 3 and not layout.priors
         if unconstrained and min(self._regression(layout)) <= 0.0:
-            message = "The regression gives a negative r, K or q, so this estimator fails on these data. Try another."
+            message = f"The regression gives a negative r, K or q, so this estimator fails here. {USUAL_ESTIMATOR}"
             return [CAUTION, Notice("negative_estimate", message)]
         return [CAUTION]
 

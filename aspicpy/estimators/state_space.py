@@ -53,7 +53,7 @@ class StateSpace(TwoErrors):
         if SETTLED <= layout.grid_error < at.INFEASIBLE:
             message = (
                 f"The log likelihood still moves by {layout.grid_error:.2g} when its grid of {layout.grid_points} "
-                "points is doubled. Compare this fit with fit.estimator: kalman."
+                "points is doubled. Compare a filter that needs no grid: --set fit.estimator=kalman"
             )
             notices.append(Notice("not_converged" if layout.grid_error > 0.1 else "grid_unsettled", message))
         return notices

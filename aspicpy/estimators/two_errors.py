@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from aspicpy.estimators import remedies
 from aspicpy.estimators.search.layout import ZERO_SIGMA, Layout
 from aspicpy.estimators.search.objective import Searched
 from aspicpy.kernels import problem as at
@@ -27,9 +28,14 @@ class TwoErrors(Searched):
         zero = [s.name for s in layout.free if s.name.startswith("sigma") and point[layout.names[s.name]] < ZERO_SIGMA]
         if not zero:
             return []
+        changes: remedies.Changes = {}
+        for name in zero:
+            key = "parameters.sigma_process" if name == "sigma_process" else f"series.{name.partition('.')[2]}.sigma"
+            changes[f"{key}.fixed"] = remedies.USUAL_SIGMA
         message = (
             f"The estimate of {' and of '.join(zero)} is zero: these data cannot tell the two kinds of error apart, "
-            "and intervals may be too narrow. A prior on a sigma would help."
+            f"and intervals may be too narrow. Use {remedies.posterior_call(self.assessment) or 'a prior'}, or hold it "
+            f"at a usual size, and try other values too: {remedies.set_line(changes)}"
         )
         return [Notice("zero_sigma", message)]
 

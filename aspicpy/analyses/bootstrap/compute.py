@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspicpy.analyses.bootstrap.resampling import Residuals
-from aspicpy.estimators import resume
+from aspicpy.estimators import remedies, resume
 from aspicpy.estimators.assembly import quantities
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import objective_of
 from aspicpy.estimators.search.optima import refit_data
 from aspicpy.estimators.search.optimizer import describe, run
+from aspicpy.estimators.trust import step_for, suggests_process_error
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
@@ -185,14 +186,19 @@ def _notices(fit: Fit, kept: int, causes: Counter[str]) -> Iterator[Notice]:
     )
     if kept < wanted:
         message = f"Only {kept} of {wanted} bootstrap trials succeeded ({reasons or 'the fit itself is impossible'})."
-        yield Notice("too_few_trials", f"{message} Do not use the intervals. Fix a parameter or add a prior.")
+        yield Notice("too_few_trials", f"{message} Do not use the intervals. {step_for(fit, list(causes))}")
     elif replaced > MANY_REPLACED * (kept + replaced):
         yield Notice(
             "many_replaced",
             f"{replaced / (kept + replaced):.0%} of bootstrap attempts were replaced ({reasons}). The intervals leave "
-            "those out, so they are too narrow. Widen the bounds, or see a profile.",
+            f"those out, so they are too narrow. {step_for(fit, list(causes))}",
+        )
+    if suggests_process_error(fit) and not fit.status.suspect:
+        yield Notice(
+            "process_error",
+            "The residuals stay on one side for years, which suggests process error. The bootstrap assumes none, so "
+            f"its intervals are likely far too narrow. {remedies.for_runs(fit.assessment)}",
         )
     if fit.shape_grid:
-        yield Notice(
-            "shape_held", "The bootstrap holds phi at the best of its grid, so it leaves out doubt about the shape."
-        )
+        message = "The bootstrap holds phi at the best of its grid, so it leaves out doubt about the shape."
+        yield Notice("shape_held", f"{message} {remedies.FREE_SHAPE}")

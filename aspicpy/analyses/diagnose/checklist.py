@@ -1,12 +1,15 @@
 """The questions to ask before using a fit for advice, after the ICES guidelines for SPiCT."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from aspicpy.analyses.diagnose.result import Check, ResidualTests, Restart, Retrospective
-from aspicpy.estimators.trust import RIVAL
+from aspicpy.estimators import remedies
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.trust import RIVAL, step_for
 from aspicpy.model.faults import listed
 from aspicpy.model.fit import SUSPECT, Fit
 from aspicpy.model.intervals import Sample
@@ -23,16 +26,35 @@ def checklist(
     bootstrap: Bootstrap, residuals: Sequence[ResidualTests], retrospective: Retrospective, restarts: Sequence[Restart]
 ) -> tuple[Check, ...]:
     fit = bootstrap.fit
-    return (
+    step = step_for(fit, list(bootstrap.replaced_by_cause))
+    checks = (
         _converged(fit),
         _bounds(fit),
-        _one_optimum(fit, restarts),
-        _residuals(residuals),
-        _retrospective(retrospective),
+        _one_optimum(fit, restarts, step),
+        _residuals(fit, residuals),
+        _retrospective(retrospective, step),
         _shape(fit),
-        _precision(bootstrap),
-        _contrast(fit),
+        _precision(bootstrap, step),
+        _contrast(fit, step),
+        _first_biomass(bootstrap),
     )
+    return tuple(_said_once(checks, step))
+
+
+def _said_once(checks: Sequence[Check], step: str) -> Iterator[Check]:
+    """Several checks may call for the same long line."""
+    first = next((check for check in checks if step in check.advice), None)
+    for check in checks:
+        if first and check is not first and "--set" in step:
+            pointer = f"The line given for {first.code.replace('_', ' ')} helps here too."
+            yield replace(check, advice=check.advice.replace(step, pointer))
+        else:
+            yield check
+
+
+def _own_advice(fit: Fit) -> str:
+    """The fit's warning that carries its next step."""
+    return next((w.message for w in fit.status.warnings[::-1] if w.code in SUSPECT), "")
 
 
 def _check(code: str, question: str, passed: bool | None, finding: str, advice: str) -> Check:
@@ -46,7 +68,7 @@ def _converged(fit: Fit) -> Check:
         "Did the search converge on a sound fit?",
         not faults,
         f"Flagged: {listed(faults)}." if faults else "The search settled, and the stock can yield every catch.",
-        "Follow the fit's warnings. Check the units of the catch, then fix B1/K or give r a prior.",
+        "See the advice on bounds." if fit.status.at_bound else _own_advice(fit),
     )
 
 
@@ -57,11 +79,11 @@ def _bounds(fit: Fit) -> Check:
         "Are the estimates inside their bounds?",
         not pressed,
         f"At a bound: {listed(pressed)}." if pressed else "None is at a bound.",
-        "Widen the bound. If the estimate follows it, the data do not fix that parameter: fix it or give it a prior.",
+        _own_advice(fit),
     )
 
 
-def _one_optimum(fit: Fit, restarts: Sequence[Restart]) -> Check:
+def _one_optimum(fit: Fit, restarts: Sequence[Restart], step: str) -> Check:
     best = fit.statistics.negative_log_likelihood
     rivals = sum(other.negative_log_likelihood < best + RIVAL for other in fit.optima[1:])
     strays = sum(restart.outcome in ("worse", "better") and restart.rise < RIVAL for restart in restarts)
@@ -74,11 +96,11 @@ def _one_optimum(fit: Fit, restarts: Sequence[Restart]) -> Check:
         "Is there one optimum?",
         not (rivals or strays),
         finding,
-        "Compare the stock's status at each optimum, and show the panel both. A fixed B1/K or a prior on r may decide.",
+        f"Compare the stock's status at each optimum, and report both. {step}",
     )
 
 
-def _residuals(residuals: Sequence[ResidualTests]) -> Check:
+def _residuals(fit: Fit, residuals: Sequence[ResidualTests]) -> Check:
     tested = [tests for tests in residuals if not math.isnan(tests.runs_p)]
     failures = []
     for tests in tested:
@@ -88,23 +110,32 @@ def _residuals(residuals: Sequence[ResidualTests]) -> Check:
     question = "Do the residuals look random?"
     if not tested:
         return Check("residuals", question, None, "No series has residuals enough to test.", "Judge the plots by eye.")
-    advice = []
-    if any(tests.runs_p < SIGNIFICANCE or tests.ljung_box_p < SIGNIFICANCE for tests in tested):
-        advice.append(
-            "For runs or autocorrelation, try another shape, catchability in blocks or process error "
-            "(fit.estimator: state_space). While they remain, the intervals may be far too narrow."
-        )
-    if any(tests.shapiro_p < SIGNIFICANCE for tests in tested):
-        advice.append("For residuals that are not normal, check the outlying years, and try fit.loss: absolute.")
     finding = f"p < {SIGNIFICANCE} for {listed(failures, 8)}." if failures else f"No test has p < {SIGNIFICANCE}."
-    return _check("residuals", question, not failures, finding, " ".join(advice))
+    return _check("residuals", question, not failures, finding, _residual_advice(fit, tested))
 
 
-def _retrospective(retrospective: Retrospective) -> Check:
+def _residual_advice(fit: Fit, tested: Sequence[ResidualTests]) -> str:
+    assessment, advice = fit.assessment, []
+    if skewed := [tests for tests in tested if tests.shapiro_p < SIGNIFICANCE]:
+        years = (f"{fit.series_years[np.nanargmax(np.abs(t.residual))]} in {t.name[:30]}" for t in skewed)
+        advice.append(f"For residuals that are not normal, check the most outlying value: {listed(years, 4)}.")
+    if any(t.runs_p < SIGNIFICANCE or (t.ljung_box_p < SIGNIFICANCE and t.autocorrelation > 0) for t in tested):
+        advice.append(f"While residuals come in runs, intervals may be far too narrow. {remedies.for_runs(assessment)}")
+    elif not skewed:
+        advice.append("Residuals that alternate in sign are often chance. Look at the plots, and else keep the fit.")
+    elif assessment.fit.loss == "log" and estimator_of(assessment).takes_extensions and not assessment.fit.reweight:
+        advice.append("If it is right, try a loss that gives outliers less say: --set fit.loss=absolute")
+    else:
+        advice.append("If it is right, see under Influence how much it matters.")
+    return " ".join(advice)
+
+
+def _retrospective(retrospective: Retrospective, step: str) -> Check:
     question, rho = "Is the retrospective pattern small?", retrospective.mohn_rho
     known = {label: rho[key] for key, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")) if not math.isnan(rho[key])}
     if not known:
-        return Check("retrospective", question, None, "No peel was fitted.", "Fix a parameter, or ask for peels.")
+        advice = step if retrospective.peels else "Ask for peels: --peels 5"
+        return Check("retrospective", question, None, "No peel was fitted.", advice)
     finding = f"Mohn's rho is {' and '.join(f'{value:+z.2f} for {label}' for label, value in known.items())}"
     finding += f"; the limit is {LARGEST_RHO} either way."
     if unsound := sum(peel.outcome != "good" for peel in retrospective.peels):
@@ -116,7 +147,7 @@ def _retrospective(retrospective: Retrospective) -> Check:
         None if small and unsound else small,
         finding,
         "Look for a recent change in catchability, reporting or productivity, and for indices that conflict. "
-        "If the estimates swing without direction, fix B1/K or give r a prior.",
+        f"Estimates that swing without direction only need steadying. {step}",
     )
 
 
@@ -127,13 +158,13 @@ def _shape(fit: Fit) -> Check:
         "Is the production curve realistic?",
         SHAPES[0] <= phi <= SHAPES[1],
         f"Bmsy/K is {phi:.2f}; it should be from {SHAPES[0]} to {SHAPES[1]}.",
-        "Set model.shape to logistic or fox, or give phi a prior.",
+        f"Take the nearest usual shape: --set model.shape={'fox' if phi < 0.5 else 'logistic'}",
     )
 
 
-def _precision(bootstrap: Bootstrap) -> Check:
+def _precision(bootstrap: Bootstrap, step: str) -> Check:
     question = "Is status known within a factor of ten?"
-    advice = "Fix B1/K or the shape, give r a prior, or add an index. Until then, do not rely on the point estimate."
+    advice = f"Do not rely on the point estimate. {step}"
     codes = {warning.code for warning in bootstrap.status.warnings}
     if "too_few_trials" in codes:
         return Check("precision", question, False, "Too few bootstrap trials succeeded to give intervals.", advice)
@@ -147,11 +178,29 @@ def _precision(bootstrap: Bootstrap) -> Check:
     return _check("precision", question, narrow, finding, advice)
 
 
-def _contrast(fit: Fit) -> Check:
+def _contrast(fit: Fit, step: str) -> Check:
     return _check(
         "contrast",
         "Is there enough contrast?",
         fit.contrast >= LEAST_CONTRAST,
         f"The contrast index is {fit.contrast:.2f}; it should be {LEAST_CONTRAST} or more.",
-        "Biomass has varied too little to show the production curve. Add earlier years, or give r or K a prior.",
+        f"Biomass has varied too little to show the production curve. Add earlier years if there are any. {step}",
     )
+
+
+def _first_biomass(bootstrap: Bootstrap) -> Check:
+    fit, question = bootstrap.fit, "Is the starting biomass determined and credible?"
+    finding = f"B1/K is {fit.estimates.b1_k:.2g}"
+    if not any(parameter.name == "b1_k" and parameter.estimated for parameter in fit.parameters):
+        return Check("first_biomass", question, True, f"{finding}, and is not estimated.", "")
+    low, high = Sample(bootstrap.values["b1_k"][:, None]).limits([95.0], "percentile")["95"][0]
+    finding += f" (95% of trials: {low:.2g} to {high:.2g})" if bootstrap.trials > 1 else ""
+    warned = {warning.code: warning.message for warning in fit.status.warnings}
+    if "depleted_start" in warned:
+        return Check(
+            "first_biomass", question, False, f"{finding}, after negligible catches.", warned["depleted_start"]
+        )
+    pressed = "b1_k" in fit.status.at_bound or bootstrap.replaced_by_cause.get("b1_k", 0) > bootstrap.trials / 10
+    loose = bool("undetermined_start" in warned or pressed or high > WIDEST_RATIO * low)
+    finding += ", which the data hardly determine." if loose else "."
+    return _check("first_biomass", question, not loose, finding, remedies.for_start(fit.assessment))

@@ -14,6 +14,7 @@ from aspicpy.analyses.diagnose.hindcast import hindcast
 from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
 from aspicpy.analyses.diagnose.result import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.remedies import wider_search
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import spans
@@ -59,7 +60,7 @@ def diagnose(
     residuals = tuple(residual_tests(fit, j) for j in range(len(fit.series)))
     return Diagnostics(
         fit=fit,
-        status=fit.status.with_warnings(*_notices(peeled, others)),
+        status=fit.status.with_warnings(*_notices(fit, peeled, others)),
         checklist=checklist(bootstrap or _small_bootstrap(fit, jobs), residuals, retrospective, others),
         residuals=residuals,
         correlations=correlations(fit),
@@ -95,15 +96,18 @@ def _small_bootstrap(fit: Fit, jobs: int | None) -> Bootstrap:
     return run_bootstrap(replace(fit, assessment=replace(fit.assessment, bootstrap=settings)), jobs)
 
 
-def _notices(peels: Sequence[Peel], restarts: Sequence[Restart]) -> Iterator[Notice]:
+def _notices(fit: Fit, peels: Sequence[Peel], restarts: Sequence[Restart]) -> Iterator[Notice]:
     fates = {"failed": "could not be fitted, and are left out of", "suspect": "are suspect, but still count in"}
     for outcome, fate in fates.items():
         if years := sorted(peel.last_year for peel in peels if peel.outcome == outcome):
-            yield Notice(f"peel_{outcome}", f"Peels that end in {spans(years)} {fate} Mohn's rho and the hindcast.")
+            message = f"Peels that end in {spans(years)} {fate} Mohn's rho and the hindcast."
+            sound = int(fit.assessment.years[-1]) - years[-1] - 1
+            fewer = f", or keep to the sound ones with --peels {sound}" if sound else ""
+            yield Notice(f"peel_{outcome}", f"{message} Follow the checklist's advice on the retrospective{fewer}.")
     if better := [restart for restart in restarts if restart.outcome == "better"]:
         found = min(better, key=lambda restart: restart.rise).estimates
         yield Notice(
             "better_optimum",
             f"Other starting values lead to a better fit (MSY {found['msy']:.5g}, B/Bmsy {found['b_bmsy']:.2f}, "
-            f"F/Fmsy {found['f_fmsy']:.2f}). Set fit.search to `global`, and raise fit.starts.",
+            f"F/Fmsy {found['f_fmsy']:.2f}). {wider_search(fit.assessment)}",
         )

@@ -12,6 +12,7 @@ from aspicpy.analyses.simulate.cells import Setup, as_design, blaming, check_met
 from aspicpy.analyses.simulate.from_fit import deviations_of
 from aspicpy.analyses.simulate.histories import BLOCK, assessment_of, draw
 from aspicpy.analyses.update import walters_filter
+from aspicpy.estimators.remedies import USUAL_SIGMA
 from aspicpy.model.assessment import Array, Source
 from aspicpy.model.checks.design import check_management
 from aspicpy.model.design import Design, Management
@@ -161,15 +162,13 @@ def _term(values: Array) -> Term:
 
 def _notices(loop: Loop, setup: Setup, rules: tuple[Performance, ...]) -> Iterator[Notice]:
     if not loop.model.process_error:
-        message = "The stock has no process error, so risks are understated. Set stock.process_error to allow for some."
-        yield Notice("no_process_error", message)
+        message = "The stock has no process error, so risks are understated. Allow for a usual amount:"
+        yield Notice("no_process_error", f"{message} --set stock.process_error={USUAL_SIGMA}")
     projection = setup.fit.assessment.projection if setup.fit else None
     if projection and (projection.interim_catch or projection.process_error or projection.implementation_error):
         message = "The closed loop does not use the interim catches or errors of the fit's `projection`."
-        yield Notice(
-            "unused_setting", f"{message} Its own are stock.process_error and management.implementation_error."
-        )
+        yield Notice("unused_setting", f"{message} Set stock.process_error and management.implementation_error.")
     for rule in rules:
         if rule.suspect_refits > MANY_SUSPECT:
             message = f"Under {rule.name}, {rule.suspect_refits:.0%} of the refits were suspect, and were still used."
-            yield Notice("suspect_refits", f"{message} A prior or a fixed parameter may steady them.")
+            yield Notice("suspect_refits", f"{message} To steady them, give the estimator the priors that you would.")

@@ -9,6 +9,7 @@ import numpy as np
 from aspicpy import estimators
 from aspicpy.analyses.gain.result import Gain, GainTable, Regression
 from aspicpy.analyses.update import walters_filter
+from aspicpy.estimators import remedies
 from aspicpy.estimators.latest import extended, fitted_ahead
 from aspicpy.estimators.subsets import peel
 from aspicpy.model.assessment import Array, Assessment, measured
@@ -35,9 +36,11 @@ def gain(
     else:
         assessment, (table, fixed) = source, _refitted(source, refits, jobs, progress)
     if (rows := int(np.isfinite(table.updated + table.predicted + table.direct).sum())) < FEWEST_ROWS:
-        remedy = "Add rows" if assessment is None else "Ask for more refits, or steady the fit with a prior"
+        remedy = ["Add rows."] if assessment is None else []
+        if assessment and not any(notice.code == "refit_failed" for notice in table.notices):
+            remedy = ["Ask for more with --refits, or add an index of the last years."]
         problem = f"{rows} years have all of updated, predicted and direct biomass, and the gain needs {FEWEST_ROWS}."
-        raise InputError(at(" ".join([problem, *(n.message for n in table.notices), f"{remedy}."]), table.source.name))
+        raise InputError(at(" ".join([problem, *(n.message for n in table.notices), *remedy]), table.source.name))
     found = regression(table.predicted, table.direct, table.updated)
     if math.isnan(found.gain):
         problem = "the direct estimate always equals the prediction, so no gain can be seen. Check the two columns."
@@ -86,9 +89,8 @@ def _refitted(
         if progress:
             progress(i + 1, count + 1)
     predicted, direct, updated, fixed = np.array(rows).T
-    lost = Notice(
-        "refit_failed", f"Fits to the data ending in {spans(failed)} failed or were suspect, and are left out."
-    )
+    message = f"Fits to the data ending in {spans(failed)} failed or were suspect, and are left out."
+    lost = Notice("refit_failed", f"{message} {remedies.next_step(assessment, posterior=False)}")
     notices = (*assessment.notices, *([lost] if failed else []))
     lead = set(measured(assessment)) <= set(ahead)
     return GainTable(years[-count:] + lead, updated, predicted, direct, assessment.source, notices), fixed

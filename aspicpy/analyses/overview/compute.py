@@ -14,7 +14,9 @@ def with_advice(overview: Overview) -> Overview:
     """With the projections and the usual profiles, or a notice of why one is missing."""
     bootstrap, fit = overview.bootstrap, overview.bootstrap.fit
     if not can_project(bootstrap):
-        notice = Notice("left_out", "Profiles and projections are left out, because the fit failed.")
+        notice = Notice(
+            "left_out", "Profiles and projections are left out, because the fit failed. Follow its warnings."
+        )
         return replace(overview, notices=(notice,))
     overview = replace(overview, projection=project(bootstrap))
     fixed = {parameter.name for parameter in fit.parameters if not parameter.estimated}

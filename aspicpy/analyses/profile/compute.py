@@ -9,11 +9,12 @@ import numpy as np
 
 from aspicpy.analyses.profile.result import Profile, Profiles, Region
 from aspicpy.analyses.profile.ridge import FARTHEST, Walker
-from aspicpy.estimators import resume
+from aspicpy.estimators import remedies, resume
 from aspicpy.estimators.assembly import quantities
+from aspicpy.estimators.bounds import own_limits
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels import problem as at
-from aspicpy.model.assessment import SCALE_PARAMETERS, Array
+from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit
 from aspicpy.model.intervals import level_name
@@ -22,6 +23,8 @@ _ROWS, _COLUMNS = 25, 25
 _BEYOND = 0.6  # how far past the widest level's rise a profile is drawn
 _MOST_RIDGES = 8
 _SIZE = {"msy", *SCALE_PARAMETERS}
+_OPEN = "Report that side as open: only a prior from other evidence can close it."
+_SAMPLE = "Take it from `aspicpy posterior` or `aspicpy bootstrap`."
 
 
 def profile(
@@ -46,7 +49,7 @@ def profile(
         profiles[given] = _one_way(given, walker, optima[0], curves[-1], one_way, notices)
     region = _region(fit, names, curves[0], two_way) if joint else None
     if fit.shape_grid:
-        notices.append(Notice("shape_held", "The profile holds phi at the best of its grid."))
+        notices.append(Notice("shape_held", f"The profile holds phi at the best of its grid. {remedies.FREE_SHAPE}"))
     return Profiles(fit, fit.status.with_warnings(*notices), profiles, region)
 
 
@@ -54,7 +57,7 @@ def _full_name(fit: Fit, given: str) -> str:
     """`q` and `effort_msy` stand for `q.0` and the like when only one series has one."""
     layout, optima = resume(fit)
     if optima[0, at.SCORE] >= at.INFEASIBLE:
-        raise fit.assessment.error(f"there is no fit to profile. {fit.status.warnings[0].message}")
+        raise fit.assessment.error("there is no fit to profile. Run `aspicpy fit`, and follow its warnings.")
     estimated = {slot.name for slot in layout.slots if slot.estimated}
     fixed = {slot.name for slot in layout.slots} - estimated | (set() if "phi" in estimated else {"n"})
     known = [
@@ -118,10 +121,10 @@ def _one_way(
         low, high = (_limit(name, walker, side, rise, notices) for side in (points[::-1], points))
         intervals[level] = (low, high)
     values, curve = np.array([walker.value(p) for p in points]), np.array([walker.rise(p) for p in points])
-    notices += _notices(name, intervals, curve, max(rises.values()))
+    notices += _notices(walker.layout.assessment, name, intervals, curve, max(rises.values()))
     if walker.layout.estimator.has_process_error and walker.layout.pulled[0] in at.VALUES[at.STATUS]:
         message = f"The profile of {name} leaves out the doubt that process error adds to the stock's path"
-        notices.append(Notice("path_held", f"{message}, so its interval is too narrow. Use a bootstrap."))
+        notices.append(Notice("path_held", f"{message}, so its interval is too narrow. {_SAMPLE}"))
     sides = {level: (math.isnan(low), math.isnan(high)) for level, (low, high) in intervals.items()}
     return Profile(walker.value(best), intervals, sides, values, curve)
 
@@ -136,7 +139,8 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
         if far or walker.layout.bound_names(inside) or name.startswith("sigma"):
             return math.nan
         message = f"No fit was found beyond {name} = {walker.value(inside):.4g}, as where the stock would collapse."
-        notices.append(Notice("limit_at_edge", f"{message} That, and not the likelihood, ends the interval."))
+        step = _other_method(walker.layout.assessment)
+        notices.append(Notice("limit_at_edge", f"{message} That, and not the likelihood, ends the interval. {step}"))
         return walker.value(inside)
     outside, wanted = points[last + 1], math.sqrt(2.0 * rise)
     width = abs(walker.position(outside) - walker.position(inside))
@@ -154,21 +158,32 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
         message = (
             f"At a limit of {name}, {' and '.join(sorted(bound))} is at its bound, so that limit depends on the bound."
         )
-        notices.append(Notice("limit_at_bound", message))
+        lifted = remedies.set_line(own_limits(walker.layout.assessment, sorted(bound)))
+        step = f"If values beyond it are credible: {lifted}" if lifted else "Report that side of the interval as open."
+        notices.append(Notice("limit_at_bound", f"{message} {step}"))
     return walker.value_at(position)
 
 
-def _notices(name: str, intervals: dict[str, tuple[float, float]], curve: Array, rise: float) -> Iterator[Notice]:
+def _other_method(assessment: Assessment) -> str:
+    return f"Compare the interval from {remedies.posterior_call(assessment) or '`aspicpy bootstrap`'}."
+
+
+def _notices(
+    assessment: Assessment, name: str, intervals: dict[str, tuple[float, float]], curve: Array, rise: float
+) -> Iterator[Notice]:
     for side, word in enumerate(("lower", "upper")):
         if levels := [f"{level}%" for level, limits in intervals.items() if math.isnan(limits[side])]:
             message = f"The data set no {word} limit on {name} at {' or '.join(levels)}: the profile runs to a bound."
-            yield Notice("open_interval", message)
+            lifted = remedies.set_line(own_limits(assessment, [name, *sorted(_SIZE)]))
+            step = f"See whether it closes beyond your bounds: {lifted}" if lifted else _OPEN
+            yield Notice("open_interval", f"{message} {step}")
     inside = np.flatnonzero(curve <= rise)
     if inside[-1] - inside[0] >= len(inside):
-        yield Notice("split_interval", f"The profile of {name} has more than one valley. Its interval spans them all.")
+        message = f"The profile of {name} has more than one valley, and its interval spans them all."
+        yield Notice("split_interval", f"{message} Add --plots png to see them, and report each.")
     if curve.min() < -0.05:
-        message = f"The profile of {name} found a better optimum than the fit. Raise fit.starts and fit again."
-        yield Notice("not_converged", message)
+        message = f"The profile of {name} found a better optimum than the fit."
+        yield Notice("not_converged", f"{message} {remedies.wider_search(assessment)}")
 
 
 def _region(fit: Fit, names: dict[str, str], ridge: list[Array], rises: dict[str, float]) -> Region:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from aspicpy.analyses.study.result import CellResult, Study
 from aspicpy.analyses.study.scores import compare, score
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.design import MAX_DATA_SETS
-from aspicpy.model.design import Design, Method, Quantity, describe
+from aspicpy.model.design import Design, Method, Quantity, Tolerable, describe
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, at, dotted
 from aspicpy.model.fit import SUSPECT
@@ -87,7 +87,7 @@ def study(
                 if progress:
                     progress(done, total)
     scored = tuple(results.cell(position) for position in range(len(cells)))
-    status = status.with_warnings(*_never_succeeded(scored))
+    status = status.with_warnings(*_never_succeeded(scored, design.tolerate))
     return Study(design, status, count, design.quantities, compare(scored, design.quantities), scored, resumed)
 
 
@@ -171,10 +171,15 @@ class _Results:
         return CellResult(cell.factors, int(self.redrawn[position].sum()), scores, values[:, 0])
 
 
-def _never_succeeded(cells: Sequence[CellResult]) -> Iterator[Notice]:
+def _never_succeeded(cells: Sequence[CellResult], tolerated: Sequence[str]) -> Iterator[Notice]:
     for name in cells[0].estimators:
         if lost := sum(not cell.estimators[name].succeeded for cell in cells):
             message = (
                 f"Estimator {name} failed on every data set in {lost} of {len(cells)} cells, so has no score there."
             )
-            yield Notice("no_successes", message)
+            causes = {code for cell in cells if not (own := cell.estimators[name]).succeeded for code in own.failed}
+            codes = ",".join(sorted({*tolerated, *causes} & {*get_args(Tolerable)}))
+            step = f'To score suspect fits too: --set "tolerate=[{codes}]"'
+            if not causes & {*get_args(Tolerable)}:
+                step = "Write one data set with `aspicpy simulate`, and follow the warnings of its fit."
+            yield Notice("no_successes", f"{message} {step}")

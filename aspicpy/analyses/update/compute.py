@@ -11,6 +11,7 @@ import numpy as np
 from aspicpy.analyses.update import walters_filter
 from aspicpy.analyses.update.checks import check_interim
 from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
+from aspicpy.estimators.remedies import USUAL_ESTIMATOR, USUAL_SIGMA
 from aspicpy.model.assessment import Array, Source, measured
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, shown
@@ -154,7 +155,7 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
         problem = f"the fit's data end in {next_year - 1}, so the new values must start in {next_year}."
         raise Fault(f"{problem} Give those of every year since.", ("first_year",))
     if not np.isfinite(view.biomass).all():
-        raise fit.assessment.error("the fit gives no final biomass to update. Use another estimator.")
+        raise fit.assessment.error(f"the fit gives no final biomass to update. {USUAL_ESTIMATOR}")
     indices, count = [], len(fit.assessment.years)
     repeats: list[Notice] = []
     for i, given in enumerate(interim.indices or [NewIndex((None,) * len(interim.catch))] * len(series)):
@@ -167,7 +168,8 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
     process = math.sqrt(math.expm1(np.nan_to_num(fit.estimates.sigma_process) ** 2))
     if interim.process_error is None and not interim.delay_difference and math.isnan(fit.estimates.sigma_process):
         message = "The fit has no process error, so predictions gain no variance and the interval is too narrow."
-        status = status.with_warnings(Notice("no_process_error", f"{message} Set process_error to allow for some."))
+        step = f"Allow for a usual amount: --set process_error={USUAL_SIGMA}"
+        status = status.with_warnings(Notice("no_process_error", f"{message} {step}"))
     completed = replace(
         interim,
         indices=tuple(indices),
@@ -187,7 +189,8 @@ def _already_fitted(fit: Fit, j: int, value: float, position: int) -> Notice:
         raise Fault(
             f"{problem} Start with NA (null in a file), or correct the fit's data.", ("indices", position), year
         )
-    return Notice("already_fitted", f"The {year} value of {shown(series.name)} is in the fit, so it is not used again.")
+    message = f"The {year} value of {shown(series.name)} is in the fit, so it is not used again."
+    return Notice("already_fitted", f"{message} Give NA (null in a file) in its place.")
 
 
 def _final_cv(fit: Fit, series: list[int], jobs: int | None) -> tuple[float, Status]:
