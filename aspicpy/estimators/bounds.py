@@ -31,12 +31,12 @@ def own_limits(assessment: Assessment, names: Sequence[str]) -> Changes:
     changes: Changes = {}
     for key, name, parameter in given_parameters(assessment):
         if name in names and parameter.bounds:
-            changes[f"{dotted(key)}.bounds"] = "null"
+            changes[f"{dotted(key)}.bounds"] = None
         if name in names and parameter.prior and parameter.prior.kind == "uniform":
-            changes[f"{dotted(key)}.prior"] = "null"
+            changes[f"{dotted(key)}.prior"] = None
     estimates_shape = assessment.model.shape == "generalized" and assessment.parameter("phi").fixed is None
     if assessment.fit.bounds_factor and estimates_shape and {"msy", "k"} & {*names}:
-        changes["fit.bounds_factor"] = "0"
+        changes["fit.bounds_factor"] = 0
     return changes
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.estimators.parameters import Slot
+from aspicpy.estimators.remedies import needs_exact_dynamics
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import lay_out, objective_of
 from aspicpy.estimators.search.optima import refit
@@ -39,7 +40,7 @@ def evidence(layout: Layout, point: Array, errors: Mapping[str, float]) -> str:
     """What shows that the edge sets the estimates, or nothing. `errors` were the last thing found in `layout`."""
     if layout.level_slope > _AT_BARRIER:
         return "the fit goes on improving as the stock grows less stable"
-    if len(layout.problem.effects) or layout.assessment.fit.condition_on == "effort":
+    if needs_exact_dynamics(layout.assessment) or layout.assessment.fit.condition_on == "effort":
         return "" if errors and max(errors.values()) < PRECISE else "the indices do not pin the estimates down"
     freed = _with_process_error(layout, point)
     if freed[at.SCORE] >= at.INFEASIBLE:

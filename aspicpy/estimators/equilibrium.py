@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.regression import Regression, indexed
+from aspicpy.estimators.remedies import OBSERVATION, USUAL_ESTIMATOR
 from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Score
@@ -16,12 +17,12 @@ from aspicpy.model.faults import Fault
 CAUTION = Notice(
     "caution",
     "The equilibrium estimator overestimates MSY and effort at MSY, often by far. It is for comparison only: "
-    "do not base advice on it.",
+    f"do not base advice on it. {USUAL_ESTIMATOR}",
 )
 TOO_NARROW = Notice(
     "equilibrium_assumed",
     "The equilibrium estimator's profile is too narrow. It takes the residuals as independent, though neighbouring "
-    "averages share their efforts, and it leaves out the error of assuming equilibrium.",
+    f"averages share their efforts, and it leaves out the error of assuming equilibrium. {USUAL_ESTIMATOR}",
 )
 
 
@@ -39,7 +40,7 @@ class Equilibrium(Regression):
         for key, _, parameter in given_parameters(self.assessment):
             if parameter.prior:
                 problem = "the equilibrium estimator has no likelihood for a prior to join."
-                raise Fault(f"{problem} Remove the prior, or choose another estimator.", (*key, "prior"))
+                raise Fault(f"{problem} Remove the prior, or keep it with {OBSERVATION}", (*key, "prior"))
 
     def counted(self, seen: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
         return seen[self.assessment.fit.averaging_years - 1 :], "observations once effort is averaged"

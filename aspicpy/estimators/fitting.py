@@ -12,6 +12,7 @@ from aspicpy.estimators.search.objective import lay_out
 from aspicpy.estimators.search.optima import Found, refit, search
 from aspicpy.estimators.search.optimizer import describe, run
 from aspicpy.kernels import problem as at
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, FreedEffort
@@ -55,8 +56,8 @@ def _fit_shapes(assessment: Assessment) -> Fit:
 def _grid_end(phi: float) -> Notice:
     message = f"The best shape, phi = {phi:.3g}, is at the end of its grid, so the grid sets it."
     if _USUAL_SHAPES[0] < phi < _USUAL_SHAPES[1]:
-        grid = f'"parameters.phi.grid=[{_USUAL_SHAPES[0]},{_USUAL_SHAPES[1]},0.05]"'
-        return Notice("grid_end", f"{message} Try a wider one: --set {grid}")
+        wider = set_option("parameters.phi.grid", [*_USUAL_SHAPES, 0.05])
+        return Notice("grid_end", f"{message} Try a wider one: {wider}")
     shape = "fox" if phi < 0.5 else "logistic"
     return Notice("grid_end", f"{message} A more skewed one is not credible, so choose one: --set model.shape={shape}")
 

@@ -32,8 +32,8 @@ class ProcessError(Regression):
     def check(self) -> None:
         super().check()
         if not self.discrete:
-            problem = "the process estimator steps from one year's index to the next. Set this to `discrete`."
-            raise Fault(problem, ("model", "time"))
+            problem = "the process estimator steps from one year's index to the next, so time must be `discrete`."
+            raise Fault(f"{problem} Add --set model.time=discrete", ("model", "time"))
 
     def counted(self, seen: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
         return seen[1:] & seen[:-1], "pairs of observations in consecutive years"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aspicpy.estimators.remedies import OBSERVATION
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Searched
 from aspicpy.model.faults import Fault, listed
@@ -16,7 +17,7 @@ class Regression(Searched):
             found = listed(s.name + " (absolute)" * (s.biomass is not None) for s in measured) or "none"
             name = self.assessment.fit.estimator
             problem = f"the {name} estimator is a regression on one relative index, but the measures of abundance are:"
-            raise Fault(f"{problem} {found}. Keep one index, or choose another estimator.", ("fit", "estimator"))
+            raise Fault(f"{problem} {found}. Keep one index, or fit them all with {OBSERVATION}", ("fit", "estimator"))
 
 
 def indexed(layout: Layout) -> int:

@@ -10,16 +10,19 @@ import numpy as np
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.first_biomass import likely_start, looks_unfished
 from aspicpy.estimators.parameters import effects, scale_parameter
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, Parameter
 from aspicpy.model.checks.settings import MAX_STARTS
 
-Changes = dict[str, str | float]
+Value = str | float | bool | None
+Changes = dict[str, Value]
 
 #: The priors offered, as a median and a CV. That of MSY is a multiple of the largest catch.
 R_PRIOR, FMSY_PRIOR, MSY_PRIOR, PHI_PRIOR = (0.3, 0.7), (0.15, 0.7), (0.8, 1.0), (0.45, 0.2)
 #: One stock's data seldom tell process from observation error, so a sigma is held at this.
 USUAL_SIGMA = 0.1
-USUAL_ESTIMATOR = "For advice, use the usual one: --set fit.estimator=observation"
+OBSERVATION = "--set fit.estimator=observation"
+USUAL_ESTIMATOR = f"Use the usual estimator: {OBSERVATION}"
 FREE_SHAPE = "To include that doubt, estimate it: --set parameters.phi.grid=null"
 _SUPPOSED = {
     "parameters.msy.prior.lognormal.median": "the largest catch was of the order of MSY",
@@ -27,11 +30,13 @@ _SUPPOSED = {
 }
 
 
-def set_line(changes: Mapping[str, str | float]) -> str:
-    def text(value: str | float) -> str:
-        return value if isinstance(value, str) else np.format_float_positional(float(f"{value:.2g}"), trim="-")
+def set_line(changes: Mapping[str, Value]) -> str:
+    """Numbers are rounded to two digits, which is all that they are good for."""
 
-    return " ".join(f"--set {key}={text(value)}" for key, value in changes.items())
+    def rounded(value: Value) -> Value:
+        return value if not isinstance(value, float) else int(v) if (v := float(f"{value:.2g}")) >= 10 else v
+
+    return " ".join(set_option(key, rounded(value)) for key, value in changes.items())
 
 
 def lognormal(key: str, median: float, cv: float) -> Changes:
@@ -95,7 +100,8 @@ def for_start(assessment: Assessment) -> str:
 
 def missing_priors(assessment: Assessment) -> Changes:
     """A prior on each of productivity, size, shape and first biomass that is estimated and has none."""
-    given, changes = assessment.parameter, {}
+    given = assessment.parameter
+    changes: Changes = {}
 
     def settled(*names: str) -> bool:
         return any(given(name).prior or given(name).fixed is not None for name in names)
@@ -139,11 +145,16 @@ def posterior_call(assessment: Assessment) -> str:
     return "`aspicpy posterior`" + (f" (with {set_line(plain)})" if plain else "")
 
 
+def needs_exact_dynamics(assessment: Assessment) -> bool:
+    """Whether the model has parts that only the observation-error estimator takes."""
+    return bool(effects(assessment) or assessment.model.areas or assessment.model.fished_area)
+
+
 def _lognormal_errors(assessment: Assessment) -> Changes | None:
     """What must change for a model with process error, or None if that would lose part of the model or the data."""
     settings = assessment.fit
-    if effects(assessment) or np.isnan(assessment.total_catch).any():
+    if needs_exact_dynamics(assessment) or np.isnan(assessment.total_catch).any():
         return None
     changes: Changes = {"fit.condition_on": "yield"} if settings.condition_on == "effort" else {}
     changes |= {} if settings.loss in ("log", "likelihood") else {"fit.loss": "log"}
-    return changes | ({"fit.reweight": "false"} if settings.reweight else {})
+    return changes | ({"fit.reweight": False} if settings.reweight else {})

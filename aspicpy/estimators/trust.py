@@ -110,9 +110,9 @@ def _room(layout: Layout) -> str:
     """The step for a fit with no possible parameters: lift what the user holds the stock to."""
     assessment, names = layout.assessment, ("msy", "k", "fmsy", "r")
     changes = bounds.own_limits(assessment, [*names, *assessment.priors])
-    changes |= {f"parameters.{name}.fixed": "null" for name in names if assessment.parameter(name).fixed}
+    changes |= {f"parameters.{name}.fixed": None for name in names if assessment.parameter(name).fixed}
     changes |= {"fit.search": "global"} if assessment.fit.search == "local" else {}
-    changes |= {"fit.max_f": "null"} if assessment.fit.max_f < 1.0 else {}
+    changes |= {"fit.max_f": None} if assessment.fit.max_f < 1.0 else {}
     if not changes:
         return f"Check the catches for a slip of units. {remedies.next_step(assessment, True)}"
     return f"Check that catches and parameters are in the same units. If so, give the search room: {set_line(changes)}"

@@ -139,7 +139,8 @@ def _notices(found: Regression, fixed_q: Regression | None) -> Iterator[Notice]:
         yield Notice(
             "scale_revised",
             f"Each refit also revises q and the scale of the stock, so the gain is {found.gain:.2f} "
-            f"in absolute biomass and {fixed_q.gain:.2f} at a fixed q. Give `update` and `evaluate` the second.",
+            f"in absolute biomass and {fixed_q.gain:.2f} at a fixed q. Give `update` and `evaluate` the second"
+            + (f": --gain {fixed_q.gain:.2f}" if 0.0 <= fixed_q.gain <= 1.0 else ", but only if it is from 0 to 1."),
         )
     usable = fixed_q or found
     if is_poor(usable):

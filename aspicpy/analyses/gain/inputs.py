@@ -39,6 +39,7 @@ def _gain_table(table: Table, source: Source) -> GainTable:
         problem = f"{shown(float(values[i, t]))} is not a biomass. Correct it, or leave it empty if it is unknown."
         raise table.error(problem, table.rows[t], columns[i])
     if gaps := [row.number for row, gap in zip(table.rows, np.isnan(values).any(axis=0), strict=True) if gap]:
-        table.notices.append(Notice("row_left_out", f"A value is missing, so left out: {table.unit} {listed(gaps)}."))
+        message = f"A value is missing, so left out: {table.unit} {listed(gaps)}. Fill in any that are known."
+        table.notices.append(Notice("row_left_out", message))
     years = np.array(table.years if any(map(is_year, table.header)) else range(1, len(table.rows) + 1), np.int64)
     return GainTable(years, values[0], values[1], values[2], source, tuple(table.notices))

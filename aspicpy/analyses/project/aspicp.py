@@ -81,4 +81,5 @@ def _notices(trials: Trials, discrete: bool, miss: float) -> Iterator[Notice]:
             "error or covariates. This projection has neither. Run `project` on the control file to allow for them.",
         )
     if len(trials.bmsy) < 2:
-        yield Notice("too_few_trials", "The .bio file holds only the fit, so there are no intervals or probabilities.")
+        message = "The .bio file holds only the fit, so there are no intervals or probabilities."
+        yield Notice("too_few_trials", f"{message} Write one with trials, by `aspicpy bootstrap`.")

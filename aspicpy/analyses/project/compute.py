@@ -25,6 +25,7 @@ CATCH_DIGITS = 4
 #: A cut catch or a collapse in fewer trials than this shows in the tables, but gets no warning.
 WORTH_WARNING = 0.05
 MOST_DEFAULT_STEPS = 10
+_SMALLER = "Compare scenarios with less fishing, such as the largest constant catch that is reported."
 
 
 def can_project(bootstrap: Bootstrap) -> bool:
@@ -130,26 +131,29 @@ def _ices(futures: Futures) -> IcesAdvice:
 def _assumptions(bootstrap: Bootstrap) -> Iterator[Notice]:
     if any(warning.code == "many_replaced" for warning in bootstrap.status.warnings):
         message = "The probabilities and catch advice also leave out the replaced trials, so they may understate risk."
-        yield Notice("partial_risk", message)
+        yield Notice("partial_risk", f"{message} Follow the warning on those trials before you give advice.")
     if bootstrap.stocks and bootstrap.stocks.areas:
         yield area_assumptions(bootstrap.stocks.areas)
     model = bootstrap.fit.assessment.model
     if model.msy_covariates or model.k_covariates:
-        yield Notice("mean_covariates", "The projections hold the covariates of MSY and K at their means.")
+        message = "The projections hold the covariates of MSY and K at their means."
+        yield Notice("mean_covariates", f"{message} If recent years were poorer, they are too hopeful: say so.")
 
 
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:
     given = futures.settings.scenarios
     steps = [step for scenario in given for step in scenario.steps]
     if not futures.trials.f[0, -1] and any(isinstance(step, Step) and step.kind == "f_last" for step in steps):
-        yield Notice("last_f_zero", "There was no fishing in the last year, so every multiple of its F is zero too.")
+        message = "There was no fishing in the last year, so every multiple of its F is zero too."
+        yield Notice("last_f_zero", f"{message} Give those scenarios as `f_fmsy` or `catch`.")
     if not given:  # a default range is meant to run past what is safe, and its table shows where
         return
     if cut := _at_risk({forecast.name: forecast.p_cut.max() for forecast in forecasts}):
-        remedy = f"The catch is then cut to what max_f = {futures.max_f:g} takes."
+        remedy = f"The catch is then cut to what max_f = {futures.max_f:g} takes. {_SMALLER}"
         yield Notice("catch_cut", f"In the projections, the stock cannot yield what is asked under {cut}. {remedy}")
     if gone := _at_risk({forecast.name: forecast.p_collapsed[-1] for forecast in forecasts}):
-        yield Notice("collapse", f"In the projections, the stock falls below {COLLAPSE:.0%} of K under {gone}.")
+        message = f"In the projections, the stock falls below {COLLAPSE:.0%} of K under {gone}."
+        yield Notice("collapse", f"{message} {_SMALLER}")
 
 
 def _at_risk(shares: Mapping[str, float]) -> str:
