@@ -9,6 +9,7 @@ import numpy as np
 
 from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import remedies, resume
+from aspicpy.estimators.area_paths import area_trials
 from aspicpy.estimators.assembly import quantities
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import objective_of
@@ -20,6 +21,7 @@ from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit
 from aspicpy.model.intervals import Sample
+from aspicpy.model.reference import phi_from_exponent
 from aspicpy.model.trials import Bootstrap, Intervals, Spread, Trials
 from aspicpy.parallel.threads import Progress, thread_map
 
@@ -131,7 +133,7 @@ def _summarize(
     estimates = np.array([column[0] for column in values.values()])
     columns = (sample.quantile(0.5), (table - estimates).mean(axis=0), (table - estimates).std(axis=0, ddof=1))
     spreads = np.column_stack([estimates, *columns, quartile(0.75) - quartile(0.25)]).tolist()
-    stocks = _stocks(fit, points, paths) if layout.estimator.has_trajectory else None
+    stocks = _stocks(fit, layout, points, paths) if layout.estimator.has_trajectory else None
     return Bootstrap(
         fit=fit,
         status=fit.status.with_warnings(*_notices(fit, len(points), causes)),
@@ -156,12 +158,12 @@ def _values(layout: Layout, points: Array) -> dict[str, Array]:
     return values | {f"q_ratio.{j}": values[f"q.{j}"] / values[f"q.{first}"] for j in others}
 
 
-def _stocks(fit: Fit, points: Array, paths: Array) -> Trials:
+def _stocks(fit: Fit, layout: Layout, points: Array, paths: Array) -> Trials:
     assert fit.trajectory is not None
     observed = float(fit.assessment.total_catch[-1])
     last_catch = float(fit.trajectory.catch[-2]) if math.isnan(observed) else observed
-    bmsy, fmsy, n = points[:, [at.BMSY, at.FMSY, at.N]].T
-    return Trials(fit.assessment.years, bmsy, fmsy, n, paths[:, 0], paths[:, 1, :-1], last_catch)
+    (bmsy, fmsy, n), areas = points[:, [at.BMSY, at.FMSY, at.N]].T, area_trials(layout, points)
+    return Trials(fit.assessment.years, bmsy, fmsy, n, paths[:, 0], paths[:, 1, :-1], last_catch, areas)
 
 
 def _bands(stocks: Trials, fit: Fit) -> dict[str, dict[str, Array]]:
@@ -170,12 +172,16 @@ def _bands(stocks: Trials, fit: Fit) -> dict[str, dict[str, Array]]:
     def limits(values: Array) -> dict[str, Array]:
         return Sample(values if len(values) > 1 else values * np.nan).limits(settings.levels, settings.intervals)
 
-    f_fmsy = limits(stocks.f / stocks.fmsy[:, None])
-    return {
-        "biomass": limits(stocks.biomass),
-        "b_bmsy": limits(stocks.biomass / stocks.bmsy[:, None]),
-        "f_fmsy": {level: np.vstack([rows, [np.nan, np.nan]]) for level, rows in f_fmsy.items()},
-    }
+    def f_limits(f: Array) -> dict[str, Array]:
+        return {level: np.vstack([rows, [np.nan, np.nan]]) for level, rows in limits(f / stocks.fmsy[:, None]).items()}
+
+    b_bmsy = stocks.biomass / stocks.bmsy[:, None]
+    bands = {"biomass": limits(stocks.biomass), "b_bmsy": limits(b_bmsy), "f_fmsy": f_limits(stocks.f)}
+    for area, density, f in zip(fit.areas, stocks.areas.density, stocks.areas.f, strict=True) if stocks.areas else ():
+        exists = np.where(area.share > 0.0, 1.0, np.nan)[:, None]
+        found = {"b_bmsy": limits((density / phi_from_exponent(stocks.n)).T), "f_fmsy": f_limits(f.T)}
+        bands |= {f"{n}.{area.name}": {level: exists * v for level, v in ends.items()} for n, ends in found.items()}
+    return bands
 
 
 def _notices(fit: Fit, kept: int, causes: Counter[str]) -> Iterator[Notice]:

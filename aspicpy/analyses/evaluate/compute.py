@@ -76,6 +76,9 @@ def evaluate(
 
 def _loop(design: Design, setup: Setup, management: Management, jobs: int | None) -> tuple[Loop, list[Notice]]:
     model, methods = setup.model, setup.cell.estimators
+    if model.areas:
+        key = "fished_area" if model.areas.fished_area else "areas"
+        raise design.error(f"a closed loop knows only a stock in one area, so cannot take `{key}`. Use `project`.")
     if len(methods) > 1:
         problem = f"a closed loop has one assessment, and the design has {listed(methods)}."
         raise design.error(f"{problem} Keep one, as with --set estimators=[observation].")

@@ -66,6 +66,7 @@ def _full_name(fit: Fit, given: str) -> str:
         if not math.isnan(value) and name not in fixed and (name in estimated or not name.startswith("sigma"))
     ]
     matches = [name for name in known if given.lower() in (name.lower(), name.rpartition(".")[0])]
+    matches = [name for name in matches if name.lower() == given.lower()] or matches
     if len(matches) == 1:
         return matches[0]
     if given in fixed:

@@ -125,7 +125,7 @@ def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
     records = []
     for i, replicate in enumerate(replicates):
         true = truth(job.model, histories, i)
-        doubts, values = [], [[true[name] for name in job.quantities]]
+        doubts, values = [], [[true.get(name, math.nan) for name in job.quantities]]
         for method in job.methods.values():
             codes, found = _estimate(data_set(job.model, method, histories, i))
             doubts.append(codes)
@@ -142,7 +142,12 @@ def _estimate(assessment: Assessment) -> tuple[list[str], dict[str, Any]]:
         return ["refused"], {}
     found = fit.estimates
     codes = list(dict.fromkeys(notice.code for notice in fit.status.warnings if notice.code in SUSPECT))
-    return codes, {**vars(found), "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
+    return codes, {
+        **vars(found),
+        **found.areas,
+        "biomass": found.depletion * found.k,
+        "effort_msy": found.effort_msy[0],
+    }
 
 
 class _Results:
