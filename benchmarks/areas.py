@@ -1,4 +1,4 @@
-"""Fits of random stocks in two areas: how often the search finds the best optimum, and what the mixing warning is worth.
+"""Fits of random stocks in two areas: how often the search finds the best optimum, and what the warning is worth.
 
 python benchmarks/areas.py [STOCKS]
 """
