@@ -23,7 +23,7 @@ def year_of(dated: Dated) -> Years:
 
 def straddles(dated: Dated) -> NDArray[np.bool_]:
     """Whether each interval runs on into another year."""
-    return dated.time + dated.duration > np.floor(dated.time) + 1 + SAME_TIME
+    return np.asarray(dated.time + dated.duration > np.floor(dated.time) + 1 + SAME_TIME)
 
 
 def sum_by_year(dated: Dated, years: Years) -> Array:

@@ -201,6 +201,12 @@ CTL = '"Two years"\nruns\\my stock.bio  the trials\nXX\nPC 0\n1\n2\n1.2d3 Y\n0.5
 BIO = "A title\n 2  G\n2001\n2003  9.0E+01\n 50 100 90 80\n .2 .1 .3 1.5\n 60 110 95 1.0-120\n .25 .15 .35 0.8\n"
 
 
+def test_a_bio_file_need_not_give_the_last_catch(tmp_path):
+    (tmp_path / "a.bio").write_text(BIO.replace("  9.0E+01", ""))
+    _, trials = read_bio(tmp_path / "a.bio")
+    assert np.isnan(trials.last_catch) and trials.biomass[0].tolist() == [100, 90, 80]
+
+
 def test_projection_files(saved, tmp_path):
     found = read_ctl(saved(CTL, "p.ctl"))
     assert (found.title, found.bio) == ("Two years", tmp_path / "runs" / "my stock.bio")

@@ -6,13 +6,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 from aspicpy.cli import steps, terminal
+from aspicpy.cli.options import input_files
 from aspicpy.model.errors import InputError
 from aspicpy.render.saving import write_files
 
 
 def init(
-    table: Annotated[
-        Path | None, Argument(metavar="TABLE", help="A table of catches and indices.", show_default=False)
+    tables: Annotated[
+        list[Path] | None,
+        Argument(metavar="TABLE...", help="A table of catches and indices, or several to join.", show_default=False),
     ] = None,
     example: Annotated[
         str | None, Option(metavar="NAME", help="Copy this sample, or `man` for the manual pages; `list` names them.")
@@ -21,21 +23,17 @@ def init(
         Path | None, Option(metavar="DIR", help="Folder to write in. Default: the table's, or the current one.")
     ] = None,
 ) -> None:
-    """Start a control file from a table, or copy a sample.
+    """Start a control file from one table or several, or copy a sample.
 
     No existing file is replaced.
     """
     from aspicpy.cli import samples
 
-    if table is not None and example is None:
-        from aspicpy.formats.control.starter import starter
-
-        target = (out or table.parent) / f"{table.stem}.yaml"
-        _create({target: starter(table, target.parent)})
-        terminal.say(f"Look it over, and then run: aspicpy fit {_quoted(target)}")
-    elif example == "list" and table is None:
+    if tables and example is None:
+        _start(input_files(tables), out)
+    elif example == "list" and not tables:
         terminal.say("\n".join(samples.names()))
-    elif example is not None and table is None:
+    elif example is not None and not tables:
         files = {(out or Path()) / name: source.read_bytes() for name, source in samples.files(example).items()}
         _create(files)
         first = next(iter(files))
@@ -44,6 +42,23 @@ def init(
         )
     else:
         raise InputError(f"init takes either a table or --example NAME. The samples are: {', '.join(samples.names())}.")
+
+
+def _start(tables: list[Path], out: Path | None) -> None:
+    from aspicpy.formats.control.likely_series import CHOOSE
+    from aspicpy.formats.control.starter import starter, starter_name
+
+    target = (out or tables[0].parent) / f"{starter_name(tables)}.yaml"
+    text = starter(tables, target.parent)
+    _create({target: text})
+    terminal.say(f"{f'Fill in each {CHOOSE}' if f': {CHOOSE}' in text else 'Look it over'}, and then run one of:")
+    commands = {
+        "fit": "the best fit",
+        "posterior": "a Bayesian assessment, with intervals",
+        "report": "a page with diagnostics and catch advice",
+    }
+    for command, purpose in commands.items():
+        terminal.say(f"  aspicpy {command} {_quoted(target)}{' ' * (12 - len(command))}({purpose})")
 
 
 def _create(files: dict[Path, bytes] | dict[Path, str]) -> None:

@@ -67,7 +67,7 @@ def read_bio(path: Path) -> tuple[str, Trials]:
     first = lines.integer("the first year", 0, 999_999)
     lines.start("the year after the data")
     years = lines.integer("the year after the data", first + 1, first + MAX_YEARS) - first
-    last_catch = lines.number("the last catch")
+    last_catch = lines.number("the last catch") if lines.has_number() else np.nan  # many files have only the year
     if len(lines.ahead) != 2 * count:
         problem = f"{count:,} trials need {2 * count:,} lines, but there are {len(lines.ahead):,}."
         raise error(f"{problem} Run the bootstrap again to write the file whole.", path.name)

@@ -48,7 +48,7 @@ def _settings(assessment: Assessment, version: int) -> Iterator[str]:
         yield "bootstrap.levels other than 80 and one whole number from 30 to 95"
     if version == 5 and not _ASPIC5_MAX_F[0] <= fit.max_f <= _ASPIC5_MAX_F[1]:
         yield "fit.max_f outside {} to {}".format(*_ASPIC5_MAX_F)
-    if assessment.projection != ProjectionSettings():
+    if assessment.projection != ProjectionSettings(uncertainty=assessment.projection.uncertainty):  # as `init` writes
         yield "projection"
     sizes = (
         (len(assessment.years), _ASPIC5_YEARS, "years"),

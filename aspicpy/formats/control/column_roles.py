@@ -5,14 +5,22 @@ import numpy as np
 from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.parts import Column
 from aspicpy.formats.tables.cells import is_number
-from aspicpy.formats.tables.names import changed_meaning, coded_role, is_sd_factor, pieces, roles, time_role
+from aspicpy.formats.tables.names import (
+    DATA_ROLES,
+    changed_meaning,
+    coded_role,
+    is_sd_factor,
+    matches,
+    pieces,
+    roles,
+    time_role,
+)
 from aspicpy.model.advice import set_option
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, listed, shown
 
 #: How far, as a share, a CPUE column may stray from catch over effort and still be the same thing, rounded.
 _ROUNDING = 0.03
-_DATA_ROLES = {"catch", "index", "effort", "biomass"}
 _CV = ({"cv"}, {"cv", "index"})
 
 #: The columns of one series, by their keys in a control file.
@@ -20,8 +28,9 @@ Choice = dict[str, Column]
 
 
 def numeric_columns(data: Data) -> list[Column]:
-    """Those that could hold data, which a month or a duration does not."""
+    """Those that could hold data, which a month or a stock's number does not."""
     columns = [c for c in data.columns if c.position not in c.part.calendar.columns]
+    columns = [c for c in columns if not matches(c.name, list(c.part.table.chosen))]
     return [c for c in columns if any(is_number(row.cells[c.position]) for row in c.part.table.rows)]
 
 
@@ -58,10 +67,10 @@ def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
         meaning = roles(column.name)
         if role := coded_role(column.name):
             # Beside `cpue`, a `cpue2` is passed over with a warning, and a `cpue_2` is a second index.
-            (found if meaning & _DATA_ROLES else coded).setdefault(role, []).append(column)
+            (found if meaning & DATA_ROLES else coded).setdefault(role, []).append(column)
         elif meaning in _CV:
             found.setdefault("cv", []).append(column)
-        elif meaning & _DATA_ROLES and not meaning & {"cv", "se"} and not is_sd_factor(column.name):
+        elif meaning & DATA_ROLES and not meaning & {"cv", "se"} and not is_sd_factor(column.name):
             found.setdefault(next(iter(meaning)) if len(meaning) == 1 else "doubtful", []).append(column)
     if found.keys() & {"index", "effort"}:
         coded = {role: columns for role, columns in coded.items() if role == "catch"}
@@ -94,7 +103,7 @@ def _not_plain(data: Data, numeric: list[Column]) -> str:
         f"it is not plain which columns are the catch and the index: besides the year there are {names or 'none'}."
     )
     for column in numeric[:200]:
-        for role in sorted(roles(column.name) & _DATA_ROLES):
+        for role in sorted(roles(column.name) & DATA_ROLES):
             if meaning := changed_meaning(column.name, role):
                 problem += f" {shown(column.name)} may be {meaning}, and not the {role}."
     example = set_option("series", [{"catch": "COLUMN", "index": "COLUMN"}])
@@ -110,6 +119,9 @@ def left_out(data: Data, used: list[Column]) -> list[Notice]:
             if roles(column.name) in _CV:
                 likelihood = set_option("fit.loss", "likelihood")
                 reason = f"CVs count in `aspicpy posterior`, for kalman and state_space, and with {likelihood}"
+            elif roles(column.name) in ({"se"}, {"se", "index"}):
+                named = set_option("series.0.se", data.spelling(column))
+                reason = f"If it is the index's standard error, add {named} (or log_se, if that of its log)."
             elif is_sd_factor(column.name) and "c" in pieces(column.name):
                 reason = f"Catches are taken as exact, except with {set_option('fit.estimator', 'diffusion')}"
             found.append(Notice("unused_column", f"The column {shown(column.name)} is not used. {reason}"))

@@ -11,6 +11,9 @@ from aspicpy.model.checks.data import check_size
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, Key, listed, shown, spans, suggestion
 
+#: Fewer years than this are not offered as a way round a gap.
+_WORTH_FITTING = 10
+
 
 class Data:
     def __init__(self, parts: list[Part], window: tuple[int | None, int | None] | None = None) -> None:
@@ -91,6 +94,8 @@ class Data:
             after = min(year for year in self.known if year > skipped[0])
             part = next(part for part in self.parts if after in part.calendar.years)
             problem = f"the years skip {spans(skipped)}. Every year needs a row: with a catch of 0 if nobody fished."
+            later = set_option("years", [skipped[-1] + 1, None])
+            problem += f" To start after the gap, add {later}" * (last - skipped[-1] >= _WORTH_FITTING)
             raise part.table.error(problem, part.calendar.rows.get(after), part.table.year_column)
 
 

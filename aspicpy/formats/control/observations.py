@@ -61,8 +61,11 @@ def read_amounts(data: Data, column: Column) -> list[Observation]:
     return found
 
 
-def beside(column: Column, observations: list[Observation], owner: Column) -> Array:
-    """The weight or CV of each observation: from its row, or from the same date or year in another table."""
+def beside(column: Column, observations: list[Observation], owner: Column, weights: Array | None = None) -> Array:
+    """The weight or CV of each observation: from its row, or from the same date or year in another table.
+
+    It may be missing only where `weights` is 0.
+    """
     calendar, table = column.part.calendar, column.part.table
     if column.part is owner.part:
         rows = [o.row for o in observations]
@@ -73,12 +76,13 @@ def beside(column: Column, observations: list[Observation], owner: Column) -> Ar
         rows = [by_start.get(round(o.when.start, 2)) for o in observations]
     values = np.array([1.0 if o.row is None else np.nan for o in observations])
     values[[row is not None for row in rows]] = table.numbers(column.position, [row for row in rows if row])
-    for o, row, value in zip(observations, rows, values.tolist(), strict=True):
-        if not 0 <= value <= LARGEST_VALUE:
-            what = "missing" if math.isnan(value) else f"{'negative' if value < 0 else 'too large'} ({value:g})"
-            problem = f"the value for {owner.name} at {o.when.start:.7g} is {what}. Each observation needs one;"
-            raise table.error(f"{problem} a weight of 0 leaves it out.", row, column.position)
-    return values
+    usable = (values >= 0) & (values <= LARGEST_VALUE)
+    for i in np.flatnonzero(~usable if weights is None else ~(usable & (values > 0)) & (weights > 0)):
+        what = "missing" if math.isnan(values[i]) else f"{'negative, ' * int(values[i] < 0)}{values[i]:g}"
+        problem = f"the value for {owner.name} at {observations[i].when.start:.7g} is {what}. Each observation needs"
+        remedy = "a weight; 0 leaves it out." if weights is None else "a positive error, unless its weight is 0."
+        raise table.error(f"{problem} {remedy}", rows[i], column.position)
+    return np.where(usable, values, np.nan)
 
 
 def _in_order(data: Data, column: Column) -> list[Observation]:
@@ -113,6 +117,12 @@ def _with_whole_years(column: Column, found: list[Observation]) -> list[Observat
     by_year: dict[int, list[Observation]] = {}
     for o in found:
         by_year.setdefault(o.when.year, []).append(o)
+    if totals := [year for year, group in by_year.items() if _starts_with_total(group)]:
+        message = (
+            f"{table.name}: the year's total of {column.name} in {spans(totals)} is left out, as its parts are given."
+        )
+        table.notices.append(Notice("row_left_out", message))
+        return _with_whole_years(column, [o for o in found if o.when.length < 1 or o.when.year not in totals])
     divided = [group for group in by_year.values() if len(group) > 1]
     if not divided:
         if any(o.when.length < 1 for o in found):
@@ -137,6 +147,13 @@ def _with_whole_years(column: Column, found: list[Observation]) -> list[Observat
     ]
     found = found + [Observation(when, 0.0, None) for when in zeros if start <= when.start < end]
     return sorted(found, key=lambda o: o.when.start)
+
+
+def _starts_with_total(year: list[Observation]) -> bool:
+    whole, *parts = year
+    return (
+        bool(parts) and whole.when.length == 1 and math.isclose(whole.value, sum(o.value for o in parts), rel_tol=0.01)
+    )
 
 
 def _with_lengths(column: Column, found: list[Observation]) -> list[Observation]:

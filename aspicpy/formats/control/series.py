@@ -188,8 +188,7 @@ class SeriesReader:
         errors = np.full(len(observations), value if isinstance(value, float) else np.nan)
         if isinstance(value, str):
             self.sources[(*key, "cv")] = self._columns(value, (*key, kind))
-            counted = np.flatnonzero(dated.weight > 0)
-            errors[counted] = beside(self.sources[(*key, "cv")][0], [observations[i] for i in counted], owner)
+            errors = beside(self.sources[(*key, "cv")][0], observations, owner, dated.weight)
         return replace(dated, cv=_as_cv(kind, errors, dated.value))
 
     def _by_year(self, entry: SeriesEntry, dated: Dated, role: str) -> dict[str, Array]:

@@ -1,49 +1,71 @@
-"""A first control file for a table, with comments."""
+"""A first control file for one table or several, with comments."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
-from aspicpy.formats.control.column_roles import numeric_columns, recognize
+from aspicpy.formats.control.column_roles import numeric_columns
 from aspicpy.formats.control.joining import Data
-from aspicpy.formats.control.parts import parts_of
+from aspicpy.formats.control.likely_series import CHOOSE, likely_series
+from aspicpy.formats.control.parts import Part, parts_of
 from aspicpy.formats.control.yaml_file import yaml_text
-from aspicpy.formats.tables.cells import text_of, year_in
+from aspicpy.formats.tables.blocks import is_spict_file
+from aspicpy.formats.tables.cells import text_of, words, year_in
 from aspicpy.formats.tables.dating import stacking_column
-from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.entry import TableEntry
+from aspicpy.formats.tables.finding import load_table, sheets_with_tables
 from aspicpy.formats.tables.names import roles
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.errors import InputError
-from aspicpy.model.faults import Fault, listed
+from aspicpy.model.faults import listed
 
 _SETTINGS = """\
 model:
   shape: logistic          # or fox, generalized
 fit:
-  estimator: observation   # or process, equilibrium, total_error, kalman, state_space
+  estimator: observation   # or process, equilibrium, total_error, kalman, state_space, diffusion
 # parameters:              # starts and bounds come from the data unless given here
 #   b1_k: {fixed: 1}       # the stock was unfished in the first year
 #   r: {prior: {lognormal: {median: 0.3, cv: 0.5}}}
+projection:
+  uncertainty: posterior   # or bootstrap; for `aspicpy project` and `aspicpy report`
 """
+#: A column of one of these names tells apart the parts of one stock's data. Any other may tell stocks apart.
+_WITHIN_STOCK = re.compile("fleets?|gears?|surveys?|index|series|flota|arte|flottille|engin|metier|variable|type")
 
 
-def starter(table: Path, folder: Path) -> str:
+def starter_name(tables: Sequence[Path]) -> str:
+    """What the tables' names have in common: swordfish, from swordfish_catch.csv and swordfish_cpue.csv."""
+    stems = [table.stem for table in tables]
+    if len(set(stems)) == 1:
+        return stems[0]
+    start, end = _shared_start(stems), _shared_start([stem[::-1] for stem in stems])[::-1]
+    shared = max((text.strip("_-. ") for text in (start, end)), key=len)
+    return shared if len(shared) > 2 else "stock"
+
+
+def _shared_start(texts: list[str]) -> str:
+    return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False)))
+
+
+def starter(tables: Path | Sequence[Path], folder: Path) -> str:
     """The text of a control file to be saved in `folder`. What is not plain is left as a blank that `check` names."""
-    loaded = load_table(table)
-    lines = [f"title: {_text(table.stem)}", "data:", f"  file: {_text(_path_from(folder, table))}"]
-    if (year := _doubtful_year(loaded)) is not None:
-        loaded = replace(loaded, year=year)
-        lines.append(f"  year: {_text(year)}   # check this: it is the first column that could hold years")
-    if (column := stacking_column(loaded)) is not None:
-        name, stocks = loaded.header[column], list(dict.fromkeys(text_of(row.cells[column]) for row in loaded.rows))
-        lines.append(f"  where: {{{_text(name)}: CHOOSE}}   # the table holds several: {listed(map(_text, stocks))}")
-        loaded = loaded.where(name, stocks[0])
-    lines += _series(Data(parts_of(loaded, (table.stem,))))
-    return "\n".join(lines) + "\n" + _SETTINGS
+    paths = [tables] if isinstance(tables, Path) else list(tables)
+    sources = [(path, sheet) for path in paths for sheet in _sheets(path)]
+    lines, parts = [f"title: {_text(starter_name(paths))}", "data:"], []
+    for path, (sheet, note) in sources:
+        keys = [f"file: {_text(_path_from(folder, path))}", *([f"sheet: {note or _text(sheet)}"] if sheet else [])]
+        more, found = _entry(path, sheet, [table.stem for table in paths].count(path.stem) > 1)
+        lead = ("  ", "  ") if len(sources) == 1 else ("  - ", "    ")
+        lines += [f"{lead[i > 0]}{key}" for i, key in enumerate([*keys, *more])]
+        parts += found
+    return "\n".join([*lines, *_series(Data(parts))]) + "\n" + _SETTINGS
 
 
-def _text(value: str) -> str:
+def _text(value: object) -> str:
     return yaml_text(value, inline=True)
 
 
@@ -54,32 +76,67 @@ def _path_from(folder: Path, table: Path) -> str:
         return table.resolve().as_posix()
 
 
+def _sheets(path: Path) -> list[tuple[str | None, str | None]]:
+    """The sheets to read, each with what to write in place of its name. Those that each have a catch are stocks."""
+    if len(sheets := sheets_with_tables(path)) < 2:
+        return [(None, None)]
+    names = {sheet: [sheet, *load_table(path, TableEntry(path.name, sheet)).names] for sheet in sheets}
+    if sum(any(roles(name) == {"catch"} for name in found) for found in names.values()) == 1:
+        return [(sheet, None) for sheet in sheets]
+    return [(sheets[0], f"{CHOOSE}   # the workbook holds several: {listed(map(_text, sheets))}")]
+
+
+def _entry(path: Path, sheet: str | None, by_folder: bool) -> tuple[list[str], list[Part]]:
+    """The further keys of a table's entry, and its parts. Of a table of several stocks, the first stands for all."""
+    table, keys, by = load_table(path, TableEntry(path.name, sheet)), [], None
+    labels = tuple(filter(None, (sheet, path.stem)))
+    if by_folder:  # another table has the same name
+        labels = (f"{path.resolve().parent.name}_{path.suffix[1:]}", *labels)
+        keys.append(f"name: {_text(labels[0])}")
+    if (year := _doubtful_year(table)) is not None:
+        table = replace(table, year=year)
+        keys.append(f"year: {_text(year)}   # check this: it is the first column that could hold years")
+    choices, notes = [], []
+    while not is_spict_file(table) and by is None and (column := stacking_column(table)) is not None:
+        name, values = table.header[column], list(dict.fromkeys(text_of(row.cells[column]) for row in table.rows))
+        if _WITHIN_STOCK.fullmatch(" ".join(words(name))):
+            by = name
+            keys.append(f"by: {_text(name)}   # each of these has columns of its own: {listed(map(_text, values))}")
+        else:
+            choices.append(f"{_text(name)}: {CHOOSE}")
+            notes.append(listed(map(_text, values)))
+            table = table.where(name, values[0])
+    if choices:
+        keys.append(f"where: {{{', '.join(choices)}}}   # the table holds several: {'; '.join(notes)}")
+        keys += [f"# by: {choices[-1].rpartition(':')[0]}   # in place of `where`, if they are parts of one stock"] * (
+            not by
+        )
+    return keys, parts_of(table, labels, path, by)
+
+
 def _doubtful_year(table: Table) -> str | None:
-    """None if a column's name says that it is the year; otherwise the first that could be."""
+    """None if it is plain which column is the year; otherwise the first that could be."""
     try:
         table.year_column  # noqa: B018
     except InputError:
         for i, name in enumerate(table.header):
-            if name and all(year_in(row.cells[i]) is not None for row in table.rows):
+            years = [year_in(row.cells[i]) for row in table.rows]
+            if name and None not in years and not roles(name) - {"other", "year"}:
                 return name
         raise
     return None
 
 
 def _series(data: Data) -> Iterator[str]:
-    names = [column.name for column in numeric_columns(data)]
-    yield f"# The table runs from {data.years[0]} to {data.years[-1]}. Its columns: {listed(map(_text, names), 100)}"
+    names = [_text(data.spelling(column)) for column in numeric_columns(data)[:200]]
+    yield f"# The data run from {data.years[0]} to {data.years[-1]}. The columns: {listed(names, 100)}"
     yield "series:"
-    try:
-        chosen = {role: _text(column.name) for role, column in recognize(data)[0].items()}
-    except Fault:
-        chosen = {}
-        for role in ("catch", "index"):
-            likely = [_text(name) for name in names if role in roles(name) and not roles(name) & {"cv", "se"}]
-            chosen[role] = "CHOOSE   # a column from above" + (f", perhaps {listed(likely)}" if likely else "")
-    yield f"  - catch: {chosen.pop('catch')}"
-    cv = chosen.pop("cv", "0.2")
-    yield from (f"    {role}: {name}" for role, name in chosen.items())
-    yield "    timing: average        # or start, end, or a fraction of the year"
-    yield f"    # cv: {cv}   # a number or a column; used by `loss: likelihood`, kalman and state_space"
+    for j, series in enumerate(likely_series(data)):
+        for i, (key, (value, note)) in enumerate(series.items()):
+            yield f"  {' ' if i else '-'} {key}: {_text(value)}" + f"   # {' '.join(note.split())}" * bool(note)
+        if j == 0 and series.keys() & {"index", "effort"}:
+            yield "    # timing: average      # or start, end, or a fraction of the year; dates set it too"
+            yield from ["    # cv: 0.2              # a number or a column"] * series.keys().isdisjoint(
+                {"cv", "log_se"}
+            )
     yield "  # - index: COLUMN        # each further index, `effort` or absolute `biomass` is a series of its own"

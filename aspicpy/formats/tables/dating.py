@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from aspicpy.formats.tables.cells import is_missing, is_number, text_of, year_in
-from aspicpy.formats.tables.names import is_time, is_year, time_role
+from aspicpy.formats.tables.names import DATA_ROLES, is_time, is_year, roles, time_role
 from aspicpy.formats.tables.periods import When, is_season_name, part_of, period_in, time_in
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, shown
+from aspicpy.model.limits import MAX_SERIES
 
 #: How many of each period a year has, finest first. A season's number is found from the table.
 PARTS = {"month": 12, "quarter": 4, "half": 2, "season": 0}
@@ -171,18 +172,32 @@ def _years_filled_down(table: Table) -> list[int]:
 
 
 def stacking_column(table: Table) -> int | None:
-    """The column, if there is one, that tells apart the stocks or fleets in a table whose dates repeat."""
+    """The column, if there is one, that tells apart the stocks or fleets in a table whose dates repeat.
+
+    If it takes several, as with a stock and a fleet, this is the first of them that holds text.
+    """
     dating = [i for i in (table.year_column, finer_column(table)) if i is not None]
-    dates = [tuple(row.cells[i] for i in dating) for row in table.rows]
-    if len(set(dates)) == len(dates):
+    dates = [tuple(row.cells[i] for i in dating) for row in table.rows if not is_missing(row.cells[dating[0]])]
+    if len(set(dates)) == len(dates) or len(dates) < len(table.rows):
         return None
-    others = [i for i, name in enumerate(table.header) if name and i not in dating and not time_role(name)]
-    for allowed in (0, len(dates) // 20):  # one stock's repeated year should not hide how the rest are stacked
-        for i in sorted(others, key=lambda i: is_number(table.rows[0].cells[i])):
-            labels = [row.cells[i] for row in table.rows]
-            if len(set(labels)) * 3 <= len(labels) <= len(set(zip(labels, dates, strict=True))) + allowed:
-                return i
-    return None
+    texts, numbers = [], []
+    for i, name in enumerate(table.header):
+        labels = [row.cells[i] for row in table.rows]
+        if (
+            name
+            and i not in dating
+            and not time_role(name)
+            and 3 * len(set(labels)) <= len(labels)
+            and "" not in labels
+        ):
+            told_apart = len(set(zip(labels, dates, strict=True)))
+            if not any(is_number(label) or is_missing(label) for label in set(labels)):
+                texts += [(told_apart < len(dates), i)] * (
+                    told_apart > 1.2 * len(set(dates)) or told_apart == len(dates)
+                )
+            elif told_apart == len(dates) and not roles(name) & DATA_ROLES:
+                numbers.append((False, i))
+    return min([*texts, *numbers], key=lambda found: found[0], default=(False, None))[1]
 
 
 def repeat_remedy(table: Table, otherwise: str) -> str:
@@ -190,6 +205,8 @@ def repeat_remedy(table: Table, otherwise: str) -> str:
         return otherwise
     name, labels = table.header[column], list(dict.fromkeys(text_of(row.cells[column]) for row in table.rows))
     one = table.advice("where", {**table.chosen, name: labels[0]})
+    if len(labels) > MAX_SERIES:
+        return f"The column {name} has {listed(labels, 10)}. Pick one stock, as with {one}"
     several = f"If they are fleets, areas or surveys of one stock, read them all with {table.advice('by', name)}"
     return f"The column {name} has {listed(labels, 10)}. {several}; if they are stocks, pick one, as with {one}"
 

@@ -17,6 +17,7 @@ _NAMES = {
     "weight": "weight weights wt stdevfac stdevfacc stdevfaci stdevface",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+DATA_ROLES = frozenset({"catch", "index", "effort", "biomass"})
 #: Words that leave the meaning of a name as it is.
 _FILLER = re.compile(
     "total(e|es)?|totaux|annual|fishing|pesca|peche|de|d|of|in|en|abundance|abundancia|abondance|relative|observed|obs"
@@ -27,7 +28,7 @@ _TIME_NAMES = {
     "|(time|date) start|start (time|date)",
     "end": "(time|date) end|end (time|date)",
     "duration": "duration|dt[ce]?",
-    "month": "months?|mon|mth|mes|mois",
+    "month": "months?|mth|mes|mois",
     "quarter": "quarters?|qtr|qrt|qu?|trimestre|trim",
     "half": "half( year)?|semester|semestre",
     "season": "(fishing ?)?season|seas|period|temporada|estacion|saison|periode|periodo",
@@ -63,7 +64,7 @@ def roles(name: str) -> frozenset[str]:
 @lru_cache(maxsize=1024)
 def changed_meaning(name: str, role: str) -> str | None:
     """What a name's brackets say that the column is, if they are more than units for a column in this role."""
-    if role not in ("catch", "index", "effort", "biomass"):
+    if role not in DATA_ROLES:
         return None
     inside = " ".join(_BRACKET.findall(name))
     named = {_ROLES.get(word) for word in words(inside)}
@@ -78,7 +79,9 @@ def changed_meaning(name: str, role: str) -> str | None:
 
 
 def coded_role(name: str) -> str | None:
-    """The role of SPiCT's obsC, obsI and obsE, or of a numbered name such as index1."""
+    """The role of SPiCT's obsC, obsI and obsE, of CMSY's bt, or of a numbered name such as index1."""
+    if name.casefold() == "bt":
+        return "index"
     if not (match := _CODED.fullmatch(" ".join(words(_BRACKET.sub(" ", name))))):
         return None
     role = {"c": "catch", "i": "index", "e": "effort"}[match[1]] if match[1] else _ROLES.get(match[3])

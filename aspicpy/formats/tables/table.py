@@ -70,6 +70,16 @@ class Table:
         return [name for name in self.header if name]
 
     @cached_property
+    def width(self) -> int:
+        """To the last name. Until a table is squared, its header and rows may run past that."""
+        return max((i + 1 for i, name in enumerate(self.header) if name), default=0)
+
+    def unnamed(self, row: Row) -> list[int]:
+        """The positions of a row's filled cells that are under no name. Any before the first name are row names."""
+        header, first = self.header, next((i for i, name in enumerate(self.header) if name), 0)
+        return [i for i in range(first, len(row.cells)) if row.cells[i] != "" and (i >= len(header) or not header[i])]
+
+    @cached_property
     def year_column(self) -> int:
         if self.year is not None:
             return self.column(self.year)

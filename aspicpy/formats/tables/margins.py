@@ -1,0 +1,72 @@
+"""What lies around a table's values: comments, units, totals, notes and stray cells."""
+
+import re
+from dataclasses import replace
+
+from aspicpy.formats.tables.cells import is_number, text_of, words, year_in
+from aspicpy.formats.tables.names import is_time, is_year
+from aspicpy.formats.tables.periods import time_in
+from aspicpy.formats.tables.table import LIKELY_YEARS, Row, Table
+from aspicpy.model.errors import Notice
+from aspicpy.model.faults import listed, shown, spans
+
+NO_TABLE = "no table was found. It needs a row of names, such as year,catch,cpue, above one row for each year."
+SUMMARY = re.compile(r"(grand )?(tota(l|les|ls|ux)|sum|suma|somme|mean|average|promedio|media|moyenne)\b")
+_NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|exported|generated)\b")
+_SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#\S+[!?]")
+
+
+def has_values(row: Row) -> bool:
+    return any(is_number(cell) or year_in(cell) is not None for cell in row.cells)
+
+
+def without_notes(table: Table, totals: bool = True) -> Table:
+    """Drop comments, repeats of the header, and the units, notes and any `totals` above and below the numbers."""
+    kinds = [_kind(table, row, totals) for row in table.rows]
+    rows = [row for row, kind in zip(table.rows, kinds, strict=True) if kind == "content"]
+    if commented := [row for row, kind in zip(table.rows, kinds, strict=True) if kind == "commented"]:
+        _note_left_out(table, commented, "commented out, and not used. Remove the # to use a row.")
+    if summaries := [row for row, kind in zip(table.rows, kinds, strict=True) if kind == "summary"]:
+        labels = listed(dict.fromkeys(shown(next(c for c in row.cells if c != "")) for row in summaries), 3)
+        _note_left_out(table, summaries, f"not a year but {labels}, and so left out.")
+    numeric = [i for i, row in enumerate(rows) if has_values(row) or time_in(row.cells[0])]
+    if not numeric:
+        raise table.error(NO_TABLE)
+    for row in rows[: numeric[0]] + rows[numeric[-1] + 1 :]:
+        if re.match(r"[0-9]{4}(\.[0-9]+)?[\s,;|]+(NA|Q?[-0-9.])", text_of(row.cells[0])):
+            raise table.error(f"{shown(row.cells[0])} is not divided like the other rows. Correct or remove it.", row)
+    return replace(table, rows=rows[numeric[0] : numeric[-1] + 1])
+
+
+def _note_left_out(table: Table, rows: list[Row], why: str) -> None:
+    place = f"{table.unit}{'s' * (len(rows) > 1)} {spans(row.number for row in rows)}"
+    table.notices.append(Notice("row_left_out", f"{table.name}, {place} {'are' if rows[1:] else 'is'} {why}"))
+
+
+def _kind(table: Table, row: Row, totals: bool) -> str:
+    first = next(cell for cell in row.cells if cell != "")
+    if not isinstance(first, str) or first[0].isdigit():
+        return "content"
+    if first.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(first):
+        return "commented" if re.match(r"#+\s*[0-9]", first) or any(map(is_number, row.cells)) else "note"
+    # In a stacked table, Total may be the name of a stock: then the row has a year, in the column for years.
+    if any((is_year(name) or is_time(name)) and time_in(c) for name, c in zip(table.header, row.cells, strict=False)):
+        return "content"
+    label = " ".join(words(first))
+    if totals and SUMMARY.match(label):
+        return "summary"
+    return "note" if _NOTE.match(label) or row.cells[: table.width] == table.header[: table.width] else "content"
+
+
+def note_strays(table: Table) -> None:
+    """Say which numbers are left out for having no name above them."""
+    strays = [(row, i) for row in table.rows for i in table.unnamed(row) if is_number(row.cells[i])]
+    # A column of years that lacks a name may still date the columns beside it.
+    dates = {i for _, i in strays if i < table.width and len(strays) > 4}
+    dates -= {i for row, i in strays if not (when := time_in(row.cells[i])) or when.year not in LIKELY_YEARS}
+    if strays := [(row, i) for row, i in strays if i not in dates]:
+        columns, rows = sorted({i + 1 for _, i in strays}), sorted({row.number for row, _ in strays})
+        place = f"column{'s' * (len(columns) > 1)} {spans(columns)} ({table.unit}{'s' * (len(rows) > 1)} {spans(rows)})"
+        message = f"{table.name}: the numbers in {place} are under no name, and are left out."
+        remedy = "Name a column to use it; if they slipped out of place, correct those rows."
+        table.notices.append(Notice("stray_cells", f"{message} {remedy}"))
