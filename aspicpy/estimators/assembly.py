@@ -11,6 +11,7 @@ from aspicpy.estimators import trust
 from aspicpy.estimators.area_paths import area_fits
 from aspicpy.estimators.search import arrays
 from aspicpy.estimators.search.layout import Layout
+from aspicpy.estimators.search.objective import objective_of
 from aspicpy.estimators.search.optima import Found
 from aspicpy.estimators.search.optimizer import describe
 from aspicpy.kernels import problem as at
@@ -92,6 +93,7 @@ def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_sha
     best, point = optima[0], np.array(optima[0].point)
     trajectory = _trajectory(layout, best.estimates) if layout.estimator.has_trajectory else None
     series = tuple(_series_fit(layout, j, point) for j in range(len(layout.weights)))
+    distribution = objective_of(layout).biomass_distribution(layout, point)
     areas, contrast, nearness = area_fits(layout, point), math.nan, math.nan
     if trajectory is not None:
         b_k = trajectory.biomass[~np.isnan(trajectory.biomass)] / best.estimates.k
@@ -117,6 +119,7 @@ def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_sha
         optima=optima,
         trajectory=trajectory,
         series=series,
+        biomass_distribution=distribution,
         areas=areas,
     )
 

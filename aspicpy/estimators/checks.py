@@ -106,11 +106,15 @@ def _check_sigmas(assessment: Assessment) -> None:
         raise Fault(
             f"{problem} `kalman` or `state_space`, or use `aspicpy posterior`.", ("parameters", "sigma_process")
         )
+    if process != Parameter() and estimator.ties_sigmas:
+        problem = "`fit.tie_sigmas` makes this follow the observation sigma. Remove one of the two."
+        raise Fault(problem, ("parameters", "sigma_process"))
+    no_process_error = not estimator.estimates_sigmas or estimator.ties_sigmas or process.fixed == 0
     for j, series in enumerate(assessment.series):
         if series.sigma != Parameter() and not estimator.has_variances:
             problem = "this fit has no sigma for each series. Remove it, or use `fit.loss: likelihood` or the"
             raise Fault(f"{problem} kalman or state_space estimator, or `aspicpy posterior`.", ("series", j, "sigma"))
-        if series.sigma.fixed == 0 and series.cv is None and (not estimator.estimates_sigmas or process.fixed == 0):
+        if series.sigma.fixed == 0 and series.cv is None and no_process_error:
             problem = "with sigma 0, no `cv` and no process error, the series would have to be fitted exactly."
             raise Fault(f"{problem} Give a sigma above 0.", ("series", j, "sigma"))
 

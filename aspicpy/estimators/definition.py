@@ -27,6 +27,7 @@ class Estimator:
     special_keys: ClassVar[tuple[str, ...]] = ()  # those that it takes, of the keys in `checks.special_keys`
     # When it fits `Series.latest`. Its `SeriesFit` arrays then have a value for that year too: see `latest.extended`.
     takes_latest: ClassVar[Literal["never", "at_start", "always"]] = "at_start"
+    may_tie_sigmas: ClassVar[bool] = False  # by `fit.sigma_ratio`, in place of estimating the process sigma
     weighs_series: ClassVar[bool] = True
     idle: ClassVar[tuple[str, ...]] = ()  # parameters that it accepts, and has no use for
     discrete_by_default: ClassVar[bool] = True
@@ -58,6 +59,10 @@ class Estimator:
     @property
     def has_both_errors(self) -> bool:
         return self.has_process_error and self.has_observation_error
+
+    @property
+    def ties_sigmas(self) -> bool:
+        return self.may_tie_sigmas and self.assessment.ties_sigmas
 
     @property
     def has_variances(self) -> bool:

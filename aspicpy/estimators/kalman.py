@@ -13,6 +13,7 @@ class Kalman(TwoErrors):
     wording = "extended Kalman filter"
     losses = ("log", "likelihood")
     estimates_sigmas = True
+    may_tie_sigmas = True
 
     def score(self) -> Score:
         from aspicpy.kernels.objectives.kalman import score_kalman
@@ -22,10 +23,9 @@ class Kalman(TwoErrors):
     def own_starts(self, layout: Layout) -> Array:
         """The optima without process error. The likelihood peaks there, too sharply to be found from elsewhere."""
         sigma = next((slot for slot in layout.free if slot.name == "sigma_process"), None)
-        if sigma is None:
+        if sigma is None and not self.ties_sigmas:
             return super().own_starts(layout)
-        least = replace(sigma, start=sigma.bounds[0], estimated=False)
-        slots = [least if slot is sigma else slot for slot in layout.slots]
+        slots = [replace(s, start=s.bounds[0], estimated=False) if s is sigma else s for s in layout.slots]
         settings = replace(self.assessment.fit, estimator="observation", loss="likelihood")
         model = replace(self.assessment.model, time="discrete" if self.discrete else "continuous")
         exact = lay_out(replace(self.assessment, model=model, fit=settings), slots, layout.weights)

@@ -149,7 +149,7 @@ def _stock_slots(assessment: Assessment) -> list[Slot]:
     scale = _slot(name, given(name), *defaults[name])
 
     sigma = Slot("sigma_process")
-    if estimator.estimates_sigmas:
+    if estimator.estimates_sigmas and not estimator.ties_sigmas:
         sigma = _slot("sigma_process", given("sigma_process"), 0.1, SMALLEST_SIGMA, 2.0)
     if "b1_k" in estimator.idle:
         b1_k = Slot("b1_k")

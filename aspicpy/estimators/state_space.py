@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from aspicpy.estimators.grid_distribution import on_grid
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Score, lay_out
 from aspicpy.estimators.search.optima import DESCENT_STEPS, search
@@ -10,6 +11,7 @@ from aspicpy.estimators.two_errors import TwoErrors
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
+from aspicpy.model.fit import BiomassDistribution
 
 FEWEST_POINTS, MOST_POINTS = 32, 256
 #: The likelihood has settled when doubling the grid moves its logarithm by less than this.
@@ -20,6 +22,7 @@ class StateSpace(TwoErrors):
     wording = "state-space estimator"
     losses = ("log", "likelihood")
     estimates_sigmas = True
+    may_tie_sigmas = True
     costly = True
 
     def score(self) -> Score:
@@ -47,6 +50,9 @@ class StateSpace(TwoErrors):
             restarts = points[:, at.RESTARTS]
             points = run(layout, points, DESCENT_STEPS, at.IF_NEEDED)
             points[:, at.RESTARTS] = restarts
+
+    def biomass_distribution(self, layout: Layout, point: Array) -> BiomassDistribution | None:
+        return on_grid(layout, point) if point[at.SCORE] < at.INFEASIBLE else None
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
         notices = super().notices(layout, point)

@@ -32,6 +32,11 @@ def _unused(assessment: Assessment) -> Iterator[str]:
     if with_cv and not estimator.has_variances:
         users = "`fit.loss: likelihood` and the kalman and state_space estimators"
         yield f"The CVs of {listed(with_cv)} are not used: only {users} use them."
+    if estimator.may_tie_sigmas and not estimator.ties_sigmas:
+        if settings.tie_sigmas is None and settings.sigma_ratio is not None:
+            yield "fit.sigma_ratio is not used, since parameters.sigma_process is given. Remove that to tie the sigmas."
+        elif assessment.sigma_ratio != 1:
+            yield "fit.sigma_ratio is not used. Set fit.tie_sigmas to `true` to hold this filter to it."
     if settings.effort_jackknife and settings.condition_on != "effort":
         yield "fit.effort_jackknife is not used, since this fit is not conditioned on effort."
     if settings.extra_variance and not (with_cv and estimator.has_variances):

@@ -172,7 +172,8 @@ class FitSettings:
     effort_jackknife: bool = False  # free each year's effort in turn; only when conditioned on effort
     extra_variance: bool = False  # estimate a variance on top of the given CVs
     averaging_years: int = 3  # for the equilibrium estimator
-    sigma_ratio: float = 1.0  # process over observation sigma, for the total-error estimator
+    sigma_ratio: float | None = None  # process over observation sigma: see `Assessment.sigma_ratio`
+    tie_sigmas: bool | None = None  # whether the two filters hold to that ratio: see `Assessment.ties_sigmas`
     steps: int = 16  # grid points a year, for the diffusion estimator
     ratio_priors: bool = True  # the diffusion estimator's default priors on the ratios of its sigmas
 
@@ -241,6 +242,16 @@ class Assessment:
         for j, series in enumerate(self.series):
             given |= {f"q.{j}": series.q, f"sigma_observation.{j}": series.sigma}
         return {name: parameter.prior for name, parameter in given.items() if parameter.prior is not None}
+
+    @property
+    def sigma_ratio(self) -> float:
+        return self.fit.sigma_ratio or 1.0
+
+    @property
+    def ties_sigmas(self) -> bool:
+        """By default, if there is a ratio and nothing else is said of the process sigma."""
+        implied = self.fit.sigma_ratio is not None and self.parameter("sigma_process") == Parameter()
+        return implied if self.fit.tie_sigmas is None else self.fit.tie_sigmas
 
     @property
     def total_catch(self) -> Array:

@@ -118,6 +118,25 @@ class Trajectory:
 
 
 @dataclass(frozen=True, eq=False)
+class BiomassDensity:
+    """At the start of one year."""
+
+    year: int
+    biomass: Array
+    density: Array  # of probability, per unit of biomass
+
+
+@dataclass(frozen=True, eq=False)
+class BiomassDistribution:
+    """From the state-space estimator's grid, given all the data and the parameters. By `Trajectory.year`."""
+
+    mean: Array
+    median: Array
+    first: BiomassDensity
+    last: BiomassDensity
+
+
+@dataclass(frozen=True, eq=False)
 class SeriesFit:
     """One series, by `Fit.series_years`. `observed` and `predicted` are the index, the CPUE or the absolute biomass."""
 
@@ -192,6 +211,7 @@ class Fit:
     shape_test: ShapeTest | None = field(default=None, repr=False)  # when the shape is estimated or on a grid
     shape_grid: tuple[Optimum, ...] = field(default=(), repr=False)
     effort_jackknife: tuple[FreedEffort, ...] = field(default=(), repr=False)
+    biomass_distribution: BiomassDistribution | None = field(default=None, repr=False)
     areas: tuple[AreaFit, ...] = field(default=(), repr=False)  # none for a stock in one area
 
     @property

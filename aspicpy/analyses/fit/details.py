@@ -102,11 +102,15 @@ def state_sections(fit: Fit) -> Iterator[Section]:
     if (path := fit.trajectory) is None:
         return
     extra = {"95% low": path.biomass_low, "95% high": path.biomass_high, "Process deviation": path.process_deviation}
+    centre = ""
+    if grid := fit.biomass_distribution:
+        extra = {"Median": grid.median, "Mean": grid.mean, **extra}
+        centre = " Status is from the first column, which is the geometric mean."
     extra = {name: values for name, values in extra.items() if not np.isnan(values).all()}
     if extra:
         rows = list(zip(*(column.tolist() for column in (path.year, path.biomass, *extra.values())), strict=True))
         note = Paragraph(
-            "Biomass is at the start of the year. Any limits take the parameters as known. A deviation is "
+            f"Biomass is at the start of the year.{centre} Any limits take the parameters as known. A deviation is "
             "ln(biomass at the end of the year / its prediction)."
         )
         yield Section("Biomass and process error", [Table(["Year", "Biomass", *extra], rows), note])

@@ -10,14 +10,15 @@ from matplotlib.figure import Figure
 from aspicpy.analyses.fit.area_figures import area_plots
 from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.fit import Fit, Trajectory
+from aspicpy.model.fit import BiomassDistribution, Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
-from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference
+from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference, tint
 from aspicpy.render.figures.style import (
     BLUE,
     GREY,
     INK,
     PALETTE,
+    VERMILION,
     Plot,
     legend_below,
     literal,
@@ -46,6 +47,9 @@ def history_plots(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Plot
     if np.isfinite(path.process_deviation).any():
         caption = "Process deviations: ln(biomass at the end of the year / what the production model predicts)."
         yield Plot("process", partial(_deviations, path), caption)
+    if grid := fit.biomass_distribution:
+        caption = "Biomass at the start of the first year and of the year after the data, given the parameters."
+        yield Plot("biomass_distribution", partial(_distributions, grid, fit.assessment.units), caption)
 
 
 def _indices(fit: Fit, positions: Sequence[int]) -> Figure:
@@ -122,6 +126,20 @@ def _deviations(path: Trajectory) -> Figure:
     figure, (axes,) = new_figure(height=1.9)
     _stems(axes, path.year, path.process_deviation, "Process deviation")
     year_axis(axes, 10)
+    return figure
+
+
+def _distributions(grid: BiomassDistribution, units: str) -> Figure:
+    figure, panels = new_figure(2, 2, 2.3)
+    for axes, t, found in zip(panels, (0, -1), (grid.first, grid.last), strict=True):
+        shown = found.density > 1e-3 * found.density.max()
+        axes.fill_between(found.biomass[shown], found.density[shown], color=tint(1), lw=0)
+        axes.axvline(grid.median[t], color=INK, lw=1, label="Median")
+        axes.axvline(grid.mean[t], color=VERMILION, lw=1, ls="--", label="Mean")
+        axes.set(title=f"Start of {found.year}", xlabel=with_units("Biomass", units), yticks=[], ylim=(0, None))
+        axes.locator_params(axis="x", nbins=5)
+    panels[0].set_ylabel("Probability density")
+    legend_below(figure, *panels)
     return figure
 
 

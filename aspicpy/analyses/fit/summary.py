@@ -24,8 +24,10 @@ HEADLINE_QUANTITIES = ("msy", "k", "bmsy", "fmsy", "b_bmsy", "f_fmsy")
 
 def describe_model(assessment: Assessment) -> str:
     shape, years, count = SHAPES[assessment.model.shape], assessment.years, len(assessment.series)
+    estimator = estimator_of(assessment)
+    tied = f", with sigmas tied in a ratio of {assessment.sigma_ratio:g}" * estimator.ties_sigmas
     return (
-        f"{shape[0].upper()}{shape[1:]} model{describe_areas(assessment.model)}, {estimator_of(assessment).wording}; "
+        f"{shape[0].upper()}{shape[1:]} model{describe_areas(assessment.model)}, {estimator.wording}{tied}; "
         f"{years[0]}-{years[-1]}, {count} series."
     )
 

@@ -39,6 +39,9 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
     yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
 
     yield from area_tables(fit)
+    if (grid := fit.biomass_distribution) and path:
+        yield by_column("biomass_distribution", {"year": path.year, "mean": grid.mean, "median": grid.median})
+
     if fit.effort_jackknife:
         names = [field.name for field in fields(FreedEffort)]
         yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")

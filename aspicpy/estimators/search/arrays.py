@@ -89,15 +89,13 @@ def workspace(problem: Problem) -> Workspace:
 def _settings(assessment: Assessment, cells: Records, weights: Array) -> Records:
     given, settings = assessment.fit, np.zeros(1, at.SETTINGS)
     weight = cells["weight"] * weights[:, None]
-    settings["max_f"], settings["b1_penalty"], settings["sigma_ratio"] = (
-        given.max_f,
-        given.b1_penalty,
-        given.sigma_ratio,
-    )
+    settings["max_f"], settings["b1_penalty"] = given.max_f, given.b1_penalty
+    estimator = estimator_of(assessment)
+    settings["sigma_ratio"] = 0.0 if estimator.may_tie_sigmas and not estimator.ties_sigmas else assessment.sigma_ratio
     settings["observations"] = np.count_nonzero(weight)
     settings["loss"] = at.LOSSES.index(given.loss)
     settings["scale"] = at.VALUES.index(scale_parameter(assessment))
-    settings["discrete"], settings["on_effort"] = estimator_of(assessment).discrete, given.condition_on == "effort"
+    settings["discrete"], settings["on_effort"] = estimator.discrete, given.condition_on == "effort"
     settings["stationary"] = assessment.parameter("b1_k").fixed == 1.0
     settings["typical_square"] = mean_square(cells, weight) if given.loss == "additive" else 1.0
     return settings

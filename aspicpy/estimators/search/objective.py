@@ -11,6 +11,7 @@ from aspicpy.estimators.search.layout import Layout
 from aspicpy.kernels.problem import Problem
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
+from aspicpy.model.fit import BiomassDistribution
 
 Score = Callable[[Problem], float]
 
@@ -38,6 +39,10 @@ class Searched(Estimator):
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
         return []
+
+    def biomass_distribution(self, layout: Layout, point: Array) -> BiomassDistribution | None:
+        """Once the layout has been left at `point`, if the estimator has more to say than a centre and a spread."""
+        return None
 
     def error_scale(self, layout: Layout, point: Array) -> tuple[bool, Array]:
         """For resampling: whether errors multiply (or add), and the weight that makes each cell's variance equal."""

@@ -17,6 +17,7 @@ from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.parts import load_parts
 from aspicpy.formats.control.series import SeriesReader
 from aspicpy.formats.control.span import within_catch_years
+from aspicpy.formats.control.stored_settings import keeping_meaning
 from aspicpy.model.assessment import Assessment, Purpose, Source, for_posterior
 from aspicpy.model.checks.data import MEASURES, check_size
 from aspicpy.model.checks.dates import check_summable, dated_notices
@@ -28,7 +29,7 @@ def assemble(
     document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes], purpose: Purpose
 ) -> Assessment:
     """`folder` is where the tables are looked for, and `loaded` has those that have been read already."""
-    control = document.build(Control)
+    control = keeping_meaning(document.build(Control), document)
     with document.locating():
         check_size(1, len(control.series) or 1)
         data = Data(load_parts(control, document, folder, loaded), control.years)

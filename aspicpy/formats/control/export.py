@@ -29,6 +29,9 @@ def settings(assessment: Assessment, data: bool = False, *, defaults: bool = Tru
         series=entries,
         **{name: getattr(assessment, name) for name in SHARED_KEYS},
     )
+    if defaults:  # a ratio that is merely listed must not tie a filter's sigmas when it is read back
+        ratio = replace(assessment.fit, sigma_ratio=assessment.sigma_ratio, tie_sigmas=assessment.ties_sigmas)
+        control = replace(control, fit=ratio)
     document: dict[str, Any] = plain(control, defaults)
     document.pop("data", None)
     if assessment.aspic is not None:

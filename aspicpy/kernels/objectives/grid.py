@@ -16,6 +16,7 @@ from aspicpy.kernels.objectives.states import (
     observation_variance,
     penalized,
     process_variance,
+    tie_sigmas,
     trace,
 )
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
@@ -127,6 +128,7 @@ def _smooth(problem: Problem, first: int) -> None:
 
 @objective
 def integrated(problem: Problem) -> float:
+    tie_sigmas(problem)
     settings, grid, count = problem.settings[0], problem.grid, problem.cells.shape[1]
     unfished = int(min(max(_SETTLING / problem.values[at.R], _FEWEST_YEARS), _MOST_YEARS)) if settings.stationary else 0
     mean, variance = log(problem.values[at.B1_K]), first_variance(problem)

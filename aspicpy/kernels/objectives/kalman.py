@@ -16,6 +16,7 @@ from aspicpy.kernels.objectives.states import (
     penalized,
     process_variance,
     seen_from,
+    tie_sigmas,
     trace,
 )
 from aspicpy.kernels.problem import Problem
@@ -60,6 +61,7 @@ def _smooth(problem: Problem, share: float) -> float:
 
 @objective
 def extended_kalman(problem: Problem) -> float:
+    tie_sigmas(problem)
     likelihood = _filter(problem, first_variance(problem), False)
     _smooth(problem, 1.0)
     trace(problem, 0)

@@ -48,6 +48,24 @@ def observation_variance(problem: Problem, j: int, t: int) -> float:
 
 
 @kernel
+def _mean_observation_variance(problem: Problem) -> float:
+    variance = 0.0
+    for j in range(len(problem.series)):
+        for t in range(problem.cells.shape[1]):
+            if problem.cells[j, t].weight * problem.series[j].weight > 0.0:
+                variance += observation_variance(problem, j, t)
+    return variance / problem.settings[0].observations
+
+
+@kernel
+def tie_sigmas(problem: Problem) -> None:
+    """For a filter, a ratio of zero says that the process sigma is a parameter of its own."""
+    ratio = problem.settings[0].sigma_ratio
+    if ratio > 0.0:
+        problem.values[at.SIGMA_PROCESS] = ratio * sqrt(_mean_observation_variance(problem))
+
+
+@kernel
 def first_variance(problem: Problem) -> float:
     """That of the unfished stock if B1/K is fixed at 1 (Punt 2003, eq. 10); otherwise one year's process error."""
     settings, c = problem.settings[0], problem.values[at.R]
@@ -105,9 +123,5 @@ def trace(problem: Problem, first: int) -> None:
 @kernel
 def penalized(problem: Problem, likelihood: float) -> float:
     """A filter's likelihood with the penalty for B1 > K, whose typical residual has both errors in it."""
-    settings, variance = problem.settings[0], process_variance(problem)
-    for j in range(len(problem.series)):
-        for t in range(problem.cells.shape[1]):
-            if problem.cells[j, t].weight * problem.series[j].weight > 0.0:
-                variance += observation_variance(problem, j, t) / settings.observations
-    return with_b1_penalty(settings, problem.terms, problem.values, likelihood, variance)
+    variance = process_variance(problem) + _mean_observation_variance(problem)
+    return with_b1_penalty(problem.settings[0], problem.terms, problem.values, likelihood, variance)
