@@ -29,7 +29,7 @@ class Metric(NamedTuple):
 def adapt(layout: Layout, positions: Array) -> Metric:
     """Move the guide to where these positions put the stock, and rewrite them, in place, to mean what they did."""
     free, found = len(layout.free), layout.describe(positions)
-    _learn_guide(layout, positions[:, :free], found)
+    _learn_guide(layout, positions, found)
     positions[:, free : free + found.state.shape[1]] = found.innovation
     return _metric(positions, layout.describe(positions, restoring=True).gradients, free)
 
@@ -39,21 +39,21 @@ def _product(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("ij,ik->jk", a, b) / len(a))
 
 
-def _learn_guide(layout: Layout, parameters: Array, found: Described) -> None:
+def _learn_guide(layout: Layout, positions: Array, found: Described) -> None:
     """Regress each year's state on the parameters."""
-    density, mean = layout.density, parameters.mean(axis=0)
-    years, seen, state = density.years, density.observations, found.state.mean(axis=0)
+    density, parameters = layout.density, positions[:, : len(layout.free)]
+    mean = parameters.mean(axis=0)
+    years, state = density.years, found.state.mean(axis=0)
     spread = _product(parameters - mean, parameters - mean)
     spread += np.diag(np.diag(spread) * 2.0 / len(parameters) + 1e-8)
     density.leaning[:] = np.linalg.solve(spread, _product(parameters - mean, found.state - state)).T
     years["anchor"] = state - density.leaning @ mean
-    end = np.append(np.log(found.end[:, :-1]).mean(axis=0), state[-1])
-    years["deviation"][:-1] = state[1:] - end[:-1]
-    years["shrink"] = np.exp(-years["deviation"])
     if limit := density.settings["limit"][0]:
         years["below"] = (found.state < np.log(limit)).mean(axis=0)
-    year = np.repeat(np.arange(len(years)), years["last_observation"] - years["first_observation"])
-    seen["bias"] = 0.5 * seen["lateness"] * (1.0 - seen["lateness"]) * (end - state)[year] ** 2
+    if not density.settings["discrete"][0]:  # in continuous time, growth and catch are damped within the year
+        layout.describe(positions.mean(axis=0, keepdims=True))
+        tilt = years["tilt"] / years["pace"] + 1e-9
+        years["pace"] = np.expm1(tilt) / tilt
 
 
 def _metric(positions: Array, gradients: Array, free: int) -> Metric:

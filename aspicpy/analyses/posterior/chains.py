@@ -20,6 +20,10 @@ WARM_UP = ((24, 5), (24, 6), (40, 6), (90, 7))
 SETTLING = 50
 #: The mean acceptance that steps are first tuned to.
 TARGET = 0.85
+#: Steps vary by this share either way, so that none stays in time with an orbit.
+JITTER = 0.15
+#: `Chains.short_share` of the transitions have a step this much shorter, which gets in and out of tight corners.
+SHORT = 0.25
 #: A call of the kernel makes transitions for about this many years in all, so that Ctrl-C is soon heard.
 YEARS_A_CALL = 10_000
 #: The most draws that are learned from.
@@ -45,7 +49,7 @@ class Chains:
         self.layout, self.generators, self.jobs, self.tick = layout, generators, jobs, tick
         self.metric = Metric.diagonal(starts.mean(axis=0), scales, len(layout.free))
         self.points = [self.metric.whiten(start) for start in starts]
-        self.step, self.leapfrogs = 0.2, 0
+        self.step, self.short_share, self.leapfrogs = 0.2, 0.0, 0
         shapes = ((2**at.DEEPEST, 3, layout.size), (2**at.DEEPEST, 2), (2, layout.size))
         self.rooms = [[np.zeros(shape) for shape in shapes] for _ in starts]
 
@@ -90,7 +94,9 @@ class Chains:
         def advance(c: int) -> None:
             density = Density(*(part.copy() for part in self.layout.density))
             sampler, generator = Sampler(*self.metric, *self.rooms[c]), self.generators[c]
-            random = generator.standard_normal((count, size)), generator.random((count, 1 + 3 * depth))
+            random = generator.standard_normal((count, size)), generator.random((count, 3 * depth))
+            short = generator.random(count) < (0.0 if target else self.short_share)
+            run.transitions[c]["step"] = generator.uniform(1 - JITTER, 1 + JITTER, count) * np.where(short, SHORT, 1.0)
             sample(density, sampler, self.points[c], self.step, target, *random, run.transitions[c], run.positions[c])
 
         list(thread_map(advance, range(chains), self.jobs))

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspicpy.analyses.posterior.result import Assumption, Rules
 from aspicpy.estimators.parameters import LARGEST_DISCRETE_R
+from aspicpy.kernels.posterior.records import STIFFNESS
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Parameter, Prior
 from aspicpy.model.checks.posterior import as_sampled, owner, status_year
 
@@ -17,6 +18,8 @@ GROUPS = (("msy",), ("k", "bmsy"), ("r", "fmsy"))
 MSY_SHARE = 0.7
 #: The widest that a sigma may be under an inverse gamma prior, whose tail is too long to sample.
 WIDEST_SIGMA = 10.0
+#: Far above K, discrete dynamics overshoot and crash, and would explain any fall in an index that way.
+DEPLETION_BOUNDS, DEPLETION_SOFTNESS = (0.0, 1.3), 0.2
 JABBA_FOX_N = 1.001
 
 
@@ -61,7 +64,8 @@ def rules_of(assessment: Assessment) -> Rules:
         max_f=assessment.fit.max_f,
         recruitment_limit=assessment.model.recruitment_limit or 0.0,
         floor=0.001 * jabba,
-        depletion_bounds=settings.depletion_bounds or ((0.02, 1.3) if jabba else None),
+        depletion_bounds=settings.depletion_bounds or ((0.02, 1.3) if jabba else DEPLETION_BOUNDS),
+        depletion_softness=(2.0 * STIFFNESS) ** -0.5 if jabba or settings.depletion_bounds else DEPLETION_SOFTNESS,
         base_log_se=0.001 * jabba if settings.base_log_se is None else settings.base_log_se,
         process_error_from=settings.process_error_from,
         catch_error=np.where(

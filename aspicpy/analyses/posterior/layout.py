@@ -129,6 +129,7 @@ def _settings(assessment: Assessment, rules: Rules, assumptions: dict[str, Assum
     settings = np.zeros(1, at.SETTINGS)
     settings["max_f"], settings["floor"], settings["limit"] = rules.max_f, rules.floor, rules.recruitment_limit
     settings["lowest"], settings["highest"] = logs_of(rules.depletion_bounds)
+    settings["stiffness"] = 0.5 / rules.depletion_softness**2
     settings["discrete"], settings["by_phi"] = rules.discrete, "phi" in sampled
     settings["free_shape"] = assumptions["phi" if "phi" in sampled else "n"].fixed is None
     settings["stationary"] = assumptions["b1_k"].fixed == 1.0 and assessment.posterior.conventions != "jabba"
@@ -138,7 +139,7 @@ def _settings(assessment: Assessment, rules: Rules, assumptions: dict[str, Assum
 def _years(assessment: Assessment, rules: Rules, free: int) -> tuple[Records, int]:
     """And the size of a position."""
     years = np.zeros(len(assessment.years) + 1, at.YEAR)
-    years["catch"][:-1], years["catch_sd"][:-1], years["shrink"] = assessment.total_catch, rules.catch_error, 1.0
+    years["catch"][:-1], years["catch_sd"][:-1], years["pace"] = assessment.total_catch, rules.catch_error, 1.0
     uncertain = np.flatnonzero(rules.catch_error)
     years["catch_at"][uncertain] = free + len(years) + np.arange(len(uncertain))
     if rules.process_error_from is not None:
@@ -212,12 +213,12 @@ def _observations(
         lateness = 0.5 if timing == AVERAGE else timing
         for t in np.flatnonzero(series.weight).tolist():
             given = (math.log(series.values[t]), series.known[t], series.weight[t])
-            found[t].append((*given, 1.0, 0.0, lateness, 0.0, view_at[t, timing], *places, True))
+            found[t].append((*given, 1.0, lateness, 0.0, 0.0, 0.0, view_at[t, timing], *places, True))
     for name, each in assumptions.items():
         if each.year is not None and (moments := centre_and_spread(each)):
             t, (timing, _, sign, quantity) = each.year - assessment.years[0], _STATUS[name]
             target = math.log(years["catch"][t]) - moments[0] if name == "f_fmsy" else moments[0]
-            guiding = (target, moments[1] ** 2, 1.0, sign, 0.0, 0.0, 0.0)
+            guiding = (target, moments[1] ** 2, 1.0, sign, 0.0, 0.0, 0.0, 0.0)
             found[t].append((*guiding, view_at[t, timing], quantity, at.NOTHING, False))
     counts = np.array(list(map(len, found)))
     years["first_observation"], years["last_observation"] = counts.cumsum() - counts, counts.cumsum()

@@ -38,7 +38,8 @@ class Rules:
     max_f: float
     recruitment_limit: float  # 0 for none
     floor: float
-    depletion_bounds: tuple[float, float] | None  # soft, in the years of the data
+    depletion_bounds: tuple[float, float]  # soft, in the years of the data
+    depletion_softness: float  # beyond a bound, ln(B/K) meets a normal tail with this standard deviation
     base_log_se: float
     process_error_from: int | None
     catch_error: Array  # (years,), the standard deviation of log catch

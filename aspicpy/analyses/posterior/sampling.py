@@ -66,6 +66,7 @@ def sample(assessment: Assessment, layout: Layout, jobs: int | None, progress: P
         thinning, target = longer, 1.0 - (1.0 - target) / (3.0 if found.diverges else 1.0)
         total += SETTLING + each * thinning
         chains.learn(run)
+        chains.short_share = 0.1
     return found
 
 

@@ -18,6 +18,8 @@ from aspicpy.kernels.posterior.views import continuous_year, discrete_year
 
 # Many factors share one logarithm, which is taken before their product leaves this range.
 _TINY, _HUGE = 1e-150, 1e150
+# A path that magnifies a change in its biomass so many times is close to the wall where a catch cannot be taken.
+_BRINK = 8.0
 # The unfished stock's variance is at most this many times a year's, as in the state-space estimator.
 _WIDEST_START = 1e3
 
@@ -67,7 +69,7 @@ def _set_years_back(density: Density, position: Vector, gradient: Vector) -> Non
 def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -> float:
     """The log density of the path. If `restoring`, the years' coordinates hold innovations, and are converted."""
     settings, years, views, offset = density.settings[0], density.years, density.views, len(density.free)
-    expected, total, product = density.quantities[at.B1_K].log, 0.0, 1.0
+    expected, total, product, gain = density.quantities[at.B1_K].log, 0.0, 1.0, 1.0
     for t in range(len(years)):
         year = years[t]
         mean = year.sigma * (year.drive - year.precision * (expected - year.centre)) * year.damping
@@ -83,7 +85,9 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
             view = views[year.last_view]
             view.value, view.by_state, view.pull, year.state_pull = year.state, 1.0, 0.0, 0.0
             break
-        penalty, year.state_pull = soft_bound(settings, year.state, settings.lowest, settings.highest)
+        penalty, year.state_pull = soft_bound(
+            settings, year.state, settings.lowest, settings.highest, settings.stiffness
+        )
         total += penalty
         if settings.discrete:
             taken = discrete_year(settings, year, views, stock)
@@ -92,6 +96,8 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
         if not taken:
             return -inf
         expected = views[year.last_view].value
+        gain = max(1.0, gain * year.damping) * abs(views[year.last_view].by_state)
+        settings.brink |= gain > _BRINK
     return total + 0.5 * log(product)
 
 
@@ -149,7 +155,7 @@ def _observe(density: Density) -> float:
 def log_density(density: Density, position: Vector, gradient: Vector, restoring: bool) -> float:
     """Up to a constant, and minus infinity where the model is impossible. Elsewhere `gradient` is filled in."""
     settings, quantities = density.settings[0], density.quantities
-    settings.penalty = 0.0
+    settings.penalty, settings.brink = 0.0, False
     total = set_parameters(density, position) + _set_years(density, position)
     stock = Dynamics(quantities[at.R].value, quantities[at.N].value - 1.0, settings.discrete, settings.max_f)
     guide(density, position, stock)

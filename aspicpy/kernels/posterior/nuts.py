@@ -16,8 +16,6 @@ _Y, _MOMENTUM, _GRADIENT = range(3)
 _RING = 2**at.DEEPEST - 1  # a mask, from a time to its place
 # A trajectory is in trouble once its energy has risen by the first, and is abandoned at the second.
 _TROUBLE, _HOPELESS = 10.0, 500.0
-# Steps vary by this share either way, so that none stays in time with an orbit.
-_JITTER = 0.15
 
 
 @kernel
@@ -100,7 +98,8 @@ def _extend(
         error = 0.5 * _dot(point[_MOMENTUM], point[_MOMENTUM]) - weights[0] - energy
         record.leapfrogs += 1
         if not cause and not error < _TROUBLE:
-            cause = at.AT_BOUND if weights[0] == -inf or density.settings[0].penalty > 0.5 else at.DIVERGED
+            settings = density.settings[0]
+            cause = at.AT_BOUND if weights[0] == -inf or settings.brink or settings.penalty > 0.5 else at.DIVERGED
         if not error < _HOPELESS:
             record.stopped = cause
             return -1.0
@@ -118,21 +117,21 @@ def _extend(
 
 @kernel
 def _transition(density: Density, sampler: Sampler, record: Records, momentum: Vector, uniforms: Vector) -> None:
-    """Move the point at time 0. Each doubling takes three of `uniforms`, after the first."""
+    """Move the point at time 0. Each doubling takes three of `uniforms`."""
     tree, weights = sampler.tree, sampler.weights
     for j in range(len(momentum)):
         tree[0, _MOMENTUM, j] = momentum[j]
     energy = 0.5 * _dot(momentum, momentum) - weights[0, 0]
     early = late = chosen = 0
     total = 1.0
-    for depth in range((len(uniforms) - 1) // 3):
-        way, count = 1 if uniforms[3 * depth + 1] < 0.5 else -1, 1 << depth
+    for depth in range(len(uniforms) // 3):
+        way, count = 1 if uniforms[3 * depth] < 0.5 else -1, 1 << depth
         edge = late if way > 0 else early
         added = _extend(density, sampler, record, edge, way, count, energy)
         if added < 0.0:
             break
-        if uniforms[3 * depth + 2] * total < added:
-            left = uniforms[3 * depth + 3] * added
+        if uniforms[3 * depth + 1] * total < added:
+            left = uniforms[3 * depth + 2] * added
             for made in range(1, count + 1):
                 chosen = edge + way * made
                 left -= weights[chosen & _RING, 1]
@@ -162,7 +161,8 @@ def sample(
 ) -> None:
     """Make a transition for each row of the random numbers, from `y`, which is left at the last.
 
-    If `target` is not zero, the step adapts toward that mean acceptance. `transitions` must start as zeros.
+    If `target` is not zero, the step adapts toward that mean acceptance. `transitions` start as zeros, but for
+    their `step`, which multiplies this one.
     """
     start, log_step = sampler.tree[0], log(step)
     for j in range(len(y)):
@@ -170,7 +170,7 @@ def sample(
     sampler.weights[0, 0] = _evaluate(density, sampler, start)
     for i in range(len(transitions)):
         record = transitions[i]
-        record.step = exp(log_step) * (1.0 + _JITTER * (2.0 * uniforms[i, 0] - 1.0))
+        record.step *= exp(log_step)
         _transition(density, sampler, record, normals[i], uniforms[i])
         _place(sampler, start[_Y], positions[i])
         if target:

@@ -92,11 +92,11 @@ def set_parameters_back(density: Density, gradient: Vector) -> None:
 
 
 @kernel
-def soft_bound(settings: Records, x: float, low: float, high: float) -> tuple[float, float]:
+def soft_bound(settings: Records, x: float, low: float, high: float, stiffness: float) -> tuple[float, float]:
     """What a soft bound adds to the log density, and its slope."""
     beyond = x - min(max(x, low), high)
-    settings.penalty += at.STIFFNESS * beyond * beyond
-    return -at.STIFFNESS * beyond * beyond, -2.0 * at.STIFFNESS * beyond
+    settings.penalty += stiffness * beyond * beyond
+    return -stiffness * beyond * beyond, -2.0 * stiffness * beyond
 
 
 @kernel
@@ -110,7 +110,7 @@ def _prior(settings: Records, prior: Records, x: float, jacobian: float) -> tupl
     if kind == at.LOGNORMAL:  # of the logarithm's mean and sd
         return -0.5 * ((x - a) / b) ** 2, (a - x) / (b * b)
     if kind == at.SOFT:
-        return soft_bound(settings, x, a, b)
+        return soft_bound(settings, x, a, b, at.STIFFNESS)
     value = exp(x)
     if kind == at.INVERSE_GAMMA:
         return -2.0 * a * x - b / (value * value), 2.0 * (b / (value * value) - a)

@@ -21,12 +21,15 @@ NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, INVERSE_GAMMA, BOUNDED, SOFT = ran
 FISHING = -2.0
 #: The process sd before `posterior.process_error_from`.
 QUIET_SIGMA = 0.01
-#: A soft bound takes this many times the square of the distance beyond it, in logs, from the log density.
+#: A soft bound on a parameter takes this times the square of the distance beyond it, in logs, from the log density.
 STIFFNESS = 500.0
 
 #: `floor` is the least B/K that a year can leave; if it is zero, a catch that cannot be taken is impossible. `lowest`
-#: and `highest` are the logarithms of the soft bounds on B/K. `penalty` is what all soft bounds last took.
-SETTINGS = record("max_f floor limit lowest highest penalty likelihood", "", "discrete stationary free_shape by_phi")
+#: and `highest` are the logarithms of the soft bounds on B/K. `penalty` is what all soft bounds last took, and
+#: `brink` whether the stock was then on the brink of collapse.
+SETTINGS = record(
+    "max_f floor limit lowest highest stiffness penalty likelihood", "", "discrete stationary free_shape by_phi brink"
+)
 #: `pull` is with respect to `log`.
 QUANTITY = record("log value pull")
 #: A sampled quantity, between two logarithms. The coordinate of a `relative` one is the logarithm of it times K.
@@ -39,16 +42,16 @@ PRIOR = record("first second third density", "kind quantity view_at")
 YEAR = record(
     "catch catch_sd share sigma expected state innovation end f "
     "state_pull share_pull sigma_pull "
-    "anchor deviation shrink below centre x growth recruited gap slope precision drive damping "
-    "centre_pull precision_pull drive_pull",
+    "anchor pace below centre x growth recruited change tilt gap slope precision drive damping "
+    "centre_pull change_pull tilt_pull precision_pull drive_pull",
     "catch_at first_view last_view first_observation last_observation",
     "quiet",
 )
 #: ln(B/K) at one timing of a year, or ln F, with its derivatives by the state, ln catch, ln r and ln n.
 VIEW = record("timing value by_state by_share by_r by_n pull")
 #: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`known` + sigma^2)/`weight`. One that is not
-#: `counted` stands for a prior on the stock's status, and only guides. `lateness` and `bias` are the guide's.
-OBSERVATION = record("log known weight sign precision lateness bias", "view_at quantity sigma", "counted")
+#: `counted` stands for a prior on the stock's status, and only guides. `lateness` is its timing, for the guide.
+OBSERVATION = record("log known weight sign lateness precision residual slope", "view_at quantity sigma", "counted")
 
 
 class Density(NamedTuple):
