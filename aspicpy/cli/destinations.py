@@ -20,6 +20,10 @@ _FILES = {
 _OF_A_FIT = "estimates trajectory series effort_jackknife process kobe production"
 _OF_TRIALS = "intervals trajectory_intervals trials distributions"
 _OF_TESTS = "checklist residual_tests correlations peels hindcast influence restarts normality retrospective"
+_OF_DRAWS = (
+    "draws sensitivity posterior_estimates posterior_trajectory posterior_series posterior_priors posterior_indices "
+    "posterior_process posterior_kobe posterior_traces"
+)
 _OF_ADVICE = "projection kobe_matrix scenarios"
 #: Tables and figures, and the commands that write them. This only spares the others from asking that one be closed.
 _WRITERS = {
@@ -28,6 +32,7 @@ _WRITERS = {
     _OF_TRIALS: "bootstrap run report",
     _OF_TESTS: "diagnose report",
     _OF_ADVICE: "project report",
+    _OF_DRAWS: "posterior report",
     "profile profile_intervals region": "profile",
     "compare compare_estimates compare_aicc compare_f_tests": "compare",
     "simulated truth": "simulate",

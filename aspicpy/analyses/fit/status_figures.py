@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
+from aspicpy.analyses.fit.quadrants import QUADRANTS, share_text, shares_of
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels.dynamics.stocks import Stocks
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.figures.parts import B_LABEL, f_axis, from_zero, largest
@@ -38,7 +38,11 @@ def kobe_plots(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Plot]:
         caption = "Kobe plot. Each year's F is set against the biomass at that year's end."
         if bootstrap and bootstrap.trials > 1:
             caption += " Percentages are the shares of all bootstrap trials in each quadrant."
-        yield Plot("kobe", partial(_kobe, fit.trajectory, bootstrap), caption)
+        path = fit.trajectory
+        cloud = (bootstrap.values["b_bmsy"], bootstrap.values["f_fmsy"]) if bootstrap and bootstrap.trials > 1 else None
+        yield Plot(
+            "kobe", partial(kobe_figure, path.year, path.b_bmsy, path.f_fmsy, cloud, "Bootstrap trials"), caption
+        )
 
 
 def production_plots(fit: Fit) -> Iterator[Plot]:
@@ -47,17 +51,17 @@ def production_plots(fit: Fit) -> Iterator[Plot]:
         yield Plot("production", partial(_production, fit, fit.trajectory), caption)
 
 
-def _kobe(path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
+def kobe_figure(years: Years, b_bmsy: Array, f_fmsy: Array, cloud: tuple[Array, Array] | None, label: str) -> Figure:
+    """The path has a row for the year after the data. `cloud` is the last B/Bmsy and F/Fmsy of each trial or draw."""
     figure, (axes,) = new_figure(height=4.0, width=5.4)
-    b, f = path.b_bmsy[1:], path.f_fmsy[:-1]
+    b, f = b_bmsy[1:], f_fmsy[:-1]
     right, top, shares = largest(b, 1.8), largest(f, 1.8), {}
-    if bootstrap and bootstrap.trials > 1:
-        cloud = bootstrap.values["b_bmsy"], bootstrap.values["f_fmsy"]
+    if cloud:
         right, top = largest(right, np.quantile(cloud[0], 0.995)), largest(top, np.quantile(cloud[1], 0.995))
         dots = {"color": BLUE, "alpha": 0.25, "ms": 3, "mew": 0}
         axes.plot(cloud[0][:LARGEST_CLOUD], cloud[1][:LARGEST_CLOUD], "o", **dots)  # type: ignore[arg-type]
-        axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label="Bootstrap trials")
-        shares = quadrant_shares(bootstrap)
+        axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label=label)
+        shares = shares_of(*cloud)
     right, top = 1.1 * right, 1.12 * top
     for colour, (high_b, high_f) in QUADRANTS.items():
         corner, size = (float(high_b), float(high_f)), (right - 1 if high_b else 1, top - 1 if high_f else 1)
@@ -69,18 +73,18 @@ def _kobe(path: Trajectory, bootstrap: Bootstrap | None) -> Figure:
     axes.axvline(1.0, color=GREY, lw=0.6)
     axes.axhline(1.0, color=GREY, lw=0.6)
     axes.plot(b, f, "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
-    _mark_ends(axes, b, f, path)
+    _mark_ends(axes, b, f, years)
     axes.set(xlim=(0, right), xlabel=B_LABEL)
     f_axis(axes, top)
     legend_below(figure, axes)
     return figure
 
 
-def _mark_ends(axes: Axes, x: Array, y: Array, path: Trajectory) -> None:
+def _mark_ends(axes: Axes, x: Array, y: Array, years: Years) -> None:
     known = np.flatnonzero(np.isfinite(x + y))
     for t, marker, fill in zip(known[:1].tolist() + known[-1:].tolist(), "sD", ("white", VERMILION), strict=False):
         halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-        axes.plot(x[t], y[t], marker, ms=6, mfc=fill, mec=INK, path_effects=halo, label=str(path.year[t]), zorder=5)
+        axes.plot(x[t], y[t], marker, ms=6, mfc=fill, mec=INK, path_effects=halo, label=str(years[t]), zorder=5)
 
 
 def _production(fit: Fit, path: Trajectory) -> Figure:
@@ -92,7 +96,7 @@ def _production(fit: Fit, path: Trajectory) -> Figure:
     axes.plot([found.bmsy, found.bmsy, 0], [0, found.msy, found.msy], "--", color=GREY, lw=0.8, label="MSY and Bmsy")
     level = (path.biomass if estimator_of(assessment).discrete else path.mean_biomass)[:-1]
     axes.plot(level, path.catch[:-1], "o-", color=INK, lw=0.6, ms=2.5, label="Catch")
-    _mark_ends(axes, level, path.catch[:-1], path)
+    _mark_ends(axes, level, path.catch[:-1], path.year)
     axes.set(xlabel=with_units("Biomass", assessment.units), ylabel=with_units("Production or catch", assessment.units))
     axes.set_xlim(left=0.0)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
