@@ -73,7 +73,8 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> Text:
             raise error(f"the file cannot be read as {shown(encoding)}. Save it as UTF-8.", name) from None
         # Digits are the same in every code page, so a wrong guess can only garble a name.
         text = content.decode("cp1252", errors="replace")
-        notices = (Notice("encoding", f"{name} is not UTF-8, so its accents were read as Windows-1252."),)
+        message = f"{name} is not UTF-8, so its accents were read as Windows-1252."
+        notices = (Notice("encoding", f"{message} If names look wrong, save it as UTF-8."),)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")  # DOS editors end a file with Ctrl-Z
     if "\0" in text:
         raise error("this is not a text file. Save it as text in UTF-8.", name)

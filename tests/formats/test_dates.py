@@ -106,6 +106,8 @@ SAME = {
     "merged years": quarterly(date=lambda y, q: f"{y if q == 1 else ''},{q}"),
     "sorted by quarter": "year,quarter,catch\n" + "\n".join(sorted(QUARTERS.split()[1:], key=lambda row: row[5])),
     "with totals": QUARTERS + "".join(f"{y},Total,{total}\n" for y, total in zip(YEARS, TOTALS, strict=True)),
+    "a last row of totals": quarterly("year,season,catch") + "Total,80,1520\n",
+    "thousands marked": quarterly("time,catch", lambda y, q: f'"{y + (q - 1) / 4:,}"'),
     "decimal years": TIMES,
     "falling": "time,catch\n" + "\n".join(TIMES.split()[:0:-1]),
     "decimal commas": TIMES.replace(",", ";").replace(".", ","),
@@ -260,3 +262,8 @@ def test_where_cannot_keep_one_quarters_catch_by_mistake(tmp_path):
         {"data": data, "series": [{"catch": "all/catch", "index": "one/cpue"}]}, folder=tmp_path
     ).series
     assert (series[0].index[0], series[0].timing) == (cpue(2001) + 2, 0.375)
+
+
+def test_years_counted_from_one(tables):
+    assessment = tables(QUARTERS.replace("\n200", "\n"), SURVEY.replace("\n200", "\n"))
+    assert assessment.years[0] == 1 and assessment.total_catch.tolist() == TOTALS

@@ -70,6 +70,7 @@ SAME = {
     "across, with units and a total": across(
         ["Stock", "Series", "Unit", *YEARS, "Total"], ["A", "Total catch", "t", *CATCH, 1], ["A", "CPUE", "kg/h", *CPUE]
     ),
+    "a decimal mark shown only in another block": text("year;catch;year;cpue", "{0};{1:.3f};{0};{2}"),
     "empty years at the ends": text(rows=[(2000, "NA", "NA"), *ROWS, (2011, "", "")]),
 }
 
@@ -239,3 +240,30 @@ def test_init_joins_the_sheets_of_a_workbook(tmp_path):
 
 def test_a_data_frame_may_keep_its_years_under_any_name():
     assert_clean(from_mapping({"data": {"catch": CATCH, "cpue": CPUE, "Unnamed: 0": YEARS}}))
+
+
+ADVISED = {
+    "years": (text(rows=[(2000, "", 4), *ROWS]), []),
+    "a gap": (text(rows=[(1990, 5, 4), *ROWS, (2011, 5, 2)]), []),
+    "years outside the data": (text(), ["years=[1990, 2020]"]),
+    "timing by effort": (text(rows=ROWS), ["series.0.timing=0.3", "fit.condition_on=effort"]),
+    "missing effort": (text().replace("2.75", ""), ["fit={condition_on: effort, missing_effort: refuse}"]),
+    "an empty block": (text().replace("2.75", ""), ["series.0.catchability.blocks=[2003, 2004]"]),
+    "interim catches": (text(), ["projection={years: 2, interim_catch: [5, 5]}"]),
+    "a long scenario": (text(), ["projection={years: 2, interim_catch: 5, scenarios: {catch: [1, 2, 3]}}"]),
+    "phi": (text(), ["parameters.phi.start=0.4"]),
+    "fixed and started": (text(), ["parameters.msy={fixed: 900, start: 800}"]),
+    "a start out of bounds": (text(), ["parameters.msy={start: 1, bounds: [500, 9000]}"]),
+    "the decimal mark": (text("year;catch;effort", "{0};1,{n:03};{n}"), []),
+    "a sheet in a text file": (text(), ["data.sheet=A"]),
+}
+
+
+@pytest.mark.parametrize("name", ADVISED)
+def test_each_setting_that_a_refusal_offers_cures_it(table, name):
+    content, overrides = ADVISED[name]
+    with pytest.raises(InputError) as refusal:
+        table(content, *overrides)
+    assert (offered := pasted(str(refusal.value).partition(": ")[2]))
+    for setting in offered:
+        assert table(content, *overrides, setting).years[-1] >= 2010

@@ -134,4 +134,4 @@ class AspicFile(Lines):
         if more_years or (len(after) == 2 and after[1].strip("\"'")[:3].strip("\"' \t,").upper() in SERIES_TYPES):
             what = "years" if more_years else "series"
             message = f"{self.name} has more {what} than it declares; those from line {self.ahead[-1][0]} are not used."
-            self.document.notices.append(Notice("data_left_out", message))
+            self.document.notices.append(Notice("data_left_out", f"{message} To use them, raise that number."))

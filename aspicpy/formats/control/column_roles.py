@@ -9,6 +9,7 @@ from aspicpy.formats.tables.names import (
     DATA_ROLES,
     changed_meaning,
     coded_role,
+    halves,
     is_sd_factor,
     matches,
     pieces,
@@ -53,7 +54,7 @@ def recognize(data: Data, catch_will_do: bool = False) -> list[Choice]:
     numbered = measure == "index" and all(coded_role(column.name) for column in found["index"])
     if found.keys() != {"catch", measure} or len(found["catch"]) > 1 or (len(found[measure]) > 1 and not numbered):
         raise Fault(_not_plain(data, numeric))
-    choices = [{measure: column} for column in found[measure]]
+    choices = [{measure: column} for column in sorted(found[measure], key=lambda column: _number(column) or [0])]
     choices[0] = {"catch": found["catch"][0], **choices[0]}
     if len(cvs) == len(choices) == 1:
         choices[0]["cv"] = cvs[0]
@@ -77,13 +78,17 @@ def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
     return coded | found
 
 
+def _number(column: Column) -> list[int]:
+    """The 2 of obsI2."""
+    return [int(word) for word in pieces(halves(column.name)[0]) if word.isdecimal() and len(word) < 4]
+
+
 def _sd_factors(choice: Choice, numeric: list[Column]) -> Choice:
     """SPiCT's stdevfac columns, by the letter and number of their observations, or else alone beside them."""
     found = {}
     for role, column in choice.items():
         near = [other for other in numeric if other.part is column.part and other != column]
-        number = [word for word in pieces(column.name) if word.isdigit()]
-        names = [["stdevfac", role[0], *number], *[["stdevfac"]] * (len(near) == 1)]
+        names = [["stdevfac", role[0], *map(str, _number(column))], *[["stdevfac"]] * (len(near) == 1)]
         for other in (other for other in near if role != "cv" and pieces(other.name) in names):
             found["catch_weight" if role == "catch" else "annual_weight"] = other
     return found

@@ -20,7 +20,7 @@ def settings(assessment: Assessment, data: bool = False, *, defaults: bool = Tru
     assessment = with_latest_year(assessment)
     tables: list[dict[str, Any]] = [{"year": assessment.years, **assessment.covariates}]
     entries = tuple(_entry(assessment, j, tables, defaults) for j in range(len(assessment.series)))
-    times = [time for table in tables for time in table.get("year", table.get("time"))[[0, -1]]]
+    times = [time for table in tables for time in table["year" if "year" in table else "time"][[0, -1]]]
     control = Control(
         title=assessment.title,
         units=assessment.units,

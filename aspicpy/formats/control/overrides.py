@@ -138,4 +138,5 @@ def _supersede_parameters(document: Document) -> None:
         for name, part in stale:
             del given[name][part]
         keys = listed(f"parameters.{name}.{part}" for name, part in stale)
-        document.notices.append(Notice("unused_setting", f"The changed settings supersede {keys} in {document.name}."))
+        message = f"The changed settings supersede {keys} in {document.name}."
+        document.notices.append(Notice("unused_setting", f"{message} Remove those there if the change is to last."))

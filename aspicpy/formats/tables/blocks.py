@@ -53,7 +53,9 @@ def _spict_fleet(table: Table, fleet: str) -> Table:
 def _columns(table: Table, kept: list[int]) -> Table:
     rows = [Row(row.number, [row.cells[i] for i in kept]) for row in table.rows]
     lines = {(n, kept.index(i)): line for (n, i), line in table.cell_lines.items() if i in kept}
-    return replace(table, header=[table.header[i] for i in kept], rows=rows, cell_lines=lines)
+    return replace(
+        table, header=[table.header[i] for i in kept], rows=rows, cell_lines=lines, whole=table.whole or table
+    )
 
 
 def _side_by_side(table: Table) -> list[Table]:

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import TypeGuard
 
-from aspicpy.formats.tables.cells import is_missing, is_number, text_of, year_in
+from aspicpy.formats.tables.cells import Cell, is_missing, is_number, text_of, year_in
 from aspicpy.formats.tables.names import DATA_ROLES, is_time, is_year, roles, time_role
 from aspicpy.formats.tables.periods import When, is_season_name, part_of, period_in, time_in
 from aspicpy.formats.tables.table import Row, Table
@@ -35,7 +36,9 @@ def calendar_of(table: Table) -> Calendar:
         raise table.error("the table has no rows. Give one for each year.")
     name, cells = table.header[table.year_column], [row.cells[table.year_column] for row in table.rows]
     years = [year_in(cell) for cell in cells]
-    finer = sum(year is None and time_in(cell) is not None for year, cell in zip(years, cells, strict=True))
+    finer = sum(
+        year is None and bool(_is_early(cell) or time_in(cell)) for year, cell in zip(years, cells, strict=True)
+    )
     # In a column of years, a lone 2008.5 is a slip. In one of times, 2001-02 may be February.
     if finer > is_year(name) or (is_time(name) and _extent_column(table) is not None):
         return _by_time(table, table.year_column)
@@ -96,10 +99,16 @@ def _extent_column(table: Table) -> int | None:
     return next((i for i, name in enumerate(table.header) if time_role(name) in ("duration", "end")), None)
 
 
+def _is_early(cell: Cell) -> TypeGuard[float]:
+    """Whether this is a time in years that are counted from 1, as a converted file may have."""
+    return isinstance(cell, float) and 0 <= cell < 1000
+
+
 def _times(table: Table, column: int) -> list[When]:
     found = []
     for row in table.rows:
-        if (when := time_in(cell := row.cells[column])) is None:
+        cell = row.cells[column]
+        if (when := When(cell, instant=True) if _is_early(cell) else time_in(cell)) is None:
             problem = f"{shown(cell) if cell else 'an empty cell'} is not a time."
             raise table.error(f"{problem} Write it as 1991.25, 1991-04-15 or 1991 Q2.", row, column)
         found.append(when)

@@ -50,7 +50,8 @@ def _kind(table: Table, row: Row, totals: bool) -> str:
     if first.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(first):
         return "commented" if re.match(r"#+\s*[0-9]", first) or any(map(is_number, row.cells)) else "note"
     # In a stacked table, Total may be the name of a stock: then the row has a year, in the column for years.
-    if any((is_year(name) or is_time(name)) and time_in(c) for name, c in zip(table.header, row.cells, strict=False)):
+    dates = [cell for name, cell in zip(table.header, row.cells, strict=False) if is_year(name) or is_time(name)]
+    if any(map(time_in, dates)) and (time_in(first) or first not in dates):
         return "content"
     label = " ".join(words(first))
     if totals and SUMMARY.match(label):

@@ -109,8 +109,9 @@ def time_in(cell: Cell) -> When | None:
         days = calendar.monthrange(year, month)[1] if 1 <= month <= 12 else 0
         # By months, not days, so that 1 April is a quarter of the way through every year.
         return When(year + (month - 1 + (day - 1) / days) / 12, instant=True) if 1 <= day <= days else None
-    if (number := readings(cell).get("point")) is not None:
-        return time_in(number) if "e" in cell.lower() else None
+    if numbers := readings(cell).values():  # with an exponent, or with its thousands marked
+        times = {number for number in numbers if 1000 <= number < 3000}
+        return When(times.pop(), instant=True) if len(times) == 1 else None
     return _year_and_period(cell)
 
 

@@ -39,6 +39,7 @@ class Table:
     delimiter: str = ","  # a hint to the decimal mark, when the numbers give none
     notices: list[Notice] = field(default_factory=list)  # grows as columns are read
     cell_lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of inline data, by row number and column
+    whole: "Table | None" = None  # that this is some of the columns of
     key: str | None = None  # of its entry in a control file, where `--set` can change how it is read
     season: bool | str | None = None  # as `TableEntry.season`
     chosen: Mapping[str, float | str] = field(default_factory=dict)  # by `where`
@@ -184,7 +185,7 @@ class Table:
     @cached_property
     def _marks(self) -> set[Decimal]:
         """The decimal marks that some cell can only be read with."""
-        options = (readings(cell) for row in self.rows for cell in row.cells)
+        options = (readings(cell) for row in (self.whole or self).rows for cell in row.cells)
         return {next(iter(option)) for option in options if len(option) == 1}
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Array, Assessment, Catchability, Parameter, Series
 from aspicpy.model.dates import with_latest_year
-from aspicpy.model.faults import Fault, Key, shown
+from aspicpy.model.faults import Fault, Key, dotted, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 
 #: Beyond this size, or its inverse, squares and products of values overflow. No unit of measure needs more.
@@ -33,9 +33,11 @@ def check_data(assessment: Assessment) -> None:
 def check_size(years: int, series: int) -> None:
     """Readers call this before they gather the data, so that an oversized input is refused at once."""
     if not 1 <= years <= MAX_YEARS:
-        raise Fault(f"the data span {years:,} years. There must be at least 1, and the limit is {MAX_YEARS:,}.")
+        problem = f"the data span {years:,} years. There must be at least 1, and the limit is {MAX_YEARS:,}."
+        raise Fault(f"{problem} Look for a mistyped year, or choose the first and last with `years`.")
     if not 1 <= series <= MAX_SERIES:
-        raise Fault(f"there are {series:,} series. There must be at least 1, and the limit is {MAX_SERIES}.")
+        problem = f"there are {series:,} series. There must be at least 1, and the limit is {MAX_SERIES}."
+        raise Fault(f"{problem} One series can add up several catches, as in `catch: [north, south]`.")
 
 
 def _check_years(assessment: Assessment) -> None:
@@ -58,7 +60,9 @@ def _refuse(assessment: Assessment, wrong: NDArray[np.bool_], values: Array, key
 def _check_parts(series: Series, key: Key) -> None:
     measures = [name for name in MEASURES if getattr(series, name) is not None]
     if len(measures) > 1:
-        raise Fault(f"a series has one measure of abundance, not {' and '.join(measures)}. Keep one.", key)
+        raise Fault(
+            f"a series has one measure of abundance, not {' and '.join(measures)}. Give each a series of its own.", key
+        )
     if series.catch is None and not measures:
         raise Fault("the series has no data. Name its `catch`, its `index`, `effort` or `biomass`, or both.", key)
     if series.catch is None and series.effort is not None:
@@ -90,7 +94,9 @@ def _check_values(assessment: Assessment, series: Series, key: Key) -> None:
         _refuse(assessment, unweighted, series.annual_weight, (*key, "annual_weight"), rule)
     if series.cv is not None:
         unknown = (assessment.annual_weights(series) > 0) & ~(series.cv > 0)
-        rule = "Each observation needs a positive one. Fill it in, or give the series one number as its `cv`."
+        rule = (
+            "Each observation needs a positive one. Fill it in, or give the series one number in place of the column."
+        )
         _refuse(assessment, unknown, series.cv, (*key, "cv"), rule)
 
 
@@ -111,7 +117,7 @@ def _check_fishing(assessment: Assessment, series: Series, key: Key) -> None:
     if effort is not None:
         rule = "There is a catch that year, which takes effort. Mark the effort as missing if it is unknown."
         _refuse(assessment, (effort == 0) & (catch > 0), effort, (*key, "effort"), rule)
-        rule = "There is effort that year, so CPUE would be 0. For a closure, make both 0."
+        rule = "There is effort that year, so CPUE would be 0. For a closure, make both 0; otherwise mark the effort as missing."
         _refuse(assessment, (catch == 0) & (effort > 0), catch, (*key, "catch"), rule)
     if assessment.fit.condition_on == "effort":
         _check_effort(assessment, series, catch, key)
@@ -121,13 +127,16 @@ def _check_effort(assessment: Assessment, series: Series, catch: Array, key: Key
     name = "index" if series.effort is None else "effort"
     values = getattr(series, name)
     if values is None:
-        problem = "conditioned on effort, each catch needs its `effort` or CPUE (`index`). Add it, or use "
-        raise Fault(problem + "`fit.condition_on: yield`.", key)
+        problem = "conditioned on effort, each catch needs its `effort` or CPUE (`index`). Name it, or add"
+        raise Fault(f"{problem} {set_option('fit.condition_on', 'yield')}", key)
     if series.timing is not None:
-        problem = "conditioned on effort, a fishery's CPUE is the year's average. Remove `timing`."
-        raise Fault(problem, (*key, "timing"))
+        problem = "conditioned on effort, a fishery's CPUE is the year's average. If it is, add"
+        remedy = (
+            f"{set_option(dotted((*key, 'timing')), 'average')} and if not, {set_option('fit.condition_on', 'yield')}"
+        )
+        raise Fault(f"{problem} {remedy}", (*key, "timing"))
     if assessment.fit.missing_effort == "refuse":
-        rule = "Conditioned on effort, every year needs it. Fill it in, or set `fit.missing_effort` to `estimate`."
+        rule = f"Conditioned on effort, every year needs it. Fill it in, or add {set_option('fit.missing_effort', 'estimate')}"
         _refuse(assessment, np.isnan(values), values, (*key, name), rule)
     unknown = np.isnan(catch) if name == "index" else np.isnan(catch) & np.isnan(values)
     rule = "That year's effort is not given either, {}. Give one; 0 is a closure."
@@ -150,7 +159,8 @@ def _check_catchability(assessment: Assessment, series: Series, key: Key) -> Non
             raise Fault(f"the form `{form}` and a list of {form} go together. Write {{{form}: [...]}}.", key)
     observed = assessment.years[assessment.annual_weights(series) > 0]
     if len(observed) < 2:
-        raise Fault("catchability cannot vary in a series with under 2 observations. Remove this key.", key)
+        problem = "catchability cannot vary in a series with under 2 observations."
+        raise Fault(f"{problem} Remove this key, or add {set_option(dotted(key), 'constant')}", key)
     _check_covariates(assessment, catchability.covariates, key)
     first, last = int(assessment.years[0]), int(assessment.years[-1])
     for start, end in zip((first, *catchability.blocks), (*catchability.blocks, last + 1), strict=True):
@@ -158,7 +168,10 @@ def _check_catchability(assessment: Assessment, series: Series, key: Key) -> Non
             problem = f"the blocks start in {shown(list(catchability.blocks))}. Give rising years from {first + 1}"
             raise Fault(f"{problem} to {last}: the first year of each block after the first.", key)
         if not ((observed >= start) & (observed < end)).any():
-            raise Fault(f"the block {start}-{end - 1} has no observation, so its q is unknown. Merge it.", key)
+            blocks = [year for year in catchability.blocks if year != (end if start == first else start)]
+            merged = set_option(dotted(key), {"blocks": blocks} if blocks else "constant")
+            problem = f"the block {start}-{end - 1} has no observation, so its q is unknown."
+            raise Fault(f"{problem} Merge it with its neighbour: {merged}", key)
 
 
 def _check_covariates(assessment: Assessment, names: tuple[str, ...], key: Key) -> None:
@@ -168,7 +181,7 @@ def _check_covariates(assessment: Assessment, names: tuple[str, ...], key: Key) 
             raise Fault(f"there is no covariate {shown(name)} with a value for each year. Add it to the data.", key)
         if names.count(name) > 1:
             raise Fault(f"{shown(name)} is listed twice. Keep one.", key)
-        rule = f"A covariate needs a value in every year, smaller than {LARGEST_VALUE:g}."
+        rule = f"A covariate needs a value in every year, smaller than {LARGEST_VALUE:g}. Fill it in, or fit fewer `years`."
         _refuse(assessment, ~(np.abs(values) <= LARGEST_VALUE), values, ("covariates", name), rule)
         if np.ptp(values) < 1 / LARGEST_VALUE:
             raise Fault(f"{shown(name)} is the same in every year, so it can explain nothing. Remove it.", key)

@@ -57,7 +57,9 @@ def check_stock(stock: Stock, from_fit: bool) -> None:
     key = ("stock",)
     check_values(stock, STOCK_RANGES, key)
     if len(stock.indices) > MAX_SERIES:
-        raise Fault(f"there are {len(stock.indices)} indices, and the limit is {MAX_SERIES}.", (*key, "indices"))
+        raise Fault(
+            f"there are {len(stock.indices)} indices, and the limit is {MAX_SERIES}. Use fewer.", (*key, "indices")
+        )
     for j, index in enumerate(stock.indices):
         _check_index(index, (*key, "indices", j))
     drivers = [name for name in DRIVERS if getattr(stock, name) is not None]

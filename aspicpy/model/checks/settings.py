@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import (
     DERIVED_WITH_PRIORS,
     PARAMETERS,
@@ -14,7 +15,7 @@ from aspicpy.model.assessment import (
     Prior,
 )
 from aspicpy.model.checks.data import LARGEST_VALUE
-from aspicpy.model.faults import Fault, Key, listed, shown
+from aspicpy.model.faults import Fault, Key, dotted, listed, shown
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Rule, Scenario
 
@@ -82,21 +83,23 @@ def _check_projection(assessment: Assessment) -> None:
         NOT_NEGATIVE.check(catch, ("projection", "interim_catch"))
     free_years = projection.years - len(projection.interim_catch)
     if free_years < 1:
-        problem = f"the interim catches fill all {projection.years} years. Raise `projection.years`, which counts them."
-        raise Fault(problem, ("projection", "interim_catch"))
+        problem = f"the interim catches fill all {projection.years} years, which count them."
+        more = set_option("projection.years", len(projection.interim_catch) + 1)
+        raise Fault(f"{problem} Project for longer, as with {more}", ("projection", "interim_catch"))
     names = set()
     for i, scenario in enumerate(projection.scenarios):
         key = ("projection", "scenarios", i)
         if scenario.name in names:
             raise Fault(f"two scenarios are called {shown(scenario.name)}. Rename one.", key)
         names.add(scenario.name)
-        _check_scenario(scenario, free_years, key)
+        _check_scenario(scenario, free_years, len(projection.interim_catch), key)
 
 
-def _check_scenario(scenario: Scenario, years: int, key: Key) -> None:
+def _check_scenario(scenario: Scenario, years: int, interim: int, key: Key) -> None:
     if not 1 <= len(scenario.steps) <= years:
         problem = f"there are {len(scenario.steps)} values for the {years} years after any interim catches."
-        raise Fault(f"{problem} Give from 1 to {years}, or raise `projection.years`.", key)
+        more = set_option("projection.years", interim + len(scenario.steps))
+        raise Fault(f"{problem} Give from 1 to {years}{f', or add {more}' if scenario.steps else '.'}", key)
     for step in scenario.steps:
         if isinstance(step, Rule):
             for value in (step.f_fmsy, step.trigger, step.limit):
@@ -125,8 +128,8 @@ def check_parameters(assessment: Assessment) -> None:
         if name in DERIVED_WITH_PRIORS and parameter.is_set:
             raise Fault(f"{name} follows from the parameters, so it takes only a `prior`. Remove the rest.", key)
         if name in ("phi", "n") and assessment.model.shape != "generalized":
-            problem = f"the {assessment.model.shape} model has its own {name}. Set `model.shape` to `generalized`"
-            raise Fault(f"{problem}, or remove this key.", key)
+            problem = f"the {assessment.model.shape} model has its own {name}. Remove this key, or add"
+            raise Fault(f"{problem} {set_option('model.shape', 'generalized')}", key)
         _check_parameter(parameter, name, key)
         if parameter.prior:
             _check_prior(parameter.prior, (*key, "prior"))
@@ -141,7 +144,8 @@ def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
     allowed = SHARE if is_share else NOT_NEGATIVE if name.startswith(("sigma", "mixing")) else POSITIVE
     given = [part for part in ("fixed", "grid", "start", "bounds") if getattr(parameter, part) is not None]
     if len(given) > 1 and given[0] in ("fixed", "grid"):
-        raise Fault(f"`{given[0]}` and `{given[1]}` contradict each other. Remove one, or set it to null.", key)
+        without = set_option(dotted((*key, given[1])), None)
+        raise Fault(f"`{given[0]}` and `{given[1]}` contradict each other. Remove one, as with {without}", key)
     allowed.check(parameter.fixed, (*key, "fixed"))
     (SHARE if is_share else POSITIVE).check(parameter.start, (*key, "start"))
     if parameter.grid is not None and name != "phi":
@@ -156,7 +160,8 @@ def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
         raise Fault(f"{low:g} is not below {high:g}. Give the lower end first, or use `fixed` for one value.", key)
     if parameter.start is not None and not low <= parameter.start <= high:
         problem = f"the bounds, {low:g} to {high:g}, exclude the start, {parameter.start:g}."
-        raise Fault(f"{problem} Move the start or widen the bounds.", key)
+        unstarted = set_option(dotted((*key[:-1], "start")), None)
+        raise Fault(f"{problem} Correct the one that is wrong, or let the data give the start: {unstarted}", key)
     if parameter.grid and not (high - low) / MAX_GRID_POINTS <= parameter.grid[2] <= (high - low) * (1 + 1e-9):
         problem = f"the step is {parameter.grid[2]:g}. It must divide {low:g} to {high:g}"
         raise Fault(f"{problem} into between 1 and {MAX_GRID_POINTS} steps.", key)
@@ -165,7 +170,10 @@ def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
 def _check_prior(prior: Prior, key: Key) -> None:
     names = PRIOR_ARGUMENTS.get(prior.kind, ())
     if not names or len(names) != len(prior.arguments):
-        raise Fault(f"a {prior.kind} prior with {len(prior.arguments)} arguments is not known. See the manual.", key)
+        raise Fault(
+            f"a {prior.kind} prior with {len(prior.arguments)} arguments is not known. Give {listed(names or PRIOR_ARGUMENTS)}.",
+            key,
+        )
     for name, value in zip(names, prior.arguments, strict=True):
         (NOT_NEGATIVE if name in ("low", "mode", "mean") else POSITIVE).check(value, (*key, prior.kind, name))
     values = list(prior.arguments)
