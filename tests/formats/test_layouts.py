@@ -264,6 +264,7 @@ def test_each_setting_that_a_refusal_offers_cures_it(table, name):
     content, overrides = ADVISED[name]
     with pytest.raises(InputError) as refusal:
         table(content, *overrides)
-    assert (offered := pasted(str(refusal.value).partition(": ")[2]))
+    offered = pasted(str(refusal.value).partition(": ")[2])
+    assert offered
     for setting in offered:
         assert table(content, *overrides, setting).years[-1] >= 2010

@@ -117,7 +117,7 @@ def _check_fishing(assessment: Assessment, series: Series, key: Key) -> None:
     if effort is not None:
         rule = "There is a catch that year, which takes effort. Mark the effort as missing if it is unknown."
         _refuse(assessment, (effort == 0) & (catch > 0), effort, (*key, "effort"), rule)
-        rule = "There is effort that year, so CPUE would be 0. For a closure, make both 0; otherwise mark the effort as missing."
+        rule = "With effort that year, CPUE would be 0. For a closure make both 0, or else mark the effort as missing."
         _refuse(assessment, (catch == 0) & (effort > 0), catch, (*key, "catch"), rule)
     if assessment.fit.condition_on == "effort":
         _check_effort(assessment, series, catch, key)
@@ -136,7 +136,8 @@ def _check_effort(assessment: Assessment, series: Series, catch: Array, key: Key
         )
         raise Fault(f"{problem} {remedy}", (*key, "timing"))
     if assessment.fit.missing_effort == "refuse":
-        rule = f"Conditioned on effort, every year needs it. Fill it in, or add {set_option('fit.missing_effort', 'estimate')}"
+        estimate = set_option("fit.missing_effort", "estimate")
+        rule = f"Conditioned on effort, every year needs it. Fill it in, or add {estimate}"
         _refuse(assessment, np.isnan(values), values, (*key, name), rule)
     unknown = np.isnan(catch) if name == "index" else np.isnan(catch) & np.isnan(values)
     rule = "That year's effort is not given either, {}. Give one; 0 is a closure."
@@ -181,7 +182,7 @@ def _check_covariates(assessment: Assessment, names: tuple[str, ...], key: Key) 
             raise Fault(f"there is no covariate {shown(name)} with a value for each year. Add it to the data.", key)
         if names.count(name) > 1:
             raise Fault(f"{shown(name)} is listed twice. Keep one.", key)
-        rule = f"A covariate needs a value in every year, smaller than {LARGEST_VALUE:g}. Fill it in, or fit fewer `years`."
+        rule = f"A covariate needs a value in every year, under {LARGEST_VALUE:g}. Fill it in, or fit fewer `years`."
         _refuse(assessment, ~(np.abs(values) <= LARGEST_VALUE), values, ("covariates", name), rule)
         if np.ptp(values) < 1 / LARGEST_VALUE:
             raise Fault(f"{shown(name)} is the same in every year, so it can explain nothing. Remove it.", key)

@@ -170,10 +170,8 @@ def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
 def _check_prior(prior: Prior, key: Key) -> None:
     names = PRIOR_ARGUMENTS.get(prior.kind, ())
     if not names or len(names) != len(prior.arguments):
-        raise Fault(
-            f"a {prior.kind} prior with {len(prior.arguments)} arguments is not known. Give {listed(names or PRIOR_ARGUMENTS)}.",
-            key,
-        )
+        problem = f"a {prior.kind} prior with {len(prior.arguments)} arguments is not known."
+        raise Fault(f"{problem} Give {listed(names or PRIOR_ARGUMENTS)}.", key)
     for name, value in zip(names, prior.arguments, strict=True):
         (NOT_NEGATIVE if name in ("low", "mode", "mean") else POSITIVE).check(value, (*key, prior.kind, name))
     values = list(prior.arguments)
