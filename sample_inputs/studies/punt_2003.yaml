@@ -13,7 +13,13 @@ stock:   # no K is given: each replicate has the one that leads to `depletion`
 model: {time: discrete}
 parameters:
   b1_k: {fixed: 1}
-estimators: [observation, total_error, kalman, state_space]
+estimators:
+  observation: {}
+  total_error: {}
+  kalman: {}
+  state_space: {}
+  # Not in the paper: told, as total error is, that the two sigmas are equal.
+  tied state_space: {fit.estimator: state_space, fit.sigma_ratio: 1}
 
 factors:
   scenario:
@@ -23,7 +29,7 @@ factors:
     r 0.15: {stock.r: 0.15}
     r 0.25: {stock.r: 0.25}
     r 0.45: {stock.r: 0.45}
-    starts at 0.6 K: {stock.b1_k: 0.6}   # while the estimators assume K
+    starts at 0.6 K: {stock.b1_k: 0.6, parameters.b1_k: {}}   # which the estimators then estimate
   stock.depletion: [0.2, 0.24, 0.4, 0.6, 0.8]
 
 cases:

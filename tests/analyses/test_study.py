@@ -188,15 +188,17 @@ def test_a_change_in_the_data_behind_a_stock_is_a_changed_design(cli, samples):
 
 
 def test_the_published_designs_have_the_published_cells():
-    names = ("williams_prager_2002", "polacheck_1993", "punt_2003")
+    names = ("williams_prager_2002", "polacheck_1993", "punt_2003", "prager_1992")
     found = [read_design(SAMPLES / "studies" / f"{name}.yaml") for name in names]
     assert [(len(d.cells), d.replicates, len(d.cells[0].estimators)) for d in found] == [
         (240, 200, 2),
         (9, 500, 3),
-        (16, 100, 4),
+        (16, 100, 5),
+        (3, 500, 2),
     ]
     # Table 1 of Williams and Prager, by trajectory and phi. Cell 16 i + 1 has the least productive stock.
     ends = [0.28, 0.5, 0.61, 1.78, 1.54, 1.42, 1.72, 1.5, 1.45, 0.29, 0.5, 0.62, 1.18, 0.99, 0.91]
     assert [simulate(found[0], 1, 16 * i + 1).data_sets[0].truth["b_bmsy"] for i in range(15)] == pytest.approx(ends)
     last = set_up(found[2], found[2].cells)[0][-1].model
     assert (last.b1_k, last.depletion, last.n * last.fmsy) == (0.6, 0.24, 0.35)
+    assert ["b1_k" in cell.estimators["kalman"].parameters for cell in found[2].cells] == [True] * 15 + [False]

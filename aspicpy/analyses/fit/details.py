@@ -105,7 +105,7 @@ def state_sections(fit: Fit) -> Iterator[Section]:
     centre = ""
     if grid := fit.biomass_distribution:
         extra = {"Median": grid.median, "Mean": grid.mean, **extra}
-        centre = " Status is from the first column, which is the geometric mean."
+        centre = " It is the geometric mean, and status comes from it."
     extra = {name: values for name, values in extra.items() if not np.isnan(values).all()}
     if extra:
         rows = list(zip(*(column.tolist() for column in (path.year, path.biomass, *extra.values())), strict=True))
