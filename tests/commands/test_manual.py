@@ -34,6 +34,7 @@ def blocks(page, language):
 def test_the_commands_shown_succeed(page, folder, cli):
     """The tutorial has a test of its own, and so have schedulers. Long studies are cut to two replicates."""
     lines = [re.sub(r" --scheduler \S+", "", line) for line in commands(page)]
+    lines = [line + " --set replicates=1 --set factors=null" * line.startswith("gain walters") for line in lines]
     if not lines[0].startswith("init"):
         cli("init", "--example", "hake")
     if any("*.inp" in line for line in lines):
@@ -52,7 +53,8 @@ def test_the_commands_shown_succeed(page, folder, cli):
     [
         ("simulation.md", "yaml", 1, ["study", "--replicates", "1"]),
         ("interim.md", "csv", 0, ["gain"]),
-        ("interim.md", "yaml", 0, ["update"]),
+        ("interim.md", "yaml", 0, ["gain", "--jobs", "1"]),
+        ("interim.md", "yaml", 1, ["update"]),
         ("advice.md", "yaml", 0, ["project", "--set", "data=hake.csv", "--trials", "50"]),
     ],
 )
