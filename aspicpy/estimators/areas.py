@@ -21,7 +21,7 @@ from aspicpy.model.likelihood import Z_95
 # The shared search starts from one mixing rate and one share. These pairs are tried too; None keeps the usual share.
 _OTHER_STARTS = ((0.01, None), (5.0, None), (0.05, 0.25), (0.05, 0.75), (1.0, 0.25), (1.0, 0.75))
 _HELD = 1e-3  # a parameter is held within this much on the log scale, which leaves room for its derivative
-_ROUGH = 1e-3
+_ROUGH, _HOPELESS_RISE = 1e-3, 8.0  # in log likelihood
 
 
 class TwoAreas(ObservationError):
@@ -101,15 +101,22 @@ def _rate_in_words(rate: float) -> str:
 
 
 def _held(layout: Layout, point: Array, which: int, upper: int) -> Array:
-    """The best fit that `point` leads to as a free parameter is taken, by stages, to its lower or upper bound."""
-    held = layout.copy()
+    """The best fit that `point` leads to as a free parameter is taken, by stages, to its lower or upper bound.
+
+    It stops short where the fit has become hopeless.
+    """
+    held, hopeless = layout.copy(), point[at.SCORE] + _HOPELESS_RISE
     free = held.problem.free[which]
     here, end = math.log(point[free["index"]]), free["upper"] - _HELD if upper else free["lower"]
     for position in (*np.clip(here + (1.0 if upper else -1.0) * np.array([0.7, 2.0]), *sorted((here, end))), end):
         free["lower"], free["upper"] = position, position + _HELD
         # From the same level of the stock, since the same MSY might not bear the catches.
         point = run(held, point, DESCENT_STEPS, tolerance=_ROUGH, from_level=held.pinnable)[0]
-    return point if point[at.SCORE] < at.INFEASIBLE else np.asarray(refit(held, point)[0])
+        if point[at.SCORE] >= at.INFEASIBLE:
+            point = refit(held, point)[0]
+        if point[at.SCORE] > hopeless:
+            break
+    return point
 
 
 ESTIMATOR = TwoAreas

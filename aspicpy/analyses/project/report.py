@@ -62,7 +62,7 @@ def advice(found: Projection, units: str) -> Iterator[Paragraph]:
     )
     best, wanted = found.largest_catch, f"{100 * found.projection.probability:g}%"
     goal = f"a {wanted} probability of the green quadrant in {best.year}"
-    goal += ", with neither area below its Bmsy" * bool(found.area_scenarios)
+    goal += " (and no area below its Bmsy)" * bool(found.area_scenarios)
     if math.isnan(best.catch):
         (percent,) = whole_percent([best.p_green])
         yield Paragraph(f"No constant catch gives {goal}: with no catch at all it is {percent}%.")

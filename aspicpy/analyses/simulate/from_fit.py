@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from aspicpy.analyses.update.walters_filter import belief, observation_sigma
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.parameters import effects
 from aspicpy.model.assessment import Array, measured
 from aspicpy.model.design import Index, Stock
 from aspicpy.model.faults import Fault
@@ -18,9 +19,7 @@ def stock_of(fit: Fit) -> tuple[Stock, list[NDArray[np.bool_]]]:
     assessment, found, key = fit.assessment, fit.estimates, ("stock", "from_fit")
     if fit.trajectory is None:
         raise Fault("the equilibrium estimator gives no biomass to simulate from. Choose another.", key)
-    if assessment.covariates.keys() - {assessment.model.fished_area} or any(
-        "covariate" in n for n in found.coefficients
-    ):
+    if any(effect.form == "covariate" for effect in effects(assessment)):
         raise Fault("a simulated stock has no covariates. Remove them from the fit, or state the parameters.", key)
     if not math.isfinite(found.b1_k * found.k * found.fmsy):
         raise Fault("the fit gives no first biomass. Use another estimator, or state the parameters.", key)
