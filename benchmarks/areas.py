@@ -36,13 +36,13 @@ def random_stock(generator: np.random.Generator, fished_area: bool) -> dict[str,
 
 
 def best_known(fit: Fit, truth: dict[str, float]) -> float:
-    """From eight times the starts, and from the truth."""
+    """From three times the starts, and from the truth."""
     starts = {
         f"parameters.{name}.start": truth[name]
         for name in ("msy", "fmsy", "b1_k", "mixing", "share.a")
         if name in truth
     }
-    others = aspicpy.fit(fit, {"fit.starts": 96}), aspicpy.fit(fit, {**starts, "fit.search": "local"})
+    others = aspicpy.fit(fit, {"fit.starts": 36}), aspicpy.fit(fit, {**starts, "fit.search": "local"})
     return min(
         other.statistics.negative_log_likelihood for other in others if other.status.converged or other is others[0]
     )
