@@ -1,0 +1,51 @@
+"""What to add to a diffusion fit that failed. Each remedy is tried before it is offered."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from aspicpy.estimators.diffusion.likelihood import Likelihood
+from aspicpy.estimators.diffusion.priors import lognormal
+from aspicpy.estimators.diffusion.quantities import Quantities
+from aspicpy.estimators.diffusion.search import curvature, descend, pressed
+from aspicpy.estimators.trust import VAGUE
+from aspicpy.model.assessment import Assessment, Parameter
+
+#: Medians and log sds of priors that suit many stocks, in the order in which they are added.
+_PRIORS = {"r": (0.3, 0.5), "sigma_process": (0.1, 0.5), "b1_k": (0.8, 0.3), "sigma_catch": (0.1, 0.3)}
+_LAST_RESORT = "depletion", (0.5, 0.3)
+
+
+def remedy(assessment: Assessment) -> str:
+    """A sentence that ends with the `--set` options to add."""
+    if assessment.fit.search == "local":
+        return "Search from more starts, with --set fit.search=global"
+    options: list[str] = []
+    for option, changed in _changes(assessment):
+        options.append(option)
+        if _is_sound(changed):
+            caution = "Any priors here are generic, and will shape the answer: put in what is known of this stock."
+            return f"{caution} It converges with {' '.join(options)}"
+    return "No usual prior makes it converge. Check the data's units, widen any bounds, and try `aspicpy posterior`."
+
+
+def _changes(assessment: Assessment) -> Iterator[tuple[str, Assessment]]:
+    """Each is made on top of the last. Whatever the user has set or given a prior is left alone."""
+    if assessment.model.shape == "generalized" and not {"phi", "n"} & assessment.parameters.keys():
+        assessment = replace(assessment, model=replace(assessment.model, shape="logistic"))
+        yield "--set model.shape=logistic", assessment
+    for name, (median, log_sd) in (*_PRIORS.items(), _LAST_RESORT):
+        if assessment.parameter(name) == Parameter():
+            parameters = {**assessment.parameters, name: Parameter(prior=lognormal(median, log_sd))}
+            assessment = replace(assessment, parameters=parameters)
+            yield f'--set "parameters.{name}.prior={{lognormal: {{median: {median}, log_sd: {log_sd}}}}}"', assessment
+
+
+def _is_sound(assessment: Assessment) -> bool:
+    model = Quantities(assessment)
+    likelihood = Likelihood(model)
+    end = descend(likelihood, model.start)
+    if not end.converged or pressed(model, end.parameters).any() or min(model.factors(end.parameters)) <= 0:
+        return False
+    return bool(np.all(curvature(likelihood, end).covariance.diagonal()[:2] < (2.0 * VAGUE) ** 2))

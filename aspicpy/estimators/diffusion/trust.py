@@ -1,0 +1,106 @@
+"""Whether a diffusion fit can be trusted, and if not, what to try."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from aspicpy.estimators.diffusion.quantities import Quantities
+from aspicpy.estimators.diffusion.remedies import remedy
+from aspicpy.estimators.diffusion.search import Descent, pressed
+from aspicpy.estimators.diffusion.uncertainty import Approximation
+from aspicpy.estimators.trust import RIVAL, UNKNOWN, VAGUE
+from aspicpy.model.assessment import Array
+from aspicpy.model.errors import Notice
+from aspicpy.model.faults import listed
+from aspicpy.model.fit import SUSPECT, Status
+from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.model.reference import stock_status
+
+#: The stochastic reference points matter once they are this far from the deterministic ones.
+_NOTICEABLE = 0.01
+#: Past this much growth or fishing in one step, the steps no longer follow the diffusion.
+_COARSE = 1.0
+_MOST_RIVALS = 2
+
+
+def at_bound(model: Quantities, parameters: Array) -> tuple[str, ...]:
+    """A sigma that falls to zero has reached a limit, and is no fault."""
+    zero = [slot.name.startswith("sigma") for slot in model.slots] & (parameters < math.log(1.001 * SMALLEST_SIGMA))
+    return tuple(model.slots[i].name for i in np.flatnonzero(pressed(model, parameters) & ~zero))
+
+
+def judge(
+    found: Approximation, ends: Sequence[Descent], values: Sequence[Mapping[str, float]], errors: Mapping[str, float]
+) -> Status:
+    """`values` are the quantities at each end, and `errors` the standard errors of their logarithms at the first."""
+    model, bound = found.model, at_bound(found.model, ends[0].parameters)
+    notices = [*_failures(found, ends[0], errors)]
+    for name in bound:
+        message = f"{name} is at its bound, {values[0][name]:.4g}, so the bound and not the data set the results."
+        notices.append(Notice("at_bound", f"{message} The intervals take it as known."))
+    if ends[0].converged:
+        notices += _reference_points(model, ends[0].parameters, values[0])
+    if not any(notice.code in SUSPECT for notice in notices):
+        notices += _doubts(found, values[0], errors)
+    else:
+        notices.append(Notice("remedy", remedy(model.assessment)))
+    notices += sorted(_rivals(model, ends, values), key=lambda notice: notice.code)[:_MOST_RIVALS]
+    return Status(True, False, bound, ()).with_warnings(*notices, *model.assessment.notices)
+
+
+def _failures(found: Approximation, end: Descent, errors: Mapping[str, float]) -> Iterator[Notice]:
+    if not end.converged or not found.found:
+        yield Notice("not_converged", "The search did not converge, so there are no estimates to use, and no intervals.")
+    elif np.isnan(found.mode.covariance).any():
+        message = "The Hessian is not positive definite: other values fit as well, and there are no intervals."
+        yield Notice("not_identified", message)
+    elif unknown := [slot.name for slot in found.model.slots if errors[slot.name] > UNKNOWN]:
+        yield Notice("not_identified", f"The data do not determine {listed(unknown)}: other values fit as well.")
+
+
+def _reference_points(model: Quantities, parameters: Array, values: Mapping[str, float]) -> Iterator[Notice]:
+    factors = model.factors(parameters)
+    change = max(abs(factor - 1.0) for factor in factors)
+    if min(factors) <= 0:
+        yield Notice(
+            "negative_estimate",
+            f"With a process sigma of {values['sigma_process']:.2g} and an Fmsy of {values['fmsy']:.2g}, a stochastic "
+            "reference point is negative. Status is given against the deterministic ones, which allow for no noise.",
+        )
+    elif change > _NOTICEABLE and (values["n"] < 1 or values["fmsy"] > 1):
+        outside = f"n is {values['n']:.2g}, below 1" if values["n"] < 1 else f"Fmsy is {values['fmsy']:.2g}, above 1"
+        yield Notice(
+            "stochastic_doubtful",
+            f"{outside}, where the formulas for the stochastic reference points do not hold. They are applied, as in "
+            f"SPiCT, and move them by up to {change:.0%}. Without them, B/Bmsy is "
+            f"{values['latest.b_bmsy'] * factors[0]:.2f} and F/Fmsy is {values['latest.f_fmsy'] * factors[1]:.2f}.",
+        )
+
+
+def _doubts(found: Approximation, values: Mapping[str, float], errors: Mapping[str, float]) -> Iterator[Notice]:
+    labels = {"msy": "MSY", "k": "K", "latest.b_bmsy": "B/Bmsy", "latest.f_fmsy": "F/Fmsy"}
+    if vague := [label for name, label in labels.items() if errors[name] > VAGUE]:
+        message = f"The data say little about {listed(vague)}: each interval spans a factor of 50 or more."
+        yield Notice("poorly_determined", f"{message} Run `diagnose` before using this fit.")
+    grid = found.model.grid
+    if (rate := max(values["r"], float(found.likelihood.chain.points["f"].max()))) * grid.step > _COARSE:
+        message = f"r or F reaches {rate:.3g} a year, which {grid.steps} steps a year cannot follow."
+        yield Notice("coarse_grid", f"{message} Try --set fit.steps={min(365, 16 * math.ceil(rate / 8))}")
+
+
+def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping[str, float]]) -> Iterator[Notice]:
+    def status(found: Mapping[str, float]) -> str:
+        return stock_status(found["latest.b_bmsy"], found["latest.f_fmsy"])
+
+    whose = "Your" if any(slot.estimated and slot.start_given for slot in model.slots) else "The default"
+    for end, found in zip(ends[1:], values[1:], strict=True):
+        if end.first or end.value < ends[0].value + RIVAL:
+            where = f"objective {end.value:.6g} against {ends[0].value:.6g}, MSY {found['msy']:.5g}, "
+            where += f"B/Bmsy {found['latest.b_bmsy']:.2f}, F/Fmsy {found['latest.f_fmsy']:.2f}"
+            lead = f"{whose} starting values lead to a worse optimum" if end.first else "Another optimum fits nearly as well"
+            keep = " To keep to it, add --set fit.search=local" if end.first else ""
+            if status(found) != status(values[0]):
+                yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status(found)}.{keep}")
+            else:
+                yield Notice("several_optima", f"{lead} ({where}).{keep}")
