@@ -28,7 +28,8 @@ class Likelihood:
         on_states = [belief for belief in self.beliefs if belief.quantity.level]
         groups = [(b.quantity.row, math.log(b.prior.log_sd) * model.one) for b in on_states]
         groups += [model.group(stream) for stream in model.streams]
-        rows = [model.rows["r"], model.power, model.rows["sigma_process"], model.rows["sigma_f"]]
+        rows = [model.grid.step * model.one, model.rows["r"], model.power]
+        rows += [model.rows["sigma_process"], model.rows["sigma_f"]]
         self._given = np.array([*rows, *(row for group in groups for row in group)])
         self._splines = model.grid.splines(model.grid.time)
         self.chain = _chain(model, on_states, len(self._given))
@@ -116,7 +117,6 @@ def _chain(model: Quantities, on_states: Sequence[Belief], size: int) -> at.Chai
     width = int(sums["lane"].max()) + 3
     vectors = {name: np.zeros((count, width)) for name in ("shares", "move", "shift")}
     return at.Chain(
-        step=grid.step,
         given=np.zeros(size),
         season=np.zeros(count),
         observations=seen,

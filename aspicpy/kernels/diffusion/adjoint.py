@@ -41,11 +41,11 @@ def pull_back(chain: Chain, v: Matrix, out: Matrix) -> None:
 def _biomass_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
     """A step's error e has the slopes a, b and 1 along z, f and the next z, and the curvatures c and b."""
     inverse, slopes, p, w = chain.inverse, chain.slopes, chain.given[at.POWER], precisions(chain)[0]
-    growth, after = chain.step * exp(chain.given[at.LOG_R]), inverse.shape[1] - 2
+    growth, after = chain.given[at.STEP] * exp(chain.given[at.LOG_R]), inverse.shape[1] - 2
     for j in range(len(out) - 1):
         point, z = chain.points[j], chain.states[j, 0]
         e, bend = point.error, growth * point.power
-        a, b, c = bend - 1.0, chain.step * point.f, p * bend
+        a, b, c = bend - 1.0, chain.given[at.STEP] * point.f, p * bend
         with_z = a * inverse[j, 0, 0] + b * inverse[j, 0, 1] + inverse[j, 0, after]
         with_f = a * inverse[j, 1, 0] + b * inverse[j, 1, 1] + inverse[j, 1, after]
         with_next = a * inverse[j, after, 0] + b * inverse[j, after, 1] + inverse[j, after, after]

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 from aspicpy.kernels.arrays import ArrayOf, Cube, Integers, Matrix, Records, Vector, record
 
 #: The first elements of `Chain.given`. An offset and the logarithm of a sigma follow for each group of observations.
-LOG_R, POWER, LOG_SIGMA_B, LOG_SIGMA_F, GROUPS = range(5)
+STEP, LOG_R, POWER, LOG_SIGMA_B, LOG_SIGMA_F, GROUPS = range(6)
 BIOMASS, FISHING = range(2)
 
 #: What a point's states imply: F, (B/K)^p, ((B/K)^p - 1)/p, and the error of the step to the next point.
@@ -23,7 +23,6 @@ OBSERVATION = record("value weight known error precision", "group at state", "su
 
 
 class Chain(NamedTuple):
-    step: float  # in years
     given: Vector
     season: Vector  # added to f at each point
     observations: Annotated[Records, ArrayOf(OBSERVATION)]

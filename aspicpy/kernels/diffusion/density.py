@@ -16,7 +16,7 @@ _LEAST_CURVATURE = 1e-9
 def precisions(chain: Chain) -> tuple[float, float]:
     """Of one step in z, and in f."""
     given = chain.given
-    return exp(-2.0 * given[at.LOG_SIGMA_B]) / chain.step, exp(-2.0 * given[at.LOG_SIGMA_F]) / chain.step
+    return exp(-2.0 * given[at.LOG_SIGMA_B]) / chain.given[at.STEP], exp(-2.0 * given[at.LOG_SIGMA_F]) / chain.given[at.STEP]
 
 
 @kernel
@@ -40,7 +40,7 @@ def squares(chain: Chain) -> float:
         point, z, f = chain.points[j], states[j, 0], states[j, 1]
         excess = expm1(p * z)
         point.f, point.power, point.crowding = exp(f + chain.season[j]), 1.0 + excess, excess / p if p else z
-        point.error = states[j + 1, 0] - z + chain.step * (r * point.crowding + point.f + half_variance)
+        point.error = states[j + 1, 0] - z + chain.given[at.STEP] * (r * point.crowding + point.f + half_variance)
         total += w * point.error**2 + w_f * (states[j + 1, 1] - f) ** 2
     for i in range(len(chain.sums)):
         _add_up(chain, chain.sums[i])
@@ -102,10 +102,10 @@ def differentiate(chain: Chain, exact: float) -> bool:
 @kernel
 def _add_steps(chain: Chain, exact: float) -> None:
     fronts, gradient, p, (w, w_f) = chain.fronts, chain.move, chain.given[at.POWER], precisions(chain)
-    growth, z_next, f_next = chain.step * exp(chain.given[at.LOG_R]), fronts.shape[1] - 2, fronts.shape[1] - 1
+    growth, z_next, f_next = chain.given[at.STEP] * exp(chain.given[at.LOG_R]), fronts.shape[1] - 2, fronts.shape[1] - 1
     for j in range(len(fronts) - 1):
         point = chain.points[j]
-        by_z, by_f, pull = growth * point.power - 1.0, chain.step * point.f, w * point.error
+        by_z, by_f, pull = growth * point.power - 1.0, chain.given[at.STEP] * point.f, w * point.error
         pull_f = w_f * (chain.states[j + 1, 1] - chain.states[j, 1])
         gradient[j, 0] += pull * by_z
         gradient[j, 1] += pull * by_f - pull_f
