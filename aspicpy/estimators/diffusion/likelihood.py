@@ -25,6 +25,7 @@ class Likelihood:
 
     def __init__(self, model: Quantities, extra: Sequence[Belief] = ()) -> None:
         self.model, self.beliefs = model, [*beliefs(model), *extra]
+        self.failures = 0  # to find a mode
         on_states = [belief for belief in self.beliefs if belief.quantity.level]
         groups = [(b.quantity.row, math.log(b.prior.log_sd) * model.one) for b in on_states]
         groups += [model.group(stream) for stream in model.streams]
@@ -56,6 +57,7 @@ class Likelihood:
         chain.states[:] = (math.log(0.5), math.log(0.2) + chain.given[at.LOG_R]) if near is None else near
         value = integrate(chain, _COLD_MOVES if near is None else _WARM_MOVES)
         if value == math.inf:
+            self.failures += 1
             return value, np.zeros(len(parameters))
         errors = self._standardized @ terms
         value += self._constant + 0.5 * float(errors @ errors)

@@ -16,7 +16,9 @@ from aspicpy.model.diffusion_fit import Mode
 _FLAT, _NO_GAIN = 1e-3, 1e-9
 #: Where rounding stops a descent short of that, it has still converged if no slope is steeper than this.
 _NEARLY_FLAT = 0.01
-_MOST_STEPS, _MOST_CUTS = 400, 12
+_MOST_STEPS, _MOST_CUTS = 300, 10
+#: A descent gives up once the states' mode has eluded it this often, since each failure is slow.
+_MOST_FAILURES = 15
 #: No parameter's logarithm moves by more than this in a step.
 _LONGEST_STEP = 1.0
 #: Two optima are one if their objectives are within the first of these, and their MSY and scale within the second.
@@ -64,12 +66,13 @@ def descend(
         value, gradient = likelihood(x)
     states, fresh = likelihood.chain.states.copy(), np.diag(0.1 * model.free)
     inverse, steepest = fresh if inverse is None else inverse, math.inf
+    allowed = likelihood.failures + _MOST_FAILURES
     for _ in range(_MOST_STEPS if value < math.inf else 0):
         blocked = ~model.free | np.where(gradient > 0, x <= model.lower, x >= model.upper)
         gradient = np.where(blocked, 0.0, gradient)
         direction = np.where(blocked, 0.0, -inverse @ gradient)
         steepest = float(np.abs(gradient).max())
-        if steepest < _FLAT and -gradient @ direction < _NO_GAIN:
+        if (steepest < _FLAT and -gradient @ direction < _NO_GAIN) or likelihood.failures > allowed:
             break
         for other in known:
             if value >= other.value and np.abs(x - other.parameters).max() < _NEARBY:

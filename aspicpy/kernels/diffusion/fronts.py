@@ -33,7 +33,7 @@ def factor(fronts: Cube, closing: Integers) -> int:
             negative += not pivot > 0.0
             reciprocal = 1.0 / pivot
             for a in range(low, width):
-                if a != k:
+                if a > k or not closed >> a & 1:
                     multiplier = fronts[j, k, a] * reciprocal
                     for b in range(low, width):
                         fronts[j, a, b] -= multiplier * fronts[j, k, b]
