@@ -12,7 +12,7 @@ Measure = Literal["catch", "index", "effort"]
 Origin = Literal["given", "default", "stabilizing", "holding"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class DiffusionEstimates(Estimates):
     sigma_f: float
     sigma_catch: float
