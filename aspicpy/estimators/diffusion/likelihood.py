@@ -26,7 +26,7 @@ class Likelihood:
     def __init__(self, model: Quantities, extra: Sequence[Belief] = ()) -> None:
         self.model, self.beliefs = model, [*beliefs(model), *extra]
         self.failures = 0  # to find a mode
-        on_states = [belief for belief in self.beliefs if belief.quantity.level]
+        on_states = [b for b in self.beliefs if b.quantity.level and max(b.quantity.level[2:]) < len(model.grid.time)]
         groups = [(b.quantity.row, math.log(b.prior.log_sd) * model.one) for b in on_states]
         groups += [model.group(stream) for stream in model.streams]
         rows = [model.grid.step * model.one, model.rows["r"], model.power]
@@ -113,10 +113,10 @@ def _chain(model: Quantities, on_states: Sequence[Belief], size: int) -> at.Chai
     seen["value"] += np.log(np.where(totals > 0, grid.steps, np.maximum(stop - first, 1)))
 
     sums, closing = np.zeros(len(spans), at.SUM), np.full(count, 0b11, np.int64)
-    sums["biomass"], sums["fishing"], sums["first"], sums["stop"] = np.array(list(spans)).T
+    sums["biomass"], sums["fishing"], sums["first"], sums["stop"] = np.reshape(list(spans), (-1, 4)).T
     sums["lane"] = _lanes(list(spans))
     np.bitwise_or.at(closing, sums["stop"] - 1, 1 << sums["lane"])
-    width = int(sums["lane"].max()) + 3
+    width = int(sums["lane"].max(initial=2)) + 3
     vectors = {name: np.zeros((count, width)) for name in ("shares", "move", "shift")}
     return at.Chain(
         given=np.zeros(size),

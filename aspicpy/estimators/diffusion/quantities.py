@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.estimators.diffusion.grid import Grid, Level, lay_grid
 from aspicpy.estimators.diffusion.parameters import own_slots, owner, searched
-from aspicpy.estimators.diffusion.streams import Stream, streams
+from aspicpy.estimators.diffusion.streams import Stream, chosen, streams
 from aspicpy.model.assessment import Array, Assessment
 
 #: The terms that follow the parameters. After 1, ln(Bmsy/K) and n - 1 come the logarithms of the stochastic reference
@@ -69,6 +72,13 @@ class Quantities:
             if self.assessment.series[j].is_fishery:
                 rows[f"effort_msy.{j}"] = fmsy - rows[f"q.{j}"]
         return rows | {slot.name: unit[slot.name] for slot in self.slots if slot.name not in rows}
+
+    def with_only(self, kept: Sequence[NDArray[np.bool_]], end: float) -> "Quantities":
+        """The same parameters, with only these observations of each stream, and a grid that stops soon after `end`."""
+        part = copy(self)
+        part.streams = [replace(s, data=chosen(s.data, rows)) for s, rows in zip(self.streams, kept, strict=True)]
+        part.grid = replace(self.grid, closing_year=min(self.grid.closing_year, math.floor(end) + 1))
+        return part
 
     def group(self, stream: Stream) -> tuple[Array, Array]:
         """The rows of the offset of a stream's observations from their levels, and of its sigma."""

@@ -10,6 +10,7 @@ from aspicpy.estimators.diffusion.priors import lognormal
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.search import curvature, descend, pressed
 from aspicpy.estimators.trust import VAGUE
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, Parameter
 
 #: Medians and log sds of priors that suit many stocks, in the order in which they are added.
@@ -39,7 +40,7 @@ def _changes(assessment: Assessment) -> Iterator[tuple[str, Assessment]]:
         if assessment.parameter(name) == Parameter():
             parameters = {**assessment.parameters, name: Parameter(prior=lognormal(median, log_sd))}
             assessment = replace(assessment, parameters=parameters)
-            yield f'--set "parameters.{name}.prior={{lognormal: {{median: {median}, log_sd: {log_sd}}}}}"', assessment
+            yield set_option(f"parameters.{name}.prior", {"lognormal": {"median": median, "log_sd": log_sd}}), assessment
 
 
 def _is_sound(assessment: Assessment) -> bool:
