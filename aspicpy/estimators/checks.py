@@ -8,6 +8,7 @@ import numpy as np
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import slots
+from aspicpy.estimators.standalone import Standalone, slots_of
 from aspicpy.model.assessment import (
     Assessment,
     Parameter,
@@ -33,7 +34,7 @@ def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
             check_posterior(assessment)
             return
         check_estimator(assessment)
-        check_data(assessment)
+        check_data(assessment, estimator_of(assessment).takes_missing_catch)
         # These two derive starts and bounds from the data, so they need all of the above to hold.
         check_information(assessment)
         check_prior_support(assessment)
@@ -121,6 +122,9 @@ def _check_sigmas(assessment: Assessment) -> None:
 
 def check_information(assessment: Assessment) -> None:
     """There must be more observations than parameters, or the fit is exact and says nothing."""
+    if isinstance(estimator := estimator_of(assessment), Standalone):
+        estimator.check_information()
+        return
     settings, count, what = assessment.fit, 0, "observations"
     data = extended(assessment)
     for j, series in enumerate(data.series):
@@ -141,7 +145,7 @@ def check_information(assessment: Assessment) -> None:
 def check_prior_support(assessment: Assessment) -> None:
     """A prior that rules out all that the bounds allow leaves nothing to search."""
     priors = {name: (key, given.prior) for key, name, given in given_parameters(assessment) if given.prior}
-    for slot in slots(assessment) if priors else ():
+    for slot in slots_of(assessment) if priors else ():
         if slot.used and slot.name in priors:
             key, prior = priors[slot.name]
             ends = (prior.arguments[0], prior.arguments[-1])

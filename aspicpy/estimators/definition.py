@@ -28,6 +28,7 @@ class Estimator:
     # When it fits `Series.latest`. Its `SeriesFit` arrays then have a value for that year too: see `latest.extended`.
     takes_latest: ClassVar[Literal["never", "at_start", "always"]] = "at_start"
     may_tie_sigmas: ClassVar[bool] = False  # by `fit.sigma_ratio`, in place of estimating the process sigma
+    takes_missing_catch: ClassVar[bool] = False  # when conditioned on yield
     weighs_series: ClassVar[bool] = True
     idle: ClassVar[tuple[str, ...]] = ()  # parameters that it accepts, and has no use for
     discrete_by_default: ClassVar[bool] = True
@@ -36,6 +37,7 @@ class Estimator:
     has_trajectory: ClassVar[bool] = True
     has_process_error: ClassVar[bool] = False
     has_observation_error: ClassVar[bool] = True  # without it, the index is exact, and at the year's start
+    has_own_intervals: ClassVar[bool] = False  # from standard errors, which take the place of a bootstrap
     estimates_sigmas: ClassVar[bool] = False  # of the process, and of each series
     sums_squares: ClassVar[bool] = False  # independent ones, if the loss does
     sums_deviations: ClassVar[bool] = False  # whether process deviations are a term of the objective

@@ -11,6 +11,8 @@ from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import lay_out
 from aspicpy.estimators.search.optima import Found, refit, search
 from aspicpy.estimators.search.optimizer import describe, run
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.standalone import Standalone
 from aspicpy.kernels import problem as at
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Array, Assessment
@@ -24,6 +26,8 @@ _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
 
 def fit(assessment: Assessment) -> Fit:
     """Estimate the parameters of a validated assessment. Read `status` before using the result."""
+    if isinstance(estimator := estimator_of(assessment), Standalone):
+        return estimator.fit()
     result = _fit_shapes(assessment)
     if assessment.fit.effort_jackknife and assessment.fit.condition_on == "effort":
         return replace(result, effort_jackknife=tuple(_free_each_effort(result)))

@@ -112,7 +112,7 @@ def slots(assessment: Assessment) -> list[Slot]:
     ]
 
 
-def _slot(name: str, given: Parameter, start: float, low: float, high: float, logged: bool = True) -> Slot:
+def given_slot(name: str, given: Parameter, start: float, low: float, high: float, logged: bool = True) -> Slot:
     """The user's values where there are any. Default bounds widen to hold a given start, and a default start moves."""
     if given.fixed is not None:
         return Slot(name, given.fixed, (given.fixed, given.fixed), False, True, logged)
@@ -128,15 +128,15 @@ def _slot(name: str, given: Parameter, start: float, low: float, high: float, lo
 def _stock_slots(assessment: Assessment) -> list[Slot]:
     given, estimator = assessment.parameter, estimator_of(assessment)
     catch = typical_catch(assessment)
-    b1_k = _slot("b1_k", given("b1_k"), 0.9, 0.001, 100.0)
-    msy = _slot("msy", given("msy"), catch, catch / 200.0, catch * 100.0)
+    b1_k = given_slot("b1_k", given("b1_k"), 0.9, 0.001, 100.0)
+    msy = given_slot("msy", given("msy"), catch, catch / 200.0, catch * 100.0)
 
     shape = given("phi")
     if assessment.model.shape != "generalized":
         shape = Parameter(fixed=0.5 if assessment.model.shape == "logistic" else FOX_PHI)
     elif shape.grid is not None:
         shape = Parameter(bounds=shape.grid[:2])
-    phi = _slot("phi", shape, 0.5, 0.05, 0.95, logged=False)
+    phi = given_slot("phi", shape, 0.5, 0.05, 0.95, logged=False)
 
     name = scale_parameter(assessment)
     largest_r = LARGEST_DISCRETE_R if estimator.discrete else 10.0
@@ -146,11 +146,11 @@ def _stock_slots(assessment: Assessment) -> list[Slot]:
         "fmsy": (0.2, 0.001, largest_fmsy if estimator.discrete else 5.0),
         "r": (0.4, 0.002, largest_r),
     }
-    scale = _slot(name, given(name), *defaults[name])
+    scale = given_slot(name, given(name), *defaults[name])
 
     sigma = Slot("sigma_process")
     if estimator.estimates_sigmas and not estimator.ties_sigmas:
-        sigma = _slot("sigma_process", given("sigma_process"), 0.1, SMALLEST_SIGMA, 2.0)
+        sigma = given_slot("sigma_process", given("sigma_process"), 0.1, SMALLEST_SIGMA, 2.0)
     if "b1_k" in estimator.idle:
         b1_k = Slot("b1_k")
     if not estimator.has_trajectory:  # without dynamics only Fmsy/q shows in the data, so Fmsy is a nominal 1
@@ -165,7 +165,7 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
     given = series.q if series.biomass is None else Parameter(fixed=1.0)
     if "q" in estimator_of(assessment).idle:  # its q is 1/(effort at MSY), not the one that the user means
         given = Parameter()
-    return _slot(f"q.{j}", given, start, start / WIDE, start * WIDE)
+    return given_slot(f"q.{j}", given, start, start / WIDE, start * WIDE)
 
 
 def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
@@ -178,7 +178,7 @@ def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
         or not assessment.annual_weights(series).any()
     ):
         return Slot(name)
-    return _slot(name, series.sigma, 0.2, SMALLEST_SIGMA, 100.0)
+    return given_slot(name, series.sigma, 0.2, SMALLEST_SIGMA, 100.0)
 
 
 def _effect_slot(assessment: Assessment, effect: Effect) -> Slot:
@@ -195,7 +195,7 @@ def _effort_slot(assessment: Assessment, j: int, t: int) -> Slot:
     if math.isnan(start):  # with no catch either, the years around it are the only guide
         effort = fishing_effort(series)
         start, span = float(np.interp(t, np.flatnonzero(effort > 0), effort[effort > 0])), BLANK_YEAR_SPAN
-    slot = _slot("", Parameter(), start, start / span, start * span)
+    slot = given_slot("", Parameter(), start, start / span, start * span)
     return replace(slot, name=f"effort.{j}.{assessment.years[t]}")
 
 
@@ -204,11 +204,11 @@ def _area_slots(assessment: Assessment) -> list[Slot]:
     model, mixing = assessment.model, assessment.parameter("mixing")
     if model.fished_area and mixing == Parameter():
         mixing = Parameter(fixed=0.0)
-    used = {"mixing": _slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)}
+    used = {"mixing": given_slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)}
     if model.areas:
         names = [f"share.{area}" for area in model.areas]
         i = int(names[1] in assessment.parameters and names[0] not in assessment.parameters)
         catches = np.nansum(area_catches(assessment), axis=1)
         start = float(np.clip(catches[i] / catches.sum(), 0.1, 0.9))
-        used[names[i]] = _slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False)
+        used[names[i]] = given_slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False)
     return [used.get(name, Slot(name)) for name in area_quantities(model)]

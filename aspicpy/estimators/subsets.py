@@ -10,8 +10,9 @@ import numpy as np
 
 from aspicpy.estimators.checks import FEWEST_FOR_REWEIGHTING, check
 from aspicpy.estimators.latest import extended, latest_at
-from aspicpy.model.assessment import Assessment, Catchability, Series
+from aspicpy.model.assessment import Assessment, Catchability, Dated, Series
 from aspicpy.model.checks.data import ANNUAL
+from aspicpy.model.dates import SAME_TIME, chosen, year_of
 from aspicpy.model.errors import Notice
 
 
@@ -24,7 +25,8 @@ def peel(assessment: Assessment, years_dropped: int) -> Assessment:
     def shortened(series: Series) -> Series:
         given = {name: values[:count] for name in ANNUAL if (values := getattr(series, name)) is not None}
         latest = latest_at(series, count) if series.latest and years_dropped else series.latest
-        return replace(series, latest=latest, **given)
+        dated = {name: _earlier(data, assessment, years_dropped) for name, data in series.dated.items()}
+        return replace(series, latest=latest, dated=dated, **given)
 
     covariates = {name: values[:count] for name, values in assessment.covariates.items()}
     series = tuple(map(shortened, assessment.series))
@@ -44,9 +46,23 @@ def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessmen
         weights = np.ones(len(assessment.years)) if series.annual_weight is None else series.annual_weight.copy()
         weights[slice(None) if t is None else t] = 0.0
         series = replace(series, annual_weight=weights, latest=None if t is None else series.latest)
+    year = None if t is None else int(assessment.years[0]) + t
+    dated = {name: data if name == "catch" else _unweighted(data, year) for name, data in series.dated.items()}
+    series = replace(series, dated=dated)
     all_series = (*assessment.series[:j], series, *assessment.series[j + 1 :])
     part = replace(assessment, series=all_series)
     return _reduced(part if t is None else assessment, part)  # a series emptied on purpose needs no notice
+
+
+def _earlier(dated: Dated, assessment: Assessment, years_dropped: int) -> Dated:
+    """Observations that run past the last year end as far past the peel's."""
+    end = max(float(assessment.years[-1] + 1), float(dated.time.max(initial=0.0)) + 2 * SAME_TIME) - years_dropped
+    return chosen(dated, dated.time < end - SAME_TIME / 2)
+
+
+def _unweighted(dated: Dated, year: int | None) -> Dated:
+    """In one year, or in all."""
+    return replace(dated, weight=dated.weight * (year is not None) * (year_of(dated) != year))
 
 
 def _reduced(whole: Assessment, part: Assessment) -> Assessment:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.parameters import fishing_effort, slots
+from aspicpy.estimators.parameters import fishing_effort
+from aspicpy.estimators.standalone import Standalone, slots_of
 from aspicpy.model.assessment import Assessment, Purpose, Series, for_posterior
 from aspicpy.model.checks.posterior import unused_by_fit, unused_by_posterior
 from aspicpy.model.checks.settings import given_parameters
@@ -20,6 +21,8 @@ def notices(assessment: Assessment, purpose: Purpose = "fit") -> tuple[Notice, .
     """For an assessment that has passed `check`."""
     unused = unused_by_posterior if for_posterior(purpose, assessment.projection) else _unused
     found = [Notice("unused_setting", message) for message in unused(assessment)]
+    if unused is _unused and isinstance(estimator := estimator_of(assessment), Standalone):
+        found += estimator.notices()
     return (*found, *(notice for series in assessment.series for notice in _about_series(assessment, series)))
 
 
@@ -44,7 +47,7 @@ def _unused(assessment: Assessment) -> Iterator[str]:
     if not estimator.weighs_series and any(series.weight != 1 for series in assessment.series):
         yield f"Series weights are not used: the {settings.estimator} estimator fits one series."
     elif estimator.has_variances and len({series.weight for series in assessment.series} - {0}) > 1:
-        sigmas = [slot for slot in slots(assessment) if slot.name.startswith("sigma_observation") and slot.used]
+        sigmas = [slot for slot in slots_of(assessment) if slot.name.startswith("sigma_observation") and slot.used]
         if not with_cv and all(slot.estimated for slot in sigmas):
             yield "Series weights other than 0 are not used, since each series' sigma is estimated."
 

@@ -25,7 +25,7 @@ Years = NDArray[np.int64]
 
 Shape = Literal["logistic", "fox", "generalized"]
 Time = Literal["continuous", "discrete"]
-EstimatorName = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space"]
+EstimatorName = Literal["observation", "process", "equilibrium", "total_error", "kalman", "state_space", "diffusion"]
 Loss = Literal["log", "absolute", "proportional", "additive", "constant_cv", "likelihood"]
 #: What an assessment is read and checked for. `advice` is whichever of the others `projection.uncertainty` calls for.
 Purpose = Literal["fit", "posterior", "advice"]

@@ -8,7 +8,8 @@ from aspicpy.analyses.fit.details import describe_prior, quantity_label
 from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
-from aspicpy.estimators.parameters import Slot, slots
+from aspicpy.estimators.parameters import Slot
+from aspicpy.estimators.standalone import slots_of
 from aspicpy.model.assessment import Assessment, Series
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result
@@ -20,7 +21,7 @@ def check_result(assessment: Assessment) -> dict[str, Any]:
         assessment,
         years=assessment.years[[0, -1]],
         series=[dict(zip(keys, row, strict=True)) for row in _series_rows(assessment)],
-        parameters=[slot for slot in slots(assessment) if slot.used],
+        parameters=[slot for slot in slots_of(assessment) if slot.used],
         warnings=assessment.notices,
     )
 
@@ -35,7 +36,7 @@ def check_summary(assessment: Assessment) -> Document:
     )
     parameters = Table(
         ["Parameter", "Start", "Lower bound", "Upper bound", "Note"],
-        [_slot_row(assessment, slot) for slot in slots(assessment) if slot.used],
+        [_slot_row(assessment, slot) for slot in slots_of(assessment) if slot.used],
     )
     priors = [
         Paragraph(f"The prior on {name} is {describe_prior(prior)}.") for name, prior in assessment.priors.items()

@@ -23,7 +23,11 @@ def quantity_label(assessment: Assessment, name: str) -> str:
 
 
 def estimate_sections(fit: Fit) -> list[Section]:
-    return [_searched(fit), *_optima(fit), *_priors(fit), *_others(fit), *_jackknife(fit)]
+    return [*search_sections(fit), *_priors(fit), *_others(fit), *_jackknife(fit)]
+
+
+def search_sections(fit: Fit) -> list[Section]:
+    return [_searched(fit), *_optima(fit)]
 
 
 def _searched(fit: Fit) -> Section:
@@ -63,6 +67,8 @@ def _priors(fit: Fit) -> Iterator[Section]:
 
 
 def describe_prior(prior: Prior) -> str:
+    if prior.by_log_sd:
+        return f"lognormal: median {prior.arguments[0]:.4g}, log_sd {prior.log_sd:g}"
     arguments = zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True)
     return f"{prior.kind}: {', '.join(f'{name} {value:g}' for name, value in arguments)}"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from aspicpy.analyses.fit.details import describe_prior, quantity_label
 from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, describe_model, headline
-from aspicpy.analyses.fit.tables import by_column
+from aspicpy.analyses.fit.tables import by_column, fit_tables
 from aspicpy.estimators.diffusion.uncertainty import limits
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.trials import Intervals
@@ -111,6 +111,7 @@ def state_sections(fit: DiffusionFit) -> Iterator[Section]:
 
 def diffusion_tables(fit: DiffusionFit) -> Iterator[Table]:
     """For `--csv`."""
+    yield from fit_tables(fit)
     named = [(name, value, fit.intervals) for name, value in _estimates(fit).items()]
     rows: list[list[Cell]] = [
         [name, value, float(level), *ends] for name, value, found in named for level, ends in found.get(name, {}).items()

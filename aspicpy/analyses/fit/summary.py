@@ -34,8 +34,7 @@ def describe_model(assessment: Assessment) -> str:
 
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
     """The stock's status in words, qualified if the result is suspect."""
-    estimates = fit.estimates
-    words, areas = stock_status(estimates.b_bmsy, estimates.f_fmsy), area_status(fit)
+    words, areas = stock_status(*fit.standing), area_status(fit)
     if (status or fit.status).suspect:
         return Paragraph(
             f"This result is suspect: see the warnings. At face value, the stock is {words}.{areas}", "headline"
@@ -111,7 +110,7 @@ def run_row(fit: Fit, bootstrap: Bootstrap | None = None) -> dict[str, Cell]:
         "estimator": assessment.fit.estimator,
         "shape": assessment.model.shape,
         "last_year": int(assessment.years[-1]),
-        "stock_status": stock_status(estimates.b_bmsy, estimates.f_fmsy),
+        "stock_status": stock_status(*fit.standing),
         **{name: getattr(estimates, name) for name in SCALARS},
         "objective": fit.objective,
         "aicc": fit.statistics.aicc,

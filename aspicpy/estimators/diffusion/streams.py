@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array, Assessment, Dated, Series
+from aspicpy.model.dates import SAME_TIME, chosen
 from aspicpy.model.diffusion_fit import Measure
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, Key, listed, shown
@@ -40,11 +41,6 @@ def streams(assessment: Assessment) -> list[Stream]:
             found.append(Stream(series.name, measure, j, _abundance(data, series, measure)))
     kept = (Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0))) for s in found)
     return [stream for stream in kept if len(stream.data.time) or stream.series is None]
-
-
-def chosen(dated: Dated, rows: NDArray[np.bool_]) -> Dated:
-    cv = None if dated.cv is None else dated.cv[rows]
-    return Dated(dated.time[rows], dated.duration[rows], dated.value[rows], dated.weight[rows], cv)
 
 
 def _is_all_effort(assessment: Assessment, series: Series) -> bool:
@@ -121,7 +117,7 @@ def check_dates(assessment: Assessment) -> None:
 
 def _check_overlaps(dated: Dated, key: Key, remedy: str) -> None:
     ends = dated.time + dated.duration
-    for i in np.flatnonzero(ends[:-1] > dated.time[1:] + 2 * SAME_DATE):
+    for i in np.flatnonzero(ends[:-1] > dated.time[1:] + SAME_TIME):
         first, second = (f"{dated.time[k]:.7g} to {ends[k]:.7g}" for k in (i, i + 1))
         raise Fault(f"the {key[-1] if key else 'catch'} of {first} overlaps that of {second}. {remedy}", key)
 

@@ -16,13 +16,13 @@ MEASURES = ("index", "effort", "biomass")
 ANNUAL = ("catch", *MEASURES, "annual_weight", "cv", "catch_weight")
 
 
-def check_data(assessment: Assessment) -> None:
+def check_data(assessment: Assessment, missing_catch: bool = False) -> None:
     _check_years(assessment)
     longer = with_latest_year(assessment)
     for j, series in enumerate(assessment.series):
         _check_parts(series, ("series", j))
         _check_values(longer, longer.series[j], ("series", j))
-        _check_fishing(assessment, series, ("series", j))
+        _check_fishing(assessment, series, ("series", j), missing_catch)
         _check_catchability(assessment, series, ("series", j, "catchability"))
     for key in ("msy_covariates", "k_covariates"):
         _check_covariates(assessment, getattr(assessment.model, key), ("model", key))
@@ -100,11 +100,11 @@ def _check_values(assessment: Assessment, series: Series, key: Key) -> None:
         _refuse(assessment, unknown, series.cv, (*key, "cv"), rule)
 
 
-def _check_fishing(assessment: Assessment, series: Series, key: Key) -> None:
+def _check_fishing(assessment: Assessment, series: Series, key: Key, missing_catch: bool) -> None:
     catch, effort = series.catch, series.effort
     if catch is None:
         return
-    if assessment.fit.condition_on == "yield":
+    if assessment.fit.condition_on == "yield" and not missing_catch:
         known = assessment.years[~np.isnan(catch)]
         rule = "A fit conditioned on yield needs every catch; write 0 for a year without fishing."
         if 0 < len(known) < len(catch) and known[-1] - known[0] + 1 == len(known):

@@ -5,13 +5,14 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from aspicpy.analyses.fit import details
+from aspicpy.analyses.fit import details, diffusion
 from aspicpy.analyses.fit.areas import area_sections
 from aspicpy.analyses.fit.aspic import estimates, intervals, terms, text_plots, years
 from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, section_lines, sides
 from aspicpy.analyses.fit.summary import SHAPES, headline
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.text import scientific
 from aspicpy.model.trials import Bootstrap
@@ -32,15 +33,19 @@ UNUSED = "- The convergence criteria and the Monte Carlo search are the file's. 
 def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap: Bootstrap | None = None) -> str:
     """`.fit`, or with a bootstrap `.bot`. `settings` are those of the JSON result."""
     status = bootstrap.status if bootstrap else fit.status
+    found, states = details.estimate_sections(fit), [*details.state_sections(fit), *area_sections(fit)]
+    if isinstance(fit, DiffusionFit):
+        found = [*diffusion.interval_sections(fit), *details.search_sections(fit)]
+        states = list(diffusion.state_sections(fit))
     lines = [
         *_banner(fit.assessment, bootstrap is not None),
         *_control(fit, bootstrap),
         *estimates.shape_sections(fit),
         *_status(fit, status),
         *estimates.fit_sections(fit),
-        *(line for section in details.estimate_sections(fit) for line in section_lines(section)),
+        *(line for section in found for line in section_lines(section)),
         *years.trajectory_section(fit),
-        *(line for section in (*details.state_sections(fit), *area_sections(fit)) for line in section_lines(section)),
+        *(line for section in states for line in section_lines(section)),
     ]
     for j in range(len(fit.series)):
         lines += years.series_section(fit, j)
