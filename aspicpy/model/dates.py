@@ -21,6 +21,11 @@ def year_of(dated: Dated) -> Years:
     return np.floor(dated.time).astype(np.int64)
 
 
+def chosen(dated: Dated, rows: NDArray[np.bool_]) -> Dated:
+    cv = None if dated.cv is None else dated.cv[rows]
+    return Dated(dated.time[rows], dated.duration[rows], dated.value[rows], dated.weight[rows], cv)
+
+
 def straddles(dated: Dated) -> NDArray[np.bool_]:
     """Whether each interval runs on into another year."""
     return np.asarray(dated.time + dated.duration > np.floor(dated.time) + 1 + SAME_TIME)

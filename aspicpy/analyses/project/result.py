@@ -14,6 +14,7 @@ from aspicpy.model.trials import Trials
 PROJECTED = ("catch", "biomass", "f", "b_bmsy", "f_fmsy")
 #: A stock below this share of K has collapsed.
 COLLAPSE = 0.01
+ICES_PERCENTILE = 35
 
 
 def risk_percent(share: float) -> int:
@@ -36,6 +37,15 @@ class Forecast:
     p_cut: Array = field(repr=False)  # less was taken that year than the scenario asks
     p_collapsed: Array = field(repr=False)  # in that year or an earlier one
     rebuilt_year: int | None  # from whose end onward B >= Bmsy has the probability asked for
+
+
+@dataclass(frozen=True, eq=False)
+class AdvisedForecast(Forecast):
+    """From a diffusion fit: with the catch to allow in the first year after any interim ones."""
+
+    tac: float
+    tac_year: int
+    tac_percentile: int  # of the catch that the scenario's first step would take
 
 
 @dataclass(frozen=True)
