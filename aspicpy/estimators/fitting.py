@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.estimators import assembly, latest
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import Slot, fishing_effort, slots
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import lay_out
 from aspicpy.estimators.search.optima import Found, refit, search
 from aspicpy.estimators.search.optimizer import describe, run
-from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.standalone import Standalone
 from aspicpy.kernels import problem as at
 from aspicpy.model.advice import set_option

@@ -114,7 +114,9 @@ def diffusion_tables(fit: DiffusionFit) -> Iterator[Table]:
     yield from fit_tables(fit)
     named = [(name, value, fit.intervals) for name, value in _estimates(fit).items()]
     rows: list[list[Cell]] = [
-        [name, value, float(level), *ends] for name, value, found in named for level, ends in found.get(name, {}).items()
+        [name, value, float(level), *ends]
+        for name, value, found in named
+        for level, ends in found.get(name, {}).items()
     ]
     for kind, part in (("stochastic", fit.stochastic), ("latest", fit.latest)):
         for name, found in part.intervals.items():

@@ -3,9 +3,9 @@
 from functools import partial
 
 from aspicpy.analyses.fit.aspic.fit_file import fit_report
+from aspicpy.analyses.fit.diffusion import diffusion_row, diffusion_summary, diffusion_tables
 from aspicpy.analyses.fit.summary import fit_summary, run_row
 from aspicpy.analyses.fit.tables import fit_tables
-from aspicpy.analyses.fit.diffusion import diffusion_row, diffusion_summary, diffusion_tables
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Fit
 from aspicpy.render.json_result import fit_result

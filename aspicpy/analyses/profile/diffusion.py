@@ -83,8 +83,12 @@ def diffusion_profiles(
 ) -> Profiles:
     """The rises are by level. There is a joint region if `two_way` has any."""
     if not fit.status.converged:
-        raise fit.assessment.error(f"there is no fit to profile. {' '.join(w.message for w in fit.status.warnings[:2])}")
-    known = np.where(np.isnan(fit.mode.covariance), np.diag(0.1 * Approximation.of(fit).model.free), fit.mode.covariance)
+        raise fit.assessment.error(
+            f"there is no fit to profile. {' '.join(w.message for w in fit.status.warnings[:2])}"
+        )
+    known = np.where(
+        np.isnan(fit.mode.covariance), np.diag(0.1 * Approximation.of(fit).model.free), fit.mode.covariance
+    )
     found = Approximation.of(replace(fit, mode=replace(fit.mode, covariance=known)))
     quantities = {given: _quantity(fit, found, given) for given in of}
     covariance = found.covariance(list(quantities.values()))

@@ -97,7 +97,11 @@ class Tacs:
         *earlier, noise, f_noise = cases[len(inputs) :].reshape(-1, steps, count + 1)
         z = np.log(biomass / k)
         for catch, shocks in zip(interim, earlier, strict=True):
-            z = Diffusing(r, n - 1.0, sigma, stocks.season, model.assessment.fit.max_f).year(z, catch=catch / k, noise=shocks).z
+            z = (
+                Diffusing(r, n - 1.0, sigma, stocks.season, model.assessment.fit.max_f)
+                .year(z, catch=catch / k, noise=shocks)
+                .z
+            )
             f = 1.0 / (k * np.exp(z))  # in proportion to the F that takes a given catch
         moves = math.exp(model.rows["sigma_f"] @ found.terms) / math.sqrt(steps) * f_noise
         wander = f / f[0] * np.exp(np.cumsum(moves, axis=0) - moves)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-
 import numpy as np
 
 from aspicpy.estimators.diffusion import trust
@@ -66,7 +65,9 @@ def assemble(likelihood: Likelihood, ends: Sequence[Descent], starts: int) -> Di
             count, int(model.free.sum()), ends[0].value, 0.0, math.nan, math.nan, starts - 1, model.grid.steps
         ),
         parameters=tuple(
-            FittedParameter(s.name, values[s.name] if s.estimated else s.start, s.estimated, s.start, s.start_given, s.bounds)
+            FittedParameter(
+                s.name, values[s.name] if s.estimated else s.start, s.estimated, s.start, s.start_given, s.bounds
+            )
             for s in model.slots
         ),
         priors=_priors(best),
@@ -105,7 +106,23 @@ def _optimum(found: Approximation, end: Descent, values: Mapping[str, float]) ->
 
 
 def _estimates(model: Quantities, values: Mapping[str, float]) -> DiffusionEstimates:
-    scalars = "b1_k b1 msy k phi n r bmsy fmsy b_bmsy f_fmsy depletion sigma_process sigma_f sigma_catch".split()
+    scalars = [
+        "b1_k",
+        "b1",
+        "msy",
+        "k",
+        "phi",
+        "n",
+        "r",
+        "bmsy",
+        "fmsy",
+        "b_bmsy",
+        "f_fmsy",
+        "depletion",
+        "sigma_process",
+        "sigma_f",
+        "sigma_catch",
+    ]
     numbers = range(len(model.assessment.series))
     q, effort, sigma = (tuple(values.get(f"{name}.{j}", math.nan) for j in numbers) for name in _BY_SERIES)
     z, p, biomass = math.log(values["depletion"]), values["n"] - 1.0, values["depletion"] * values["k"]
@@ -126,7 +143,9 @@ def _yield_at_fmsy(model: Quantities, values: Mapping[str, float]) -> float:
     return values["k"] * float(stock.year(np.log([values["depletion"]]), f=values["fmsy"]).catch[0])
 
 
-def _intervals(values: Mapping[str, float], errors: Mapping[str, float], levels: Sequence[float]) -> dict[str, Intervals]:
+def _intervals(
+    values: Mapping[str, float], errors: Mapping[str, float], levels: Sequence[float]
+) -> dict[str, Intervals]:
     """Of all that is estimated. Bmsy/K takes its limits from n, so that they stay below 1."""
     found = {name: intervals(math.log(values[name]), se, levels) for name, se in errors.items() if se != 0.0}
     if "n" in found:
@@ -153,6 +172,8 @@ def _observations(found: Approximation) -> tuple[Observed, ...]:
 
 def _priors(found: Approximation) -> tuple[DiffusionPrior, ...]:
     return tuple(
-        DiffusionPrior(name, prior, math.exp(found.value(q)), origin, prior.log_sd if prior.kind == "lognormal" else math.nan)
+        DiffusionPrior(
+            name, prior, math.exp(found.value(q)), origin, prior.log_sd if prior.kind == "lognormal" else math.nan
+        )
         for name, q, prior, origin in found.likelihood.beliefs
     )

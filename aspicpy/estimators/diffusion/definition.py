@@ -49,12 +49,16 @@ class Diffusion(Standalone):
         if not len(catch.data.time):
             raise Fault("no total catch is known, above zero and given any weight. Fill in the catches.")
         if not others:
-            raise Fault("there are no observations. Give a series an `index`, `effort` or `biomass` with a weight above 0.")
+            raise Fault(
+                "there are no observations. Give a series an `index`, `effort` or `biomass` with a weight above 0."
+            )
         for stream in others:
             j = stream.series or 0
             if stream.data.cv is None and self.assessment.series[owner(self.assessment, j, "sigma")].sigma.fixed == 0:
                 raise Fault("that sigma is 0, and this series has no `cv`. Give it its own.", ("series", j, "sigma"))
-            if (i := owner(self.assessment, j, "q")) != j and "effort" in (s.measure for s in others if s.series in (i, j)):
+            if (i := owner(self.assessment, j, "q")) != j and "effort" in (
+                s.measure for s in others if s.series in (i, j)
+            ):
                 raise Fault("effort and an index cannot share a q. Remove `same_as`.", ("series", j, "q"))
         model = Quantities(self.assessment)
         check_grid(model.grid, model.streams)

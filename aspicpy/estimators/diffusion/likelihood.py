@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Likelihood:
         self._splines = model.grid.splines(model.grid.time)
         self.chain = _chain(model, on_states, len(self._given))
         ends = np.cumsum([len(on_states), *(len(stream.data.time) for stream in model.streams)]).tolist()
-        self.positions = [slice(first, stop) for first, stop in zip(ends, ends[1:], strict=False)]  # by stream
+        self.positions = [slice(first, stop) for first, stop in pairwise(ends)]  # by stream
 
         on_parameters = [belief for belief in self.beliefs if not belief.quantity.level]
         self._others = [belief for belief in on_parameters if belief.prior.kind != "lognormal"]
@@ -103,7 +104,9 @@ def _chain(model: Quantities, on_states: Sequence[Belief], size: int) -> at.Chai
         total = int(stream.measure != "index")
         levels += grid.levels(stream)
         rows += [(*row, group, total) for row in zip(np.log(data.value), data.weight, known, strict=True)]
-    spans = {level: i for i, level in enumerate(sorted({level for level in levels if level.stop}, key=lambda s: s.first))}
+    spans = {
+        level: i for i, level in enumerate(sorted({level for level in levels if level.stop}, key=lambda s: s.first))
+    }
 
     seen = np.zeros(len(rows), at.OBSERVATION)
     seen["value"], seen["weight"], seen["known"], seen["group"], totals = np.array(rows).T

@@ -37,7 +37,10 @@ def own_slots(assessment: Assessment, streams: Sequence[Stream], seasonal: bool)
     for stream in streams[1:]:
         found += _series_slots(assessment, stream, k, 0.4 * msy.start / (phi.start * k))
     found += [Slot(f"season.{i}", 1.0, (1.0 / WIDE, WIDE), True) for i in range(1, 1 + 3 * seasonal)]
-    return list({slot.name: slot for slot in reversed(found)}[name] for name in dict.fromkeys(s.name for s in found))
+    unique: dict[str, Slot] = {}
+    for slot in found:
+        unique.setdefault(slot.name, slot)
+    return list(unique.values())
 
 
 def _first_msy(streams: Sequence[Stream]) -> float | None:

@@ -79,7 +79,9 @@ def _defaults(model: Quantities) -> Iterator[Belief]:
     ratios["sigma_catch/sigma_f"] = rows["sigma_catch"] - rows["sigma_f"]
     on = model.assessment.fit.ratio_priors
     for name, row in ratios.items():
-        yield Belief(name, Quantity(row), lognormal(1.0, DEFAULT_SD if on else WIDE_SD), "default" if on else "stabilizing")
+        yield Belief(
+            name, Quantity(row), lognormal(1.0, DEFAULT_SD if on else WIDE_SD), "default" if on else "stabilizing"
+        )
 
     for name, state in (("b1_k", Level(1, 0, 0)), ("first F", Level(0, 1, 0))):
         yield Belief(name, Quantity(no_row, state), lognormal(_FIRST_STATE, WIDE_SD), "stabilizing")

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from aspicpy.estimators.diffusion.grid import Grid, Level, lay_grid
 from aspicpy.estimators.diffusion.parameters import own_slots, owner, searched
 from aspicpy.estimators.diffusion.streams import Stream, streams
-from aspicpy.model.dates import chosen
 from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.dates import chosen
 
 #: The terms that follow the parameters. After 1, ln(Bmsy/K) and n - 1 come the logarithms of the stochastic reference
 #: points over the deterministic ones, and of the year's mean of the seasonal factor.

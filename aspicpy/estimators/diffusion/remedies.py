@@ -40,7 +40,10 @@ def _changes(assessment: Assessment) -> Iterator[tuple[str, Assessment]]:
         if assessment.parameter(name) == Parameter():
             parameters = {**assessment.parameters, name: Parameter(prior=lognormal(median, log_sd))}
             assessment = replace(assessment, parameters=parameters)
-            yield set_option(f"parameters.{name}.prior", {"lognormal": {"median": median, "log_sd": log_sd}}), assessment
+            yield (
+                set_option(f"parameters.{name}.prior", {"lognormal": {"median": median, "log_sd": log_sd}}),
+                assessment,
+            )
 
 
 def _is_sound(assessment: Assessment) -> bool:

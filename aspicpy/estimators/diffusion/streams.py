@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array, Assessment, Dated, Series
@@ -39,7 +38,9 @@ def streams(assessment: Assessment) -> list[Stream]:
         if series.weight > 0 and series.abundance is not None:
             measure: Measure = "effort" if _is_all_effort(data, series) else "index"
             found.append(Stream(series.name, measure, j, _abundance(data, series, measure)))
-    kept = (Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0))) for s in found)
+    kept = (
+        Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0))) for s in found
+    )
     return [stream for stream in kept if len(stream.data.time) or stream.series is None]
 
 
@@ -132,14 +133,20 @@ def left_out(assessment: Assessment) -> Iterator[Notice]:
             "For a closure, write a catch of about 1% of the usual one.",
         )
     if len(unknown := catch.time[np.isnan(catch.value)]):
-        message = f"The total catch is unknown in {dates(unknown)}, so it is estimated. Check that none is just omitted."
+        message = (
+            f"The total catch is unknown in {dates(unknown)}, so it is estimated. Check that none is just omitted."
+        )
         yield Notice("missing_catch", message)
     efforts = [s for s in assessment.series if s.effort is not None and s.weight > 0]
     if shared := [shown(s.name) for s in efforts if not _is_all_effort(assessment, s)]:
-        message = f"The effort of {listed(shared)} takes only part of the catch, so catch over effort is fitted as an index."
+        message = (
+            f"The effort of {listed(shared)} takes only part of the catch, so catch over effort is fitted as an index."
+        )
         yield Notice("effort_as_index", message)
     elif efforts and efforts[0].timing is not None:
-        yield Notice("unused_setting", f"The timing of {shown(efforts[0].name)} is not used: effort spans its interval.")
+        yield Notice(
+            "unused_setting", f"The timing of {shown(efforts[0].name)} is not used: effort spans its interval."
+        )
 
 
 def dates(times: Array) -> str:

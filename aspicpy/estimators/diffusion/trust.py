@@ -51,7 +51,9 @@ def judge(
 
 def _failures(found: Approximation, end: Descent, errors: Mapping[str, float]) -> Iterator[Notice]:
     if not end.converged or not found.found:
-        yield Notice("not_converged", "The search did not converge, so there are no estimates to use, and no intervals.")
+        yield Notice(
+            "not_converged", "The search did not converge, so there are no estimates to use, and no intervals."
+        )
     elif np.isnan(found.mode.covariance).any():
         message = "The Hessian is not positive definite: other values fit as well, and there are no intervals."
         yield Notice("not_identified", message)
@@ -98,7 +100,11 @@ def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping
         if end.first or end.value < ends[0].value + RIVAL:
             where = f"objective {end.value:.6g} against {ends[0].value:.6g}, MSY {found['msy']:.5g}, "
             where += f"B/Bmsy {found['latest.b_bmsy']:.2f}, F/Fmsy {found['latest.f_fmsy']:.2f}"
-            lead = f"{whose} starting values lead to a worse optimum" if end.first else "Another optimum fits nearly as well"
+            lead = (
+                f"{whose} starting values lead to a worse optimum"
+                if end.first
+                else "Another optimum fits nearly as well"
+            )
             keep = " To keep to it, add --set fit.search=local" if end.first else ""
             if status(found) != status(values[0]):
                 yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status(found)}.{keep}")

@@ -56,7 +56,9 @@ def _biomass_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
         out[j, 1] += by_log_f
         out[j + 1, 0] += by_e
         chain.season_slopes[j] += by_log_f
-        crowding_by_p = z * z * (0.5 + p * z / 3.0) if abs(p * z) < _NEAR_FOX else (z * point.power - point.crowding) / p
+        crowding_by_p = (
+            z * z * (0.5 + p * z / 3.0) if abs(p * z) < _NEAR_FOX else (z * point.power - point.crowding) / p
+        )
         slopes[at.LOG_R] += by_e * growth * point.crowding + by_a * bend + by_c * c
         slopes[at.POWER] += by_e * growth * crowding_by_p + bend * (by_a * z + by_c * (1.0 + p * z))
         slopes[at.LOG_SIGMA_B] += 1.0 - w * (e * e + a * with_z + b * with_f + with_next + 2.0 * e * bias) + by_e / w

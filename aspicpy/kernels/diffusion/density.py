@@ -16,7 +16,9 @@ _LEAST_CURVATURE = 1e-9
 def precisions(chain: Chain) -> tuple[float, float]:
     """Of one step in z, and in f."""
     given = chain.given
-    return exp(-2.0 * given[at.LOG_SIGMA_B]) / chain.given[at.STEP], exp(-2.0 * given[at.LOG_SIGMA_F]) / chain.given[at.STEP]
+    return exp(-2.0 * given[at.LOG_SIGMA_B]) / chain.given[at.STEP], exp(-2.0 * given[at.LOG_SIGMA_F]) / chain.given[
+        at.STEP
+    ]
 
 
 @kernel
