@@ -40,13 +40,14 @@ def with_sum(*names):
         ("report", "hake.html"),
         ("simulate", "hake.sim0001.yaml"),
         ("study", "hake.study.txt"),
+        ("study", "hake.study.journal"),
         ("gain", "hake.gain.txt"),
         ("update --catch 200 --index 0.7", "hake.update.json"),
         ("evaluate", "hake.evaluate.txt"),
     ],
 )
 def test_every_command_finds_a_locked_result_before_the_work(cli, samples, no_work, call, name):
-    with locked(name):
+    with locked(name, excel=name.endswith("journal")):  # which is only added to
         before = set(Path().iterdir())
         run = cli(*call.split(), "hake.yaml")
     assert run.status == 1 and f"cannot write {name}: {CAUSE}" in run.err

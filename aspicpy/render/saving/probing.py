@@ -37,7 +37,7 @@ else:
 
 def check_folder(folder: Path, option: str = "--out") -> None:
     """Refuse a folder that could be neither written to nor made."""
-    with named(f"in {folder}", option), postponed():
+    with named(f"in {folder if folder.parts else 'the current folder'}", option), postponed():
         existing = next((place for place in (folder, *folder.parents) if place.exists()), folder)
         if existing.exists() and not existing.is_dir():
             raise InputError(f"{existing} is a file, so results cannot go in {folder}. Give {option} a folder.")

@@ -20,8 +20,12 @@ from typing import BinaryIO
 from aspicpy.render.saving import locks
 from aspicpy.render.saving.remedies import named
 
+if sys.platform == "win32":
+    _HOST = os.environ.get("COMPUTERNAME", "")
+else:
+    _HOST = os.uname().nodename
 #: The first digits of an ID. Locks on a shared disk may not reach other machines, so their files are judged by age.
-MACHINE = f"{zlib.crc32(os.fsencode(os.getenv('COMPUTERNAME', '') if sys.platform == 'win32' else os.uname()[1])):08x}"
+MACHINE = f"{zlib.crc32(os.fsencode(_HOST)):08x}"
 SECONDS_UNTIL_ABANDONED = 24 * 3600
 _TEMPORARY = re.compile(r"\.aspicpy-([0-9a-f]{12,16})(\.(new|old)[0-9]+)?\.tmp")
 
