@@ -12,6 +12,7 @@ from aspicpy.estimators.search.optima import DESCENT_STEPS, refit
 from aspicpy.estimators.search.optimizer import run
 from aspicpy.estimators.search.starts import spread_starts
 from aspicpy.kernels import problem as at
+from aspicpy.model.advice import set_option
 from aspicpy.model.areas import MOST_MIXING, area_catches, area_names, area_positions
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
@@ -89,11 +90,11 @@ def _mixing_notices(layout: Layout, point: Array) -> Iterator[Notice]:
         for bound, end in rivals.items()
     )
     limit = "do not determine" if len(rivals) == 2 else f"set no {'lower' if min(ends) in rivals else 'upper'} limit on"
-    yield Notice(
-        "mixing_undetermined",
-        f"The data {limit} the mixing rate: at the 95% level they also allow {fits}. "
-        "Compare runs with parameters.mixing.fixed at plausible rates, or give it a prior.",
-    )
+    message = f"The data {limit} the mixing rate: at the 95% level they also allow {fits}."
+    if max(rivals) >= MOST_MIXING and any(slot.name.startswith("share.") for slot in layout.free):
+        message += " Under full mixing they say little of the areas' shares either, so fix one under parameters.share."
+    step = "Give the rate a prior, or compare runs at the rates that you find plausible"
+    yield Notice("mixing_undetermined", f"{message} {step}: {set_option('parameters.mixing.fixed', min(rivals))}")
 
 
 def _rate_in_words(rate: float) -> str:

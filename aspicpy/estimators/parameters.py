@@ -7,7 +7,7 @@ import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
-from aspicpy.model.areas import MOST_MIXING, area_catches, area_quantities
+from aspicpy.model.areas import MOST_MIXING, area_catches, area_names
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
 from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
@@ -200,15 +200,15 @@ def _effort_slot(assessment: Assessment, j: int, t: int) -> Slot:
 
 
 def _area_slots(assessment: Assessment) -> list[Slot]:
-    """The mixing rate and one area's share. The other quantities follow from them, and only need their places."""
+    """The mixing rate, and one area's share."""
     model, mixing = assessment.model, assessment.parameter("mixing")
     if model.fished_area and mixing == Parameter():
         mixing = Parameter(fixed=0.0)
-    used = {"mixing": given_slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)}
+    found = [given_slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)] if area_names(model) else []
     if model.areas:
         names = [f"share.{area}" for area in model.areas]
         i = int(names[1] in assessment.parameters and names[0] not in assessment.parameters)
         catches = np.nansum(area_catches(assessment), axis=1)
         start = float(np.clip(catches[i] / catches.sum(), 0.1, 0.9))
-        used[names[i]] = given_slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False)
-    return [used.get(name, Slot(name)) for name in area_quantities(model)]
+        found.append(given_slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False))
+    return found

@@ -9,6 +9,7 @@ from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import Effect, Slot, effects, fishing_effort, missing_efforts, scale_parameter
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
+from aspicpy.model.areas import area_quantities
 from aspicpy.model.assessment import Array, Assessment, Series
 from aspicpy.model.limits import SMALLEST_SIGMA
 
@@ -18,7 +19,7 @@ BY_SERIES = ("q", "sigma_observation", "effort_msy")
 def value_names(assessment: Assessment, slots: Sequence[Slot]) -> dict[str, int]:
     """The position in `Problem.values` of every parameter and derived quantity."""
     by_series = [f"{name}.{j}" for name in BY_SERIES for j in range(len(assessment.series))]
-    names = dict.fromkeys([*at.VALUES, *by_series, *(slot.name for slot in slots)])
+    names = dict.fromkeys([*at.VALUES, *by_series, *area_quantities(assessment.model), *(slot.name for slot in slots)])
     return {name: i for i, name in enumerate(names)}
 
 
