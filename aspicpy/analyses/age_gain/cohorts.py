@@ -33,10 +33,10 @@ class Estimate(NamedTuple):
     vulnerability: Array
 
 
-def logistic(ages: int, age_50: ArrayLike, slope: ArrayLike) -> Array:
+def logistic(ages: int, age_50: Array | float, slope: Array | float) -> Array:
     from scipy.special import expit
 
-    return np.asarray(expit(np.multiply(slope, np.arange(1.0, ages + 1) - age_50)))
+    return np.asarray(expit(slope * (np.arange(1.0, ages + 1) - age_50)))
 
 
 def a_year_on(numbers: Array, catch: Array, survival: float, recruits: ArrayLike) -> Array:
