@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from executor_tasks import wait_until
 
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
+ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, Path(__file__).parents[:2]))}
 
 
 @contextmanager

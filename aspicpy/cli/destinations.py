@@ -30,6 +30,8 @@ _WRITERS = {
     _OF_A_FIT: "fit bootstrap run report",
     "indices": "fit bootstrap run report diagnose",
     _OF_TRIALS: "bootstrap run report",
+    "posterior_estimates posterior_trajectory posterior_series sensitivity": "posterior report",
+    "posterior_indices posterior_process posterior_kobe posterior_traces posterior_priors": "posterior report diagnose",
     _OF_TESTS: "diagnose report",
     _OF_ADVICE: "project report",
     _OF_DRAWS: "posterior report",

@@ -96,7 +96,7 @@ def test_the_default_file(cli, samples):
 def test_a_suspect_result_is_written_with_status_3(cli, samples):
     run = cli("fit", "hake.csv", "--set", "parameters.msy.bounds=[280, 400]")
     assert run.status == 3
-    assert "suspect" in run.out and "Warning: hake.csv: msy is at its bound" in run.err
+    assert "suspect" in run.out and "Warning: hake.csv: " in run.err and "msy is at its bound" in run.err
     assert "error code  10\n" in Path("hake.fit").read_text()
 
 

@@ -32,6 +32,7 @@ def with_sum(*names):
         ("fit --plots pdf", "hake.kobe.pdf"),
         ("fit --summary runs.csv", "runs.csv"),
         ("bootstrap", "hake.bio"),
+        ("posterior --csv", "hake.posterior_estimates.csv"),
         ("run", "hake.run.json"),
         ("profile", "hake.profile.txt"),
         ("compare", "hake.compare.json"),
