@@ -1,4 +1,4 @@
-# The first data set of studies/fished_area.yaml, rounded. Its true MSY is 1,000, K 10,000 and mixing 0.1.
+# The first data set of studies/spreading_fleet.yaml, rounded. Its true MSY is 1,000, K 10,000 and mixing 0.1.
 title: A simulated fishery that spreads
 units: t
 data: fished_area.csv

@@ -1,4 +1,4 @@
-# The first data set of studies/two_areas.yaml, rounded. Its true MSY is 1,000, K 10,000, mixing 0.2 and north share 0.4.
+# The first data set of studies/mixing.yaml, rounded. Its true MSY is 1,000, K 10,000, mixing 0.2 and north share 0.4.
 title: A simulated stock in two areas
 units: t
 data: two_areas.csv

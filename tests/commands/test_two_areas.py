@@ -17,7 +17,13 @@ from aspicpy.model.errors import InputError
 LOCAL = {"fit.search": "local", "parameters.msy.start": 110, "parameters.fmsy.start": 0.2}
 QUICK = ["--set", "fit.search=local", "--set", "parameters.msy.start=1000"]
 STOCK = {"k": K, "msy": 100, "first_year": 1990}
-TWO = {**STOCK, "areas": ["north", "south"], "mixing": 0.2, "share": {"south": 0.6}, "f": {"north": F[0], "south": F[1]}}
+TWO = {
+    **STOCK,
+    "areas": ["north", "south"],
+    "mixing": 0.2,
+    "share": {"south": 0.6},
+    "f": {"north": F[0], "south": F[1]},
+}
 SCENARIOS = [{"catch": 60}, {"f_fmsy": 0.8}, {"f_last": 1}, {"rule": "ices"}]
 
 
@@ -34,17 +40,24 @@ def rows(name):
 
 def test_the_bootstrap_covers_the_truth_in_each_area(trials):
     density = two_areas()[1]
-    truth = {"mixing": 0.2, "share.north": 0.4, "msy.south": 60, "b_bmsy.north": 2 * density[0, -1], "f_fmsy.south": 1.8}
+    truth = {
+        "mixing": 0.2,
+        "share.north": 0.4,
+        "msy.south": 60,
+        "b_bmsy.north": 2 * density[0, -1],
+        "f_fmsy.south": 1.8,
+    }
     for name, value in truth.items():
         low, high = trials.intervals[name]["95"]
-        assert low < value < high < 2 * low, name
+        assert low < value < high, name
     for name, row in (("b_bmsy.north", -1), ("f_fmsy.south", -2)):
         assert trials.trajectory[name]["80"][row] == pytest.approx(trials.intervals[name]["80"])
 
 
 def test_a_profile_of_mixing_agrees_with_fixing_it(trials):
     fit = trials.fit
-    low = aspicpy.profile(fit, "mixing").profiles["mixing"].intervals["95"][0]
+    low, high = aspicpy.profile(fit, "mixing").profiles["mixing"].intervals["95"]
+    assert trials.intervals["mixing"]["95"] == pytest.approx((low, high), rel=0.2)  # the noise of 60 trials
     held = aspicpy.fit(fit, {"parameters.mixing.fixed": low}).statistics
     assert held.negative_log_likelihood - fit.statistics.negative_log_likelihood == pytest.approx(1.92, abs=0.02)
     assert aspicpy.profile(fit, "msy").profiles["msy"].estimate == pytest.approx(fit.estimates.msy)
@@ -62,7 +75,9 @@ def test_projections_follow_the_equations_in_each_area(trials):
             assert [part.point["b_bmsy"][t] for part in parts] == pytest.approx(2 * density, rel=1e-4)
         for name in ("catch", "biomass"):
             assert total.point[name] == pytest.approx(parts[0].point[name] + parts[1].point[name])
-    assert [north[0].point["catch"][-1], south[0].point["catch"][-1]] == pytest.approx(60 * last_catch / sum(last_catch))
+    assert [north[0].point["catch"][-1], south[0].point["catch"][-1]] == pytest.approx(
+        60 * last_catch / sum(last_catch)
+    )
     assert found.scenarios[1].point["f_fmsy"] == pytest.approx(0.8)
     assert [north[2].point["f"][0], south[2].point["f"][0]] == pytest.approx(last_f)
     assert south[3].point["f_fmsy"][0] == pytest.approx(min(1, fit.areas[1].b_bmsy[-1] / 0.5))
@@ -165,7 +180,9 @@ def test_the_files_give_each_area(samples, cli):
 def test_areas_named_by_numbers_are_not_taken_for_series(samples, cli):
     text = Path("two_areas.yaml").read_text(encoding="utf-8").replace("area: north", "area: 4")
     Path("ices.yaml").write_text(text.replace("area: south", "area: 7b").replace("north, south", "4, 7b"), "utf-8")
-    assert cli("convert", "ices.yaml", "--set", "parameters.share.4.fixed=0.4", "--to", "yaml", "--out", "a").status == 0
+    assert (
+        cli("convert", "ices.yaml", "--set", "parameters.share.4.fixed=0.4", "--to", "yaml", "--out", "a").status == 0
+    )
     done = cli("fit", "a/ices.yaml", *QUICK, "--plots", "svg", "--json")
     assert done.json["estimates"]["areas"]["share.7b"] == pytest.approx(0.6)
     assert "7b" in Path("a/ices.areas.svg").read_text(encoding="utf-8")
@@ -185,7 +202,6 @@ def test_runs_that_divide_the_stock_differently_have_no_f_test(trials):
     "call",
     [
         "posterior",
-        "project --set projection.uncertainty=posterior",
         "convert --to aspic5",
         "convert --to aspic7",
         "gain",

@@ -39,12 +39,13 @@ def update(interim: Interim, fit: Fit | None = None, jobs: int | None = None) ->
 
     A fit supplies whatever `interim` leaves out. Without one, `interim` must have the delay-difference form.
     """
+    if fit:
+        walters_filter.require_dynamics(fit.assessment)
     series = measured(fit.assessment) if fit else []
     check_interim(interim, [fit.series[j].name for j in series] if fit else None)
     given = interim
     status, notices = fit.status if fit else Status(True, False, (), ()), []
     if fit:
-        walters_filter.require_dynamics(fit.assessment)
         interim, status = _completed(interim, fit, series, jobs)
     model: Model
     timing = 0.0

@@ -57,7 +57,8 @@ def _refused(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
     fit, model = assessment.fit, assessment.model
     for name in ("areas", "fished_area"):
         if getattr(model, name):
-            yield ("model", name), "take a stock in two areas", "Use `aspicpy bootstrap`, or remove the areas' keys"
+            remedy = "Use `aspicpy bootstrap`; or for advice, --set projection.uncertainty=bootstrap"
+            yield ("model", name), "take a stock in two areas", remedy
     if fit.condition_on == "effort":
         yield ("fit", "condition_on"), "be conditioned on effort", "Set this to `yield`"
     if fit.loss not in ("log", "likelihood"):
