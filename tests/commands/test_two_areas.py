@@ -34,7 +34,7 @@ def trials():
 
 
 def rows(name):
-    with open(name, encoding="utf-8-sig", newline="") as file:
+    with Path(name).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
