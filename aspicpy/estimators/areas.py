@@ -9,7 +9,7 @@ from aspicpy.estimators.observation import ObservationError
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Score
 from aspicpy.estimators.search.optima import DESCENT_STEPS, refit
-from aspicpy.estimators.search.optimizer import run
+from aspicpy.estimators.search.optimizer import run, standard_errors
 from aspicpy.estimators.search.starts import spread_starts
 from aspicpy.kernels import problem as at
 from aspicpy.model.advice import set_option
@@ -23,6 +23,8 @@ from aspicpy.model.likelihood import Z_95
 _OTHER_STARTS = ((0.01, None), (5.0, None), (0.05, 0.25), (0.05, 0.75), (1.0, 0.25), (1.0, 0.75))
 _HELD = 1e-3  # a parameter is held within this much on the log scale, which leaves room for its derivative
 _ROUGH, _HOPELESS_RISE = 1e-3, 8.0  # in log likelihood
+# A share is in doubt past this standard error; or past this rate, at which the areas mix within one step of the year.
+_VAGUE_SHARE, _FAST_MIXING = 0.1, 12.0
 
 
 class TwoAreas(ObservationError):
@@ -68,7 +70,7 @@ class TwoAreas(ObservationError):
         return np.vstack(starts)
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
-        found = [*super().notices(layout, point), *_mixing_notices(layout, point)]
+        found = [*super().notices(layout, point), *_mixing_notices(layout, point), *_share_notices(layout, point)]
         absolute = [shown(series.name) for series in self.assessment.series if series.biomass is not None]
         if absolute and self.assessment.model.fished_area:
             message = f"The absolute biomass of {listed(absolute)} is taken to be that of the fished area alone."
@@ -91,10 +93,24 @@ def _mixing_notices(layout: Layout, point: Array) -> Iterator[Notice]:
     )
     limit = "do not determine" if len(rivals) == 2 else f"set no {'lower' if min(ends) in rivals else 'upper'} limit on"
     message = f"The data {limit} the mixing rate: at the 95% level they also allow {fits}."
-    if max(rivals) >= MOST_MIXING and any(slot.name.startswith("share.") for slot in layout.free):
-        message += " Under full mixing they say little of the areas' shares either, so fix one under parameters.share."
+    farthest = max(rivals, key=lambda bound: abs(math.log1p(bound) - math.log1p(point[layout.names["mixing"]])))
+    if math.isclose(farthest, point[layout.names["mixing"]], rel_tol=0.1, abs_tol=0.01):  # it is the estimate itself
+        farthest = 1.0 if farthest > 1.0 else 0.1
     step = "Give the rate a prior, or compare runs at the rates that you find plausible"
-    yield Notice("mixing_undetermined", f"{message} {step}: {set_option('parameters.mixing.fixed', min(rivals))}")
+    yield Notice("mixing_undetermined", f"{message} {step}: {set_option('parameters.mixing.fixed', farthest)}")
+
+
+def _share_notices(layout: Layout, point: Array) -> Iterator[Notice]:
+    """Under fast mixing the areas have one density, and a share cannot be told from its series' q."""
+    for slot, free in zip(layout.free, layout.problem.free, strict=True):
+        if slot.name.startswith("share.") and point[at.SCORE] < at.INFEASIBLE:
+            error = standard_errors(layout.copy(), point).get(slot.name, 0.0) * free["unit"]
+            if error > _VAGUE_SHARE or point[layout.names["mixing"]] > _FAST_MIXING:
+                yield Notice(
+                    "share_undetermined",
+                    f"The data say little about {slot.name}, and so about each area's biomass and F. Fix it from the "
+                    f"areas' habitat or a survey, with parameters.{slot.name}.fixed; or give it a prior.",
+                )
 
 
 def _rate_in_words(rate: float) -> str:

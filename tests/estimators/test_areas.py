@@ -87,9 +87,11 @@ def test_a_mixing_rate_that_the_data_cannot_determine_is_warned_of():
     assert blind.estimates.msy == pytest.approx(whole_hake().estimates.msy, rel=1e-4)
     share = {"parameters.share.north.fixed": 0.4}
     assert "no upper limit" in warning(aspicpy.fit(two_areas(mixing=20, cv=0.1)[0], share), "mixing_undetermined")
+    assert "share_undetermined" in codes(aspicpy.fit(two_areas(mixing=20, cv=0.1)[0], {"parameters.mixing.fixed": 8}))
     apart = aspicpy.fit(two_areas(mixing=0, cv=0.1)[0], share)
     assert "no lower limit" in warning(apart, "mixing_undetermined")
     assert not apart.status.suspect
+    assert aspicpy.profile(apart, "mixing").profiles["mixing"].open["95"] == (True, False)
 
 
 def test_a_users_bound_on_mixing_is_a_bound_like_any_other():

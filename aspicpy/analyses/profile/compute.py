@@ -137,7 +137,7 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
     own = _SIZE | {walker.layout.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
     if last == len(points) - 1:  # the walk ended first: at a bound, far away, or where the stock collapses
         far = abs(walker.position(inside) - walker.position(points[0])) >= FARTHEST
-        if far or walker.layout.bound_names(inside) or name.startswith("sigma"):
+        if far or walker.layout.bound_names(inside) or name.lower().startswith(("sigma", "mixing")):
             return math.nan
         message = f"No fit was found beyond {name} = {walker.value(inside):.4g}, as where the stock would collapse."
         step = _other_method(walker.layout.assessment)
