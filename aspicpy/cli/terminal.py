@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
+from aspicpy.model.advice import split_options
 from aspicpy.model.text import printable
 from aspicpy.render.document import Document, Paragraph, Table
 from aspicpy.render.text import cell_text, render_text, text_columns
@@ -72,7 +73,10 @@ def show(document: Document) -> None:
             console.print()
             if isinstance(block, Paragraph):
                 style = {"plain": None, "headline": "bold", "warning": "yellow"}[block.tone]
-                console.print(printable(block.text), style=style)
+                prose, options = split_options(block.text)
+                console.print(printable(prose), style=style)
+                if options:
+                    console.print(f"    {printable(options)}", style=style, soft_wrap=True)
             else:
                 console.print(*([printable(block.caption)] if block.caption else []), _rich_table(block))
 

@@ -8,7 +8,9 @@ import numpy as np
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import slots
+from aspicpy.estimators.remedies import variances_option
 from aspicpy.estimators.standalone import Standalone, slots_of
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import (
     Assessment,
     Parameter,
@@ -19,7 +21,7 @@ from aspicpy.model.checks.areas import check_areas
 from aspicpy.model.checks.data import check_data
 from aspicpy.model.checks.posterior import as_sampled, check_honoured, check_posterior
 from aspicpy.model.checks.settings import check_parameters, check_ranges, given_parameters
-from aspicpy.model.faults import Fault, Key, listed
+from aspicpy.model.faults import Fault, Key, dotted, listed
 
 
 def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
@@ -49,12 +51,14 @@ FEWEST_FOR_REWEIGHTING = 3
 def check_estimator(assessment: Assessment) -> None:
     settings, estimator = assessment.fit, estimator_of(assessment)
     if not estimator.takes_extensions:
-        for key, what, remedy in _observation_only(assessment):
+        found = list(_observation_only(assessment))
+        for key, what, _ in found:
             problem = f"only the observation estimator can {what}; {settings.estimator} has its own model of error."
-            raise Fault(f"{problem} {remedy}, or set `fit.estimator` to `observation`.", key)
+            line = " ".join(set_option(dotted(key), plain) for key, _, plain in found)
+            raise Fault(f"{problem} Use that estimator, or do without: {line}", key)
     if settings.reweight and settings.loss not in ("log", "proportional", "additive"):
         problem = f"reweighting estimates variances from sums of squares, which the {settings.loss} loss has not."
-        raise Fault(f"{problem} Use the log, proportional or additive loss.", ("fit", "reweight"))
+        raise Fault(f"{problem} Use the log loss, or add --set fit.reweight=false", ("fit", "reweight"))
     for key, takers in special_keys(assessment):
         if key[-1] not in estimator.special_keys:
             raise Fault(f"the {settings.estimator} estimator cannot honour this. Remove it, or use {takers}.", key)
@@ -84,37 +88,37 @@ def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
             yield ("series", j, "catch_weight"), diffusion
 
 
-def _observation_only(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
+def _observation_only(assessment: Assessment) -> Iterator[tuple[Key, str, object]]:
+    """Each key, what it asks for, and its plain value."""
     settings = assessment.fit
     if settings.condition_on == "effort":
-        yield ("fit", "condition_on"), "be conditioned on effort", "Set this to `yield`"
+        yield ("fit", "condition_on"), "be conditioned on effort", "yield"
     if settings.loss not in estimator_of(assessment).losses:
-        yield ("fit", "loss"), f"use the {settings.loss} loss", "Set this to `log`"
+        yield ("fit", "loss"), f"use the {settings.loss} loss", "log"
     if settings.reweight:
-        yield ("fit", "reweight"), "reweight series", "Set this to `false`"
+        yield ("fit", "reweight"), "reweight series", False
     for name in ("msy_covariates", "k_covariates"):
         if getattr(assessment.model, name):
-            yield ("model", name), "use covariates", "Remove them"
+            yield ("model", name), "use covariates", None
     for j, series in enumerate(assessment.series):
         if series.catchability.form != "constant":
-            yield ("series", j, "catchability"), "let catchability vary", "Set this to `constant`"
+            yield ("series", j, "catchability"), "let catchability vary", "constant"
 
 
 def _check_sigmas(assessment: Assessment) -> None:
     settings, estimator, process = assessment.fit, estimator_of(assessment), assessment.parameter("sigma_process")
     if process != Parameter() and not estimator.estimates_sigmas:
-        problem = f"the {settings.estimator} estimator has no such parameter. Remove it, or set `fit.estimator` to"
-        raise Fault(
-            f"{problem} `kalman` or `state_space`, or use `aspicpy posterior`.", ("parameters", "sigma_process")
-        )
+        problem = f"the {settings.estimator} estimator has no such parameter. Remove it, use `aspicpy posterior`, or"
+        step = "fit by `kalman` or `state_space`: --set fit.estimator=kalman"
+        raise Fault(f"{problem} {step}", ("parameters", "sigma_process"))
     if process != Parameter() and estimator.ties_sigmas:
         problem = "`fit.tie_sigmas` makes this follow the observation sigma. Remove one of the two."
         raise Fault(problem, ("parameters", "sigma_process"))
     no_process_error = not estimator.estimates_sigmas or estimator.ties_sigmas or process.fixed == 0
     for j, series in enumerate(assessment.series):
         if series.sigma != Parameter() and not estimator.has_variances:
-            problem = "this fit has no sigma for each series. Remove it, or use `fit.loss: likelihood` or the"
-            raise Fault(f"{problem} kalman or state_space estimator, or `aspicpy posterior`.", ("series", j, "sigma"))
+            problem = "this fit has no sigma for each series. Remove it, use `aspicpy posterior`, or add"
+            raise Fault(f"{problem} {variances_option(assessment)}", ("series", j, "sigma"))
         if series.sigma.fixed == 0 and series.cv is None and no_process_error:
             problem = "with sigma 0, no `cv` and no process error, the series would have to be fitted exactly."
             raise Fault(f"{problem} Give a sigma above 0.", ("series", j, "sigma"))
@@ -131,7 +135,7 @@ def check_information(assessment: Assessment) -> None:
         seen = (data.annual_weights(series) > 0) & (series.weight > 0)
         if settings.reweight and 0 < seen.sum() < FEWEST_FOR_REWEIGHTING:
             problem = f"reweighting needs {FEWEST_FOR_REWEIGHTING} observations to estimate a series' variance, and"
-            raise Fault(f"{problem} this has {seen.sum()}. Leave it out, or do not reweight.", ("series", j))
+            raise Fault(f"{problem} this has {seen.sum()}. Leave it out with --set series.{j}.weight=0", ("series", j))
         seen, what = estimator_of(assessment).counted(seen)
         count += int(np.count_nonzero(seen))
     if count == 0:
@@ -139,7 +143,7 @@ def check_information(assessment: Assessment) -> None:
     estimated = [slot.name for slot in slots(assessment) if slot.estimated]
     if count <= len(estimated):
         problem = f"too few {what}: {count}, for {len(estimated)} estimated parameters ({listed(estimated, 10)})."
-        raise Fault(f"{problem} Add data or fix some parameters.")
+        raise Fault(f"{problem} Add data, fix what is known, or use `aspicpy posterior`, whose priors stand in.")
 
 
 def check_prior_support(assessment: Assessment) -> None:

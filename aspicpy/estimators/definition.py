@@ -82,7 +82,7 @@ class Estimator:
         if not self.has_trajectory:
             raise self.assessment.error(
                 f"the {self.assessment.fit.estimator} estimator gives no biomass by year, so there is nothing to "
-                f"{purpose}. Set fit.estimator to `observation`, or to another estimator."
+                f"{purpose}. Use another, such as --set fit.estimator=observation"
             )
 
 

@@ -18,8 +18,11 @@ Value = str | float | bool | None
 Changes = dict[str, Value]
 
 #: The priors offered, as a median and a CV. That of MSY is a multiple of the largest catch.
-R_PRIOR, FMSY_PRIOR, MSY_PRIOR, PHI_PRIOR = (0.3, 0.7), (0.15, 0.7), (0.8, 1.0), (0.45, 0.2)
-#: One stock's data seldom tell process from observation error, so a sigma is held at this.
+R_PRIOR, FMSY_PRIOR, MSY_PRIOR, PHI_PRIOR = (0.3, 0.7), (0.15, 0.7), (0.6, 0.7), (0.45, 0.2)
+#: One stock's data seldom tell process from observation error, so a filter's is held at this. The more there is, the
+#: less of the stock's changes a fit puts down to fishing, and the lower its F/Fmsy: see docs/validation.md.
+PROCESS_SIGMA = 0.05
+#: For any other sigma that must be assumed.
 USUAL_SIGMA = 0.1
 OBSERVATION = "--set fit.estimator=observation"
 USUAL_ESTIMATOR = f"Use the usual estimator: {OBSERVATION}"
@@ -98,6 +101,14 @@ def for_start(assessment: Assessment) -> str:
     return f"The stock looks fished before {year}, so give it a prior, changed to suit what you know: {line}"
 
 
+def variances_option(assessment: Assessment) -> str:
+    """What gives each series a variance of its own, so that its CVs and its sigma count."""
+    changes: Changes = {} if assessment.fit.loss == "likelihood" else {"fit.loss": "likelihood"}
+    if not estimator_of(assessment).takes_extensions:
+        changes = {"fit.estimator": "kalman"}
+    return set_line(changes | ({"fit.reweight": False} if assessment.fit.reweight else {}))
+
+
 def missing_priors(assessment: Assessment) -> Changes:
     """A prior on each of productivity, size, shape and first biomass that is estimated and has none."""
     given = assessment.parameter
@@ -129,12 +140,14 @@ def first_biomass(assessment: Assessment) -> Changes:
 
 def with_process_error(assessment: Assessment) -> Changes:
     """Empty if the fit has process error of a settled size, or has features that no such estimator takes."""
-    estimator, held = estimator_of(assessment), {"parameters.sigma_process.fixed": USUAL_SIGMA}
+    estimator, held = estimator_of(assessment), {"parameters.sigma_process.fixed": PROCESS_SIGMA}
     if estimator.has_process_error:
         given = assessment.parameter("sigma_process")
-        return dict(held) if estimator.estimates_sigmas and (given == Parameter() or given.fixed == 0) else {}
+        free = estimator.estimates_sigmas and not estimator.ties_sigmas
+        return dict(held) if free and (given == Parameter() or given.fixed == 0) else {}
     plain = _lognormal_errors(assessment)
-    return {} if plain is None else {"fit.estimator": "kalman", **plain, **held}
+    untied: Changes = {"fit.tie_sigmas": None} if assessment.fit.tie_sigmas else {}
+    return {} if plain is None else {"fit.estimator": "kalman", **plain, **untied, **held}
 
 
 def posterior_call(assessment: Assessment) -> str:

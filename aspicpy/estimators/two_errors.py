@@ -31,7 +31,7 @@ class TwoErrors(Searched):
         changes: remedies.Changes = {}
         for name in zero:
             key = "parameters.sigma_process" if name == "sigma_process" else f"series.{name.partition('.')[2]}.sigma"
-            changes[f"{key}.fixed"] = remedies.USUAL_SIGMA
+            changes[f"{key}.fixed"] = remedies.PROCESS_SIGMA if name == "sigma_process" else remedies.USUAL_SIGMA
         message = (
             f"The estimate of {' and of '.join(zero)} is zero: these data cannot tell the two kinds of error apart, "
             f"and intervals may be too narrow. Use {remedies.posterior_call(self.assessment) or 'a prior'}, or hold it "

@@ -5,6 +5,7 @@ import re
 #: What cmd, PowerShell and sh all take literally: without quotes, and within double quotes.
 _BARE = re.compile(r"[A-Za-z0-9_.=/-]+")
 _QUOTABLE = re.compile(r'[^"$`%!\\\u201c\u201d\u201e]+')
+_OPTIONS = re.compile(r'(?:[^\s"]+|"[^"]*")(?: --set (?:[^\s"]+|"[^"]*"))*')
 _PLAIN_TEXT = re.compile(r"(?!(?i:null|true|false)$)[^\W\d][\w./ -]*(?<! )|[0-9]+")
 
 
@@ -16,6 +17,12 @@ def set_option(key: str, value: object) -> str:
     if _QUOTABLE.fullmatch(setting):
         return f'--set "{setting}"'
     return control_line(key, value)
+
+
+def split_options(text: str) -> tuple[str, str]:
+    """A message's prose, and the options that end it, if any. Those must stay on one line to be pasted."""
+    prose, colon, options = text.rpartition(": --set ")
+    return (f"{prose}:", f"--set {options}") if colon and _OPTIONS.fullmatch(options) else (text, "")
 
 
 def control_line(key: str, value: object) -> str:

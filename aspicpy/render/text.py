@@ -3,6 +3,7 @@
 import math
 import textwrap
 
+from aspicpy.model.advice import split_options
 from aspicpy.model.text import printable
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Table
 
@@ -70,7 +71,9 @@ def render_text(document: Document, width: int = WIDTH) -> str:
             lines += ["", *wrap(section.heading, width), "-" * min(width, len(section.heading))]
         for block in section.blocks:
             if isinstance(block, Paragraph):
-                lines += ["", *wrap(block.text, width, "Warning: " if block.tone == "warning" else "")]
+                prose, options = split_options(block.text)
+                lines += ["", *wrap(prose, width, "Warning: " if block.tone == "warning" else "")]
+                lines += [f"    {printable(options)}"] if options else []
             else:
                 lines += ["", *table_lines(block, width)]
     return "\n".join(lines).lstrip("\n") + "\n"

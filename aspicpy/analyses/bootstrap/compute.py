@@ -184,6 +184,13 @@ def _bands(stocks: Trials, fit: Fit) -> dict[str, dict[str, Array]]:
     return bands
 
 
+def _step(fit: Fit, causes: Counter[str]) -> str:
+    posterior = remedies.posterior_call(fit.assessment)
+    if posterior and 2 * causes["extinct"] > causes.total():  # which no prior would mend
+        return f"Take intervals from {posterior}, which needs no simulated stocks."
+    return step_for(fit, list(causes))
+
+
 def _notices(fit: Fit, kept: int, causes: Counter[str]) -> Iterator[Notice]:
     wanted, replaced = fit.assessment.bootstrap.trials, causes.total()
     words = {"no_convergence": "did not converge", "extinct": "died out"}
@@ -192,12 +199,12 @@ def _notices(fit: Fit, kept: int, causes: Counter[str]) -> Iterator[Notice]:
     )
     if kept < wanted:
         message = f"Only {kept} of {wanted} bootstrap trials succeeded ({reasons or 'the fit itself is impossible'})."
-        yield Notice("too_few_trials", f"{message} Do not use the intervals. {step_for(fit, list(causes))}")
+        yield Notice("too_few_trials", f"{message} Do not use the intervals. {_step(fit, causes)}")
     elif replaced > MANY_REPLACED * (kept + replaced):
         yield Notice(
             "many_replaced",
             f"{replaced / (kept + replaced):.0%} of bootstrap attempts were replaced ({reasons}). The intervals leave "
-            f"those out, so they are too narrow. {step_for(fit, list(causes))}",
+            f"those out, so they are too narrow. {_step(fit, causes)}",
         )
     if suggests_process_error(fit) and not fit.status.suspect:
         yield Notice(
