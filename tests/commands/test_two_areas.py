@@ -1,6 +1,7 @@
 """A stock in two areas through every command: those that take it, and those that must refuse it by name."""
 
 import csv
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -214,3 +215,11 @@ def test_commands_for_one_area_refuse_by_name(sample, key, call, samples, cli):
     done = cli(command, f"{sample}.yaml", *options, *QUICK)
     assert done.status == 2
     assert f"model.{key}" in done.err or f"`{key}`" in done.err
+
+
+def test_the_manuals_examples_are_valid(samples, cli):
+    page = (Path(__file__).parents[2] / "docs" / "areas.md").read_text(encoding="utf-8")
+    for command, text in zip(("check", "check", "simulate"), re.findall(r"(?s)```yaml\n(.*?)```", page), strict=True):
+        Path("shown.yaml").write_text(text, encoding="utf-8")
+        done = cli(command, "shown.yaml")
+        assert done.status == 0, done.err
