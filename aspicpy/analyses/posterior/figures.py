@@ -47,7 +47,7 @@ def posterior_figures(posterior: Posterior) -> list[Plot]:
         Plot("posterior_trajectory", partial(_history, posterior), history),
         *paged("posterior_indices", partial(_indices, posterior), posterior.series, SERIES_A_FIGURE, indices),
         *[Plot("posterior_process", partial(_deviations, posterior), process)]
-        * posterior.values["sigma_process"].any(),
+        * bool(posterior.values["sigma_process"].any()),
         Plot("posterior_kobe", kobe, quadrants),
         Plot("posterior_traces", partial(_traces, posterior), "Each chain's draws in order. They should look alike."),
     ]
