@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.analyses.posterior.result import Assumption, Rules
-from aspicpy.estimators.parameters import LARGEST_DISCRETE_R
+from aspicpy.estimators.parameters import LARGEST_DISCRETE_R, typical_catch
 from aspicpy.kernels.posterior.records import STIFFNESS
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Parameter, Prior
 from aspicpy.model.checks.posterior import as_sampled, owner, status_year
 
 #: Any two quantities from different groups set the stock's size and productivity.
 GROUPS = (("msy",), ("k", "bmsy"), ("r", "fmsy"))
-#: The median of MSY's default prior, as a share of the largest catch.
+#: The median of MSY's default prior, as a share of `typical_catch`. The catches rule out most of its lower half.
 MSY_SHARE = 0.7
 #: The widest that a sigma may be under an inverse gamma prior, whose tail is too long to sample.
 WIDEST_SIGMA = 10.0
 #: Far above K, discrete dynamics overshoot and crash, and would explain any fall in an index that way.
-DEPLETION_BOUNDS, DEPLETION_SOFTNESS = (0.0, 1.3), 0.2
+DEPLETION_BOUNDS, DEPLETION_SOFTNESS = (0.0, 1.1), 0.2
 JABBA_FOX_N = 1.001
 
 
@@ -31,11 +31,11 @@ def _own_defaults(assessment: Assessment) -> dict[str, Assumption]:
     """In the order that `_fill` takes them. That on productivity gives every shape the same prior on Fmsy."""
     rate = ("r", lognormal(0.3, 0.6)) if assessment.model.shape == "logistic" else ("fmsy", lognormal(0.15, 0.6))
     priors = [
-        ("msy", lognormal(MSY_SHARE * float(assessment.total_catch.max()), 0.5)),
+        ("msy", lognormal(MSY_SHARE * typical_catch(assessment), 0.65)),
         rate,
         ("n", lognormal(1.5, 0.5)),
         ("b1_k", lognormal(0.8, 0.3)),
-        ("sigma_process", lognormal(0.08, 0.7)),
+        ("sigma_process", lognormal(0.07, 0.7)),
         ("sigma_observation", lognormal(0.2, 0.8)),
     ]
     return {name: Assumption(name, prior) for name, prior in priors} | {"q": Assumption("q")}

@@ -17,7 +17,7 @@ WEAKER, STRONGER = 0.8, 1.25
 #: Kallioinen and others' threshold.
 SENSITIVE = 0.05
 #: An answer is mostly the data's above the first of these shares of the prior's variance gone, and mostly the prior's
-#: below the second, unless it has moved by a standard deviation.
+#: below the second. A shift of three standard deviations, or of one, counts as much.
 FROM_DATA, FROM_PRIOR = 0.75, 0.3
 #: A posterior median in this share of either tail of its prior conflicts with it.
 TAIL = 0.025
@@ -33,7 +33,7 @@ def movement(draws: Draws, before: Draws) -> dict[str, Movement]:
             spread = (prior[3] - prior[1]) / 2.0
             shift, narrowing = (now[2] - prior[2]) / spread, 1.0 - ((now[3] - now[1]) / (2.0 * spread)) ** 2
             source = (
-                "data" if narrowing > FROM_DATA else "both" if narrowing > FROM_PRIOR or abs(shift) > 1 else "prior"
+                "data" if narrowing > FROM_DATA or abs(shift) > 3 else "both" if narrowing > FROM_PRIOR or abs(shift) > 1 else "prior"
             )
             low, _, median, _, high = np.exp(prior).tolist()
             found[name] = Movement(median, (low, high), float(shift), float(narrowing), source)

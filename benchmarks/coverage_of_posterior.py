@@ -1,0 +1,106 @@
+"""Coverage and interval scores of the posterior, of JABBA's conventions and of the bootstrap, on simulated stocks.
+
+usage: python benchmarks/coverage_of_posterior.py [METHOD ...] [--stocks 504] [--keep FOLDER]
+
+With --keep, each method's intervals are saved as they are found, and a later call starts from them.
+"""
+
+import argparse
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+from simulated_stocks import HISTORIES, MEASURING, PROCESS_SDS, SimulatedStock, simulated_stock
+
+import aspicpy
+from aspicpy import formats
+from aspicpy.analyses.posterior.compute import posterior
+
+QUANTITIES, TRIALS = ("msy", "b_bmsy", "f_fmsy"), 200
+#: The last three are wrong on purpose, and take a quarter of the stocks.
+METHODS = {
+    "posterior": "Posterior",
+    "jabba": "JABBA's conventions",
+    "bootstrap": "Bootstrap",
+    "shape": "Posterior; the truth is Fox",
+    "r": "Posterior; prior on r at twice the truth",
+    "start": "Posterior; prior on B1/K at half the truth",
+}
+
+
+def stock_for(method: str, number: int) -> SimulatedStock:
+    return simulated_stock(MEASURING + number, math.exp(-1.0) if method == "shape" else 0.5)
+
+
+def assess(method: str, stock: SimulatedStock) -> dict[str, object]:
+    """The intervals, or none if the method gives none."""
+
+    def firm(median: float) -> dict[str, object]:
+        return {"lognormal": {"median": median, "log_sd": 0.2}}
+
+    settings = {
+        "jabba": {"posterior.conventions": "jabba", "posterior.catch_error": 0},
+        "bootstrap": {"model.time": "discrete", "bootstrap.trials": TRIALS},
+        "r": {"parameters.r.prior": firm(2.0 * stock.truth["r"])},
+        "start": {"parameters.b1_k.prior": firm(0.5 * stock.truth["b1_k"])},
+    }.get(method, {})
+    try:
+        if method == "bootstrap":
+            found = aspicpy.bootstrap(aspicpy.read(stock.control, settings), jobs=1)
+        else:
+            found = posterior(formats.from_mapping(stock.control, settings, purpose="posterior"), 1, brief=True)
+    except aspicpy.InputError:
+        return {}
+    return {"suspect": found.status.suspect, **{name: found.intervals[name] for name in QUANTITIES}}
+
+
+def results(method: str, count: int, keep: Path | None) -> list[dict]:
+    file = keep / f"{method}.jsonl" if keep else None
+    found = list(map(json.loads, file.read_text().splitlines())) if file and file.exists() else []
+    while len(found) < count:
+        found.append(assess(method, stock_for(method, len(found))))
+        if file:
+            with file.open("a") as out:
+                print(json.dumps(found[-1]), file=out)
+    return found[:count]
+
+
+def scores(found: dict, stock: SimulatedStock) -> list[list[float]]:
+    """By quantity: whether each interval covers the truth, and Gneiting and Raftery's score of the 80% one, in logs."""
+    rows = []
+    for name in QUANTITIES:
+        truth, (low, high), wide = math.log(stock.truth[name]), np.log(found[name]["80"]), np.log(found[name]["95"])
+        score = high - low + 10.0 * (max(low - truth, 0.0) + max(truth - high, 0.0))
+        rows.append([low <= truth <= high, wide[0] <= truth <= wide[1], score])
+    return rows
+
+
+def row(group: str, method: str, runs: list[tuple[dict, SimulatedStock]]) -> str:
+    means = np.mean([scores(*run) for run in runs], axis=0)
+    covered = (f"{100 * narrow:.0f} / {100 * wide:.0f}" for narrow, wide, _ in means)
+    counts = (str(len(runs)), str(sum(found["suspect"] for found, _ in runs)))
+    return f"| {' | '.join((group, METHODS[method], *counts, *covered, ', '.join(f'{s:.2f}' for s in means[:, 2])))} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="*", default=list(METHODS))
+    parser.add_argument("--stocks", type=int, default=504)
+    parser.add_argument("--keep", type=Path)
+    options = parser.parse_args()
+    runs, main_methods = {}, list(METHODS)[:3]
+    for method in options.methods:
+        found = results(method, options.stocks // (1 if method in main_methods else 4), options.keep)
+        runs[method] = [(each, stock_for(method, number)) for number, each in enumerate(found) if each]
+    print("| Stocks | Method | Runs | Suspect | MSY | B/Bmsy | F/Fmsy | Scores |\n" + "|---" * 8 + "|")
+    for method in runs:
+        print(row("all", method, runs[method]))
+    for group in (*PROCESS_SDS, *HISTORIES):
+        for method in (method for method in runs if method in main_methods):
+            chosen = [run for run in runs[method] if group in (run[1].history, run[1].truth["sigma_process"])]
+            print(row(group if group in HISTORIES else f"process sd {group:g}", method, chosen))
+
+
+if __name__ == "__main__":
+    main()
