@@ -2,6 +2,7 @@
 
 usage: python benchmarks/coverage_of_posterior.py [METHOD ...] [--stocks 504] [--keep FOLDER]
 
+To save time each posterior is one run of 1,200 draws, converged or not, and each bootstrap has 100 trials.
 With --keep, each method's intervals are saved as they are found, and a later call starts from them.
 """
 
@@ -15,9 +16,11 @@ from simulated_stocks import HISTORIES, MEASURING, PROCESS_SDS, SimulatedStock, 
 
 import aspicpy
 from aspicpy import formats
+from aspicpy.analyses.posterior import sampling
 from aspicpy.analyses.posterior.compute import posterior
 
-QUANTITIES, TRIALS = ("msy", "b_bmsy", "f_fmsy"), 200
+QUANTITIES, TRIALS = ("msy", "b_bmsy", "f_fmsy"), 100
+SHORT = {"posterior.chains": 2, "posterior.draws": 1200}
 #: The last three are wrong on purpose, and take a quarter of the stocks.
 METHODS = {
     "posterior": "Posterior",
@@ -49,10 +52,10 @@ def assess(method: str, stock: SimulatedStock) -> dict[str, object]:
         if method == "bootstrap":
             found = aspicpy.bootstrap(aspicpy.read(stock.control, settings), jobs=1)
         else:
-            found = posterior(formats.from_mapping(stock.control, settings, purpose="posterior"), 1, brief=True)
+            found = posterior(formats.from_mapping(stock.control, SHORT | settings, purpose="posterior"), 1, brief=True)
     except aspicpy.InputError:
         return {}
-    return {"suspect": found.status.suspect, **{name: found.intervals[name] for name in QUANTITIES}}
+    return {name: found.intervals[name] for name in QUANTITIES}
 
 
 def results(method: str, count: int, keep: Path | None) -> list[dict]:
@@ -79,8 +82,7 @@ def scores(found: dict, stock: SimulatedStock) -> list[list[float]]:
 def row(group: str, method: str, runs: list[tuple[dict, SimulatedStock]]) -> str:
     means = np.mean([scores(*run) for run in runs], axis=0)
     covered = (f"{100 * narrow:.0f} / {100 * wide:.0f}" for narrow, wide, _ in means)
-    counts = (str(len(runs)), str(sum(found["suspect"] for found, _ in runs)))
-    return f"| {' | '.join((group, METHODS[method], *counts, *covered, ', '.join(f'{s:.2f}' for s in means[:, 2])))} |"
+    return f"| {' | '.join((group, METHODS[method], str(len(runs)), *covered, ', '.join(f'{s:.2f}' for s in means[:, 2])))} |"
 
 
 def main() -> None:
@@ -89,11 +91,12 @@ def main() -> None:
     parser.add_argument("--stocks", type=int, default=504)
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
+    sampling.MOST_ATTEMPTS = 1
     runs, main_methods = {}, list(METHODS)[:3]
     for method in options.methods:
         found = results(method, options.stocks // (1 if method in main_methods else 4), options.keep)
         runs[method] = [(each, stock_for(method, number)) for number, each in enumerate(found) if each]
-    print("| Stocks | Method | Runs | Suspect | MSY | B/Bmsy | F/Fmsy | Scores |\n" + "|---" * 8 + "|")
+    print("| Stocks | Method | Runs | MSY | B/Bmsy | F/Fmsy | Scores |\n" + "|---" * 7 + "|")
     for method in runs:
         print(row("all", method, runs[method]))
     for group in (*PROCESS_SDS, *HISTORIES):

@@ -32,9 +32,8 @@ def movement(draws: Draws, before: Draws) -> dict[str, Movement]:
             prior, now = (np.quantile(np.log(each.values[name]), _MARKS) for each in (before, draws))
             spread = (prior[3] - prior[1]) / 2.0
             shift, narrowing = (now[2] - prior[2]) / spread, 1.0 - ((now[3] - now[1]) / (2.0 * spread)) ** 2
-            source = (
-                "data" if narrowing > FROM_DATA or abs(shift) > 3 else "both" if narrowing > FROM_PRIOR or abs(shift) > 1 else "prior"
-            )
+            told = sum(narrowing > share or abs(shift) > far for share, far in ((FROM_PRIOR, 1.0), (FROM_DATA, 3.0)))
+            source = ("prior", "both", "data")[told]
             low, _, median, _, high = np.exp(prior).tolist()
             found[name] = Movement(median, (low, high), float(shift), float(narrowing), source)
     return found
