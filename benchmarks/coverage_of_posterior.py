@@ -82,7 +82,8 @@ def scores(found: dict, stock: SimulatedStock) -> list[list[float]]:
 def row(group: str, method: str, runs: list[tuple[dict, SimulatedStock]]) -> str:
     means = np.mean([scores(*run) for run in runs], axis=0)
     covered = (f"{100 * narrow:.0f} / {100 * wide:.0f}" for narrow, wide, _ in means)
-    return f"| {' | '.join((group, METHODS[method], str(len(runs)), *covered, ', '.join(f'{s:.2f}' for s in means[:, 2])))} |"
+    sharpness = ", ".join(f"{score:.2f}" for score in means[:, 2])
+    return f"| {' | '.join((group, METHODS[method], str(len(runs)), *covered, sharpness))} |"
 
 
 def main() -> None:

@@ -16,11 +16,9 @@ from aspicpy.render.json_result import assessment_result
 
 
 def check_result(assessment: Assessment) -> dict[str, Any]:
-    keys = ("name", "contents", "observations", "first_year", "last_year", "total_catch", "weight")
     return assessment_result(
         assessment,
-        years=assessment.years[[0, -1]],
-        series=[dict(zip(keys, row, strict=True)) for row in _series_rows(assessment)],
+        **_data_keys(assessment),
         parameters=[slot for slot in slots_of(assessment) if slot.used],
         warnings=assessment.notices,
     )
@@ -30,10 +28,7 @@ def check_summary(assessment: Assessment) -> Document:
     settings = assessment.fit
     time = "Discrete" if estimator_of(assessment).discrete else "Continuous"
     method = f"{time} time, conditioned on {settings.condition_on}"
-    series = Table(
-        ["Series", "Contents", "Observations", "First", "Last", "Total catch", "Weight"],
-        _series_rows(assessment),
-    )
+    series = _series_table(assessment)
     parameters = Table(
         ["Parameter", "Start", "Lower bound", "Upper bound", "Note"],
         [_slot_row(assessment, slot) for slot in slots_of(assessment) if slot.used],
@@ -63,3 +58,28 @@ def _slot_row(assessment: Assessment, slot: Slot) -> list[Cell]:
     if not slot.estimated:
         return [label, slot.start, None, None, "fixed"]
     return [label, slot.start, *slot.bounds, "your start" if slot.start_given else "default start"]
+
+
+def posterior_check(assessment: Assessment, refusal: str) -> tuple[dict[str, Any], Document]:
+    """The result and summary for a file that only the posterior takes. `refusal` is what a fit says of it."""
+    from aspicpy.analyses.posterior.compute import model_of
+    from aspicpy.analyses.posterior.report import priors_section
+
+    rules, _, assumptions = model_of(assessment)
+    priors = tuple(assumptions.values())
+    result = assessment_result(assessment, **_data_keys(assessment), priors=priors, warnings=assessment.notices)
+    verdict = Paragraph(f"{assessment.source.name} is valid for `aspicpy posterior`.", "headline")
+    ending = Section("", [verdict, Paragraph(f"A fit refuses it: {refusal}")])
+    sections = [Section("", [_series_table(assessment)]), priors_section(assessment, priors, rules), ending]
+    return result, Document(assessment.title, sections)
+
+
+def _data_keys(assessment: Assessment) -> dict[str, Any]:
+    keys = ("name", "contents", "observations", "first_year", "last_year", "total_catch", "weight")
+    series = [dict(zip(keys, row, strict=True)) for row in _series_rows(assessment)]
+    return {"years": assessment.years[[0, -1]], "series": series}
+
+
+def _series_table(assessment: Assessment) -> Table:
+    columns = ["Series", "Contents", "Observations", "First", "Last", "Total catch", "Weight"]
+    return Table(columns, _series_rows(assessment))

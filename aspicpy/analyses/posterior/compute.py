@@ -12,7 +12,7 @@ from aspicpy.analyses.posterior.defaults import assumptions_of, rules_of
 from aspicpy.analyses.posterior.draws import Draws
 from aspicpy.analyses.posterior.layout import lay_out
 from aspicpy.analyses.posterior.priors import check_against_bounds
-from aspicpy.analyses.posterior.result import Assumption, Posterior
+from aspicpy.analyses.posterior.result import Assumption, Observed, Posterior, Rules
 from aspicpy.analyses.posterior.sampling import sample, sample_prior
 from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
 from aspicpy.model.fit import Status
@@ -27,11 +27,7 @@ def posterior(
 
     A `brief` one, for a study or a retrospective, leaves out `series`, `movement`, `sensitivity` and `prior_values`.
     """
-    rules = rules_of(assessment)
-    seen = observations.observed(assessment, rules)
-    assumptions = assumptions_of(assessment, seen)
-    for assumption in assumptions.values():
-        check_against_bounds(assessment, assumption)
+    rules, seen, assumptions = model_of(assessment)
     found = sample(assessment, lay_out(assessment, rules, assumptions, seen), jobs, progress)
     draws, values = found.draws, found.draws.values
     notices = (
@@ -72,6 +68,16 @@ def posterior(
         catches=draws.catches,
     )
     return result if brief else _explained(result, draws, jobs)
+
+
+def model_of(assessment: Assessment) -> tuple[Rules, dict[int, Observed], dict[str, Assumption]]:
+    """The model with its defaults filled in, which is checked as a whole."""
+    rules = rules_of(assessment)
+    seen = observations.observed(assessment, rules)
+    assumptions = assumptions_of(assessment, seen)
+    for assumption in assumptions.values():
+        check_against_bounds(assessment, assumption)
+    return rules, seen, assumptions
 
 
 def _summaries(

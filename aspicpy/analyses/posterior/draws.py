@@ -45,6 +45,11 @@ class Draws:
         return self.f / self.values["fmsy"][:, None]
 
 
+def varies(values: Array) -> bool:
+    """By more than rounding."""
+    return bool(np.ptp(values) > 1e-12 * values.max())
+
+
 def draws_of(layout: Layout, positions: Array) -> Draws:
     found = layout.describe(positions.reshape(-1, layout.size))
     values = {name: np.exp(found.logs[:, row]) for name, row in layout.rows.items()}

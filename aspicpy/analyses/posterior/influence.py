@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from aspicpy.analyses.posterior.draws import Draws
+from aspicpy.analyses.posterior.draws import Draws, varies
 from aspicpy.analyses.posterior.priors import curve_of, logs_of, support
 from aspicpy.analyses.posterior.result import Assumption, Movement, Sensitivity
 from aspicpy.model.assessment import Array
@@ -28,7 +28,7 @@ def movement(draws: Draws, before: Draws) -> dict[str, Movement]:
     """Spreads are taken from the 16% and 84% points, since status has long tails."""
     found = {}
     for name in (*HEADLINES, "k", "r"):
-        if np.ptp(draws.values[name]) > 0:
+        if varies(draws.values[name]) and varies(before.values[name]):
             prior, now = (np.quantile(np.log(each.values[name]), _MARKS) for each in (before, draws))
             spread = (prior[3] - prior[1]) / 2.0
             shift, narrowing = (now[2] - prior[2]) / spread, 1.0 - ((now[3] - now[1]) / (2.0 * spread)) ** 2
@@ -47,7 +47,7 @@ def sensitivities(draws: Draws) -> Iterator[Sensitivity]:
         parts[kind] = parts.get(kind, 0.0) + density
     parts |= {"priors": sum(parts.values(), np.zeros(len(draws.likelihood))), "likelihood": draws.likelihood}
     for quantity in HEADLINES:
-        if np.ptp(draws.values[quantity]) > 0:
+        if varies(draws.values[quantity]):
             order = np.argsort(draws.values[quantity])
             logs = np.log(draws.values[quantity][order])
             for name, density in parts.items():

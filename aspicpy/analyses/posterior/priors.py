@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy.analyses.posterior.result import Assumption
+from aspicpy.estimators.parameters import LARGEST_DISCRETE_R
 from aspicpy.kernels.posterior import records as at
 from aspicpy.model.assessment import Array, Assessment, Prior
 from aspicpy.model.faults import Fault, Key
@@ -101,4 +102,6 @@ def check_against_bounds(assessment: Assessment, assumption: Assumption) -> None
             f"99% of {'the default' if assumption.default else 'its'} prior lies from {ends[0]:.3g} to {ends[1]:.3g}, "
             f"but it is kept from {low:g} to {high:g}. Give a `prior` and `bounds` that agree."
         )
+        if assumption.name == "r" and high == LARGEST_DISCRETE_R:
+            problem += " Above that, discrete dynamics oscillate without end; `model.time: continuous` has no limit."
         raise Fault(problem, key_of(assumption.name), source=assessment.source.name)

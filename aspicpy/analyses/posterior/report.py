@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
 from aspicpy.analyses.fit.quadrants import QUADRANTS, share_text
 from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, SHAPES
-from aspicpy.analyses.posterior.defaults import MSY_SHARE
 from aspicpy.analyses.posterior.draws import STOCK_QUANTITIES
 from aspicpy.analyses.posterior.influence import HEADLINES, SENSITIVE, STRONGER, WEAKER
-from aspicpy.analyses.posterior.result import Assumption, Posterior, Sensitivity
+from aspicpy.analyses.posterior.result import Assumption, Posterior, Rules, Sensitivity
 from aspicpy.analyses.posterior.tables import posterior_tables
-from aspicpy.analyses.posterior.words import label, prior_words, together
+from aspicpy.analyses.posterior.words import label, prior_words, rounded, together
+from aspicpy.model.assessment import Assessment
 from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result
@@ -34,7 +35,12 @@ def posterior_output(posterior: Posterior) -> Output:
     brief = estimates_table(posterior, [name for name in _BRIEF if name != "phi" or generalized])
     lead = Section("", [headline(posterior), brief, describe_run(posterior)])
     summary = Document(
-        title, [lead, priors_section(posterior), Section("What the data said", list(findings(posterior)))]
+        title,
+        [
+            lead,
+            priors_section(posterior.assessment, posterior.priors, posterior.rules),
+            Section("What the data said", list(findings(posterior))),
+        ],
     )
     output = document_output("posterior", result, Document(title, sections(posterior)), summary, posterior.status)
     return replace(output, tables=partial(posterior_tables, posterior), row=_row(posterior))
@@ -56,7 +62,7 @@ def sections(posterior: Posterior) -> list[Section]:
     return [
         Section("", [headline(posterior), kobe]),
         Section("Estimates", [estimates, describe_run(posterior)]),
-        priors_section(posterior),
+        priors_section(posterior.assessment, posterior.priors, posterior.rules),
         Section("What the data said", [*findings(posterior), *_influence_tables(posterior)]),
         Section("Trajectory", [_trajectory(posterior)]),
     ]
@@ -120,32 +126,34 @@ def _limits(ends: tuple[float, float]) -> str:
     return f"{ends[0]:.4g} to {ends[1]:.4g}" if ends[0] else f"below {ends[1]:.4g}"
 
 
-def _assumed(posterior: Posterior, each: Assumption) -> list[Cell]:
-    name = label(posterior.assessment, each.name) + (f" in {each.year}" if each.year else "")
+def _assumed(each: Assumption) -> tuple[str, str, str]:
+    """Its prior, whose that is, and its bounds."""
     if each.fixed is not None:
-        return [name, f"fixed at {each.fixed:.4g}", "", ""]
-    words = (
-        prior_words(each.prior)
-        if each.prior
-        else "flat in its logarithm"
-        if "." in each.name
-        else "follows from the others"
-    )
+        return f"fixed at {each.fixed:.4g}", "", ""
+    lacking = "flat in its logarithm" if "." in each.name else "follows from the others"
     bounds = _limits(each.bounds) if each.bounds else f"{_limits(each.soft_bounds)}, soft" if each.soft_bounds else ""
-    return [name, words, "default" if each.default else "yours", bounds]
+    return prior_words(each.prior) if each.prior else lacking, "default" if each.default else "yours", bounds
 
 
-def priors_section(posterior: Posterior) -> Section:
-    rules, shaped = posterior.rules, posterior.assessment.model.shape == "generalized"
-    rows = [_assumed(posterior, each) for each in posterior.priors if each.name != "n" or shaped]
+def _prior_rows(assessment: Assessment, priors: Sequence[Assumption]) -> Iterator[tuple[str, ...]]:
+    """Series that all have the same prior share a row."""
+    for kind, group in groupby(priors, lambda each: each.name.partition(".")[0]):
+        rows = {label(assessment, each.name) + f" in {each.year}" * bool(each.year): _assumed(each) for each in group}
+        if len(rows) > 1 and len(set(rows.values())) == 1:
+            rows = {f"each {label(assessment, kind)}": rows.popitem()[1]}
+        if kind != "n" or assessment.model.shape == "generalized":
+            yield from ((name, *row) for name, row in rows.items())
+
+
+def priors_section(assessment: Assessment, priors: Sequence[Assumption], rules: Rules) -> Section:
     notes = []
-    if any(each.name == "msy" and each.default for each in posterior.priors):
+    if any(each.name == "msy" and each.default for each in priors):
         notes.append(
-            f"The default prior on MSY centres on {MSY_SHARE:g} of the largest catch. It supposes that the stock "
-            "has been fished at a fair share of MSY; if it has barely been fished, give a prior on `msy` or `k`."
+            "The default prior on MSY is scaled to the catches. It supposes that the stock has been fished at a fair "
+            "share of MSY; if it has barely been fished, give a prior on `msy` or `k`."
         )
-    if rules.depletion_bounds:
-        notes.append(f"B/K has soft bounds: {_limits(rules.depletion_bounds)}.")
+    softly = f"beyond that, its logarithm meets a normal tail with sd {rules.depletion_softness:.2g}"
+    notes.append(f"B/K is kept {'from ' * bool(rules.depletion_bounds[0])}{_limits(rules.depletion_bounds)}; {softly}.")
     if rules.catch_error.any():
         errors = rules.catch_error[rules.catch_error > 0]
         size = f"up to {errors.max():.3g}" if np.ptp(errors) else f"{errors[0]:.3g}"
@@ -156,8 +164,8 @@ def priors_section(posterior: Posterior) -> Section:
         notes.append(f"The process sigma is 0.01 before {rules.process_error_from}.")
     if rules.recruitment_limit:
         notes.append(f"Production falls in proportion to biomass below {rules.recruitment_limit:g} K.")
-    table = Table(["", "Prior", "Whose", "Bounds"], rows)
-    return Section("Priors", [table, *([Paragraph(" ".join(notes))] if notes else [])])
+    table = Table(["", "Prior", "Whose", "Bounds"], list(_prior_rows(assessment, priors)))
+    return Section("Priors", [table, Paragraph(" ".join(notes))])
 
 
 def _scaled_words(posterior: Posterior, name: str) -> str:
@@ -173,10 +181,10 @@ def findings(posterior: Posterior) -> Iterator[Paragraph]:
             continue
         text = f"{words} rests on the priors."
         if moved := posterior.movement.get(name):
-            low, high = moved.prior_interval
+            median, low, high = map(rounded, (moved.prior_median, *moved.prior_interval))
             text = (
-                f"{words} comes {_SOURCES[moved.source]}. Without the indices it would be {moved.prior_median:.3g} "
-                f"(95%: {low:.3g} to {high:.3g})."
+                f"{words} comes {_SOURCES[moved.source]}. Without the indices it would be {median} "
+                f"(95%: {low} to {high})."
             )
         yield Paragraph(f"{text} {_hangs_on(posterior, single)}")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from aspicpy.analyses.posterior.chains import SETTLING, TARGET, WARM_UP, Chains, Run
 from aspicpy.analyses.posterior.convergence import HIGHEST_R_HAT, LEAST_ESS, Mixing, mixing
-from aspicpy.analyses.posterior.draws import Draws, draws_of
+from aspicpy.analyses.posterior.draws import Draws, draws_of, varies
 from aspicpy.analyses.posterior.layout import Layout
 from aspicpy.analyses.posterior.starts import starts
 from aspicpy.kernels.posterior import records as at
@@ -41,6 +41,8 @@ class Sampled(NamedTuple):
 
 def sample(assessment: Assessment, layout: Layout, jobs: int | None, progress: Progress | None) -> Sampled:
     """Each attempt learns from the one before and then replaces it, with shorter steps or more of them."""
+    if layout.fixed.get("sigma_process") == 0 and all("." in each.name for each in layout.free):
+        raise assessment.error("every parameter of the stock is fixed, with no process error. Free one, or use `fit`.")
     count = assessment.posterior.chains
     each = math.ceil((assessment.posterior.draws or DEFAULT_DRAWS) / count)
     done, total = 0, sum(stage for stage, _ in WARM_UP) + SETTLING + each
@@ -102,8 +104,8 @@ def _warmed(
 
 def _judged(layout: Layout, run: Run) -> Sampled:
     draws, (chains, each, _) = draws_of(layout, run.positions), run.positions.shape
-    names = [name for name, values in draws.values.items() if np.ptp(values) > 0]
-    years = [row for path in (draws.biomass, draws.b_bmsy, draws.f_fmsy) for row in path.T if np.ptp(row) > 0]
+    names = [name for name, values in draws.values.items() if varies(values)]
+    years = [row for path in (draws.biomass, draws.b_bmsy, draws.f_fmsy) for row in path.T if varies(row)]
     found = mixing(np.array([*(draws.values[name] for name in names), *years]).reshape(-1, chains, each))
     worst = (
         np.append(part[: len(names)], extreme(part[len(names) :]))

@@ -37,11 +37,15 @@ def together(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    return f"{float(f'{value:.{digits}g}'):.8g}"
+
+
 def prior_words(prior: Prior) -> str:
     if prior.kind == "lognormal":
-        return f"lognormal: median {prior.arguments[0]:.4g}, log sd {prior.log_sd:.4g}"
+        return f"lognormal: median {rounded(prior.arguments[0], 4)}, log sd {prior.log_sd:.4g}"
     arguments = ", ".join(
-        f"{name} {value:.4g}" for name, value in zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True)
+        f"{name} {rounded(value, 4)}" for name, value in zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True)
     )
     return f"{'inverse gamma on its square' if prior.kind == 'inverse_gamma' else prior.kind}: {arguments}"
 

@@ -12,6 +12,7 @@ from aspicpy.model.faults import Fault, Key, listed, shown, suggestion
 from aspicpy.model.posterior_settings import PosteriorSettings
 
 MAX_DRAWS, MAX_CHAINS, FEWEST_A_CHAIN = 200_000, 64, 20
+MAX_DRAWN_YEARS = 10_000_000
 LOG_SD = Range(0, 3, "a standard deviation of logs, from 0 to 3; 10% is about 0.1")
 #: The keys of the `posterior` section that change the model, and not just how it is sampled and reported.
 MODEL_KEYS = ("conventions", "catch_error", "base_log_se", "process_error_from", "depletion_bounds")
@@ -91,6 +92,9 @@ def _check_section(assessment: Assessment) -> None:
     )
     fewest = FEWEST_A_CHAIN * settings.chains
     Range(fewest, MAX_DRAWS, f"from {fewest} to the limit of {MAX_DRAWS:,}").check(settings.draws, (*key, "draws"))
+    if (settings.draws or 0) * len(years) > MAX_DRAWN_YEARS:
+        problem = f"{settings.draws:,} draws of {len(years)} years would take too much memory."
+        raise Fault(f"{problem} Ask for at most {MAX_DRAWN_YEARS // len(years):,}.", (*key, "draws"))
     if not settings.levels or len(set(settings.levels)) < len(settings.levels):
         raise Fault(f"the levels are {shown(list(settings.levels))}. Give one or more, each once.", (*key, "levels"))
     for level in settings.levels:
