@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-VERSIONS = sorted((Path(__file__).parents[1] / "stored").iterdir())
+VERSIONS = sorted(path.parent for path in (Path(__file__).parents[1] / "stored").glob("*/hake.bootstrap.json"))
 
 
 def keys(value, path=""):

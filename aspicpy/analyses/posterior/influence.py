@@ -53,17 +53,20 @@ def sensitivities(draws: Draws) -> Iterator[Sensitivity]:
             for name, density in parts.items():
                 if np.ptp(density) > 0:
                     centred = density[order] - density.mean()
-                    medians = [_median(logs, centred, power) for power in (WEAKER, 1.0, STRONGER)]
-                    changes = (math.expm1(medians[i] - medians[1]) for i in (0, 2))
-                    yield Sensitivity(
-                        quantity, name, max(_distance(logs, centred), _distance(-logs[::-1], centred[::-1])), *changes
-                    )
+                    yield _sensitivity(quantity, name, logs, centred)
 
 
-def _median(logs: Array, density: Array, power: float) -> float:
-    """Of ordered draws, when the log density given is multiplied by `power`."""
+def _sensitivity(quantity: str, scaled: str, logs: Array, centred: Array) -> Sensitivity:
+    weak, plain, strong = (_points(logs, centred, power) for power in (WEAKER, 1.0, STRONGER))
+    distance = max(_distance(logs, centred), _distance(-logs[::-1], centred[::-1]))
+    weakened, strengthened = (math.expm1(each[1] - plain[1]) for each in (weak, strong))
+    return Sensitivity(quantity, scaled, distance, weakened, strengthened, float(np.ptp(weak) / np.ptp(plain) - 1.0))
+
+
+def _points(logs: Array, density: Array, power: float) -> Array:
+    """The 10%, 50% and 90% points of ordered draws, when the log density given is multiplied by `power`."""
     weights = np.exp((power - 1.0) * density - ((power - 1.0) * density).max())
-    return float(np.interp(weights.sum() / 2.0, weights.cumsum() - weights / 2.0, logs))
+    return np.interp(weights.sum() * np.array([0.1, 0.5, 0.9]), weights.cumsum() - weights / 2.0, logs)
 
 
 def _distance(logs: Array, centred: Array) -> float:

@@ -197,7 +197,7 @@ def _hangs_on(posterior: Posterior, single: list[Sensitivity]) -> str:
     first = "the first" if len(telling) > 1 else "that"
     return (
         f"It is sensitive to the prior{'s' * (len(telling) > 1)} on {names}: weakening {first} by a fifth moves its "
-        f"median by {telling[0].weakened:+.1%}."
+        f"median by {telling[0].weakened:+.1%}, and the width of its interval by {telling[0].widened:+.0%}."
     )
 
 

@@ -106,6 +106,7 @@ class Sensitivity:
     sensitivity: float  # Kallioinen and others' (2024); under 0.05 is slight
     weakened: float  # the median's relative change at the power 0.8
     strengthened: float  # and at 1.25
+    widened: float  # the relative change in the 80% interval's width, in logs, at the power 0.8
 
 
 @dataclass(frozen=True, eq=False)
