@@ -1,6 +1,6 @@
 """What comes of pasting the line that a fit's warnings end with.
 
-usage: python benchmarks/advice.py real Stocks_Catch_EU_1.csv     # from github.com/SISTA16/cmsy
+usage: python benchmarks/advice.py real Stocks_Catch_EU_1.csv [Stocks_ID_EU_8.csv]    # from github.com/SISTA16/cmsy
        python benchmarks/advice.py simulated [--stocks 400] [--seed 1]
 """
 
@@ -20,10 +20,10 @@ from aspicpy import formats
 from aspicpy.estimators import resume
 from aspicpy.estimators.edge import is_on_edge
 from aspicpy.estimators.trust import suggests_process_error
-from aspicpy.model.assessment import Assessment, Parameter, Series
+from aspicpy.model.assessment import Array, Assessment, Parameter, Series
 from aspicpy.model.fit import SUSPECT, Fit
 
-FEWEST_INDEX_VALUES, MOST_STEPS = 12, 2
+FEWEST_INDEX_VALUES = 12
 FOLLOWED = {*SUSPECT, "poorly_determined", "depleted_start", "undetermined_start"}
 #: F/Fmsy through time, and B1/K. Years of heavy fishing are what bring a stock to the edge.
 PASTS = (
@@ -51,34 +51,62 @@ def followed(fit: Fit) -> Fit | None:
     return None
 
 
-def real_stocks(path: Path) -> Iterator[Assessment]:
-    """Over the years that have a catch. An index of zero is taken as missing."""
+def number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
+
+
+def read_numbers(path: Path, *columns: str) -> dict[str, Array]:
+    """These columns of each stock's rows."""
     rows = defaultdict(list)
     with path.open(encoding="latin-1", newline="") as file:
         for row in csv.DictReader(file):
-            rows[row["Stock"]].append(
-                [math.nan if row[key] in ("NA", "") else float(row[key]) for key in ("yr", "ct", "bt")]
-            )
-    for table in (np.array(sorted(values)) for values in rows.values()):
+            rows[row["Stock"]].append([number(row[key]) for key in columns])
+    return {name: np.array(sorted(values)) for name, values in rows.items()}
+
+
+def real_stocks(path: Path) -> Iterator[tuple[str, Assessment]]:
+    """Over the years that have a catch. An index of zero is taken as missing."""
+    for name, table in read_numbers(path, "yr", "ct", "bt").items():
         if np.count_nonzero(table[:, 2] > 0) >= FEWEST_INDEX_VALUES:
             first, last = np.flatnonzero(~np.isnan(table[:, 1]))[[0, -1]]
             year, catch, index = table[first : last + 1].T
-            yield aspicpy.read(year=year.astype(int), catch=catch, index=np.where(index > 0, index, np.nan))
+            yield name, aspicpy.read(year=year.astype(int), catch=catch, index=np.where(index > 0, index, np.nan))
 
 
-def report_real(path: Path) -> None:
-    counts = defaultdict[str, Counter[str]](Counter)
-    for assessment in real_stocks(path):
-        first = fit = aspicpy.fit(assessment)
-        outcomes = {"stocks"}
-        for step in range(1, MOST_STEPS + 1):
-            fit = followed(fit) or fit
-            outcomes |= set() if fit.status.suspect else {f"sound after {step}"}
-            outcomes |= set() if codes(fit) & FOLLOWED else {f"clear after {step}"}
-        for group in {"all", "suspect" if first.status.suspect else "not suspect", *codes(first) & FOLLOWED}:
-            counts[group].update(outcomes)
-    columns = ["stocks", *(f"{word} after {step}" for word in ("sound", "clear") for step in range(1, MOST_STEPS + 1))]
-    print_table(["Default fit", *columns], [[group, *(counts[group][c] for c in columns)] for group in sorted(counts)])
+def report_real(path: Path, official: Path | None) -> None:
+    counts, ratios = defaultdict[str, Counter[str]](Counter), []
+    published = read_numbers(official, "last_F", "FMSY") if official else {}
+    for name, assessment in real_stocks(path):
+        first = aspicpy.fit(assessment)
+        second = followed(first) or first
+        third = followed(second) or second
+        outcomes = {
+            "Stocks": True,
+            "Sound after one line": not second.status.suspect,
+            "After two": not third.status.suspect,
+        }
+        for group in {"all", *["suspect"] * first.status.suspect, *codes(first) & FOLLOWED}:
+            counts[group].update(outcome for outcome, holds in outcomes.items() if holds)
+        if second is not first and name in published and (published[name] > 0).all():
+            ratios.append((np.divide(*published[name][0]), first.estimates.f_fmsy, second.estimates.f_fmsy))
+    print_table(
+        ["Default fit", *outcomes], [[group, *(counts[group][c] for c in outcomes)] for group in sorted(counts)]
+    )
+    if ratios:
+        report_official(*np.transpose(ratios))
+
+
+def report_official(official: Array, before: Array, after: Array) -> None:
+    """F/Fmsy against that of each stock's own assessment."""
+    rows: list[list[object]] = []
+    for name, found in (("before", before), ("after", after)):
+        misses = np.abs(np.log(found / official))
+        near, far, agree = np.sum([misses < math.log(2), misses > math.log(5), (found > 1) == (official > 1)], axis=1)
+        rows.append([name, len(found), f"{np.median(found / official):.2f}", near, far, agree])
+    print_table(["F/Fmsy", "Stocks", "Median ratio", "Within 2 times", "Over 5 times off", "Same side of 1"], rows)
 
 
 class Case:
@@ -155,13 +183,15 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     kinds = parser.add_subparsers(dest="kind", required=True)
-    kinds.add_parser("real").add_argument("table", type=Path)
+    real = kinds.add_parser("real")
+    real.add_argument("table", type=Path)
+    real.add_argument("official", type=Path, nargs="?")
     simulated = kinds.add_parser("simulated")
     simulated.add_argument("--stocks", type=int, default=400)
     simulated.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     if options.kind == "real":
-        report_real(options.table)
+        report_real(options.table, options.official)
     else:
         report_simulated([Case((options.seed, number)) for number in range(options.stocks)])
 
