@@ -25,6 +25,7 @@ _HELD = 1e-3  # a parameter is held within this much on the log scale, which lea
 _ROUGH, _HOPELESS_RISE = 1e-3, 8.0  # in log likelihood
 # A share is in doubt past this standard error; or past this rate, at which the areas mix within one step of the year.
 _VAGUE_SHARE, _FAST_MIXING = 0.1, 12.0
+_ON_EFFORT = set_option("fit.condition_on", "effort")
 
 
 class TwoAreas(ObservationError):
@@ -71,6 +72,12 @@ class TwoAreas(ObservationError):
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
         found = [*super().notices(layout, point), *_mixing_notices(layout, point), *_share_notices(layout, point)]
+        fisheries = [s.is_fishery and s.timing is None for s in self.assessment.series if s.catch is not None]
+        if not point[at.CONVERGED] and layout.pinnable and all(fisheries):
+            message = (
+                "Areas that are fished hard for years are unstable under given catches, which can stall the search."
+            )
+            found.append(Notice("unstable_areas", f"{message} Under given effort they are not: {_ON_EFFORT}"))
         absolute = [shown(series.name) for series in self.assessment.series if series.biomass is not None]
         if absolute and self.assessment.model.fished_area:
             message = f"The absolute biomass of {listed(absolute)} is taken to be that of the fished area alone."
