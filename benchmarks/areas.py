@@ -50,7 +50,8 @@ def best_known(fit: Fit, truth: dict[str, float]) -> float:
 
 def main(count: int) -> None:
     for fished_area in (False, True):
-        found, suspect, seconds, errors = 0, 0, [], {True: [], False: []}
+        seconds, found = [], 0
+        near: dict[bool, list[bool]] = {True: [], False: []}
         for seed in range(count):
             stock = random_stock(np.random.default_rng(seed), fished_area)
             design = {"stock": stock, "seed": seed, "parameters": {"mixing": {"start": 0.3}}}
@@ -58,20 +59,19 @@ def main(count: int) -> None:
             began = time.process_time()
             fit = aspicpy.fit(data.assessment)
             seconds.append(time.process_time() - began)
-            gap = fit.statistics.negative_log_likelihood - best_known(fit, dict(data.truth))
-            if gap >= TOLERANCE:
-                print(f"  seed {seed} is {gap:.2f} short, and {'is' if fit.status.suspect else 'is not'} suspect")
-            found, suspect = found + (gap < TOLERANCE), suspect + fit.status.suspect
-            if not fit.status.suspect:
-                warned = any(warning.code == "mixing_undetermined" for warning in fit.status.warnings)
-                errors[warned].append(abs(np.log(fit.estimates.areas["mixing"] / stock["mixing"])))
-        print(f"{'Fished area' if fished_area else 'Two areas'}: best optimum in {found} of {count}; {suspect} suspect")
+            codes = [warning.code for warning in fit.status.warnings]
+            if fit.status.suspect:
+                print(f"  seed {seed} is suspect: {', '.join(codes)}")
+                continue
+            found += fit.statistics.negative_log_likelihood < best_known(fit, dict(data.truth)) + TOLERANCE
+            near["mixing_undetermined" in codes].append(0.5 < fit.estimates.areas["mixing"] / stock["mixing"] < 2.0)
+        sound = len(near[True]) + len(near[False])
+        print(
+            f"{'Fished area' if fished_area else 'Two areas'}: {sound} of {count} not suspect, {found} of them the best"
+        )
         print(f"  CPU seconds a fit: median {np.median(seconds):.2f}, most {max(seconds):.1f}")
-        for warned, logs in errors.items():
-            near = sum(error < np.log(2.0) for error in logs)
-            print(
-                f"  {'with' if warned else 'without'} the warning: mixing within a factor of 2 in {near} of {len(logs)}"
-            )
+        for warned, hits in near.items():
+            print(f"  {'with' if warned else 'no'} warning: mixing within a factor of 2 in {sum(hits)} of {len(hits)}")
 
 
 if __name__ == "__main__":
