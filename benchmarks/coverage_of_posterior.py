@@ -2,13 +2,14 @@
 
 usage: python benchmarks/coverage_of_posterior.py [METHOD ...] [--stocks 504] [--keep FOLDER]
 
-To save time each posterior is one run of 1,200 draws, converged or not, and each bootstrap has 100 trials.
+Suspect results count like any others. A bootstrap has 100 trials, and is dropped if it takes over 3 CPU seconds.
 With --keep, each method's intervals are saved as they are found, and a later call starts from them.
 """
 
 import argparse
 import json
 import math
+import time
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,11 @@ from simulated_stocks import HISTORIES, MEASURING, PROCESS_SDS, SimulatedStock, 
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.posterior import sampling
+from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.analyses.posterior.compute import posterior
 
-QUANTITIES, TRIALS = ("msy", "b_bmsy", "f_fmsy"), 100
-SHORT = {"posterior.chains": 2, "posterior.draws": 1200}
-#: The last three are wrong on purpose, and take a quarter of the stocks.
+QUANTITIES, TRIALS, PATIENCE = ("msy", "b_bmsy", "f_fmsy"), 100, 3.0
+#: The last three are wrong on purpose, and take a sixth of the stocks.
 METHODS = {
     "posterior": "Posterior",
     "jabba": "JABBA's conventions",
@@ -42,6 +42,11 @@ def assess(method: str, stock: SimulatedStock) -> dict[str, object]:
     def firm(median: float) -> dict[str, object]:
         return {"lognormal": {"median": median, "log_sd": 0.2}}
 
+    def watch(_done: int, _total: int) -> None:
+        if time.process_time() > deadline:
+            raise TimeoutError
+
+    deadline = time.process_time() + PATIENCE
     settings = {
         "jabba": {"posterior.conventions": "jabba", "posterior.catch_error": 0},
         "bootstrap": {"model.time": "discrete", "bootstrap.trials": TRIALS},
@@ -50,12 +55,12 @@ def assess(method: str, stock: SimulatedStock) -> dict[str, object]:
     }.get(method, {})
     try:
         if method == "bootstrap":
-            found = aspicpy.bootstrap(aspicpy.read(stock.control, settings), jobs=1)
+            found = bootstrap(aspicpy.fit(stock.control, settings), 1, watch)
         else:
-            found = posterior(formats.from_mapping(stock.control, SHORT | settings, purpose="posterior"), 1, brief=True)
-    except aspicpy.InputError:
+            found = posterior(formats.from_mapping(stock.control, settings, purpose="posterior"), 1, brief=True)
+    except (aspicpy.InputError, TimeoutError):
         return {}
-    return {name: found.intervals[name] for name in QUANTITIES}
+    return {"suspect": found.status.suspect, **{name: found.intervals[name] for name in QUANTITIES}}
 
 
 def results(method: str, count: int, keep: Path | None) -> list[dict]:
@@ -82,8 +87,9 @@ def scores(found: dict, stock: SimulatedStock) -> list[list[float]]:
 def row(group: str, method: str, runs: list[tuple[dict, SimulatedStock]]) -> str:
     means = np.mean([scores(*run) for run in runs], axis=0)
     covered = (f"{100 * narrow:.0f} / {100 * wide:.0f}" for narrow, wide, _ in means)
+    counts = (str(len(runs)), str(sum(found["suspect"] for found, _ in runs)))
     sharpness = ", ".join(f"{score:.2f}" for score in means[:, 2])
-    return f"| {' | '.join((group, METHODS[method], str(len(runs)), *covered, sharpness))} |"
+    return f"| {' | '.join((group, METHODS[method], *counts, *covered, sharpness))} |"
 
 
 def main() -> None:
@@ -92,12 +98,11 @@ def main() -> None:
     parser.add_argument("--stocks", type=int, default=504)
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
-    sampling.MOST_ATTEMPTS = 1
     runs, main_methods = {}, list(METHODS)[:3]
     for method in options.methods:
-        found = results(method, options.stocks // (1 if method in main_methods else 4), options.keep)
+        found = results(method, options.stocks // (1 if method in main_methods else 6), options.keep)
         runs[method] = [(each, stock_for(method, number)) for number, each in enumerate(found) if each]
-    print("| Stocks | Method | Runs | MSY | B/Bmsy | F/Fmsy | Scores |\n" + "|---" * 7 + "|")
+    print("| Stocks | Method | Runs | Suspect | MSY | B/Bmsy | F/Fmsy | Scores |\n" + "|---" * 8 + "|")
     for method in runs:
         print(row("all", method, runs[method]))
     for group in (*PROCESS_SDS, *HISTORIES):
