@@ -44,11 +44,12 @@ BARRIER = 4.0
 #: report needs, even of an impossible fit. The limits on MSY are logarithms, for `coordinates`.
 #: `instability` is zero unless the stock is so unstable that rounding would soon decide its fate. While it is
 #: `steered` to `wanted_level`, the two `past_` fields take its place. `differenced` counts the Jacobian's terms.
+#: `nudged` says that the parameters are next to those last scored.
 SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
     "origin_msy instability wanted_level past_edge past_stability",
     "loss scale terms differenced evaluations_left areas",
-    "discrete on_effort stationary detail pinnable pinned steerable steered fished_area by_second_share",
+    "discrete on_effort stationary detail pinnable pinned steerable steered nudged fished_area by_second_share",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 #: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.

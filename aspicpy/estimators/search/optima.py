@@ -17,6 +17,7 @@ DESCENT_STEPS = 80
 #: Optima whose log likelihood is further than this below the best are not listed, unless the user's start leads there.
 LISTED = 15.0
 _ROUGH = 1e-3  # the tolerance of the first descents, most of which end at the same few optima
+_RACED = 1e-4  # that at which a trial chooses among rival optima
 _SAME = 0.03  # two points are one optimum if B1/K, MSY, K and phi each differ by less than this share
 _COMPARED = [at.B1_K, at.MSY, at.K, at.PHI]
 _RESTART_SIGMA = 0.05
@@ -106,12 +107,15 @@ def refit(layout: Layout, starts: Array, observed: Array = NO_ROWS) -> Array:
     """The optimum near each start, for the real data or for one row of `observed` each."""
     simplex = at.ALWAYS if layout.assessment.fit.loss == "absolute" else at.IF_NEEDED
     starts = np.array(starts, ndmin=2)
-    # On the log scale nothing leads away from a sigma or mixing rate of zero, so it is tried afresh as well as kept.
-    sigmas = [layout.names[slot.name] for slot in layout.free if slot.name.startswith(("sigma", "mixing"))]
-    fresh = starts.copy()
+    sigmas, fresh = _may_vanish(layout), starts.copy()
     fresh[:, sigmas] = np.where(starts[:, sigmas] < _RESTART_SIGMA / 5.0, _RESTART_SIGMA, starts[:, sigmas])
     tries = [starts, fresh] if (fresh[:, sigmas] != starts[:, sigmas]).any() else [starts]
     return _best([run(layout, points, DESCENT_STEPS, simplex, observed=observed) for points in tries])
+
+
+def _may_vanish(layout: Layout) -> list[int]:
+    """On the log scale nothing leads away from a sigma or mixing rate of zero, so that is also tried afresh."""
+    return [layout.names[slot.name] for slot in layout.free if slot.name.startswith(("sigma", "mixing"))]
 
 
 def refit_data(layout: Layout, optima: Array, observed: Array) -> Array:
@@ -122,6 +126,10 @@ def refit_data(layout: Layout, optima: Array, observed: Array) -> Array:
     if layout.assessment.fit.loss == "absolute" and is_global and len(observed):
         points, doubtful = _refit_absolute(layout, starts, observed)
     else:
+        if len(starts) > 1 and not _may_vanish(layout):  # only the winner need crawl to the end of a flat ridge
+            starts = [
+                _best([run(layout, start, DESCENT_STEPS, tolerance=_RACED, observed=observed) for start in starts])
+            ]
         points, doubtful = _best([refit(layout, start, observed) for start in starts]), np.zeros(len(observed), bool)
     for row in np.flatnonzero(doubtful | (points[:, at.CONVERGED] == 0.0)):
         points[row] = search(layout.hold(observed[row]), points[row, None]).points[0]

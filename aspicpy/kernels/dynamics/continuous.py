@@ -4,7 +4,7 @@ z = (x^-p - 1)/p obeys the linear equation dz/dt = F - (c - p F) z, so the path 
 needs a quadrature, unless the shape is logistic.
 """
 
-from math import exp, expm1, log, log1p
+from math import exp, expm1, factorial, log, log1p
 
 from aspicpy.kernels.compilation.decorators import kernel
 
@@ -13,6 +13,8 @@ _PANEL = 0.65
 # Far from its equilibrium, an extreme shape moves too fast to follow. So much of a year is then left out of the mean.
 _INSTANT = 1e-9
 _NEGLIGIBLE = 1e-13
+# Within this reach of zero, these terms give the exponential to the last digit.
+_SERIES_REACH, _SERIES = 0.5, tuple(1.0 / factorial(n) for n in range(2, 15))
 
 
 @kernel
@@ -24,13 +26,17 @@ def growth(a: float) -> float:
 @kernel
 def _exponentials(a: float) -> tuple[float, float, float]:
     """e^a, `growth(a)` and its derivative."""
-    if abs(a) > 0.3:
-        power = exp(a)
-        grown = (power - 1.0) / a
-    else:
-        grown = growth(a)
-        power = 1.0 + a * grown
-    return power, grown, (power - grown) / a if abs(a) > 1e-4 else 0.5 + a / 3.0
+    if abs(a) > _SERIES_REACH:
+        power, inverse = exp(a), 1.0 / a
+        grown = (power - 1.0) * inverse
+        return power, grown, (power - grown) * inverse
+    # (e^a - 1 - a)/a^2 by its series, in parts that a processor can work on at once. It is far quicker than expm1.
+    t, a2 = _SERIES, a * a
+    a4 = a2 * a2
+    low, middle = t[0] + a * t[1] + a2 * (t[2] + a * t[3]), t[4] + a * t[5] + a2 * (t[6] + a * t[7])
+    bend = low + a4 * (middle + a4 * (t[8] + a * t[9] + a2 * (t[10] + a * t[11]) + a4 * t[12]))
+    grown = 1.0 + a * bend
+    return 1.0 + a * grown, grown, grown - bend
 
 
 @kernel
@@ -84,8 +90,11 @@ def through_year(x: float, first: float, f: float, c: float, p: float) -> tuple[
     if p == 1.0:
         power, grown, slope = _exponentials(c - f)
         crowded = c * x * grown
-        mean_slope, end = -x * slope / (1.0 + crowded), x * power / (1.0 + crowded)
-        return log1p(crowded) / c, mean_slope, end, -end * (1.0 + c * mean_slope)
+        whole = 1.0 + crowded
+        thinned = 1.0 / whole
+        mean_slope, end = -x * slope * thinned, x * power * thinned
+        rounded_off = (crowded - (whole - 1.0)) * thinned  # with which log is as exact as log1p, and much quicker
+        return (log(whole) + rounded_off) * (1.0 / c), mean_slope, end, -end * (1.0 + c * mean_slope)
     a, crowding = c - p * f, c / (1.0 + p * first)
     g, fall = crowding * first - f, 0.0  # fall is -d ln x/dF
     mean = mean_slope = time = 0.0

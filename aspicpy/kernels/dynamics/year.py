@@ -107,10 +107,16 @@ def take_again(x: float, catch: float, stock: Dynamics, correction: float, last_
     """`take`, and the correction that its first guess at F needed. That of a year much like this one saves time."""
     if stock.discrete:
         return _discrete_year(x, catch, stock), 0.0
+    z = to_linear(x, stock.p)
+    guess = _guess_f(catch / x, rate_at(z, stock.c, stock.p), stock.c, stock.p)
+    year = take_from(x, z, catch, stock, min(max(guess + correction, 0.0), stock.max_f), last_step)
+    return year, 0.0 if year.untaken > 0.0 else year.f - guess
+
+
+@kernel
+def take_from(x: float, z: float, catch: float, stock: Dynamics, f: float, last_step: float) -> Year:
+    """`take` in continuous time, from a first guess at `f`. `z` is x's."""
     c, p = stock.c, stock.p
-    z = to_linear(x, p)
-    guess = _guess_f(catch / x, rate_at(z, c, p), c, p)
-    f = min(max(guess + correction, 0.0), stock.max_f)
     for attempt in range(50):
         # F - catch/mean(F) is concave and nearly straight, so Newton's method climbs to its first root.
         mean, mean_slope, end, end_slope = through_year(x, z, f, c, p)
@@ -123,10 +129,10 @@ def take_again(x: float, catch: float, stock: Dynamics, correction: float, last_
                 break
             f = 0.0  # the guess may have lain beyond the F of greatest yield
         elif abs(step) < last_step * slope:
-            return Year(f, catch, mean + mean_slope * step, end + end_slope * step, 0.0), f - guess
+            return Year(f, catch, mean + mean_slope * step, end + end_slope * step, 0.0)
     f = stock.max_f
     mean, _, end, _ = through_year(x, z, f, c, p)
-    return Year(f, f * mean, mean, end, max(catch - f * mean, 1e-12 * catch)), 0.0
+    return Year(f, f * mean, mean, end, max(catch - f * mean, 1e-12 * catch))
 
 
 @kernel

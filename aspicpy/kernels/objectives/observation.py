@@ -4,7 +4,17 @@ from math import exp, log
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import entry, kernel, objective
-from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, biomass_at, fish, take_again
+from aspicpy.kernels.dynamics.continuous import to_linear
+from aspicpy.kernels.dynamics.year import (
+    LAST_EXACT_STEP,
+    LAST_STEP,
+    Dynamics,
+    Year,
+    biomass_at,
+    fish,
+    take_again,
+    take_from,
+)
 from aspicpy.kernels.objectives.losses import observation_loss
 from aspicpy.kernels.objectives.scoring import evaluate, record_year, reference_points
 from aspicpy.kernels.objectives.steering import MOST_UNSTABLE, NUDGE, steer
@@ -112,6 +122,8 @@ def observation_error(problem: Problem) -> float:
             year = _effort_year(problem, t, x, stock)
         elif settings.steered:
             year = Year(row.f, row.catch / row.k, row.mean / row.k, row.end / row.k, 0.0)
+        elif settings.nudged and not settings.discrete:
+            year = take_from(x, to_linear(x, stock.p), row.catch / row.k, stock, row.f, last_step)
         else:
             year, row.correction = take_again(x, row.catch / row.k, stock, row.correction, last_step)
         record_year(row, row.k, year)

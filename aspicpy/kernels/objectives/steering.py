@@ -89,7 +89,7 @@ def steer(problem: Problem) -> bool:
     years, size, last = problem.years, 0.0, inf
     for t in range(len(years) - 1):
         years[t].f = years[t].known_f
-    for _ in range(_MOST_PASSES):
+    for passes in range(_MOST_PASSES):
         resize = _follow(problem, size)
         if not abs(resize) < inf:
             break
@@ -97,6 +97,9 @@ def steer(problem: Problem) -> bool:
         if length < _MET or last < _LAST_STEP:
             problem.values[at.MSY] *= exp(size)
             return True
+        if passes > 2 and length > last:
+            break
+        problem.settings[0].evaluations_left -= passes > 1  # so that a budget is one of time
         share = min(1.0, _LONGEST_STEP / length)
         for t in range(len(years) - 1):
             half = 0.5 * share * years[t].step

@@ -45,7 +45,8 @@ def _differentiate(scorer: int, problem: Problem, work: Workspace, x: Array, sco
             steps[i] = -steps[i]
             x[i] = centre + steps[i]
             if problem.free[i].lower <= x[i] <= problem.free[i].upper:
-                moved = score_at(scorer, problem, x)
+                settings.nudged = not settings.pinned
+                moved, settings.nudged = score_at(scorer, problem, x), False
                 if moved < INFEASIBLE:
                     break
         x[i] = centre

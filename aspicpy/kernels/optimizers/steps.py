@@ -79,6 +79,15 @@ def _newton_step(problem: Problem, work: Workspace, x: Array, damping: float) ->
 
 
 @kernel
+def _product(terms: Records, rows: Array, first: int, last: int, i: int, i_mean: float, j: int, j_mean: float) -> float:
+    """The weighted sum of products of two rows about their means."""
+    total = 0.0
+    for m in range(max(first, 0), last):  # which spares the check for a negative index
+        total += terms[m].weight * (rows[i, m] - i_mean) * (rows[j, m] - j_mean)
+    return total
+
+
+@kernel
 def _reweigh(terms: Records, work: Workspace, first: int, last: int, shifts: bool, floor: float) -> None:
     """Add one series' terms to the least-squares problem that touches its absolute values at their `moved` ones.
 
@@ -92,15 +101,13 @@ def _reweigh(terms: Records, work: Workspace, first: int, last: int, shifts: boo
         total, centre = total + terms[m].weight, centre + terms[m].weight * jacobian[size, m]
     share = 1.0 / total if shifts and total > 0.0 else 0.0
     for i in range(size):
-        centres[i] = 0.0
+        total = 0.0
         for m in range(first, last):
-            centres[i] += share * terms[m].weight * jacobian[i, m]
-    for i in range(size):
-        for m in range(first, last):
-            pull = terms[m].weight * (jacobian[i, m] - centres[i])
-            work.vectors[1, i] += pull * (jacobian[size, m] - share * centre)
-            for j in range(i + 1):
-                work.hessian[i, j] += pull * (jacobian[j, m] - centres[j])
+            total += share * terms[m].weight * jacobian[i, m]
+        centres[i] = total
+        work.vectors[1, i] += _product(terms, jacobian, first, last, i, total, size, share * centre)
+        for j in range(i + 1):
+            work.hessian[i, j] += _product(terms, jacobian, first, last, i, total, j, centres[j])
 
 
 @kernel
@@ -109,12 +116,13 @@ def _move(terms: Records, work: Workspace, first: int, last: int, shifts: bool) 
     size, jacobian = len(work.hessian), work.jacobian
     total = centre = gain = 0.0
     for m in range(first, last):
-        terms[m].moved = jacobian[size, m]
+        moved = jacobian[size, m]
         for i in range(size):
-            terms[m].moved += jacobian[i, m] * work.vectors[2, i]
-        total, centre = total + terms[m].weight, centre + terms[m].weight * terms[m].moved
+            moved += jacobian[i, m] * work.vectors[2, i]
+        terms[m].moved, total, centre = moved, total + terms[m].weight, centre + terms[m].weight * moved
+    shift = centre / total if shifts and total > 0.0 else 0.0
     for m in range(first, last):
-        terms[m].moved -= centre / total if shifts and total > 0.0 else 0.0
+        terms[m].moved -= shift
         before = abs(jacobian[size, m])
         gain += jacobian[size + 1, m] * max(before, SMALLEST_RESIDUAL) * (before - abs(terms[m].moved))
     return gain
