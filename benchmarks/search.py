@@ -1,6 +1,8 @@
 """How often the default search reaches the best optimum that a far larger one finds, on random stocks.
 
-usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant usual|fixed_msy|kalman]
+usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--jobs N]
+
+Variants: usual, fixed_msy, kalman, total_error, state_space.
 """
 
 import argparse
@@ -19,6 +21,7 @@ from aspicpy.parallel.processes import executor
 
 LARGE = 120  # starts
 REACHED = 0.01  # in log likelihood
+FILTERS = ("kalman", "total_error", "state_space")
 
 
 def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessment:
@@ -48,7 +51,7 @@ def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessme
     if variant == "fixed_msy":  # near the truth, as in a profile made by hand
         msy = Parameter(fixed=stock.truth["msy"] * generator.lognormal(0.0, 0.1))
         return replace(assessment, parameters={**assessment.parameters, "msy": msy})
-    return replace(assessment, fit=FitSettings(estimator="kalman")) if variant == "kalman" else assessment
+    return replace(assessment, fit=FitSettings(estimator=variant)) if variant in FILTERS else assessment
 
 
 def compare(variant: str, seed: tuple[int, int]) -> tuple[float, bool, bool, float]:
@@ -65,17 +68,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--variant", choices=("usual", "fixed_msy", "kalman"), default="usual")
+    parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS), default="usual")
+    parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     fit(random_assessment((options.seed, 0), options.variant))  # compile once, not in every worker
-    with executor() as pool:
+    with executor(options.jobs) as pool:
         results = list(pool.map(partial(compare, options.variant), [(options.seed, i) for i in range(options.stocks)]))
     tally = Counter()
     for i, (shortfall, flagged, best_flagged, _) in enumerate(results):
-        tally["suspect" if best_flagged else "sound", shortfall <= REACHED] += 1
+        free_shape = random_assessment((options.seed, i)).model.shape == "generalized"
+        for kind in ("suspect" if best_flagged else "sound", "of a free shape" if free_shape else "of a fixed shape"):
+            tally[kind, shortfall <= REACHED] += 1
         if shortfall > REACHED:
             print(f"stock {i}: short by {shortfall:.3f}; default flagged: {flagged}; best flagged: {best_flagged}")
-    for kind in ("sound", "suspect"):
+    for kind in ("sound", "suspect", "of a fixed shape", "of a free shape"):
         print(f"best optimum {kind}: reached in {tally[kind, True]} of {tally[kind, True] + tally[kind, False]}")
     reached = tally["sound", True] + tally["suspect", True]
     milliseconds = 1e3 * np.median([result[3] for result in results])

@@ -33,6 +33,10 @@ class Searched(Estimator):
         """Starting points that this estimator knows to be good."""
         return np.zeros((0, len(layout.start)))
 
+    def more_starts(self, layout: Layout) -> Array:
+        """Starting points that are worth their time in a fit, though not in a search that has hints."""
+        return np.zeros((0, len(layout.start)))
+
     def refine(self, layout: Layout, points: Array) -> Array:
         """Make the objective accurate enough at these optima, the best first, and return them as they then are."""
         return points

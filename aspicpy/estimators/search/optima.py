@@ -54,9 +54,11 @@ def search(layout: Layout, hints: Array | None = None) -> Found:
 def _explore(layout: Layout, user: Array, hints: Array | None, count: int) -> Array:
     """The distinct optima that descents reach. A best one that is unstable or at a bound earns a second look."""
     starts = np.vstack([objective_of(layout).own_starts(layout), spread_starts(layout, count)])
+    free = np.isin(np.arange(len(layout.start)), layout.problem.free["index"])
     if hints is not None:
-        free = np.isin(np.arange(len(layout.start)), layout.problem.free["index"])
         starts = np.vstack([starts, np.where(free, hints, layout.start)])
+    elif len(more := objective_of(layout).more_starts(layout)):
+        starts = np.vstack([starts, more[~(more[:, None, free] == starts[:, free]).all(axis=2).any(axis=1)]])
     descend = partial(run, layout, descent_steps=DESCENT_STEPS, tolerance=_ROUGH)
     if not layout.pinnable:
         return _merge(layout, user, descend(starts))
