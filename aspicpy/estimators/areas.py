@@ -132,7 +132,8 @@ def _held(layout: Layout, point: Array, which: int, upper: int) -> Array:
     held, hopeless = layout.copy(), point[at.SCORE] + _HOPELESS_RISE
     free = held.problem.free[which]
     here, end = math.log(point[free["index"]]), free["upper"] - _HELD if upper else free["lower"]
-    for position in (*np.clip(here + (1.0 if upper else -1.0) * np.array([0.7, 2.0]), *sorted((here, end))), end):
+    stages = here + (1.0 if upper else -1.0) * np.array([0.7, 2.0, np.inf])
+    for position in np.clip(stages, min(here, end), max(here, end)):
         free["lower"], free["upper"] = position, position + _HELD
         # From the same level of the stock, since the same MSY might not bear the catches.
         point = run(held, point, DESCENT_STEPS, tolerance=_ROUGH, from_level=held.pinnable)[0]

@@ -8,6 +8,8 @@ from area_stocks import COUNT, FMSY, SPREADING, YEARS, F, K, fished_area, hake, 
 from stocks import codes, true_stock
 
 import aspicpy
+from aspicpy.estimators import resume
+from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import EstimatorName
 from aspicpy.model.errors import InputError
 
@@ -92,6 +94,13 @@ def test_a_mixing_rate_that_the_data_cannot_determine_is_warned_of():
     assert "no lower limit" in warning(apart, "mixing_undetermined")
     assert not apart.status.suspect
     assert aspicpy.profile(apart, "mixing").profiles["mixing"].open["95"] == (True, False)
+
+
+def test_a_stalled_search_on_yield_is_told_to_try_effort():
+    layout, (point, *_) = resume(aspicpy.fit(TWO, TRUE_STOCK | {"parameters.msy.fixed": None, "fit.starts": 1}))
+    point[at.CONVERGED] = 0.0
+    (notice,) = layout.estimator.notices(layout, point)
+    assert notice.message.endswith("--set fit.condition_on=effort")
 
 
 def test_a_users_bound_on_mixing_is_a_bound_like_any_other():

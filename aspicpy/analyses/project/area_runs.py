@@ -43,7 +43,7 @@ class AreaFutures(Futures):
 
     def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
         for total, by_area in self._years(steps):
-            yield total if self.part is None else Year(*(values[self.part] for values in by_area))  # type: ignore[arg-type]
+            yield total if self.part is None else Year(*(values[self.part] for values in by_area))
 
     def p_goal(self, catch: float) -> float:
         """An area that is left alone can keep the total green while the other is fished out, so each must hold up."""
@@ -65,7 +65,7 @@ class AreaFutures(Futures):
             density = np.maximum(year.end * nature, SMALLEST_BIOMASS)
             catch, biomass = year.catch.sum(axis=0), (sizes * density).sum(axis=0)
             f = catch / (sizes * year.mean).sum(axis=0)
-            total = Year(catch, biomass, f, biomass / trials.bmsy, f / trials.fmsy, year.cut.any(axis=0))
+            total = Year(catch, biomass, f, biomass / trials.bmsy, f / trials.fmsy, year.cut[0] | year.cut[1])
             yield total, Year(year.catch, sizes * density, year.f, density / self.phi, year.f / trials.fmsy, year.cut)
 
     def _intended_f(self, step: Step | Rule, biomass: Array) -> Array:

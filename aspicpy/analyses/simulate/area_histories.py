@@ -35,7 +35,7 @@ def run_areas(
         densities = year.seen[range(len(areas.of_index)), areas.of_index]
         seen = k * np.where(whole_range, 1.0, shares[areas.of_index, t]) * densities
         end = k * (shares[:, t + 1] * year.end).sum(axis=0)
-        years.append(Outcome(catch / mean, catch, mean, end, year.cut.any(axis=0), seen))
+        years.append(Outcome(catch / mean, catch, mean, end, year.cut[0] | year.cut[1], seen))
     return list(k * (shares * by_area[DENSITY]).sum(axis=0)), years, by_area
 
 
