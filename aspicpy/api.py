@@ -27,6 +27,7 @@ from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
 from aspicpy.analyses.project import compute as projection
+from aspicpy.analyses.project.basis import Basis, assessment_of, basis_of, basis_of_fit
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.simulate import compute as data_sets
 from aspicpy.analyses.simulate.result import Simulation
@@ -121,9 +122,11 @@ def diagnose(stock: Stock | Bootstrap, *, peels: int = 5, jobs: int | None = Non
     return diagnostics.diagnose(fit(stock), peels, jobs=jobs)
 
 
-def project(stock: Stock | Bootstrap, *, catch: Sequence[float] = (), jobs: int | None = None) -> Projection:
+def project(
+    stock: Stock | Bootstrap | Posterior, *, catch: Sequence[float] = (), jobs: int | None = None
+) -> Projection:
     """Project the assessment's scenarios, and a constant catch for each of `catch`."""
-    return projection.project(_trials(stock, catch, jobs))
+    return projection.project(_with_catches(_basis(stock, jobs), catch))
 
 
 def report(
@@ -211,6 +214,22 @@ def _trials(stock: Stock | Bootstrap, catch: Sequence[float], jobs: int | None) 
     trials = stock if isinstance(stock, Bootstrap) else bootstrap(stock, jobs=jobs)
     assessment = projection.with_catches(trials.fit.assessment, [float(value) for value in catch])
     return replace(trials, fit=replace(trials.fit, assessment=assessment))
+
+
+def _basis(stock: Stock | Bootstrap | Posterior, jobs: int | None) -> Basis:
+    """What advice rests on. `projection.uncertainty` chooses, unless it has been computed already."""
+    if isinstance(stock, Bootstrap | Posterior):
+        return stock
+    if isinstance(stock, Fit) and stock.assessment.projection.uncertainty == "bootstrap":
+        return basis_of_fit(stock, jobs)
+    return basis_of(_read(stock, None, {}, "advice"), jobs)
+
+
+def _with_catches(basis: Basis, catch: Sequence[float]) -> Basis:
+    assessment = projection.with_catches(assessment_of(basis), [float(value) for value in catch])
+    if isinstance(basis, Bootstrap):
+        return replace(basis, fit=replace(basis.fit, assessment=assessment))
+    return replace(basis, assessment=assessment)
 
 
 def _design(source: Stock, settings: Settings | None) -> Design:

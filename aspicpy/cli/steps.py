@@ -26,20 +26,20 @@ from aspicpy.render.document import Document
 from aspicpy.render.saving import Content
 
 if TYPE_CHECKING:
+    from aspicpy.model.assessment import Assessment, Purpose
     from aspicpy.model.design import Design
-
-if TYPE_CHECKING:
-    from aspicpy.model.assessment import Assessment
     from aspicpy.render.output import Output
 
 MOST_NAMED = 30  # of the files written
 COMPILING = "Compiling the numerical code for this kind of fit. This is done once, and later runs start at once."
 
 
-def analyse(file: Path | None, options: Options, work: Callable[["Assessment"], object]) -> NoReturn:
+def analyse(
+    file: Path | None, options: Options, work: Callable[["Assessment"], object], purpose: "Purpose" = "fit"
+) -> NoReturn:
     """Read one file (or the default), do the work, write and show the results, and exit with the right status."""
     path = one_file(file)
-    assessment = read(path, options)
+    assessment = read(path, options, purpose)
     prepare(path, options, assessment.source.files)
     conclude(work(assessment), path, assessment.source.files, options)
 
@@ -78,11 +78,11 @@ def check_folder(folder: Path) -> None:
     saving.check_folder(folder)
 
 
-def read(path: Path, options: Options) -> "Assessment":
+def read(path: Path, options: Options, purpose: "Purpose" = "fit") -> "Assessment":
     """Read an assessment with the call's overrides, and say which column was taken for what."""
     from aspicpy import formats
 
-    assessment = formats.read(path, options.overrides)
+    assessment = formats.read(path, options.overrides, purpose)
     show_columns(path, assessment.columns, options)
     return assessment
 

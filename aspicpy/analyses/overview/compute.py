@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from aspicpy.analyses.overview.sections import Overview
 from aspicpy.analyses.profile.compute import profile
-from aspicpy.analyses.project.compute import can_project, project
+from aspicpy.analyses.project.basis import can_project
+from aspicpy.analyses.project.compute import project
 from aspicpy.model.errors import InputError, Notice
 
 PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")

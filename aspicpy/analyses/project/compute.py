@@ -1,4 +1,4 @@
-"""From bootstrap trials to advice: each scenario's future, the largest safe catch, and the ICES rule."""
+"""From trials or draws to advice: each scenario's future, the largest safe catch, and the ICES rule."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,10 +7,19 @@ from itertools import islice
 
 import numpy as np
 
-from aspicpy.analyses.project.area_runs import AreaFutures, area_assumptions
-from aspicpy.analyses.project.result import COLLAPSE, Forecast, IcesAdvice, LargestCatch, Projection, risk_percent
+from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
+from aspicpy.analyses.project.diffusion import DiffusingFutures, with_tacs
+from aspicpy.analyses.project.result import (
+    COLLAPSE,
+    ICES_PERCENTILE,
+    Forecast,
+    IcesAdvice,
+    LargestCatch,
+    Projection,
+    risk_percent,
+)
 from aspicpy.analyses.project.scenario_runs import Futures, Year
-from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
@@ -19,21 +28,12 @@ from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Bootstrap
 
-ICES_PERCENTILE = 35
 #: The largest catch is found to this many significant digits, and rounded down.
 CATCH_DIGITS = 4
 #: A cut catch or a collapse in fewer trials than this shows in the tables, but gets no warning.
 WORTH_WARNING = 0.05
 MOST_DEFAULT_STEPS = 10
 _SMALLER = "Compare scenarios with less fishing, such as the largest constant catch that is reported."
-
-
-def can_project(bootstrap: Bootstrap) -> bool:
-    """Whether there is a stock to start from, which a fit that failed altogether does not give."""
-    stocks = bootstrap.stocks
-    if stocks is None or (not bootstrap.status.converged and bootstrap.trials < 2):
-        return False
-    return bool(np.isfinite([stocks.biomass[:, -1], stocks.f[:, -1], stocks.bmsy]).all())
 
 
 def with_catches(assessment: Assessment, catches: Sequence[float]) -> Assessment:
@@ -48,22 +48,20 @@ def constant_catch(catch: float) -> Scenario:
     return Scenario(f"Catch {catch:.10g}", (Step("catch", catch),))
 
 
-def project(bootstrap: Bootstrap, settings: ProjectionSettings | None = None) -> Projection:
-    """Project each trial with its own parameters. `settings` are by default those of the assessment."""
-    fit, assessment = bootstrap.fit, bootstrap.fit.assessment
-    estimator_of(assessment).require_trajectory("project")
-    settings = settings or assessment.projection
-    check_ranges(replace(assessment, projection=settings))
-    if bootstrap.stocks is None or not can_project(bootstrap):
-        raise assessment.error("the fit failed, so there is no stock to project. Run `fit`, and follow its warnings.")
-    if settings.process_error is None:
-        settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
-    futures = (AreaFutures if fit.areas else Futures)(
-        bootstrap.stocks, settings, estimator_of(assessment).discrete, assessment.fit.max_f, assessment.seed
-    )
-    status = bootstrap.status.with_warnings(*_assumptions(bootstrap))
+def project(basis: Basis, settings: ProjectionSettings | None = None) -> Projection:
+    """Project each trial or draw with its own parameters. `settings` are by default those of the assessment."""
+    return projection_of(basis, *futures_of(basis, settings))
+
+
+def projection_of(basis: Basis, futures: Futures, status: Status) -> Projection:
+    assessment = assessment_of(basis)
+    levels = assessment.posterior.levels if isinstance(basis, Posterior) else assessment.bootstrap.levels
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
-    return replace(advise(futures, assessment.bootstrap.levels, "percentile", status), fit=fit)
+    found = advise(futures, levels, "percentile", status)
+    if isinstance(basis, Posterior):
+        return replace(found, posterior=basis)
+    found = replace(found, fit=basis.fit if isinstance(basis, Bootstrap) else basis)
+    return with_tacs(found, futures) if isinstance(futures, DiffusingFutures) else found
 
 
 def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:
@@ -76,13 +74,13 @@ def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status
     }
     named = [replace(f, name=f"{f.name} in {area}") for area, found in by_area.items() for f in found]
     return Projection(
-        stocks=trials,
+        stocks=futures.central,
         status=status.with_warnings(*_notices(futures, named or forecasts)),
         projection=settings,
         default_scenarios=not futures.settings.scenarios,
         trials=len(trials.bmsy),
         interval_kind=interval_kind,
-        p_not_overfished_now=float(np.mean(trials.biomass[:, -1] >= trials.bmsy)),
+        p_not_overfished_now=futures.share(trials.biomass[:, -1] >= trials.bmsy),
         scenarios=forecasts,
         largest_catch=_largest_catch(futures),
         ices=_ices(futures),
@@ -92,7 +90,7 @@ def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status
 
 def _catch_range(futures: Futures) -> tuple[Scenario, ...]:
     """Round catches from zero to well past both the last catch and what Fmsy would yield now."""
-    trials = futures.trials
+    trials = futures.central
     at_fmsy = trials.fmsy[0] * min(trials.bmsy[0], trials.biomass[0, -1])
     top = 1.4 * float(np.nanmax([trials.last_catch, at_fmsy]))
     unit = 10.0 ** math.floor(math.log10(top / MOST_DEFAULT_STEPS))
@@ -124,26 +122,15 @@ def _ices(futures: Futures) -> IcesAdvice:
     """The advice is what is intended, so implementation error has no part in it."""
     waited = len(futures.settings.interim_catch)
     year: Year = next(islice(futures.changed(implementation_error=0.0).run([Rule()]), waited, None))
-    advised, median = np.percentile(year.catch, [ICES_PERCENTILE, 50]).tolist()
+    catches = futures.sample(year.catch[:, None])
+    advised, median = (catches.quantile(percent / 100).item() for percent in (ICES_PERCENTILE, 50))
     return IcesAdvice(advised, median, int(futures.years[waited]))
-
-
-def _assumptions(bootstrap: Bootstrap) -> Iterator[Notice]:
-    if any(warning.code == "many_replaced" for warning in bootstrap.status.warnings):
-        message = "The probabilities and catch advice also leave out the replaced trials, so they may understate risk."
-        yield Notice("partial_risk", f"{message} Follow the warning on those trials before you give advice.")
-    if bootstrap.stocks and bootstrap.stocks.areas:
-        yield area_assumptions(bootstrap.stocks.areas)
-    model = bootstrap.fit.assessment.model
-    if model.msy_covariates or model.k_covariates:
-        message = "The projections hold the covariates of MSY and K at their means."
-        yield Notice("mean_covariates", f"{message} If recent years were poorer, they are too hopeful: say so.")
 
 
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:
     given = futures.settings.scenarios
     steps = [step for scenario in given for step in scenario.steps]
-    if not futures.trials.f[0, -1] and any(isinstance(step, Step) and step.kind == "f_last" for step in steps):
+    if not futures.central.f[0, -1] and any(isinstance(step, Step) and step.kind == "f_last" for step in steps):
         message = "There was no fishing in the last year, so every multiple of its F is zero too."
         yield Notice("last_f_zero", f"{message} Give those scenarios as `f_fmsy` or `catch`.")
     if not given:  # a default range is meant to run past what is safe, and its table shows where

@@ -119,5 +119,5 @@ def _matrix(found: Projection) -> Figure:
 
 
 def project_figures(found: Projection) -> list[Plot]:
-    units = found.fit.assessment.units if found.fit else ""
+    units = found.assessment.units if found.assessment else ""
     return [*projection_plots(found, units, found.past_years or PAST_YEARS), *matrix_plots(found)]

@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 
 from aspicpy.analyses.fit.summary import describe_model, headline
+from aspicpy.analyses.posterior.report import describe_run
+from aspicpy.analyses.posterior.report import headline as posterior_headline
 from aspicpy.analyses.project.result import COLLAPSE, Forecast, Projection, risk_percent
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
-from aspicpy.render.json_result import fit_result, plain
+from aspicpy.render.json_result import assessment_result, fit_result, plain
 from aspicpy.render.numerals import amount, decimals_for, fixed
 from aspicpy.render.output import Output, document_output
 
@@ -36,24 +38,38 @@ def whole_percent(shares: Iterable[float]) -> list[int]:
 
 
 def project_output(found: Projection) -> Output:
-    fit = found.fit
-    assert fit is not None  # a projection of a `.bio` file has reports of its own
-    title, units = f"{fit.assessment.title}: projections", fit.assessment.units
-    status = headline(fit, found.status)
-    lead = Section("", [status, Paragraph(describe_model(fit.assessment))])
-    details = Section("Year by year", [by_year(forecast) for forecast in (*found.scenarios, *_in_areas(found))])
-    report = Document(title, [lead, outlook_section(found, units), matrix_section(found), details])
-    brief: list[Paragraph | Table] = [
-        status,
+    if posterior := found.posterior:
+        assessment, status, model = posterior.assessment, posterior_headline(posterior), describe_run(posterior)
+        result = assessment_result(assessment, posterior=posterior, **plain(found))
+    else:
+        assert found.fit is not None  # a projection of a `.bio` file has reports of its own
+        assessment, status = found.fit.assessment, headline(found.fit, found.status)
+        model, result = Paragraph(describe_model(assessment)), fit_result(found.fit, **plain(found))
+    title, units = f"{assessment.title}: projections", assessment.units
+    sections = [
+        Section("", [status, model]),
+        outlook_section(found, units),
+        matrix_section(found),
+        years_section(found),
+    ]
+    summary = Document(title, [Section("", [status, *in_brief(found, units)])])
+    output = document_output("project", result, Document(title, sections), summary, found.status)
+    return replace(output, tables=partial(projection_tables, found))
+
+
+def in_brief(found: Projection, units: str) -> list[Paragraph | Table]:
+    return [
         *_chosen(found),
         *advice(found, units),
         _outcomes(found),
         *_area_outcomes(found),
         *_matrix(found, "p_green"),
     ]
-    result = fit_result(fit, **plain(found))
-    output = document_output("project", result, report, Document(title, [Section("", brief)]), found.status)
-    return replace(output, tables=partial(projection_tables, found))
+
+
+def years_section(found: Projection) -> Section:
+    centre = "the fit's own path" if found.fit else "medians"
+    return Section("Year by year", [by_year(forecast, centre) for forecast in (*found.scenarios, *_in_areas(found))])
 
 
 def advice(found: Projection, units: str) -> Iterator[Paragraph]:
@@ -71,7 +87,9 @@ def advice(found: Projection, units: str) -> Iterator[Paragraph]:
     else:
         yield Paragraph(f"The largest constant catch from {found.ices.year} with {goal} is {largest}.")
     rule = f"The ICES rule advises a catch of {advised} in {found.ices.year}"
-    yield Paragraph(f"{rule}: the 35th percentile of the trials, whose median is {median}.")
+    yield Paragraph(
+        f"{rule}: the 35th percentile of the {'draws' if found.posterior else 'trials'}, whose median is {median}."
+    )
 
 
 def _chosen(found: Projection) -> Iterator[Paragraph]:
@@ -84,13 +102,18 @@ def _chosen(found: Projection) -> Iterator[Paragraph]:
 
 def outlook_section(found: Projection, units: str) -> Section:
     settings = found.projection
-    words = [f"Each of {found.trials:,} bootstrap trials is projected with its own parameters."]
+    kind = "posterior draws" if found.posterior else "bootstrap trials" if found.fit else "trials and draws"
+    words = [f"Each of {found.trials:,} {kind} is projected with its own parameters."]
     if settings.interim_catch:
         years = zip(settings.interim_catch, found.scenarios[0].year, strict=False)
         words.append(f"Every scenario starts with a catch of {', '.join(f'{c:.10g} in {year}' for c, year in years)}.")
     for name, sigma in (("process", settings.process_error), ("implementation", settings.implementation_error)):
-        words.append(f"The {name} error has a sigma of {sigma:.3g}." if sigma else f"There is no {name} error.")
-    words.append("Probabilities are plain shares of the trials, and intervals are their percentiles.")
+        if sigma is None:
+            words.append(f"Each has its own {name} error.")
+        else:
+            words.append(f"The {name} error has a sigma of {sigma:.3g}." if sigma else f"There is no {name} error.")
+    shares = "plain shares of the trials" if found.fit else "shares of them"
+    words.append(f"Probabilities are {shares}, and intervals are their percentiles.")
     tables = [_outcomes(found), *_area_outcomes(found)]
     return Section("Projections", [Paragraph(" ".join(words)), *_chosen(found), *advice(found, units), *tables])
 
@@ -153,7 +176,7 @@ def _matrix(found: Projection, name: str) -> Iterator[Matrix]:
         yield Matrix(["Scenario", *map(str, years[part])], rows, caption)
 
 
-def by_year(forecast: Forecast) -> Table:
+def by_year(forecast: Forecast, centre: str = "the fit's own path") -> Table:
     level = next(iter(forecast.intervals["catch"]))
     columns: dict[str, list[Cell]] = {"Year": list(forecast.year.tolist())}
     for name, label in (("catch", "Catch"), ("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")):
@@ -165,5 +188,5 @@ def by_year(forecast: Forecast) -> Table:
         "Cut %": list(map(risk_percent, forecast.p_cut)),
         "Collapsed %": list(map(risk_percent, forecast.p_collapsed)),
     }
-    caption = f"{forecast.name}: the fit's own path, and {level}% limits. Biomass is at the end of the year."
+    caption = f"{forecast.name}: {centre}, and {level}% limits. Biomass is at the end of the year."
     return Table(list(columns), list(zip(*columns.values(), strict=True)), caption)

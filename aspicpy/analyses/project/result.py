@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from aspicpy.model.assessment import Array, Years
+from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.model.assessment import Array, Assessment, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Trials
@@ -28,7 +29,7 @@ class Forecast:
 
     name: str
     year: Years = field(repr=False)
-    point: Mapping[str, Array] = field(repr=False)  # from the fit itself, with no future error
+    point: Mapping[str, Array] = field(repr=False)  # from the fit itself, with no future error; else the medians
     median: Mapping[str, Array] = field(repr=False)
     intervals: Mapping[str, Mapping[str, Array]] = field(repr=False)  # by quantity and level: (years, 2)
     p_green: Array = field(repr=False)  # both of the next two
@@ -70,7 +71,7 @@ class IcesAdvice:
 class Projection:
     analysis: ClassVar[str] = "project"
 
-    stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)
+    stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)  # the first row is the past to draw
     status: Status
     projection: ProjectionSettings = field(repr=False)  # as used, with its scenarios and process error filled in
     default_scenarios: bool  # whether none was given, so that a range of catches was chosen
@@ -81,5 +82,11 @@ class Projection:
     largest_catch: LargestCatch
     ices: IcesAdvice
     area_scenarios: Mapping[str, tuple[Forecast, ...]] = field(default_factory=dict, repr=False)  # by area, if any
-    fit: Fit | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # None from a `.bio` file
+    fit: Fit | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # None from a `.bio` file, or from the next
+    posterior: Posterior | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
     past_years: int | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # to plot, if a `.ctl` file says
+
+    @property
+    def assessment(self) -> Assessment | None:
+        basis = self.fit or self.posterior
+        return basis.assessment if basis else None

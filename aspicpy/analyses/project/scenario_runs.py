@@ -60,13 +60,43 @@ class Futures:
     def years(self) -> Years:
         return np.asarray(self.trials.years[-1] + 1 + np.arange(self.settings.years))
 
+    @property
+    def central(self) -> Trials:
+        """Trials whose first row stands for the estimate."""
+        return self.trials
+
+    def medians(self) -> Trials:
+        """One stock, whose Bmsy, Fmsy and status in each year are the medians of the trials'."""
+        t = self.trials
+        bmsy, fmsy, n = self.sample(np.column_stack([t.bmsy, t.fmsy, t.n])).quantile(0.5)[:, None]
+        b_bmsy, f_fmsy = (
+            self.sample(v).quantile(0.5)[None] for v in (t.biomass / t.bmsy[:, None], t.f / t.fmsy[:, None])
+        )
+        return Trials(t.years, bmsy, fmsy, n, b_bmsy * bmsy, f_fmsy * fmsy, t.last_catch)
+
+    @property
+    def process_sigma(self) -> Array | float:
+        return self.settings.process_error or 0.0
+
+    def stocks_at(self, biomass: Array) -> Stocks:
+        """The dynamics of a year that starts at this biomass."""
+        return Stocks(self.k, self.trials.fmsy, self.trials.n, self.discrete, self.max_f)
+
+    def sample(self, values: Array) -> Sample:
+        """Of quantities by trial, (trials, quantities)."""
+        return Sample(values)
+
+    def share(self, holds: NDArray[np.bool_]) -> float:
+        """Of the trials."""
+        return float(holds.mean())
+
     def changed(self, **settings: float) -> "Futures":
         return replace(self, settings=replace(self.settings, **settings))  # type: ignore[arg-type]
 
     def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
         trials, biomass = self.trials, self.trials.biomass[:, -1]
-        stocks = Stocks(self.k, trials.fmsy, trials.n, self.discrete, self.max_f)
         for step, nature, fleet in self._plan(steps):
+            stocks = self.stocks_at(biomass)
             if isinstance(step, Step) and step.kind == "catch":
                 year = stocks.take(biomass, step.value * fleet)
             else:
@@ -83,7 +113,7 @@ class Futures:
         """
         settings, interim = self.settings, self.settings.interim_catch
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
-        sigmas = np.array([[settings.process_error or 0.0], [settings.implementation_error]])
+        sigmas = np.reshape(np.broadcast_arrays(self.process_sigma, settings.implementation_error), (2, -1))
         for t in range(settings.years):
             nature, fleet = np.exp(sigmas * generator.standard_normal((2, len(self.trials.bmsy))))
             if t < len(interim):
@@ -97,7 +127,7 @@ class Futures:
 
     def p_goal(self, catch: float) -> float:
         """The share of trials that a constant catch leaves in the green quadrant."""
-        return float(deque(self.run([Step("catch", catch)]), maxlen=1)[0].green.mean())
+        return self.share(deque(self.run([Step("catch", catch)]), maxlen=1)[0].green)
 
     def _intended_f(self, step: Step | Rule, biomass: Array) -> Array:
         if isinstance(step, Rule):
@@ -108,20 +138,23 @@ class Futures:
         medians, limits, shares = [], [], []
         collapsed = np.zeros(len(self.k), bool)
         for year in self.run(scenario.steps):
-            sample = Sample(np.column_stack(year[: len(PROJECTED)]))
+            sample = self.sample(np.column_stack(year[: len(PROJECTED)]))
             medians.append(sample.quantile(0.5))
             limits.append(sample.limits(levels, interval_kind))
             collapsed |= year.biomass < COLLAPSE * self.k
-            shares.append(np.mean([year.green, year.not_overfishing, year.not_overfished, year.cut, collapsed], axis=1))
+            shares.append(
+                list(map(self.share, (year.green, year.not_overfishing, year.not_overfished, year.cut, collapsed)))
+            )
         known = 1.0 if len(self.k) > 1 else np.nan  # the fit alone is no interval
         by_level = {level: known * np.array([year[level] for year in limits]) for level in limits[0]}
         green, not_overfishing, not_overfished, cut, gone = np.transpose(shares)
         stays = np.logical_and.accumulate(not_overfished[::-1] >= self.settings.probability)[::-1]
+        median = dict(zip(PROJECTED, np.transpose(medians), strict=True))
         return Forecast(
             name=scenario.name,
             year=self.years,
-            point=self._point(scenario),
-            median=dict(zip(PROJECTED, np.transpose(medians), strict=True)),
+            point=self.point(scenario, median),
+            median=median,
             intervals={name: {level: v[:, i] for level, v in by_level.items()} for i, name in enumerate(PROJECTED)},
             p_green=green,
             p_not_overfishing=not_overfishing,
@@ -131,7 +164,8 @@ class Futures:
             rebuilt_year=int(self.years[stays][0]) if stays.any() else None,
         )
 
-    def _point(self, scenario: Scenario) -> dict[str, Array]:
+    def point(self, scenario: Scenario, medians: dict[str, Array]) -> dict[str, Array]:
+        """The estimate's own path, with no future error."""
         t = self.trials
         fit = replace(t, bmsy=t.bmsy[:1], fmsy=t.fmsy[:1], n=t.n[:1], biomass=t.biomass[:1], f=t.f[:1])
         fit = replace(fit, areas=t.areas and t.areas.first())

@@ -1,6 +1,7 @@
 """What `fit`, `bootstrap`, `posterior` and `run` do with one assessment."""
 
 import time
+from typing import TYPE_CHECKING
 
 from aspicpy import estimators
 from aspicpy.analyses.bootstrap.report import bootstrap_output
@@ -14,6 +15,9 @@ from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
+
+if TYPE_CHECKING:
+    from aspicpy.analyses.project.basis import Basis
 
 
 def fit(assessment: Assessment, options: Options) -> Output:
@@ -51,3 +55,11 @@ def resample(found: Fit, options: Options) -> Bootstrap:
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
         return bootstrap(found, options.jobs, progress)
+
+
+def advice_basis(assessment: Assessment, options: Options) -> "Basis":
+    """The bootstrap, posterior or diffusion fit that advice is to rest on, with a progress bar."""
+    from aspicpy.analyses.project.basis import basis_of
+
+    with terminal.progress(assessment.projection.uncertainty.capitalize(), options.quiet) as progress:
+        return basis_of(assessment, options.jobs, progress)

@@ -18,12 +18,9 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
     catches = catch_list(catch)
 
     def work(assessment: "Assessment") -> object:
-        from aspicpy import estimators
         from aspicpy.analyses.project.compute import project, with_catches
-        from aspicpy.cli.batches.tasks import resample
-        from aspicpy.estimators.definition import estimator_of
+        from aspicpy.cli.batches.tasks import advice_basis
 
-        estimator_of(assessment).require_trajectory("project")
-        return project(resample(estimators.fit(with_catches(assessment, catches)), options))
+        return project(advice_basis(with_catches(assessment, catches), options))
 
-    analyse(file, options.setting("bootstrap.trials", trials), work)
+    analyse(file, options.setting("bootstrap.trials", trials), work, "advice")
