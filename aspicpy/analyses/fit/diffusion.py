@@ -144,3 +144,13 @@ def diffusion_row(fit: DiffusionFit) -> dict[str, Cell]:
         for level, (low, high) in levels.items():
             row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
     return row
+
+
+def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
+    """Of the latest B/Bmsy and F/Fmsy, from their joint lognormal; or None if they have no standard errors."""
+    if np.isnan(fit.mode.covariance).any():
+        return None
+    found = Approximation.of(fit)
+    both = [found.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
+    b_bmsy, f_fmsy = np.exp(found.draws(both, _DRAWS)).T
+    return b_bmsy, f_fmsy
