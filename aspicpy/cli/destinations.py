@@ -17,17 +17,18 @@ _FILES = {
     "report": (".html", ".report.txt"),
     "simulate": (".simulate.txt", ".simulated.csv", ".truth.csv"),
 }
-_OF_A_FIT = "estimates trajectory series effort_jackknife process kobe production"
-_OF_TRIALS = "intervals trajectory_intervals trials distributions"
-_OF_TESTS = "checklist residual_tests correlations peels hindcast influence restarts normality retrospective"
+_OF_A_FIT = "estimates trajectory series effort_jackknife process kobe production path observations season"
+_OF_TRIALS = "trajectory_intervals trials distributions"
+_OF_TESTS = "checklist residual_tests correlations peels hindcast influence restarts normality retrospective one_step"
 _OF_DRAWS = (
     "draws sensitivity posterior_estimates posterior_trajectory posterior_series posterior_priors posterior_indices "
     "posterior_process posterior_kobe posterior_traces"
 )
-_OF_ADVICE = "projection kobe_matrix scenarios"
+_OF_ADVICE = "projection kobe_matrix scenarios tac"
 #: Tables and figures, and the commands that write them. This only spares the others from asking that one be closed.
 _WRITERS = {
     _OF_A_FIT: "fit bootstrap run report",
+    "intervals": "fit bootstrap run report",
     "indices": "fit bootstrap run report diagnose",
     _OF_TRIALS: "bootstrap run report",
     "posterior_estimates posterior_trajectory posterior_series sensitivity": "posterior report",

@@ -17,6 +17,7 @@ class Estimator:
 
     wording: ClassVar[str]  # its name in reports
     method: ClassVar[str] = ""  # how ASPIC's report says that the fit was made, if not by its wording
+    source: ClassVar[str] = "Prager (1994), Fishery Bulletin 92: 374-389"  # of its model
     interval_caveat: ClassVar[str] = ""  # to follow a sentence about intervals
     profile_warnings: ClassVar[tuple[Notice, ...]] = ()
     why_no_aicc: ClassVar[str] = ""
@@ -29,6 +30,7 @@ class Estimator:
     takes_latest: ClassVar[Literal["never", "at_start", "always"]] = "at_start"
     may_tie_sigmas: ClassVar[bool] = False  # by `fit.sigma_ratio`, in place of estimating the process sigma
     takes_missing_catch: ClassVar[bool] = False  # when conditioned on yield
+    has_default_priors: ClassVar[bool] = False
     weighs_series: ClassVar[bool] = True
     idle: ClassVar[tuple[str, ...]] = ()  # parameters that it accepts, and has no use for
     discrete_by_default: ClassVar[bool] = True

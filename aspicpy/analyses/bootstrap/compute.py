@@ -11,6 +11,7 @@ from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import remedies, resume
 from aspicpy.estimators.area_paths import area_trials
 from aspicpy.estimators.assembly import quantities
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import objective_of
 from aspicpy.estimators.search.optima import refit_data
@@ -44,6 +45,11 @@ class _Block:
 
 def bootstrap(fit: Fit, jobs: int | None = None, progress: Progress | None = None) -> Bootstrap:
     """Run `fit.assessment.bootstrap.trials` trials on `jobs` threads. The result depends on the seed alone."""
+    if estimator_of(fit.assessment).has_own_intervals:
+        raise fit.assessment.error(
+            f"the {fit.assessment.fit.estimator} estimator has no bootstrap, since `aspicpy fit` gives its intervals. "
+            "`aspicpy profile` gives others that need no normal approximation, and `aspicpy project` gives advice."
+        )
     settings, whole = fit.assessment.bootstrap, fit.statistics
     layout, optima = resume(fit)
     points = np.empty((settings.trials, len(layout.start)))

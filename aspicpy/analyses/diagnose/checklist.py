@@ -30,18 +30,18 @@ def checklist(
     checks = (
         _converged(fit),
         _bounds(fit),
-        _one_optimum(fit, restarts, step),
+        optimum_check(fit, restarts, step),
         _residuals(fit, residuals),
-        _retrospective(retrospective, step),
-        _shape(fit),
+        retrospective_check(retrospective, step),
+        shape_check(fit),
         _precision(bootstrap, step),
         _contrast(fit, step),
         _first_biomass(bootstrap),
     )
-    return tuple(_said_once(checks, step))
+    return tuple(said_once(checks, step))
 
 
-def _said_once(checks: Sequence[Check], step: str) -> Iterator[Check]:
+def said_once(checks: Sequence[Check], step: str) -> Iterator[Check]:
     """Several checks may call for the same long line."""
     first = next((check for check in checks if step in check.advice), None)
     for check in checks:
@@ -57,13 +57,13 @@ def _own_advice(fit: Fit) -> str:
     return next((w.message for w in fit.status.warnings[::-1] if w.code in SUSPECT), "")
 
 
-def _check(code: str, question: str, passed: bool | None, finding: str, advice: str) -> Check:
+def judged(code: str, question: str, passed: bool | None, finding: str, advice: str) -> Check:
     return Check(code, question, passed, finding, "" if passed else advice)
 
 
 def _converged(fit: Fit) -> Check:
     faults = [w.code.replace("_", " ") for w in fit.status.warnings if w.code in SUSPECT - {"at_bound"}]
-    return _check(
+    return judged(
         "converged",
         "Did the search converge on a sound fit?",
         not faults,
@@ -74,7 +74,7 @@ def _converged(fit: Fit) -> Check:
 
 def _bounds(fit: Fit) -> Check:
     pressed = fit.status.at_bound
-    return _check(
+    return judged(
         "bounds",
         "Are the estimates inside their bounds?",
         not pressed,
@@ -83,7 +83,7 @@ def _bounds(fit: Fit) -> Check:
     )
 
 
-def _one_optimum(fit: Fit, restarts: Sequence[Restart], step: str) -> Check:
+def optimum_check(fit: Fit, restarts: Sequence[Restart], step: str) -> Check:
     best = fit.statistics.negative_log_likelihood
     rivals = sum(other.negative_log_likelihood < best + RIVAL for other in fit.optima[1:])
     strays = sum(restart.outcome in ("worse", "better") and restart.rise < RIVAL for restart in restarts)
@@ -91,7 +91,7 @@ def _one_optimum(fit: Fit, restarts: Sequence[Restart], step: str) -> Check:
     if restarts:
         finding += f" {sum(r.outcome == 'same' for r in restarts)} of {len(restarts)} other starts led to this fit"
         finding += f", and {strays} to another that is about as good or better." if strays else "."
-    return _check(
+    return judged(
         "one_optimum",
         "Is there one optimum?",
         not (rivals or strays),
@@ -111,7 +111,7 @@ def _residuals(fit: Fit, residuals: Sequence[ResidualTests]) -> Check:
     if not tested:
         return Check("residuals", question, None, "No series has residuals enough to test.", "Judge the plots by eye.")
     finding = f"p < {SIGNIFICANCE} for {listed(failures, 8)}." if failures else f"No test has p < {SIGNIFICANCE}."
-    return _check("residuals", question, not failures, finding, _residual_advice(fit, tested))
+    return judged("residuals", question, not failures, finding, _residual_advice(fit, tested))
 
 
 def _residual_advice(fit: Fit, tested: Sequence[ResidualTests]) -> str:
@@ -130,7 +130,7 @@ def _residual_advice(fit: Fit, tested: Sequence[ResidualTests]) -> str:
     return " ".join(advice)
 
 
-def _retrospective(retrospective: Retrospective, step: str) -> Check:
+def retrospective_check(retrospective: Retrospective, step: str) -> Check:
     question, rho = "Is the retrospective pattern small?", retrospective.mohn_rho
     known = {label: rho[key] for key, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")) if not math.isnan(rho[key])}
     if not known:
@@ -141,7 +141,7 @@ def _retrospective(retrospective: Retrospective, step: str) -> Check:
     if unsound := sum(peel.outcome != "good" for peel in retrospective.peels):
         finding += f" {unsound} of {len(retrospective.peels)} peels failed or are suspect."
     small = max(map(abs, known.values())) <= LARGEST_RHO
-    return _check(
+    return judged(
         "retrospective",
         question,
         None if small and unsound else small,
@@ -151,9 +151,9 @@ def _retrospective(retrospective: Retrospective, step: str) -> Check:
     )
 
 
-def _shape(fit: Fit) -> Check:
+def shape_check(fit: Fit) -> Check:
     phi = fit.estimates.phi
-    return _check(
+    return judged(
         "shape",
         "Is the production curve realistic?",
         SHAPES[0] <= phi <= SHAPES[1],
@@ -175,11 +175,11 @@ def _precision(bootstrap: Bootstrap, step: str) -> Check:
     narrow = bool(b_high <= WIDEST_RATIO * b_low and f_high <= WIDEST_RATIO * f_low)
     if narrow and "many_replaced" in codes:
         return Check("precision", question, None, f"{finding} They leave out many trials that failed.", advice)
-    return _check("precision", question, narrow, finding, advice)
+    return judged("precision", question, narrow, finding, advice)
 
 
 def _contrast(fit: Fit, step: str) -> Check:
-    return _check(
+    return judged(
         "contrast",
         "Is there enough contrast?",
         fit.contrast >= LEAST_CONTRAST,
@@ -203,4 +203,4 @@ def _first_biomass(bootstrap: Bootstrap) -> Check:
     pressed = "b1_k" in fit.status.at_bound or bootstrap.replaced_by_cause.get("b1_k", 0) > bootstrap.trials / 10
     loose = bool("undetermined_start" in warned or pressed or high > WIDEST_RATIO * low)
     finding += ", which the data hardly determine." if loose else "."
-    return _check("first_biomass", question, not loose, finding, remedies.for_start(fit.assessment))
+    return judged("first_biomass", question, not loose, finding, remedies.for_start(fit.assessment))

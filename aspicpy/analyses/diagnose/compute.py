@@ -8,14 +8,24 @@ from functools import partial
 import numpy as np
 
 from aspicpy.analyses.bootstrap.compute import bootstrap as run_bootstrap
-from aspicpy.analyses.diagnose import refits
+from aspicpy.analyses.diagnose import diffusion, refits
 from aspicpy.analyses.diagnose.checklist import checklist
 from aspicpy.analyses.diagnose.hindcast import hindcast
 from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
-from aspicpy.analyses.diagnose.result import Diagnostics, Influence, LeftOut, Peel, Refit, Restart, Retrospective
+from aspicpy.analyses.diagnose.result import (
+    Diagnostics,
+    Influence,
+    LeftOut,
+    Peel,
+    Refit,
+    ResidualTests,
+    Restart,
+    Retrospective,
+)
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.remedies import wider_search
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import spans
 from aspicpy.model.fit import Fit
@@ -57,15 +67,21 @@ def diagnose(
     left = [result for result in done if isinstance(result, LeftOut)]
     others = tuple(result for result in done if isinstance(result, Restart))
     retrospective = Retrospective({name: _mean_change(peeled, name) for name in ("b_bmsy", "f_fmsy")}, peeled)
-    residuals = tuple(residual_tests(fit, j) for j in range(len(fit.series)))
+    residuals: tuple[ResidualTests, ...]
+    if isinstance(fit, DiffusionFit):
+        residuals = one_step = diffusion.one_step_tests(fit)
+        checks, cast = diffusion.acceptance(fit, one_step, retrospective, others), diffusion.hindcast(fit, peeled)
+    else:
+        residuals, cast = tuple(residual_tests(fit, j) for j in range(len(fit.series))), hindcast(fit, peeled)
+        checks = checklist(bootstrap or _small_bootstrap(fit, jobs), residuals, retrospective, others)
     return Diagnostics(
         fit=fit,
         status=fit.status.with_warnings(*_notices(fit, peeled, others)),
-        checklist=checklist(bootstrap or _small_bootstrap(fit, jobs), residuals, retrospective, others),
+        checklist=checks,
         residuals=residuals,
         correlations=correlations(fit),
         retrospective=retrospective,
-        hindcast=hindcast(fit, peeled),
+        hindcast=cast,
         influence=Influence(
             tuple(r for r in left if r.year is None), tuple(r for r in left if r.year is not None), not_tried
         ),

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -19,7 +18,9 @@ PANELS_A_FIGURE, MOST_IN_LEGEND = 8, 12
 
 def one_step_plots(found: Diagnostics) -> Iterator[Plot]:
     tested = [tests for tests in found.residuals if isinstance(tests, OneStepTests) and tests.observations]
-    caption = "Each observation against its prediction from earlier ones. They should be independent and standard normal."
+    caption = (
+        "Each observation against its prediction from earlier ones. They should be independent and standard normal."
+    )
     return paged("one_step", _one_step, tested, PANELS_A_FIGURE, caption)
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aspicpy.analyses.diagnose.diffusion_figures import one_step_plots, peeled_paths
 from aspicpy.analyses.diagnose.result import Diagnostics, ResidualTests
 from aspicpy.analyses.fit.figures import index_plots
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, colours, from_zero, largest, paged, reference
 from aspicpy.render.figures.style import (
     BLUE,
@@ -40,7 +42,9 @@ def normality_plots(found: Diagnostics) -> Iterator[Plot]:
 def retrospective_plots(found: Diagnostics) -> Iterator[Plot]:
     if any(peel.fit for peel in found.retrospective.peels):
         caption = "The stock's history as estimated with the last years left out. A dot ends each peel."
-        yield Plot("retrospective", partial(_retrospective, found), caption)
+        fit = found.fit
+        draw = partial(peeled_paths, found, fit) if isinstance(fit, DiffusionFit) else partial(_retrospective, found)
+        yield Plot("retrospective", draw, caption)
 
 
 def hindcast_plots(found: Diagnostics) -> Iterator[Plot]:
@@ -133,4 +137,5 @@ def _influence(found: Diagnostics) -> Figure:
 
 def diagnose_figures(found: Diagnostics) -> list[Plot]:
     kinds = (normality_plots, retrospective_plots, hindcast_plots, influence_plots)
-    return [*index_plots(found.fit), *(plot for kind in kinds for plot in kind(found))]
+    first = one_step_plots(found) if isinstance(found.fit, DiffusionFit) else index_plots(found.fit)
+    return [*first, *(plot for kind in kinds for plot in kind(found))]

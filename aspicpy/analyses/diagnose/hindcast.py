@@ -27,12 +27,16 @@ def hindcast(fit: Fit, peels: Sequence[Peel]) -> Hindcast:
             naive[j, i] = next((value for value in earlier[::-1] if not math.isnan(value)), math.nan)
         if peel.fit is not None and not math.isnan(fit.assessment.total_catch[t]):
             predicted[:, i] = _next_indices(peel.fit, fit.assessment, lead)
+    return scored(peels, lead, predicted, observed, naive)
+
+
+def scored(peels: Sequence[Peel], lead: tuple[int, ...], predicted: Array, observed: Array, naive: Array) -> Hindcast:
     errors = np.abs(np.log(np.array([predicted, naive]) / observed))
-    scored = ~np.isnan(errors).any(axis=0)
-    model, repeating = np.where(scored, errors, 0.0).sum(axis=2)
+    known = ~np.isnan(errors).any(axis=0)
+    model, repeating = np.where(known, errors, 0.0).sum(axis=2)
     mase = np.divide(model, repeating, out=np.full(len(model), np.nan), where=repeating > 0)
     years = np.array([peel.last_year + 1 for peel in peels], dtype=np.int64)
-    return Hindcast(tuple(mase.tolist()), tuple(scored.sum(axis=1).tolist()), years, lead, predicted, observed, naive)
+    return Hindcast(tuple(mase.tolist()), tuple(known.sum(axis=1).tolist()), years, lead, predicted, observed, naive)
 
 
 def _next_indices(peel: Fit, whole: Assessment, lead: Sequence[int]) -> Array:

@@ -47,9 +47,8 @@ def _refit(full: Fit, reduced: Callable[[], Assessment]) -> Refit:
     notes = tuple(warning.message.partition(". ")[0].rstrip(".") + "." for warning in warnings)  # less the remedy
     if not fit.status.converged or {"catch_not_taken", "negative_estimate"} & {w.code for w in warnings}:
         return Refit("failed", notes, unknown, unknown, None)
-    assert full.trajectory is not None
-    count, estimates = len(fit.assessment.years), _compared(fit)
-    bases = full.estimates.msy, float(full.trajectory.b_bmsy[count]), float(full.trajectory.f_fmsy[count - 1])
+    estimates = _compared(fit)
+    bases = full.estimates.msy, *full.standing_when(fit)
     change = {name: estimates[name] / b - 1.0 if b else math.nan for name, b in zip(COMPARED, bases, strict=True)}
     return Refit("suspect" if fit.status.suspect else "good", notes, estimates, change, fit)
 
@@ -72,7 +71,7 @@ def restart(fit: Fit, number: int) -> Restart:
 
 
 def _compared(fit: Fit) -> dict[str, float]:
-    return {name: getattr(fit.estimates, name) for name in COMPARED}
+    return dict(zip(COMPARED, (fit.estimates.msy, *fit.standing), strict=True))
 
 
 def _estimated(fit: Fit) -> dict[str, float]:

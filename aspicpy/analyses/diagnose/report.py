@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.analyses.diagnose.result import Check, Diagnostics, LeftOut, Refit
+from aspicpy.analyses.diagnose.result import Check, Diagnostics, LeftOut, OneStepTests, Refit
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
 from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
@@ -61,11 +61,13 @@ def residual_section(found: Diagnostics) -> Section:
             fixed(tests.autocorrelation),
             p_value(tests.ljung_box_p),
             p_value(tests.shapiro_p),
+            *([fixed(tests.bias), p_value(tests.bias_p)] if isinstance(tests, OneStepTests) else []),
         ]
         for tests in found.residuals
         if tests.observations
     ]
     columns = ["Series", "Residuals", "RMSE", "Runs", "Runs p", "Lag-1 correlation", "Ljung-Box p", "Shapiro-Wilk p"]
+    columns += ["Mean", "Bias p"] * isinstance(found.residuals[0], OneStepTests)
     kind = "one-step-ahead" if any(tests.kind == "one_step" for tests in found.residuals) else "weighted"
     note = Paragraph(
         f"The tests are of the {kind} residuals, and RMSE is on the log scale. A small p means too few runs, "

@@ -26,6 +26,16 @@ class ResidualTests:
     residual: Array = field(repr=False)  # what was tested, by year: weighted, and on the scale of the loss
 
 
+@dataclass(frozen=True, eq=False)
+class OneStepTests(ResidualTests):
+    """From a diffusion fit, for its catch or one series. `residual` is by `time`, and a lag is one observation."""
+
+    series: int | None  # None for the catch
+    time: Array = field(repr=False)
+    bias: float  # the residuals' mean
+    bias_p: float  # by a t test
+
+
 @dataclass(frozen=True)
 class Correlation:
     """Of the logarithms of two series, in the years that they share."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from aspicpy.analyses.diagnose.result import Diagnostics, Refit
+from aspicpy.analyses.diagnose.result import Diagnostics, OneStepTests, Refit
 from aspicpy.render.document import Cell, Table
 
 _TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
@@ -20,8 +20,12 @@ def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
         [c.code, None if c.passed is None else str(c.passed).upper(), c.finding, c.advice] for c in found.checklist
     ]
     yield Table(["code", "passed", "finding", "advice"], rows, name="checklist")
-    rows = [[tests.name, *(getattr(tests, name) for name in _TESTS)] for tests in found.residuals]
-    yield Table(["series", *_TESTS], rows, name="residual_tests")
+    dated = [tests for tests in found.residuals if isinstance(tests, OneStepTests)]
+    columns = [*_TESTS, *["bias", "bias_p"] * bool(dated)]
+    rows = [[tests.name, *(getattr(tests, name) for name in columns)] for tests in found.residuals]
+    yield Table(["series", *columns], rows, name="residual_tests")
+    if rows := [[t.name, *row] for t in dated for row in zip(t.time.tolist(), t.residual.tolist(), strict=True)]:
+        yield Table(["series", "time", "residual"], rows, name="one_step")
     rows = [[*(names[j] for j in pair.series), pair.years, pair.correlation] for pair in found.correlations]
     yield Table(["series", "other_series", "years", "correlation"], rows, name="correlations")
     yield Table(["last_year", *_REFIT], [[p.last_year, *_refit(p)] for p in found.retrospective.peels], name="peels")

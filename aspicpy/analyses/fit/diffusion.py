@@ -8,13 +8,15 @@ import numpy as np
 from aspicpy.analyses.fit.details import describe_prior, quantity_label
 from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, describe_model, headline
 from aspicpy.analyses.fit.tables import by_column, fit_tables
-from aspicpy.estimators.diffusion.uncertainty import limits
+from aspicpy.estimators.diffusion.uncertainty import Approximation, limits
+from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.trials import Intervals
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed
 
 _ORIGINS = {"given": "yours", "default": "default", "stabilizing": "for stability", "holding": "holds the fixed value"}
+_DRAWS = 8  # keeps these random numbers apart from those of other work
 _PATH = ("biomass", "f", "b_bmsy", "f_fmsy")
 _PARAMETERS = ("msy", "k", "r", "n", "phi", "bmsy", "fmsy", "b1_k", "b_bmsy", "f_fmsy", "depletion")
 

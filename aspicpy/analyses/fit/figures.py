@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.fit.area_figures import area_plots
+from aspicpy.analyses.fit.diffusion_figures import diffusion_figures
 from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.model.assessment import Array, Years
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import BiomassDistribution, Fit, Trajectory
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, f_axis, from_zero, paged, reference, tint
@@ -145,4 +147,6 @@ def _distributions(grid: BiomassDistribution, units: str) -> Figure:
 
 
 def fit_figures(fit: Fit, bootstrap: Bootstrap | None = None) -> list[Plot]:
+    if isinstance(fit, DiffusionFit):
+        return diffusion_figures(fit)
     return [*index_plots(fit), *history_plots(fit, bootstrap), *kobe_plots(fit, bootstrap), *production_plots(fit)]

@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from aspicpy.analyses.profile.diffusion import diffusion_profiles
 from aspicpy.analyses.profile.result import Profile, Profiles, Region
 from aspicpy.analyses.profile.ridge import FARTHEST, Walker
 from aspicpy.estimators import remedies, resume
@@ -15,6 +16,7 @@ from aspicpy.estimators.bounds import own_limits
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit
 from aspicpy.model.intervals import level_name
@@ -33,13 +35,15 @@ def profile(
     """Intervals for each quantity in `of`, and their joint region if `joint` (by default, if there are two)."""
     if not of or not levels or not all(0 < level < 100 for level in levels):
         raise InputError("name at least one quantity to profile, and give levels between 0 and 100, such as 80,95.")
-    names = {given: _full_name(fit, given) for given in of}
+    names = {given: given if isinstance(fit, DiffusionFit) else _full_name(fit, given) for given in of}
     joint = len(names) == 2 if joint is None else joint
     if joint and len(set(names.values())) != 2:
         raise InputError(f"a joint region needs two different quantities, not {', '.join(of)}.")
     one_way = {level_name(level): NormalDist().inv_cdf(0.5 + level / 200) ** 2 / 2 for level in levels}
     two_way = {level_name(level): -math.log1p(-level / 100) for level in levels}  # chi-square(2)/2
     until = max((two_way if joint else one_way).values()) + _BEYOND
+    if isinstance(fit, DiffusionFit):
+        return diffusion_profiles(fit, list(names), one_way, two_way if joint else {}, until)
 
     notices = list(estimator_of(fit.assessment).profile_warnings)
     profiles, curves = {}, []

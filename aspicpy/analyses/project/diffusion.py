@@ -83,10 +83,7 @@ def _draws(fit: DiffusionFit, found: Approximation, start: int) -> Trials:
     status = model.of_year(start, stochastic=True)
     drawn = [Quantity(model.rows[name]) for name in ("stochastic.bmsy", "stochastic.fmsy", "n")]
     drawn += [status["b_bmsy"], status["f_fmsy"]]
-    generator = np.random.default_rng(np.random.SeedSequence(fit.assessment.seed, spawn_key=[_DRAWS]))
-    errors = generator.multivariate_normal(np.zeros(5), found.covariance(drawn), count, check_valid="ignore")
-    errors[0] = 0.0
-    bmsy, fmsy, n, b_bmsy, f_fmsy = np.exp(np.array([found.value(q) for q in drawn]) + errors).T
+    bmsy, fmsy, n, b_bmsy, f_fmsy = np.exp(found.draws(drawn, _DRAWS)).T
 
     years = np.arange(fit.assessment.years[0], start)
     points = np.maximum([model.grid.nearest(year) for year in (*years.tolist(), start)], 0)

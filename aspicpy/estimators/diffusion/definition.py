@@ -16,11 +16,13 @@ from aspicpy.model.limits import SMALLEST_SIGMA
 
 class Diffusion(Standalone):
     wording = "diffusion estimator"
+    source = "SPiCT (Pedersen and Berg 2017)"
     why_no_aicc = "its objective has priors in it, and counts the catches among the observations"
     losses = ("log", "likelihood")
     special_keys = ("sigma_f", "sigma_catch", "same_as", "year", "catch_weight")
     takes_latest = "always"
     takes_missing_catch = True
+    has_default_priors = True
     discrete_by_default = False
     has_process_error = True
     has_own_intervals = True

@@ -15,7 +15,8 @@ from aspicpy.model.diffusion_fit import DiffusionFit
 def one_step_residuals(fit: DiffusionFit) -> list[Array]:
     """By stream: each observation less its prediction from those that end earlier, over the prediction's error.
 
-    The model is taken as linear about the mode that includes the observation. A residual is NaN if there is none.
+    The model is taken as linear about the mode that includes the observation. A residual is NaN if there is none,
+    and for each stream's first observation, which only the wide priors predict.
     """
     model = Quantities(fit.assessment)
     ends = [stream.data.time + stream.data.duration for stream in model.streams]
@@ -24,7 +25,7 @@ def one_step_residuals(fit: DiffusionFit) -> list[Array]:
     states = fit.mode.states
     for end, s, i in reversed(order):
         likelihood = Likelihood(model.with_only(kept, end))
-        if _settled(likelihood, fit.mode.parameters, states):
+        if i and _settled(likelihood, fit.mode.parameters, states):
             states, seen = likelihood.chain.states, likelihood.chain.observations[likelihood.positions[s]][-1]
             gradient = likelihood.level(model.grid.levels(likelihood.model.streams[s])[-1])[1]
             left = 1.0 / seen["precision"] - np.vdot(gradient, likelihood.covary(gradient))

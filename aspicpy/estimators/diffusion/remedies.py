@@ -31,6 +31,14 @@ def remedy(assessment: Assessment) -> str:
     return "No usual prior makes it converge. Check the data's units, widen any bounds, and try `aspicpy posterior`."
 
 
+def next_prior(assessment: Assessment) -> str:
+    """For a fit that converged, but is loose."""
+    option = next((option for option, _ in _changes(assessment)), "")
+    if not option:
+        return "The usual priors are all in place, so only more data can steady it."
+    return f"Steady it with what is known of such stocks, as in {option}"
+
+
 def _changes(assessment: Assessment) -> Iterator[tuple[str, Assessment]]:
     """Each is made on top of the last. Whatever the user has set or given a prior is left alone."""
     if assessment.model.shape == "generalized" and not {"phi", "n"} & assessment.parameters.keys():

@@ -19,6 +19,11 @@ _NEARLY_FLAT = 0.01
 _MOST_STEPS, _MOST_CUTS = 300, 10
 #: A descent gives up once the states' mode has eluded it this often, since each failure is slow.
 _MOST_FAILURES = 15
+#: Where the states' Hessian turns singular, the Laplace approximation plunges without limit, and means nothing. A
+#: descent gives up after this many short steps that each left a steep slope steeper.
+_MOST_PLUNGES, _SHORT, _STEEP = 3, 0.02, 50.0
+#: An optimum at which r or F is faster than this, and than `fit.steps`, is made by the steps and not by the model.
+_FASTEST = 8.0
 #: No parameter's logarithm moves by more than this in a step.
 _LONGEST_STEP = 1.0
 #: Two optima are one if their objectives are within the first of these, and their MSY and scale within the second.
@@ -66,7 +71,7 @@ def descend(
         value, gradient = likelihood(x)
     states, fresh = likelihood.chain.states.copy(), np.diag(0.1 * model.free)
     inverse, steepest = fresh if inverse is None else inverse, math.inf
-    allowed = likelihood.failures + _MOST_FAILURES
+    allowed, plunges = likelihood.failures + _MOST_FAILURES, 0
     for _ in range(_MOST_STEPS if value < math.inf else 0):
         blocked = ~model.free | np.where(gradient > 0, x <= model.lower, x >= model.upper)
         gradient = np.where(blocked, 0.0, gradient)
@@ -82,7 +87,11 @@ def descend(
                 break
             inverse = fresh
             continue
-        inverse = _updated(inverse, found[0] - x, np.where(blocked, 0.0, found[2] - gradient))
+        step, slopes = found[0] - x, np.where(blocked, 0.0, found[2])
+        plunges += bool(np.abs(slopes).max() > max(steepest, _STEEP) and np.abs(step).max() < _SHORT)
+        if plunges == _MOST_PLUNGES:
+            return Descent(value, x, states, False, inverse)
+        inverse = _updated(inverse, step, slopes - gradient)
         (x, value, gradient), states = found, likelihood.chain.states.copy()
     return Descent(value, x, states, steepest < _NEARLY_FLAT, inverse)
 
@@ -126,7 +135,13 @@ def search(likelihood: Likelihood) -> tuple[list[Descent], int]:
         ends.append(descend(likelihood, start, known=optima))
         if ends[-1].converged and not any(ends[-1].is_at(other) for other in optima):
             optima.append(ends[-1])
+    optima = [end for end in optima if end.first or _is_resolved(model, end)] or optima
     return sorted(optima, key=lambda end: end.value) or [first if first.value < math.inf else ends[-1]], len(ends)
+
+
+def _is_resolved(model: Quantities, end: Descent) -> bool:
+    log_r = model.rows["r"] @ model.terms(end.parameters, status=False)
+    return bool(max(log_r, end.states[:, 1].max()) < math.log(max(_FASTEST, model.grid.steps)))
 
 
 def _scattered(model: Quantities, count: int) -> Iterator[Array]:

@@ -50,6 +50,14 @@ class Approximation:
             covariance[i, list(gradients)] += [np.vdot(other, covaried) for other in gradients.values()]
         return np.asarray(covariance)
 
+    def draws(self, quantities: Sequence[Quantity], stream: int) -> Array:
+        """(trials, quantities): their logarithms, from random numbers that `stream` keeps apart. Row 0 is the fit."""
+        assessment, centre = self.model.assessment, np.array([self.value(quantity) for quantity in quantities])
+        generator = np.random.default_rng(np.random.SeedSequence(assessment.seed, spawn_key=[stream]))
+        count = assessment.bootstrap.trials - 1
+        drawn = generator.multivariate_normal(centre, self.covariance(quantities), count, check_valid="ignore")
+        return np.vstack([centre, drawn])
+
     def along_grid(self, quantity: Quantity) -> tuple[Array, Array]:
         """A quantity of one state, at every point: its logarithms and their standard errors."""
         assert quantity.level is not None

@@ -73,7 +73,7 @@ def _banner(assessment: Assessment, bootstrapped: bool) -> list[str]:
         sides("It keeps ASPIC's layout so that scripts can read it.", f"{terms.conditioning(assessment)} conditioning"),
         sides("", f"{terms.objective_type(assessment)} optimization"),
         "",
-        "The model is that of Prager (1994), Fishery Bulletin 92: 374-389.",
+        f"The model is that of {estimator_of(assessment).source}.",
     ]
 
 

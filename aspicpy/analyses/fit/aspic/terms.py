@@ -37,7 +37,7 @@ def conditioning(assessment: Assessment) -> str:
 
 def objective_type(assessment: Assessment) -> str:
     settings = assessment.fit
-    if assessment.priors:
+    if assessment.priors or estimator_of(assessment).has_default_priors:
         return "MAP"
     if estimator_of(assessment).has_variances or settings.loss == "constant_cv":
         return "MLE"
