@@ -65,7 +65,7 @@ def next_step(
     lead = f"Use {call}, or refit" if call else "Refit"
     supposed = " and ".join(words for key, words in _SUPPOSED.items() if key in priors)
     caveat = f"they suppose that {supposed}" if supposed else "they will shape the answer"
-    caveat = f" ({caveat}, so put in what you know of the stock)" if priors else ""
+    caveat = f" ({caveat}, and may understate F/Fmsy, so put in what you know of the stock)" if priors else ""
     *others, last = (name for name, changes in parts.items() if changes)
     what = f"{', '.join(others)} and {last}" if others else last
     return f"{lead} with {what}{caveat}: {set_line({**(first or {}), **noise, **priors})}"

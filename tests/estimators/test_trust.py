@@ -15,6 +15,8 @@ from aspicpy.estimators.edge import is_on_edge
 from aspicpy.estimators.first_biomass import likely_start
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Catchability, Parameter, Series
+from aspicpy.render.document import Document, Paragraph, Section
+from aspicpy.render.text import render_text
 
 TESTS = SAMPLES.parent / "tests"
 
@@ -133,3 +135,9 @@ def test_the_checklist_offers_a_robust_loss_only_if_it_is_not_set(loss, offered)
     result = fit(with_bootstrap(with_fit(assessment, loss=loss), trials=10))
     advice = next(c.advice for c in diagnose(result, 0, restarts=0, jobs=1).checklist if c.code == "residuals")
     assert "1985" in advice and ("fit.loss=absolute" in advice) == offered
+
+
+def test_a_line_is_never_wrapped_in_a_report():
+    advice = remedies.next_step(published("hake"), process_error=True)
+    text = render_text(Document("Hake", [Section("", [Paragraph(advice)])]), width=60)
+    assert text.splitlines()[-1].strip() == advice.rpartition(": ")[2]
