@@ -1,6 +1,7 @@
 """Figures of a study: each estimator's errors as boxes, and one estimator against another."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -30,7 +31,8 @@ Group = tuple[str, Sequence[CellResult]]
 def study_figures(found: Study) -> Iterator[Plot]:
     groups, size = list(_groups(found.cells)), max(1, MOST_BOXES // len(found.cells[0].estimators))
     for quantity in found.quantities:
-        yield from paged(f"errors_{quantity}", partial(_boxes, quantity), groups, size, "")
+        name = re.sub(r"[^\w.-]", "_", quantity)  # an area's name may hold what a file's cannot
+        yield from paged(f"errors_{name}", partial(_boxes, quantity), groups, size, "")
     for i, pair in enumerate(itertools.combinations(found.cells[0].estimators, 2), 1):
         if comparisons := [c for c in found.comparisons if (c.first, c.second) == pair]:
             yield Plot(f"against_{i}", partial(_against, found.cells, comparisons))
