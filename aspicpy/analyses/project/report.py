@@ -10,8 +10,9 @@ import numpy as np
 from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.analyses.posterior.report import describe_run
 from aspicpy.analyses.posterior.report import headline as posterior_headline
-from aspicpy.analyses.project.result import COLLAPSE, Forecast, Projection, risk_percent
+from aspicpy.analyses.project.result import COLLAPSE, AdvisedForecast, Forecast, Projection, risk_percent
 from aspicpy.analyses.project.tables import projection_tables
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, fit_result, plain
 from aspicpy.render.numerals import amount, decimals_for, fixed
@@ -61,6 +62,7 @@ def in_brief(found: Projection, units: str) -> list[Paragraph | Table]:
     return [
         *_chosen(found),
         *advice(found, units),
+        *_tacs(found),
         _outcomes(found),
         *_area_outcomes(found),
         *_matrix(found, "p_green"),
@@ -87,9 +89,8 @@ def advice(found: Projection, units: str) -> Iterator[Paragraph]:
     else:
         yield Paragraph(f"The largest constant catch from {found.ices.year} with {goal} is {largest}.")
     rule = f"The ICES rule advises a catch of {advised} in {found.ices.year}"
-    yield Paragraph(
-        f"{rule}: the 35th percentile of the {'draws' if found.posterior else 'trials'}, whose median is {median}."
-    )
+    among = "draws" if found.posterior else "catch it would take" if isinstance(found.fit, DiffusionFit) else "trials"
+    yield Paragraph(f"{rule}: the 35th percentile of the {among}, whose median is {median}.")
 
 
 def _chosen(found: Projection) -> Iterator[Paragraph]:
@@ -103,6 +104,7 @@ def _chosen(found: Projection) -> Iterator[Paragraph]:
 def outlook_section(found: Projection, units: str) -> Section:
     settings = found.projection
     kind = "posterior draws" if found.posterior else "bootstrap trials" if found.fit else "trials and draws"
+    kind = "trials, drawn with the fit's standard errors," if isinstance(found.fit, DiffusionFit) else kind
     words = [f"Each of {found.trials:,} {kind} is projected with its own parameters."]
     if settings.interim_catch:
         years = zip(settings.interim_catch, found.scenarios[0].year, strict=False)
@@ -114,8 +116,17 @@ def outlook_section(found: Projection, units: str) -> Section:
             words.append(f"The {name} error has a sigma of {sigma:.3g}." if sigma else f"There is no {name} error.")
     shares = "plain shares of the trials" if found.fit else "shares of them"
     words.append(f"Probabilities are {shares}, and intervals are their percentiles.")
-    tables = [_outcomes(found), *_area_outcomes(found)]
+    tables = [*_tacs(found), _outcomes(found), *_area_outcomes(found)]
     return Section("Projections", [Paragraph(" ".join(words)), *_chosen(found), *advice(found, units), *tables])
+
+
+def _tacs(found: Projection) -> Iterator[Table]:
+    advised = [forecast for forecast in found.scenarios if isinstance(forecast, AdvisedForecast)]
+    if advised and not found.default_scenarios:
+        caption = (
+            f"The catch to allow in {advised[0].tac_year}, if F is set once at the start of the year, as in SPiCT."
+        )
+        yield Table(["Scenario", "TAC", "Percentile"], [(f.name, f.tac, f.tac_percentile) for f in advised], caption)
 
 
 def _in_areas(found: Projection) -> list[Forecast]:
