@@ -102,3 +102,40 @@ def test_runs_share_a_panel_only_if_their_efforts_have_the_same_units():
     runs = {"a": HAKE, "b": with_fit(HAKE, estimator="equilibrium"), "c": rescaled, "no effort": survey}
     figure = list(compare_figures(compare({name: fit(run) for name, run in runs.items()})))[-1].draw()
     assert [set(axes.get_legend_handles_labels()[1]) & {*runs} for axes in figure.axes] == [{"a", "b"}, {"c"}]
+
+
+def test_three_models_of_one_table_are_given_as_their_own_commands_give_them(cli, samples):
+    quick = "--set", "series=[{catch: catch, index: cpue, timing: start}]", "--json"
+    run = cli("compare", "hake.yaml", "--estimators", "observation,kalman,jabba,diffusion", *quick, "--plots", "svg")
+    *fits, jabba, diffusion = run.json["runs"]
+    alone = cli("posterior", "hake.yaml", "--set", "posterior.conventions=jabba", *quick).json["posterior"]
+    for name in ("msy", "b_bmsy", "f_fmsy"):
+        assert jabba["reported"][name] == jabba["estimates"][name] == alone["median"][name]
+        assert jabba["reported"]["intervals"][name]["95"] == pytest.approx(alone["intervals"][name]["95"])
+    alone = cli("fit", "hake.yaml", "--set", "fit.estimator=diffusion", *quick).json
+    assert diffusion["reported"]["msy"] == alone["stochastic"]["msy"] < alone["estimates"]["msy"]
+    assert diffusion["reported"]["intervals"]["f_fmsy"]["95"] == alone["latest"]["intervals"]["f_fmsy"]["95"]
+    assert [each["group"] for each in fits] == [1, 1]
+    for each in (jabba, diffusion):
+        assert (each["group"], each["aicc"], each["akaike_weight"]) == (None, None, None) and each["reason"]
+    assert {name for test in run.json["f_tests"] for name in (test["simple"], test["complex"])} == {
+        "observation",
+        "kalman",
+    }
+    assert "medians" in (samples / "hake.compare.txt").read_text(encoding="utf-8")
+    assert (samples / "hake.compare.svg").exists()
+
+
+def test_a_file_whose_advice_rests_on_a_posterior_is_compared_as_one(cli, samples):
+    with (samples / "hake_posterior.yaml").open("a", encoding="utf-8") as file:
+        file.write("projection: {uncertainty: posterior}\n")
+    runs = cli("compare", "hake.yaml", "hake_posterior.yaml", "--json").json["runs"]
+    assert [run["reported"]["kind"] for run in runs] == ["fit", "posterior"]
+    assert "`posterior`?" in cli("compare", "hake.yaml", "--estimators", "kalman,posterier").err
+
+
+def test_diffusion_fits_have_no_aicc_even_beside_each_other():
+    found = compare(
+        {shape: fit(published("hake", shape=shape, estimator="diffusion")) for shape in ("logistic", "fox")}
+    )
+    assert np.isnan([run.aicc for run in found.runs]).all() and not found.f_tests

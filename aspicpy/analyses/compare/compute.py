@@ -1,4 +1,4 @@
-"""Fits side by side, with AICc and F tests only where the data and the likelihoods make them valid."""
+"""Runs side by side, with AICc and F tests only where the data and the likelihoods make them valid."""
 
 import math
 from collections.abc import Hashable, Mapping
@@ -6,9 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from aspicpy.analyses.compare.result import Comparison, FTest, Run
+from aspicpy.analyses.compare.models import estimates_of, reported
+from aspicpy.analyses.compare.result import Assessed, Comparison, FTest, Run
+from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.areas import area_names, area_positions
+from aspicpy.model.assessment import STATUS_QUANTITIES, Array
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.likelihood import aicc, f_test
@@ -16,18 +19,23 @@ from aspicpy.model.likelihood import aicc, f_test
 Observation = tuple[int, float, float]  # year, value and weight
 
 
-def compare(fits: Mapping[str, Fit]) -> Comparison:
-    """Compare two or more fits, given by name."""
-    if len(fits) < 2:
+def check_count(count: int) -> None:
+    if count < 2:
         raise InputError("there is only one run to compare. Name more files, or add --estimators or --vary.")
+
+
+def compare(found: Mapping[str, Assessed]) -> Comparison:
+    """Compare two or more fits or posteriors, given by name."""
+    check_count(len(found))
+    fits = {name: each for name, each in found.items() if isinstance(each, Fit)}
     groups: dict[Hashable, list[str]] = {}
     for name, fit in fits.items():
         if not _unfit_for_aicc(fit):
             groups.setdefault(tuple(_basis(fit).values()), []).append(name)
     valid = [names for names in groups.values() if len(names) > 1]
-    runs = tuple(_run(name, fits, valid) for name in fits)
+    runs = tuple(_run(name, each, fits, valid) for name, each in found.items())
     tests = tuple(_f_test(pair, fits) for names in valid for pair in combinations(names, 2))
-    warnings = [Notice(w.code, f"{name}: {w.message}") for name, fit in fits.items() for w in fit.status.warnings]
+    warnings = [Notice(w.code, f"{name}: {w.message}") for name, each in found.items() for w in each.status.warnings]
     at_bound = tuple(dict.fromkeys(name for fit in fits.values() for name in fit.status.at_bound))
     return Comparison(Status(True, False, at_bound, ()).with_warnings(*warnings), runs, tests)
 
@@ -87,35 +95,32 @@ def _full_aicc(fit: Fit) -> float:
     return aicc(whole.negative_log_likelihood + constant, whole.observations, whole.parameters + 1)
 
 
-def _run(name: str, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
-    fit = fits[name]
+def _run(name: str, found: Assessed, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
     number = next((i for i, names in enumerate(groups) if name in names), None)
-    own = delta = weight = math.nan
-    reason = ""
-    if number is None:
-        reason = _unfit_for_aicc(fit) or _difference(name, fits)
+    own = delta = weight = objective = math.nan
+    if isinstance(found, Posterior):
+        reason, parameters = "a posterior has no maximized likelihood", _sampled(found)
     else:
-        members = [fits[other] for other in groups[number]]
-        weightings = {tuple(sorted(row for rows in _observations(member) for row in rows)) for member in members}
-        mixed = len(weightings) > 1 or any(estimator_of(member.assessment).has_variances for member in members)
-        scores = np.array([_full_aicc(member) if mixed else member.statistics.aicc for member in members])
+        reason = (_unfit_for_aicc(found) or _difference(name, fits)) if number is None else ""
+        objective, parameters = found.objective, found.statistics.parameters
+    if number is not None:
+        scores = _scores([fits[other] for other in groups[number]])
         own = float(scores[groups[number].index(name)])
         delta = own - float(np.nanmin(scores))
         weight = math.exp(-delta / 2.0) / float(np.nansum(np.exp((np.nanmin(scores) - scores) / 2.0)))
-    group = None if number is None else number + 1
-    return Run(
-        name,
-        fit,
-        fit.status,
-        fit.objective,
-        fit.estimates,
-        fit.statistics.parameters,
-        group,
-        own,
-        delta,
-        weight,
-        reason,
-    )
+    aicc_of = None if number is None else number + 1, own, delta, weight, reason
+    return Run(name, found, found.status, objective, estimates_of(found), parameters, *aicc_of, reported(found))
+
+
+def _sampled(found: Posterior) -> int:
+    """How many parameters vary. A prior on the stock's status adds none."""
+    return sum(prior.fixed is None and prior.name not in STATUS_QUANTITIES for prior in found.priors)
+
+
+def _scores(members: list[Fit]) -> Array:
+    weightings = {tuple(sorted(row for rows in _observations(member) for row in rows)) for member in members}
+    mixed = len(weightings) > 1 or any(estimator_of(member.assessment).has_variances for member in members)
+    return np.array([_full_aicc(member) if mixed else member.statistics.aicc for member in members])
 
 
 def _difference(name: str, fits: Mapping[str, Fit]) -> str:

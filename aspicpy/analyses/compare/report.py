@@ -1,10 +1,14 @@
-"""The report of several fits side by side."""
+"""The report of several runs side by side."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
-from aspicpy.analyses.compare.result import Comparison, FTest, Run
+from aspicpy.analyses.compare.result import LEVEL, Comparison, FTest, Run
+from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.formats import settings
+from aspicpy.model.faults import listed
 from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import envelope, plain
@@ -12,12 +16,15 @@ from aspicpy.render.numerals import fixed, p_value
 from aspicpy.render.output import Output, document_output
 
 _ESTIMATES = {"MSY": "msy", "K": "k", "Fmsy": "fmsy", "B1/K": "b1_k", "B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
+_BOUNDED = ("MSY", "B/Bmsy", "F/Fmsy")
 
 
 def compare_output(found: Comparison) -> Output:
-    rows = [[run.name, *(getattr(run.estimates, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs]
+    rows = [[run.name, *(_value(run, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs]
+    table = Table(["Run", *_ESTIMATES, "Note"], rows, name="compare_estimates")
     sections = [
-        Section("", [_headline(found), Table(["Run", *_ESTIMATES, "Note"], rows, name="compare_estimates")]),
+        Section("", [_headline(found), table, *_definitions(found)]),
+        *_intervals(found),
         Section("AICc", _aicc(found)),
         Section("F tests", _f_tests(found.f_tests)),
     ]
@@ -31,11 +38,47 @@ def compare_output(found: Comparison) -> Output:
 
 
 def _headline(found: Comparison) -> Paragraph:
-    verdicts = {stock_status(run.estimates.b_bmsy, run.estimates.f_fmsy) for run in found.runs}
+    verdicts = {stock_status(run.reported.b_bmsy, run.reported.f_fmsy) for run in found.runs}
     if len(verdicts) > 1:
         return Paragraph("The runs disagree on the status of the stock.", "headline")
     lead = "Some runs are suspect. At face value, in every run" if found.status.suspect else "In every run"
     return Paragraph(f"{lead} the stock is {verdicts.pop()}.", "headline")
+
+
+def _value(run: Run, key: str) -> float:
+    return float(getattr(run.reported if hasattr(run.reported, key) else run.estimates, key))
+
+
+def _definitions(found: Comparison) -> Iterator[Paragraph]:
+    """Where the models mean different things by one column."""
+    if any(run.reported.kind == "posterior" for run in found.runs):
+        yield Paragraph("A posterior's values are medians.")
+    if times := sorted({run.reported.time for run in found.runs if run.reported.kind == "diffusion"}):
+        yield Paragraph(
+            "A diffusion fit's reference points are stochastic, and its status is at one instant: "
+            f"{' or '.join(map(fixed, times))}. In any other run, F/Fmsy is that of the last year of catches, and "
+            "B/Bmsy is at that year's end."
+        )
+    if len({_is_discrete(run) for run in found.runs}) > 1:
+        names = listed(run.name for run in found.runs if _is_discrete(run))
+        yield Paragraph(f"Time is discrete in {names}, where F is the harvest rate. Compare F/Fmsy, and not Fmsy.")
+
+
+def _is_discrete(run: Run) -> bool:
+    return run.fit.rules.discrete if isinstance(run.fit, Posterior) else estimator_of(run.fit.assessment).discrete
+
+
+def _intervals(found: Comparison) -> Iterator[Section]:
+    blank = {LEVEL: (math.nan, math.nan)}
+    rows: list[list[Cell]] = [
+        [run.name, *(end for label in _BOUNDED for end in run.reported.intervals.get(_ESTIMATES[label], blank)[LEVEL])]
+        for run in found.runs
+        if run.reported.intervals
+    ]
+    if rows:
+        columns = ["Run", *(f"{label} {side}" for label in _BOUNDED for side in ("low", "high"))]
+        others = [Paragraph("`aspicpy bootstrap` gives the other runs' intervals.")] * (len(rows) < len(found.runs))
+        yield Section(f"{LEVEL}% intervals", [Table(columns, rows, name="compare_intervals"), *others])
 
 
 def _note(run: Run) -> str:

@@ -1,18 +1,38 @@
 """Runs side by side. Field names are the keys of the JSON result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal
 
+from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.model.assessment import Source
 from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
+from aspicpy.model.trials import Intervals
+
+Assessed = Fit | Posterior
+#: Of the intervals that are compared.
+LEVEL = "95"
+
+
+@dataclass(frozen=True)
+class Reported:
+    """As the run's own command gives them: a posterior's medians, and a diffusion fit's `stochastic` and `latest`."""
+
+    kind: Literal["fit", "posterior", "diffusion"]
+    msy: float
+    fmsy: float
+    b_bmsy: float
+    f_fmsy: float
+    time: float  # of `b_bmsy`
+    intervals: Mapping[str, Intervals]  # of those four; a plain fit has none
 
 
 @dataclass(frozen=True)
 class Run:
     name: str
-    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
+    fit: Assessed = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
-    objective: float
+    objective: float  # NaN for a posterior
     estimates: Estimates
     parameters: int
     group: int | None  # AICc compares runs of one group, and no others
@@ -20,6 +40,7 @@ class Run:
     delta_aicc: float
     akaike_weight: float
     reason: str  # why there is no AICc, if there is none
+    reported: Reported
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,28 @@
 """`compare`."""
 
+from difflib import get_close_matches
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from aspicpy.cli import terminal
 from aspicpy.cli.options import PLOTTING, Files, Options, comma_items, input_files, with_options
-from aspicpy.cli.steps import conclude, prepare, read
+from aspicpy.cli.steps import conclude, prepare, show_columns
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
-    pass
+    from aspicpy.analyses.compare.result import Assessed
+    from aspicpy.model.assessment import Assessment, Purpose
 
+#: What `--estimators` takes beside the estimators, and the `posterior.conventions` that each sets.
+POSTERIORS = {"posterior": None, "jabba": "jabba"}
+
+Variant = tuple[tuple[str, str], ...]
 Estimators = Annotated[
-    str | None, Option("--estimators", metavar="NAME,...", help="Fit each file with each of these estimators.")
+    str | None,
+    Option("--estimators", metavar="NAME,...", help="Use each of these on each file: estimators, posterior or jabba."),
 ]
 Vary = Annotated[
     list[str] | None,
@@ -31,20 +39,48 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
     """
     paths = input_files(files)
     variants = list(product(*map(_choices, [*([f"fit.estimator={estimators}"] if estimators else []), *(vary or ())])))
-    assessments = {}
+    runs, shown = {}, set()
     for path, variant in product(paths, variants):
-        varied = options
-        for key, value in variant:
-            varied = varied.setting(key, value)
-        assessments[_run_name(path, paths, variant)] = read(path, varied)
-    inputs = [file for each in assessments.values() for file in each.source.files]
+        assessment, _ = runs[_run_name(path, paths, variant)] = _read(path, variant, options)
+        if (path, assessment.columns) not in shown:
+            shown.add((path, assessment.columns))
+            show_columns(path, assessment.columns, options)
+    inputs = [file for assessment, _ in runs.values() for file in assessment.source.files]
     prepare(paths[0], options, inputs)
 
     from aspicpy.analyses.compare import compute as comparison
-    from aspicpy.estimators import fit
 
-    found = comparison.compare({name: fit(assessment) for name, assessment in assessments.items()})
+    comparison.check_count(len(runs))
+    found = comparison.compare({name: _assess(*run, options) for name, run in runs.items()})
     conclude(found, paths[0], inputs, options)
+
+
+def _read(path: Path, variant: Variant, options: Options) -> tuple["Assessment", "Purpose"]:
+    """Unless the variant names an estimator, a file is a posterior if its advice rests on one."""
+    from aspicpy import formats
+
+    purpose: Purpose = "advice"
+    for key, value in variant:
+        if key == "fit.estimator" and value.lower() in POSTERIORS:
+            purpose, options = "posterior", options.setting("posterior.conventions", POSTERIORS[value.lower()])
+        elif key == "fit.estimator" and (near := get_close_matches(value.lower(), POSTERIORS, 1, 0.75)):
+            raise InputError(f"there is no estimator {value!r}. Did you mean `{near[0]}`?")
+        else:
+            purpose, options = "fit" if key == "fit.estimator" else purpose, options.setting(key, value)
+    return formats.read(path, options.overrides, purpose), purpose
+
+
+def _assess(assessment: "Assessment", purpose: "Purpose", options: Options) -> "Assessed":
+    from aspicpy.estimators import fit
+    from aspicpy.model.assessment import for_posterior
+
+    if not for_posterior(purpose, assessment.projection):
+        return fit(assessment)
+
+    from aspicpy.analyses.posterior.compute import posterior
+
+    with terminal.progress("Posterior", options.quiet) as progress:
+        return posterior(assessment, options.jobs, progress)
 
 
 def _choices(vary: str) -> list[tuple[str, str]]:
@@ -54,7 +90,7 @@ def _choices(vary: str) -> list[tuple[str, str]]:
     return [(key.strip(), value) for value in comma_items(values)]
 
 
-def _run_name(path: Path, paths: list[Path], variant: tuple[tuple[str, str], ...]) -> str:
+def _run_name(path: Path, paths: list[Path], variant: Variant) -> str:
     """As short as tells the runs apart."""
     file = path.name if len({other.name for other in paths}) == len(paths) else str(path)
     words = [value if key in ("fit.estimator", "model.shape") else f"{key}={value}" for key, value in variant]
