@@ -175,7 +175,8 @@ def _process_deviations(layout: Layout) -> Array:
     years, last = layout.problem.years, layout.problem.cells.shape[1] - 1
     deviations = np.full(len(years), np.nan)
     if layout.estimator.has_process_error:
-        deviations[:last] = np.log(years["biomass"][1 : last + 1] / years["end"][:last])
+        with np.errstate(divide="ignore", invalid="ignore"):  # a stock that has collapsed has none
+            deviations[:last] = np.log(years["biomass"][1 : last + 1] / years["end"][:last])
     if not layout.estimator.has_observation_error:  # none can be seen where the index has a gap
         deviations[:last][np.isnan(_log_residuals(layout)[:, 1:]).all(axis=0)] = np.nan
     return deviations

@@ -114,6 +114,15 @@ SAME = {
     "decimal years called year": TIMES.replace("time", "year"),
     "year and time": quarterly("year,time,catch", lambda y, q: f"{y},{y + (q - 1) / 4:.3f}"),
     "dates": quarterly("date,catch", lambda y, q: f"{y}-{3 * q - 2:02}-01"),
+    "day first": quarterly("date,catch", lambda y, q: f"01/{3 * q - 2:02}/{y}"),
+    "month first": quarterly("date,catch", lambda y, q: f"{3 * q - 2}/1/{y}"),
+    "last days": quarterly("date,catch", lambda y, q: f"{30 + (q in (1, 4))}.{3 * q:02}.{y}"),
+    "middles": quarterly("time,catch", lambda y, q: y + (q - 0.5) / 4),
+    "2001.1": quarterly("year,catch", lambda y, q: f"{y}.{q}"),
+    "20011": quarterly("year,catch", lambda y, q: f"{y}{q}"),
+    "Jan-Mar": quarterly(date=lambda y, q: f"{y},{MONTHS[3 * q - 3]}-{MONTHS[3 * q - 1]}"),
+    "Q1 under any name": quarterly("year,part,catch", lambda y, q: f"{y},Q{q}"),
+    "Quarter no.": quarterly("year,Quarter no.,catch"),
     "2001 Q1": quarterly("time,catch", lambda y, q: f"{y} Q{q}"),
     "2001Q1 called quarter": quarterly("quarter,catch", lambda y, q: f"{y}Q{q}"),
     "SPiCT": quarterly("timeC,dtc,obsC", lambda y, q: f"{y + (q - 1) / 4},0.25"),
@@ -144,6 +153,9 @@ def test_quarters_in_columns(tables):
         ("time", lambda y, m: f"{y + m / 12:.2f}"),
         ("date", lambda y, m: f"{y}-{m + 1:02}"),
         ("month", lambda y, m: f"{MONTHS[m]} {y}"),
+        ("month", lambda y, m: f"{m + 1:02}/{y}"),
+        ("time", lambda y, m: f"{y}{m + 1:02}"),
+        ("date", lambda y, m: f"{y}-{m + 1:02}-15"),
     ],
 )
 def test_months(tables, header, date):
@@ -237,7 +249,7 @@ REFUSED = {
     "overlaps that from 2001 to 2002": QUARTERS + "2001,,999\n",
     "the interval has no length": SAME["SPiCT"].replace(",0.25", ",0", 1),
     "from 2001.5 to 2002.5 falls in two years": "time,catch\n" + "".join(f"{y}.5,{y - 1990}\n" for y in YEARS),
-    "'01/04/2001' is not a time": SAME["dates"].replace("2001-04-01", "01/04/2001"),
+    "'01/04/2001' may have its day or its month first": SAME["dates"].replace("2001-04-01", "01/04/2001"),
     "'2001/02' spans two years": quarterly(date=lambda y, q: f"{y}/{y - 1999:02},{q}"),
     "column area has N, S.*data.0.by=area": quarterly(
         "area,year,quarter,catch", lambda y, q: f"N,{y},{q},1\nS,{y},{q}"
@@ -249,6 +261,31 @@ REFUSED = {
 def test_bad_dates_are_refused_with_the_cause(tables, message):
     with pytest.raises(InputError, match=f"^t0.csv.*{message}"):
         tables(REFUSED[message], SURVEY)
+
+
+@pytest.mark.parametrize("day", ["01-01", "12-31"])
+def test_a_date_that_labels_its_year_leaves_the_table_annual(tables, day):
+    assessment = tables("date,catch,cpue\n" + "".join(f"{y}-{day},{y - 1990},{cpue(y)}\n" for y in YEARS))
+    assert assessment.years.tolist() == YEARS and assessment.series[0].timing is None
+    assert not assessment.series[0].dated and "its whole year" in said(assessment)
+
+
+def test_a_surveys_dates_in_an_annual_table_count_only_for_the_diffusion_estimator(tables):
+    content = "year,catch,survey date,survey\n" + "".join(f"{y},{y - 1990},{y}-04-01,{cpue(y)}\n" for y in YEARS)
+    annual = tables(content)
+    assert annual.series[0].timing is None and "--set series.0.timing=0.25" in said(annual)
+    assert tables(content, fit={"estimator": "diffusion"}).series[0].dated["index"].time[0] == 2001.25
+
+
+def test_a_column_that_counts_like_quarters_is_not_taken_for_stocks(tmp_path):
+    (tmp_path / "t.csv").write_text(quarterly("year,step,cpue,catch", lambda y, q: f"{y},{q},{cpue(y) + q}"))
+    with pytest.raises(InputError, match=r"parts of the year, add --set data.season=step$") as refusal:
+        read(tmp_path / "t.csv")
+    assert "data.where" not in str(refusal.value)
+    assert read(tmp_path / "t.csv", ["data.season=step"]).series[0].catch.tolist() == TOTALS
+    assert "only part of the catch is fitted" in said(read(tmp_path / "t.csv", ["data.where.step=1"]))
+    with pytest.raises(InputError, match="`where` keeps one step"):
+        read(tmp_path / "t.csv", ["data.season=step", "data.where.step=1"])
 
 
 def test_where_cannot_keep_one_quarters_catch_by_mistake(tmp_path):

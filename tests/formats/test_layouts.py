@@ -63,6 +63,8 @@ SAME = {
     "title and two rows": text("Hake,,\n,Landings,Survey\nYear,(t),(kg per haul)"),
     "units above names": text(",t,kg/h\nYear,Catch,CPUE"),
     "units that are not rates": text("year,Catch (t/yr),CPUE (catch per hour)"),
+    "areas joined by a slash": text("year,Catch (8c/9a),Index (hake/ling survey)"),
+    "when it was revised": text("year,catch,cpue,date", "{0},{1},{2},{3}", [(*r, 2012 + (r[0] > 2005)) for r in ROWS]),
     "across": across(["Year", *YEARS], ["Catch", *CATCH], ["CPUE", *CPUE]),
     "across, no corner": "Hake\n" + across(["", *YEARS], ["Catch", *CATCH], ["CPUE", *CPUE], ["Source: a report"]),
     "across, from R": across([f"X{year}" for year in YEARS], ["catch", *CATCH], ["cpue", *CPUE], mark=" "),
@@ -88,6 +90,13 @@ REFUSED = {
     r"'Catch \(n/1000 hooks\)' may be": text("year,Catch (n/1000 hooks),effort"),
     r"'Catch \(kg/haul\)' may be a catch rate": text("Year,Catch,Effort\n,kg/haul,hauls"),
     r"'Index \(effort\)' may be the effort": text("year,catch,Index (effort)"),
+    r"'Index \(fishing days\)' may be the effort": text("year,catch,Index (fishing days)"),
+    r"'Index \(recruits\)' may be a measure of recruits": text("year,catch,Index (recruits)"),
+    r"'Effort \(kg/h\)' may be a catch rate": text("year,catch,Effort (kg/h)"),
+    r"'Catch \(Q1\)' may be only a part": text("year,Catch (Q1),cpue"),
+    "a catch but no abundance index": text("year,Catch trawl,Catch line"),
+    "one column of numbers there is no catch": text("year,cpue", "{0},{2}"),
+    "'01/07/1901' is in another year than its row": text("year,catch,date,cpue", "{0},{1},01/07/19{n:02},{2}"),
     r"'Catch \(%\)' may be a share": text("year,Catch (%),cpue"),
     r"'Catch \(cumulative\)' may be a derived": text("year,Catch (cumulative),cpue"),
     r"no abundance index.*data=\[stock.csv, INDEX.csv\]": text("Year,Catch", "{0},{1}"),
@@ -116,6 +125,8 @@ def test_doubtful_layouts_are_refused_with_the_cause(table, message):
         "yr,ct,Survey year,Survey",
         "year,catch,Campaign,cpue",
         "year,catch,,cpue",
+        "Jahr,catch,Jahr_Index,index",
+        "Year,Catch,Season,CPUE",
     ],
 )
 def test_an_index_is_placed_by_its_own_years(table, header):
@@ -125,6 +136,19 @@ def test_an_index_is_placed_by_its_own_years(table, header):
         series = table(text(header, "{0},{1},{2},{3}", rows), *overrides).series[0]
         np.testing.assert_array_equal(series.index, [np.nan] * 3 + CPUE[3:])
         assert series.catch.tolist() == CATCH
+
+
+@pytest.mark.parametrize(("name", "form"), [("tI", "{}"), ("", "{}"), ("Survey date", "15/07/{}")])
+def test_a_survey_every_other_year_is_placed_by_its_own_years(table, name, form):
+    own = [*((form.format(year), cpue) for year, _, cpue in ROWS[::2]), *[("", "")] * 5]
+    rows = [(year, catch, *pair) for (year, catch, _), pair in zip(ROWS, own, strict=True)]
+    (series,) = table(text(f"year,catch,{name},survey", "{0},{1},{2},{3}", rows)).series
+    assert series.index[::2].tolist() == CPUE[::2] and np.isnan(series.index[1::2]).all()
+
+
+def test_a_short_row_of_years_across_is_pointed_out(table):
+    (notice,) = table(across(["Year", *YEARS], ["Catch", *CATCH], ["CPUE", *CPUE[3:]])).notices
+    assert "line 3: there are 7 values for 10 years, taken to start in 2001" in notice.message
 
 
 def test_each_index_and_its_cv_follow_their_own_years(table):

@@ -48,6 +48,8 @@ def recognize(data: Data, catch_will_do: bool = False) -> list[Choice]:
             return [{"catch": numeric[0]}]
         if all(roles(c.name) & {"catch", "cv", "se", "weight"} or c in found["catch"] for c in numeric):
             raise Fault(_no_index(data))
+    if numeric and not catch_will_do and all("catch" in roles(c.name) and _names_a_fleet(c.name) for c in numeric):
+        raise Fault(_no_index(data))
     if found.keys() == {"catch", "index", "effort"} and _index_is_cpue(data, found):
         del found["effort"]
     measure = "index" if "index" in found else "effort"
@@ -78,6 +80,11 @@ def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
     return coded | found
 
 
+def _names_a_fleet(name: str) -> bool:
+    """Whether the rest of a catch's name cannot make it a rate."""
+    return not changed_meaning(f"catch ({name})", "catch") and not {"rate", "h"} & set(pieces(name))
+
+
 def _number(column: Column) -> list[int]:
     """The 2 of obsI2."""
     return [int(word) for word in pieces(halves(column.name)[0]) if word.isdecimal() and len(word) < 4]
@@ -95,10 +102,13 @@ def _sd_factors(choice: Choice, numeric: list[Column]) -> Choice:
 
 
 def _no_index(data: Data) -> str:
-    files = [*dict.fromkeys(part.path.name for part in data.parts if part.path), "INDEX.csv"]
-    joined = f", or join a table that has one with {set_option('data', files)}" if files[1:] else "."
     problem = "there is a catch but no abundance index, and only `aspicpy posterior` can do without one."
-    return f"{problem} Add a column `cpue`, `survey` or `effort`{joined}"
+    return f"{problem} Add a column `cpue`, `survey` or `effort`{_or_join(data, 'INDEX.csv')}"
+
+
+def _or_join(data: Data, other: str) -> str:
+    files = [*dict.fromkeys(part.path.name for part in data.parts if part.path), other]
+    return f", or join a table that has one with {set_option('data', files)}" if files[1:] else "."
 
 
 def _not_plain(data: Data, numeric: list[Column]) -> str:
@@ -111,6 +121,9 @@ def _not_plain(data: Data, numeric: list[Column]) -> str:
         for role in sorted(roles(column.name) & DATA_ROLES):
             if meaning := changed_meaning(column.name, role):
                 problem += f" {shown(column.name)} may be {meaning}, and not the {role}."
+    if len(numeric) == 1:
+        lacking = "catch" if "index" in roles(numeric[0].name) else "abundance index"
+        return f"{problem} With one column of numbers there is no {lacking}. Add one{_or_join(data, 'OTHER.csv')}"
     example = set_option("series", [{"catch": "COLUMN", "index": "COLUMN"}])
     return f"{problem[:2000]} Name them in a control file, which `aspicpy init TABLE` starts, or with {example}"
 

@@ -9,8 +9,9 @@ import numpy as np
 from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.parts import Column
 from aspicpy.formats.tables.cells import text_of
-from aspicpy.formats.tables.dating import refuse_disorder, repeat_remedy
+from aspicpy.formats.tables.dating import refuse_disorder
 from aspicpy.formats.tables.periods import When
+from aspicpy.formats.tables.stacking import repeat_remedy
 from aspicpy.formats.tables.table import Row
 from aspicpy.model.assessment import Array, Dated
 from aspicpy.model.checks.data import LARGEST_VALUE

@@ -11,7 +11,8 @@ from aspicpy.formats.control.entries import Control, SeriesEntry
 from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.observations import Observation, as_dated, beside, read_amounts, read_levels
 from aspicpy.formats.control.parts import Column
-from aspicpy.formats.tables.cells import is_number
+from aspicpy.formats.control.whole_catch import refuse_part_of_year
+from aspicpy.formats.tables.cells import is_number, words
 from aspicpy.formats.tables.names import changed_meaning, is_sd_factor
 from aspicpy.formats.tables.periods import named_period, part_of
 from aspicpy.model.advice import set_option
@@ -77,6 +78,10 @@ class SeriesReader:
         self.sources |= {("covariates", name): [column] for name, column in columns.items()}
         return {name: self._annual(column, signed=True) for name, column in columns.items()}
 
+    @property
+    def catches(self) -> list[Column]:
+        return [column for key, columns in self.sources.items() if key[-1] == "catch" for column in columns]
+
     def located(self, fault: Fault) -> InputError:
         """A fault in one year's value, at its cell if it has one."""
         if fault.year is None or fault.key not in self.sources:
@@ -98,14 +103,13 @@ class SeriesReader:
 
     def _columns(self, names: str | tuple[str, ...], key: Key) -> list[Column]:
         columns = [self.data.find(name, key) for name in ((names,) if isinstance(names, str) else names)]
-        counted = [column for other, found in self.sources.items() if other[-1] == "catch" for column in found]
         for i, column in enumerate(columns):
-            if key[-1] == "catch" and column in counted + columns[:i]:
+            if key[-1] == "catch" and column in self.catches + columns[:i]:
                 problem = f"{column.name!r} is already a catch, and catches are summed, so it would count twice."
                 raise Fault(f"{problem} Name it once; a further index needs no `catch`.", key)
             if key[-1] == "catch":
-                _refuse_part_of_year(column)
-            if meaning := changed_meaning(column.name, str(key[-1])):
+                refuse_part_of_year(column)
+            if (meaning := changed_meaning(column.name, str(key[-1]))) and not _periods_across(columns):
                 message = f"{shown(column.name)} is used as the {key[-1]}, but its name suggests {meaning}."
                 column.part.table.notices.append(
                     Notice("column_meaning", f"{message} Check that it is the right column.")
@@ -143,11 +147,7 @@ class SeriesReader:
 
     def _across(self, columns: list[Column]) -> Iterator[Observation]:
         """Catches in a column for each quarter or month."""
-        periods = [named_period(column.name.rpartition("_")[2]) for column in columns]
-        if len(columns) > 1 and set(periods) == {(i + 1, len(columns)) for i in range(len(columns))}:
-            ordered = [
-                column for _, column in sorted(zip(periods, columns, strict=True), key=lambda pair: pair[0] or ())
-            ]
+        if ordered := _periods_across(columns):
             values = [self.data.values(column).tolist() for column in ordered]
             for t, year in enumerate(self.data.years.tolist()):
                 for i, column in enumerate(ordered):
@@ -222,6 +222,13 @@ class SeriesReader:
         return _as_cv(kind, self._annual(column), series.abundance)
 
 
+def _periods_across(columns: list[Column]) -> list[Column]:
+    """The columns in the order of the year, if their names end with each of its quarters or months."""
+    by_period = {named_period("".join(words(column.name)[-1:])): column for column in columns}
+    wanted = [(i + 1, len(columns)) for i in range(len(columns))]
+    return [by_period[period] for period in wanted] if len(columns) > 1 and by_period.keys() == set(wanted) else []
+
+
 def _catch_names(control: Control) -> Iterator[str]:
     for each in control.series:
         yield from (each.catch,) if isinstance(each.catch, str) else each.catch or ()
@@ -259,14 +266,3 @@ def _as_weights(column: Column, values: Array) -> Array:
         )
     table.notices.append(Notice("weights", f"{table.name}: the weights are 1/{column.name}^2, as in SPiCT."))
     return values**-2.0
-
-
-def _refuse_part_of_year(column: Column) -> None:
-    """`where` must not keep one quarter's catch, to be fitted as the year's."""
-    table = column.part.table
-    for name, dropped in table.other_periods.items():
-        if any(is_number(row.get(column.name, "")) for row in dropped):
-            kept = {other: value for other, value in table.chosen.items() if other != name} or None
-            problem = f"`where` keeps one {name}, so only part of each year's catch would be fitted. If each {name} is"
-            remedy = f"a stock of its own, use {table.advice('season', False)}; otherwise sum them by year with"
-            raise table.error(f"{problem} {remedy} {table.advice('where', kept)}", None, column.position)

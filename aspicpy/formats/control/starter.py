@@ -14,10 +14,10 @@ from aspicpy.formats.control.parts import Part, parts_of
 from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.formats.tables.blocks import is_spict_file
 from aspicpy.formats.tables.cells import text_of, words, year_in
-from aspicpy.formats.tables.dating import stacking_column
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.finding import load_table, sheets_with_tables
 from aspicpy.formats.tables.names import roles
+from aspicpy.formats.tables.stacking import may_divide_year, stacking_column
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import listed
@@ -102,6 +102,9 @@ def _entry(path: Path, sheet: str | None, by_folder: bool) -> tuple[list[str], l
         if _WITHIN_STOCK.fullmatch(" ".join(words(name))):
             by = name
             keys.append(f"by: {_text(name)}   # each of these has columns of its own: {listed(map(_text, values))}")
+        elif may_divide_year(table, column):
+            table = replace(table, season=name)
+            keys.append(f"season: {_text(name)}   # check that these are parts of the year: {listed(values, 12)}")
         else:
             choices.append(f"{_text(name)}: {CHOOSE}")
             notes.append(listed(map(_text, values)))

@@ -14,7 +14,7 @@ from aspicpy.model.faults import listed
 
 FEWEST_YEARS = 5
 #: R writes X1965 for a column called 1965, and FAO's tables [1965].
-_WRAPPED = re.compile(r"[XY\[]([0-9]{4})\]?")
+_WRAPPED = re.compile(r"(?i)(?:[x\[]|y(?:r|ear)?[_. ]?)([0-9]{4})\]?")
 
 
 def _year_text(cell: Cell) -> str:
@@ -58,6 +58,18 @@ def across_names(row: Row) -> list[str]:
     """With a name for the labels of the rows, where there is no cell for one."""
     names = names_in(row)
     return names if year_columns(names).start else ["", *names]
+
+
+def note_short_rows(table: Table) -> None:
+    """A series that starts late, typed without its empty cells, would be placed too early."""
+    years = year_columns(table.header)
+    for row in (row for row in table.rows if years.start < len(row.cells) < years.stop):
+        count, first = len(row.cells) - years.start, table.header[years.start]
+        message = (
+            f"{table.name}, line {row.number}: there are {count} values for {len(years)} years, taken"
+        )
+        remedy = "Write NA for each year that has none."
+        table.notices.append(Notice("short_row", f"{message} to start in {first}. {remedy}"))
 
 
 def turned(table: Table) -> Table:

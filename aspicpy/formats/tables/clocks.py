@@ -10,6 +10,7 @@ from aspicpy.formats.tables.table import LIKELY_YEARS, Table
 
 #: Words that make a column of years something other than the dates of observations.
 NOT_DATES = {"end", "fin", "to", "last", "final", "class", "cohort", "assessment", "per", "por", "par"}
+NOT_DATES |= {"updated", "update", "entered", "modified", "revised", "extracted", "published", "source", "report"}
 _LETTERS = {"c": "catch", "i": "index", "e": "effort"}  # as in SPiCT's timeC
 
 

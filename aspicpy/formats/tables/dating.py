@@ -5,16 +5,15 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TypeGuard
 
-from aspicpy.formats.tables.cells import Cell, is_missing, is_number, text_of, year_in
-from aspicpy.formats.tables.names import DATA_ROLES, is_time, is_year, roles, time_role
-from aspicpy.formats.tables.periods import When, is_season_name, part_of, period_in, time_in
+from aspicpy.formats.tables.cells import Cell, is_number, text_of, year_in
+from aspicpy.formats.tables.dividing import PARTS, finer_column, holds_times, role_in_year
+from aspicpy.formats.tables.local_dates import UNCLEAR_ORDER, year_at_end
+from aspicpy.formats.tables.names import coded_role, is_time, is_year, roles, time_role
+from aspicpy.formats.tables.periods import When, is_season_name, labelled_periods, part_of, period_in, time_in
+from aspicpy.formats.tables.stacking import repeat_remedy
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, shown
-from aspicpy.model.limits import MAX_SERIES
-
-#: How many of each period a year has, finest first. A season's number is found from the table.
-PARTS = {"month": 12, "quarter": 4, "half": 2, "season": 0}
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,8 @@ def calendar_of(table: Table) -> Calendar:
     if not table.rows:
         raise table.error("the table has no rows. Give one for each year.")
     name, cells = table.header[table.year_column], [row.cells[table.year_column] for row in table.rows]
+    for row in (row for row, cell in zip(table.rows, cells, strict=True) if year_at_end(cell)):
+        raise table.error(f"{shown(row.cells[table.year_column])} {UNCLEAR_ORDER}", row, table.year_column)
     years = [year_in(cell) for cell in cells]
     finer = sum(
         year is None and bool(_is_early(cell) or time_in(cell)) for year, cell in zip(years, cells, strict=True)
@@ -44,40 +45,12 @@ def calendar_of(table: Table) -> Calendar:
         return _by_time(table, table.year_column)
     column = finer_column(table)
     if column is not None and (table.season not in (None, True) or len(set(years)) < len(years) or None in years):
-        by_time = time_role(table.header[column]) == "time" and _holds_times(table, column)
+        by_time = role_in_year(table, column) == "time" and holds_times(table, column)
         return _by_time(table, column) if by_time else _by_period(table, column)
     rows = rows_by_year(table)
     if is_time(name) and column is None:  # as SPiCT reads it, a whole year is 1 January
         return Calendar(rows, [When(year, instant=True) for year in table.years])
     return replace(_spare_dates(table, column), rows=rows)
-
-
-def finer_column(table: Table) -> int | None:
-    """The column, if there is one, that divides the year: the one named, or else the finest."""
-    if table.season is False:
-        return None
-    if isinstance(table.season, str):
-        return table.column(table.season)
-    named = [(time_role(name), i) for i, name in enumerate(table.header) if i != table.year_column]
-    for kind in ("time", *PARTS):
-        for i in (i for role, i in named if role == kind):
-            if _holds_times(table, i) if kind == "time" else holds_periods(table, i):
-                return i
-    return None
-
-
-def holds_periods(table: Table, column: int) -> bool:
-    """Whether a column's name and values both say that it divides the year."""
-    cells = {row.cells[column] for row in table.rows if not is_missing(row.cells[column])}
-    role = time_role(table.header[column])
-    return role in PARTS and any(period_in(cell) or (role == "season" and not time_in(cell)) for cell in cells)
-
-
-def _holds_times(table: Table, column: int) -> bool:
-    """Whether it has times within the years of its rows, and not hours of fishing."""
-    pairs = [(time_in(row.cells[column]), year_in(row.cells[table.year_column])) for row in table.rows]
-    dated = [(when, year) for when, year in pairs if when]
-    return any(when.start % 1 for when, _ in dated) and all(when.year == year for when, year in dated)
 
 
 def _spare_dates(table: Table, column: int | None) -> Calendar:
@@ -86,8 +59,10 @@ def _spare_dates(table: Table, column: int | None) -> Calendar:
         if column is None:
             return Calendar()
         quiet = replace(table, notices=[])
-        if time_role(table.header[column]) != "time":
-            return _by_period(quiet, column)
+        if role_in_year(table, column) != "time":
+            # A numbered period may as well be a run of years, such as a regime.
+            vague = table.header[column].casefold().startswith("period") and is_number(table.rows[0].cells[column])
+            return Calendar() if vague else _by_period(quiet, column)
         dates = [time_in(row.cells[column]) or When(year, 1) for row, year in zip(table.rows, table.years, strict=True)]
         return Calendar(dates=dates, columns=(column,))
     except InputError:
@@ -120,6 +95,8 @@ def _times(table: Table, column: int) -> list[When]:
 
 def _by_time(table: Table, column: int) -> Calendar:
     dates, extent = _times(table, column), _extent_column(table)
+    if extent is None and (labelled := _by_label(table, column, dates)):
+        return labelled
     fractions = {round(when.start % 1, 6) for when in dates}
     if len(fractions) > 1 and (fractions <= {0.1, 0.2, 0.3, 0.4} or fractions <= {m / 100 for m in range(1, 13)}):
         message = f"{table.name}: {table.header[column]} is read as decimal years, so .1 is a tenth of the year. If it"
@@ -138,9 +115,24 @@ def _by_time(table: Table, column: int) -> Calendar:
     return Calendar(dates=dates, columns=(column, extent))
 
 
+def _by_label(table: Table, column: int, dates: list[When]) -> Calendar | None:
+    """Catches whose dates only label their year, quarter or month, as its last day does."""
+    if not any("catch" in roles(name) or coded_role(name) == "catch" for name in table.header):
+        return None
+    written_out = not any(is_number(row.cells[column]) for row in table.rows)
+    if not (periods := labelled_periods(dates, written_out)):
+        return None
+    kind = {parts: kind for kind, parts in PARTS.items()}.get(round(1 / periods[0].length), "year")
+    message = f"{table.name}: each {table.header[column]} is taken to stand for its whole {kind}. For other intervals,"
+    table.notices.append(Notice("dates", f"{message} give their starts, and their lengths in a column `duration`."))
+    if kind == "year":
+        return Calendar({when.year: row for when, row in zip(periods, table.rows, strict=True)}, columns=(column,))
+    return Calendar(dates=periods, columns=(column,), by_period=True)
+
+
 def _by_period(table: Table, column: int) -> Calendar:
     name, cells = table.header[column], [row.cells[column] for row in table.rows]
-    periods, usual = [period_in(cell) for cell in cells], PARTS.get(time_role(name) or "season", 0)
+    periods, usual = [period_in(cell) for cell in cells], PARTS.get(role_in_year(table, column) or "season", 0)
     labels = list(dict.fromkeys(text_of(cell) for cell, p in zip(cells, periods, strict=True) if p != (1, 1)))
     if not usual and not any(period and period != (1, 1) for period in periods) and not any(map(is_number, cells)):
         periods = [p or (labels.index(text_of(cell)) + 1, 0) for cell, p in zip(cells, periods, strict=True)]
@@ -178,46 +170,6 @@ def _years_filled_down(table: Table) -> list[int]:
             problem = f"{shown(cell)} spans two years, so a part of it has no date. Give the calendar year,"
             raise table.error(f"{problem} or one row for the whole season.", row, column)
     return replace(table, rows=rows).years
-
-
-def stacking_column(table: Table) -> int | None:
-    """The column, if there is one, that tells apart the stocks or fleets in a table whose dates repeat.
-
-    If it takes several, as with a stock and a fleet, this is the first of them that holds text.
-    """
-    dating = [i for i in (table.year_column, finer_column(table)) if i is not None]
-    dates = [tuple(row.cells[i] for i in dating) for row in table.rows if not is_missing(row.cells[dating[0]])]
-    if len(set(dates)) == len(dates) or len(dates) < len(table.rows):
-        return None
-    texts, numbers = [], []
-    for i, name in enumerate(table.header):
-        labels = [row.cells[i] for row in table.rows]
-        if (
-            name
-            and i not in dating
-            and not time_role(name)
-            and 3 * len(set(labels)) <= len(labels)
-            and "" not in labels
-        ):
-            told_apart = len(set(zip(labels, dates, strict=True)))
-            if not any(is_number(label) or is_missing(label) for label in set(labels)):
-                texts += [(told_apart < len(dates), i)] * (
-                    told_apart > 1.2 * len(set(dates)) or told_apart == len(dates)
-                )
-            elif told_apart == len(dates) and not roles(name) & DATA_ROLES:
-                numbers.append((False, i))
-    return min([*texts, *numbers], key=lambda found: found[0], default=(False, None))[1]
-
-
-def repeat_remedy(table: Table, otherwise: str) -> str:
-    if (column := stacking_column(table)) is None:
-        return otherwise
-    name, labels = table.header[column], list(dict.fromkeys(text_of(row.cells[column]) for row in table.rows))
-    one = table.advice("where", {**table.chosen, name: labels[0]})
-    if len(labels) > MAX_SERIES:
-        return f"The column {name} has {listed(labels, 10)}. Pick one stock, as with {one}"
-    several = f"If they are fleets, areas or surveys of one stock, read them all with {table.advice('by', name)}"
-    return f"The column {name} has {listed(labels, 10)}. {several}; if they are stocks, pick one, as with {one}"
 
 
 def rows_by_year(table: Table) -> dict[int, Row]:

@@ -7,15 +7,17 @@ from itertools import islice
 from pathlib import Path
 
 from aspicpy.formats.files import Text, decode, error, read_bytes
-from aspicpy.formats.tables.across import across_names, across_position, is_row_of_years, turned
+from aspicpy.formats.tables.across import across_names, across_position, is_row_of_years, note_short_rows, turned
 from aspicpy.formats.tables.cells import is_number
-from aspicpy.formats.tables.dating import holds_periods
 from aspicpy.formats.tables.delimited import aligned, refuse_shifted, split_rows
+from aspicpy.formats.tables.dividing import holds_periods
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.headers import header_position, joined_names
+from aspicpy.formats.tables.local_dates import with_plain_dates
 from aspicpy.formats.tables.margins import NO_TABLE, note_strays, without_notes
 from aspicpy.formats.tables.names import is_time, is_year, matches
-from aspicpy.formats.tables.table import Row, Table
+from aspicpy.formats.tables.stacking import may_divide_year
+from aspicpy.formats.tables.table import OtherPeriods, Row, Table
 from aspicpy.formats.tables.workbook import MAX_CELLS, is_workbook, read_sheets
 from aspicpy.model.faults import listed
 
@@ -48,10 +50,13 @@ def load_table(
         raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} columns. Keep only what is needed.")
     if table.width * len(table.rows) > MAX_CELLS:
         raise table.error(f"the table passes the limit of {MAX_CELLS:,} cells. Keep only what is needed.")
-    table = _squared(table, entry)
+    uneven, table = table, _squared(table, entry)
     if across and len(table.rows) > MAX_COLUMNS:
         raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} series. Pick a stock's rows with `where`.")
-    return turned(table) if across else table
+    if across and table.unit == "line":
+        kept = {row.number for row in table.rows}
+        note_short_rows(replace(uneven, rows=[row for row in uneven.rows if row.number in kept]))
+    return turned(table) if across else with_plain_dates(table)
 
 
 def sheets_with_tables(path: Path) -> list[str]:
@@ -148,11 +153,14 @@ def _squared(table: Table, entry: TableEntry) -> Table:
 
 
 def _chosen(table: Table, entry: TableEntry) -> Table:
-    periods = [name for name in entry.where if entry.season is not False and holds_periods(table, table.column(name))]
-    for name in sorted(entry.where, key=periods.__contains__):
+    named = table.column(entry.season) if isinstance(entry.season, str) else None
+    columns = {name: table.column(name) for name in entry.where if entry.season is not False}
+    periods = [name for name, column in columns.items() if column == named or holds_periods(table, column)]
+    doubtful = [name for name, column in columns.items() if name not in periods and may_divide_year(table, column)]
+    for name in sorted(entry.where, key=[*periods, *doubtful].__contains__):
         rows, table = table.rows, table.where(name, entry.where[name])
-        if name in periods:
+        if name in periods or name in doubtful:
             kept = {row.number for row in table.rows}
             dropped = [dict(zip(table.header, row.cells, strict=True)) for row in rows if row.number not in kept]
-            table = replace(table, other_periods={**table.other_periods, name: dropped})
+            table = replace(table, other_periods=(*table.other_periods, OtherPeriods(name, dropped, name in periods)))
     return table

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from aspicpy.formats.tables.cells import is_missing, is_number, text_of
+from aspicpy.formats.tables.local_dates import year_at_end
 from aspicpy.formats.tables.margins import has_values
 from aspicpy.formats.tables.names import DATA_ROLES, changed_meaning, coded_role, is_year, roles, time_role
 from aspicpy.formats.tables.periods import time_in
@@ -24,7 +25,7 @@ def header_position(rows: list[Row], names_year: IsYear | None) -> int | None:
             found = position if several and not any(map(is_number, filled)) else None
         elif any(map(names_year, names)) and (len(names) > 1 or (len(filled) == 1 and _named_near(rows, position))):
             found = position
-        elif found is not None and len(filled) > 1 and any(map(time_in, filled)):
+        elif found is not None and len(filled) > 1 and any(time_in(cell) or year_at_end(cell) for cell in filled):
             return found
     return None
 

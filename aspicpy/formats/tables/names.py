@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from aspicpy.formats.tables.cells import words
+from aspicpy.formats.tables.periods import named_period
 
 _NAMES = {
     "year": "year years yr yrs yy yyyy ano anos anio anyo anno an annee annees season fishingseason temporada saison",
@@ -28,18 +29,27 @@ _TIME_NAMES = {
     "|(time|date) start|start (time|date)",
     "end": "(time|date) end|end (time|date)",
     "duration": "duration|dt[ce]?",
-    "month": "months?|mth|mes|mois",
-    "quarter": "quarters?|qtr|qrt|qu?|trimestre|trim",
+    "month": "months?|mth|mes|mois|monat|maand|mese",
+    "quarter": "quarters?|qtr|qrt|qu?|trimestre|trim|quartal|kvartal|kwartaal",
     "half": "half( year)?|semester|semestre",
     "season": "(fishing ?)?season|seas|period|temporada|estacion|saison|periode|periodo",
 }
 _CODED = re.compile(r"obs ?([cie])(?: ?([0-9]+))?|([^\W\d_]+) ?([0-9]{1,2})")
 _BRACKET = re.compile(r"(?<=.)[(\[]([^()\[\]]*)[)\]]")
+_WEIGHT = "k?gs?|kilos?|[km]?t|tm|tn|tons?|tonnes?|toneladas|lbs?|pounds"
+_AMOUNT = f"{_WEIGHT}|n|no|nos|num|numbers?|ind|individuals|fish|catch"
+_EFFORT = (
+    "(?:hour|hr|hora|heure|day|d[ií]a|jour|hook|anzuelo|haul|tow|trip|marea|set|lance|trap|pot|boat|vessel|station)s?"
+)
+_NOT_A_YEAR = r"\s*(?!\s|(?:y|yr|year|a|an|annum|año|ano|année|season|quarter|month)\b)[0-9 ]*[^\W\d]"
+#: A slash alone does not make a rate: it also joins areas, as in 8c/9a.
 _PER = re.compile(
-    r"(?:(?<!\bw)/|\b(?:per|por|par)\b)\s*(?!\s|(?:y|yr|year|a|an|annum|año|ano|année|season|quarter|month)\b)"
-    r"[0-9 ]*[^\W\d]|\b(?!y|yr|year)[^\W\d]+ ?\^?(?:-1\b|\u207b\xb9)",
+    rf"(?:\b(?:{_AMOUNT})\.?\s*/|\b(?:per|por|par)\b){_NOT_A_YEAR}|/[0-9 ]*(?:{_EFFORT}|h|km2?|ha|nm|effort)\b"
+    r"|\b(?!y|yr|year)[^\W\d]+ ?\^?(?:-1\b|\u207b\xb9)",
     re.IGNORECASE,
 )
+#: Words in brackets that make an index one of something other than the stock's abundance.
+_NOT_ABUNDANCE = re.compile("mortality|harvest|exploitation|recruits?|recruitment|price|sst|nao|enso|temperature|error")
 #: Words in brackets that make a column something other than an observation.
 _DERIVED = re.compile(
     "log|ln|log10|low|lower|upp|upper|min|max|ci|lci|uci|var|variance|residuals?|predicted|fitted|anomaly|change"
@@ -70,8 +80,17 @@ def changed_meaning(name: str, role: str) -> str | None:
     named = {_ROLES.get(word) for word in words(inside)}
     if word := next(filter(_DERIVED.fullmatch, words(inside)), None):
         return f"a derived value ({word})"
-    if role == "catch" and (_PER.search(inside) or "index" in named):
+    if role == "catch" and (_PER.search(inside) or "index" in named or "rate" in words(inside)):
         return "a catch rate"
+    if role == "effort" and ("index" in named or re.search(rf"(?i)\b({_WEIGHT}) ?(/|per\b)", inside)):
+        return "a catch rate"
+    if role == "catch" and named_period(inside) and not re.fullmatch("(?i)[sthm] ?[0-9]+", inside):  # S1 is an area
+        return "only a part of the year's catch"
+    if role == "index" and (word := next(filter(_NOT_ABUNDANCE.fullmatch, words(inside)), None)):
+        return f"a measure of {word}"
+    bare_index = role == "index" and not {"cpue", "lpue", "pue"} & set(words(name)) and not _PER.search(inside)
+    if bare_index and re.fullmatch(f"(fishing |number of |[0-9]+ )?({_EFFORT})( fished| at sea)?", inside.casefold()):
+        return "the effort"
     if role == "catch" and re.search("[%$\u20ac\xa3]", name):
         return "a share or a value"
     others = {"catch": ["effort"], "index": ["effort", "catch"], "effort": ["catch"]}.get(role, [])
@@ -92,6 +111,7 @@ def coded_role(name: str) -> str | None:
 def time_role(name: str) -> str | None:
     """What a name says of time other than a whole year: a key of `_TIME_NAMES`."""
     text = " ".join(words(_BRACKET.sub(" ", name)))
+    text = re.sub("^(fishing|calendar) (?=month|quarter)|(?<=[a-z]{3}) (no|nr|num|number|id|of (the )?year)$", "", text)
     return next((role for role, pattern in _TIME_NAMES.items() if re.fullmatch(pattern, text)), None)
 
 

@@ -45,7 +45,8 @@ _WHOLE_YEAR = re.compile("all|annual|year|total|anual|annuel")
 _DECIMAL_YEAR = re.compile(r"([12][0-9]{3})[.,]([0-9]+)")
 _DATE = re.compile(r"([12][0-9]{3})[-/]([01]?[0-9])[-/]([0-3]?[0-9])(?:[ T][0-9:.]+Z?)?")
 _YEAR_FIRST = re.compile(r"([12][0-9]{3})[-/_ ]*([^\W\d_].*)|([12][0-9]{3})[-/]([01][0-9])")
-_YEAR_LAST = re.compile(r"([^\W\d_].*?)[-/_. ]+([12][0-9]{3})")
+_YEAR_LAST = re.compile(r"([^\W\d_].*?)[-/_. ]+([12][0-9]{3})|([01]?[0-9])[-/]([12][0-9]{3})")
+_TWO_DAYS = 0.006  # in years
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,34 @@ def part_of(year: int, place: float, parts: int) -> When:
     return When(year + (place - 1) / parts, 1 / parts)
 
 
+def labelled_periods(dates: list[When], written_out: bool) -> list[When]:
+    """The years, halves, quarters or months that a run of dates stands for, if all are at one telling place in theirs.
+
+    That is the last day or the middle, or for dates that are `written_out` the first day; and 1991.3 may be a quarter.
+    """
+    if len(dates) < 4 or not all(when.instant for when in dates):
+        return []
+    if {round(when.start % 1, 6) for when in dates} == {0.1, 0.2, 0.3, 0.4}:
+        return [part_of(when.year, round(when.start % 1 * 10), 4) for when in dates]
+    for parts in (1, 2, 4, 12):
+        numbers = [math.floor(when.start * parts + 1e-6) for when in dates]
+        places = [when.start * parts - number for when, number in zip(dates, numbers, strict=True)]
+        run = len(set(numbers)) == len(numbers) > 0.7 * (max(numbers) - min(numbers) + 1)
+        last, first = min(places) > 1 - parts * _TWO_DAYS, written_out and max(places) < 1e-6
+        if run and (last or first or (parts > 2 and all(abs(place - 0.5) < 0.1 for place in places))):
+            return [part_of(number // parts, number % parts + 1, parts) for number in numbers]
+    return []
+
+
 def named_period(text: str) -> tuple[int, int] | None:
     """For Q2, March or spring: its place from 1, and how many a year has (0 if the name does not tell)."""
     name = "".join(words(text))
     if name in _NAMED:
         return _NAMED[name]
+    ends = [_NAMED.get(word, (0, 0)) for word in words(text)]
+    if len(ends) == 2 and ends[0][1] == ends[1][1] == 12:  # Jan-Mar
+        months = ends[1][0] - ends[0][0] + 1
+        return (ends[1][0] // months, 12 // months) if months in (2, 3, 4, 6) and not ends[1][0] % months else None
     for prefix, parts in _PREFIXES.items():
         if match := re.fullmatch(f"(?:{prefix})([0-9]{{1,2}})|([0-9])(?:st|nd|rd|th)?(?:{prefix})", name):
             place = int(match[1] or match[2])
@@ -119,7 +143,7 @@ def _year_and_period(text: str) -> When | None:
     if match := _YEAR_FIRST.fullmatch(text):
         year, name = match[1] or match[3], match[2] or f"m{match[4]}"
     elif match := _YEAR_LAST.fullmatch(text):
-        name, year = match.groups()
+        name, year = match[1] or f"m{match[3]}", match[2] or match[4]
     else:
         return None
     period = named_period(name)

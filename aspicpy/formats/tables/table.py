@@ -27,6 +27,15 @@ class Row:
 
 
 @dataclass(frozen=True)
+class OtherPeriods:
+    """The rows that `where` dropped for being another quarter or month."""
+
+    column: str
+    rows: list[dict[str, Cell]]
+    certain: bool  # otherwise the column only counts like one of periods
+
+
+@dataclass(frozen=True)
 class Table:
     """Each row has a cell for each name in `header`."""
 
@@ -42,9 +51,9 @@ class Table:
     whole: "Table | None" = None  # that this is some of the columns of
     key: str | None = None  # of its entry in a control file, where `--set` can change how it is read
     season: bool | str | None = None  # as `TableEntry.season`
+    dates: str | None = None  # a column that dates each row within its year, whatever its name
     chosen: Mapping[str, float | str] = field(default_factory=dict)  # by `where`
-    # The rows that `where` dropped for being another quarter or month, by the name of that column.
-    other_periods: Mapping[str, list[dict[str, Cell]]] = field(default_factory=dict)
+    other_periods: tuple[OtherPeriods, ...] = ()
 
     def error(self, problem: str, row: Row | None = None, column: int | None = None, year: object = None) -> InputError:
         place = row and f"{self.unit} {row.number}"
@@ -103,7 +112,7 @@ class Table:
         name, times = self.header[column], [time_in(row.cells[column]) for row in self.rows]
         years = {when.year for when in times if when and when.year in LIKELY_YEARS}
         if (
-            roles(name) - {"other", "year"}
+            (roles(name) - {"other"} and "year" not in roles(name))
             or coded_role(name)
             or not all(when and when.year in years for when in times)
         ):

@@ -63,7 +63,7 @@ def dated_notices(assessment: Assessment, by_date: bool) -> Iterator[Notice]:
                 yield Notice("unused_setting", message)
             continue
         if amounts := [name for name in AMOUNTS if name in series.dated]:
-            what = f"The {' and '.join(amounts)} of {shown(series.name)} {'are' if amounts[1:] else 'is'}"
+            what = f"The {' and '.join(amounts)} of the series {shown(series.name)} {'are' if amounts[1:] else 'is'}"
             yield Notice("summed_by_year", f"{what} summed by year. To fit each part of the year, add {_BY_DATE}")
         if level:
             yield Notice("dated_index", _about_level(series, level, j))
