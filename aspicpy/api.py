@@ -17,6 +17,8 @@ from aspicpy.analyses.compare import compute as comparison
 from aspicpy.analyses.compare.result import Comparison
 from aspicpy.analyses.diagnose import compute as diagnostics
 from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.ensemble import compute as pooling
+from aspicpy.analyses.ensemble.result import Ensemble
 from aspicpy.analyses.evaluate import compute as evaluation
 from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.gain import compute as gains
@@ -138,6 +140,18 @@ def report(
 
     trials = _trials(stock, catch, jobs)
     return with_advice(Overview(trials, diagnose(trials, peels=peels, jobs=jobs)))
+
+
+def ensemble(
+    runs: Mapping[str, Stock | Bootstrap | Posterior],
+    weights: Sequence[float] | None = None,
+    *,
+    catch: Sequence[float] = (),
+    jobs: int | None = None,
+) -> Ensemble:
+    """Runs pooled, by name, into one status and projection. `write` makes its HTML page too."""
+    bases = {name: _with_catches(_basis(stock, jobs), catch) for name, stock in runs.items()}
+    return replace(pooling.ensemble(bases, weights), with_page=True)
 
 
 def simulate(

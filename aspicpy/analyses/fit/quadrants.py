@@ -1,6 +1,9 @@
 """The four quadrants of the Kobe plot."""
 
+from collections.abc import Mapping
+
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array
 from aspicpy.model.reference import not_overfished, not_overfishing
@@ -15,8 +18,18 @@ def quadrant_shares(bootstrap: Bootstrap) -> dict[str, float]:
 
 
 def shares_of(b_bmsy: Array, f_fmsy: Array) -> dict[str, float]:
-    high_b, high_f = not_overfished(b_bmsy), ~not_overfishing(f_fmsy)
-    return {colour: float(np.mean((high_b == b) & (high_f == f))) for colour, (b, f) in QUADRANTS.items()}
+    return {colour: float(in_quadrant(colour, b_bmsy, f_fmsy).mean()) for colour in QUADRANTS}
+
+
+def in_quadrant(colour: str, b_bmsy: Array, f_fmsy: Array) -> NDArray[np.bool_]:
+    high_b, high_f = QUADRANTS[colour]
+    return np.asarray((not_overfished(b_bmsy) == high_b) & (not_overfishing(f_fmsy) != high_f))
+
+
+def chances(shares: Mapping[str, float]) -> str:
+    """A sentence, from the probability of each quadrant."""
+    overfished, overfishing = (share_text(min(1.0, shares["red"] + shares[other])) for other in ("yellow", "orange"))
+    return f"The probability that it is overfished is {overfished}, and of overfishing {overfishing}."
 
 
 def share_text(share: float) -> str:

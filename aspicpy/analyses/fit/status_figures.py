@@ -1,7 +1,8 @@
 """Figures of where the stock stands: the Kobe plot and the production curve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib import patheffects
@@ -51,17 +52,28 @@ def production_plots(fit: Fit) -> Iterator[Plot]:
         yield Plot("production", partial(_production, fit, fit.trajectory), caption)
 
 
-def kobe_figure(years: Years, b_bmsy: Array, f_fmsy: Array, cloud: tuple[Array, Array] | None, label: str) -> Figure:
-    """The path has a row for the year after the data. `cloud` is the last B/Bmsy and F/Fmsy of each trial or draw."""
+def kobe_figure(
+    years: Years,
+    b_bmsy: Array,
+    f_fmsy: Array,
+    cloud: tuple[Array, Array] | None,
+    label: str,
+    shares: Mapping[str, float] | None = None,
+    marks: Sequence[tuple[str, float, float, Any]] = (),
+) -> Figure:
+    """The path has a row for the year after the data. `cloud` is the last B/Bmsy and F/Fmsy of each trial or draw.
+
+    `shares` are the quadrants', if not the cloud's own. Each of `marks` has a name, a place and a colour.
+    """
     figure, (axes,) = new_figure(height=4.0, width=5.4)
     b, f = b_bmsy[1:], f_fmsy[:-1]
-    right, top, shares = largest(b, 1.8), largest(f, 1.8), {}
+    right, top = largest(b, 1.8, *(mark[1] for mark in marks)), largest(f, 1.8, *(mark[2] for mark in marks))
     if cloud:
         right, top = largest(right, np.quantile(cloud[0], 0.995)), largest(top, np.quantile(cloud[1], 0.995))
         dots = {"color": BLUE, "alpha": 0.25, "ms": 3, "mew": 0}
         axes.plot(cloud[0][:LARGEST_CLOUD], cloud[1][:LARGEST_CLOUD], "o", **dots)  # type: ignore[arg-type]
         axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label=label)
-        shares = shares_of(*cloud)
+        shares = shares or shares_of(*cloud)
     right, top = 1.1 * right, 1.12 * top
     for colour, (high_b, high_f) in QUADRANTS.items():
         corner, size = (float(high_b), float(high_f)), (right - 1 if high_b else 1, top - 1 if high_f else 1)
@@ -74,9 +86,11 @@ def kobe_figure(years: Years, b_bmsy: Array, f_fmsy: Array, cloud: tuple[Array, 
     axes.axhline(1.0, color=GREY, lw=0.6)
     axes.plot(b, f, "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
     _mark_ends(axes, b, f, years)
+    for name, x, y, fill in marks:
+        axes.plot(x, y, "^", ms=7, mfc=fill, mec="white", label=name, zorder=6)
     axes.set(xlim=(0, right), xlabel=B_LABEL)
     f_axis(axes, top)
-    legend_below(figure, axes)
+    legend_below(figure, axes, columns=4 if marks else 5)
     return figure
 
 

@@ -1,6 +1,6 @@
 """The whole assessment as one document, with the figures that belong to each section."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, ClassVar
@@ -16,6 +16,7 @@ from aspicpy.analyses.fit.figures import history_plots, index_plots
 from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
 from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
 from aspicpy.analyses.fit.summary import describe_model, fit_summary, headline
+from aspicpy.analyses.overview.html import Part
 from aspicpy.analyses.profile.figures import profile_figures
 from aspicpy.analyses.profile.report import interval_table
 from aspicpy.analyses.profile.result import Profiles
@@ -33,12 +34,6 @@ from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.figures.parts import axis_label
 from aspicpy.render.figures.style import Plot
 from aspicpy.render.json_result import fit_result, plain
-
-
-@dataclass(frozen=True)
-class Part:
-    section: Section
-    plots: Sequence[Plot] = ()
 
 
 @dataclass(frozen=True)

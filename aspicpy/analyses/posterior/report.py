@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from aspicpy.analyses.fit.quadrants import QUADRANTS, share_text
+from aspicpy.analyses.fit.quadrants import QUADRANTS, chances, share_text
 from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, SHAPES
 from aspicpy.analyses.posterior.draws import STOCK_QUANTITIES
 from aspicpy.analyses.posterior.influence import HEADLINES, SENSITIVE, STRONGER, WEAKER
@@ -73,11 +73,8 @@ def _status_words(posterior: Posterior) -> str:
 
 
 def headline(posterior: Posterior) -> Paragraph:
-    shares = posterior.quadrants
-    overfished, overfishing = (share_text(min(1.0, shares["red"] + shares[other])) for other in ("yellow", "orange"))
     lead = "This result is suspect: see the warnings. At face value" if posterior.status.suspect else "At the median"
-    chances = f"The probability that it is overfished is {overfished}, and of overfishing {overfishing}."
-    return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances}", "headline")
+    return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances(posterior.quadrants)}", "headline")
 
 
 def _heading(posterior: Posterior, name: str) -> str:

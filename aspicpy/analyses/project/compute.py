@@ -50,18 +50,18 @@ def constant_catch(catch: float) -> Scenario:
 
 def project(basis: Basis, settings: ProjectionSettings | None = None) -> Projection:
     """Project each trial or draw with its own parameters. `settings` are by default those of the assessment."""
-    return projection_of(basis, *futures_of(basis, settings))
-
-
-def projection_of(basis: Basis, futures: Futures, status: Status) -> Projection:
-    assessment = assessment_of(basis)
-    levels = assessment.posterior.levels if isinstance(basis, Posterior) else assessment.bootstrap.levels
+    futures, status = futures_of(basis, settings)
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
-    found = advise(futures, levels, "percentile", status)
+    found = advise(futures, levels_of(basis), "percentile", status)
     if isinstance(basis, Posterior):
         return replace(found, posterior=basis)
     found = replace(found, fit=basis.fit if isinstance(basis, Bootstrap) else basis)
     return with_tacs(found, futures) if isinstance(futures, DiffusingFutures) else found
+
+
+def levels_of(basis: Basis) -> Sequence[float]:
+    assessment = assessment_of(basis)
+    return assessment.posterior.levels if isinstance(basis, Posterior) else assessment.bootstrap.levels
 
 
 def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from aspicpy.cli.options import PLOTTING, Catches, File, Options, Trials, catch_list, with_options
+from aspicpy.cli.ensembles import Pooled, Weights, only_file, pool
+from aspicpy.cli.options import PLOTTING, Catches, Files, Options, Trials, catch_list, with_options
 from aspicpy.cli.steps import analyse
 
 if TYPE_CHECKING:
@@ -10,12 +11,22 @@ if TYPE_CHECKING:
 
 
 @with_options(*PLOTTING)
-def project(options: Options, file: File = None, catch: Catches = None, trials: Trials = None) -> None:
+def project(
+    options: Options,
+    files: Files = None,
+    catch: Catches = None,
+    trials: Trials = None,
+    ensemble: Pooled = False,
+    weights: Weights = None,
+) -> None:
     """Project the stock under catches or harvest rules, and give the Kobe II matrix.
 
     Writes NAME.project.txt and NAME.project.json. With no scenario, a range of constant catches is chosen.
+    An ensemble writes NAME.ensemble.txt and .json, named after its first file.
     """
-    catches = catch_list(catch)
+    catches, options = catch_list(catch), options.setting("bootstrap.trials", trials)
+    if ensemble:
+        pool(files, weights, catches, options)
 
     def work(assessment: "Assessment") -> object:
         from aspicpy.analyses.project.compute import project, with_catches
@@ -23,4 +34,4 @@ def project(options: Options, file: File = None, catch: Catches = None, trials: 
 
         return project(advice_basis(with_catches(assessment, catches), options))
 
-    analyse(file, options.setting("bootstrap.trials", trials), work, "advice")
+    analyse(only_file(files, weights), options, work, "advice")

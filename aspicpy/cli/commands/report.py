@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from aspicpy.cli.commands.diagnose import with_progress
-from aspicpy.cli.options import PLOTTING, Catches, File, Options, Peels, Trials, catch_list, with_options
+from aspicpy.cli.ensembles import Pooled, Weights, only_file, pool
+from aspicpy.cli.options import PLOTTING, Catches, Files, Options, Peels, Trials, catch_list, with_options
 from aspicpy.cli.steps import analyse
 
 if TYPE_CHECKING:
@@ -11,12 +12,23 @@ if TYPE_CHECKING:
 
 
 @with_options(*PLOTTING)
-def report(options: Options, file: File = None, catch: Catches = None, peels: Peels = 5, trials: Trials = None) -> None:
+def report(
+    options: Options,
+    files: Files = None,
+    catch: Catches = None,
+    peels: Peels = 5,
+    trials: Trials = None,
+    ensemble: Pooled = False,
+    weights: Weights = None,
+) -> None:
     """Write the whole assessment as one HTML page: estimates, diagnostics and projections.
 
     Writes NAME.html, which needs no other file, and NAME.report.txt and NAME.report.json.
+    An ensemble writes NAME.ensemble.html, .txt and .json, named after its first file.
     """
-    catches = catch_list(catch)
+    catches, options = catch_list(catch), options.setting("bootstrap.trials", trials)
+    if ensemble:
+        pool(files, weights, catches, options)
 
     def work(assessment: "Assessment") -> object:
         from aspicpy import estimators
@@ -32,4 +44,4 @@ def report(options: Options, file: File = None, catch: Catches = None, peels: Pe
         bootstrap = resample(estimators.fit(with_catches(assessment, catches)), options)
         return with_advice(Overview(bootstrap, with_progress(bootstrap.fit, peels, options, bootstrap)))
 
-    analyse(file, options.setting("bootstrap.trials", trials), work)
+    analyse(only_file(files, weights), options, work)

@@ -1,0 +1,1 @@
+"""Several runs pooled by weight into one status, Kobe plot and matrix."""

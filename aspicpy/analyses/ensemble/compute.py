@@ -1,0 +1,112 @@
+"""Pooling runs, as the tuna commissions do to allow for doubt about the model itself."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aspicpy.analyses.ensemble.pooling import pooled
+from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Member
+from aspicpy.analyses.fit.quadrants import QUADRANTS, in_quadrant
+from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
+from aspicpy.analyses.project.compute import advise, levels_of
+from aspicpy.analyses.project.scenario_runs import Futures
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.assessment import Assessment
+from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.faults import at, listed, shown
+from aspicpy.model.fit import Fit, Status
+
+#: The keys of `projection` on which all members must agree.
+_SHARED = ("years", "interim_catch", "scenarios", "implementation_error", "probability")
+#: Members whose catches differ by more than this factor, in the years that they share, are likely in other units.
+_OTHER_UNITS = 5.0
+
+
+def check_ensemble(assessments: Mapping[str, Assessment], weights: Sequence[float] | None) -> list[float]:
+    """Refuse runs that cannot be pooled, before any is computed. Returns the weights, scaled to sum to 1."""
+    if len(assessments) < 2:
+        raise InputError("an ensemble needs two runs or more. Name more files, or leave out --ensemble.")
+    weights = [1.0] * len(assessments) if weights is None else list(weights)
+    if len(weights) != len(assessments) or not all(0 < weight < 1e30 for weight in weights):
+        problem = f"the weights are {listed(map(shown, weights))}, and the runs are {listed(assessments)}."
+        raise InputError(at(f"{problem} Give each run one weight above 0, in that order, as in --weights 1,1,2."))
+    (first_name, first), *_ = assessments.items()
+    for name, assessment in assessments.items():
+        for problem in _differences(assessment, first, first_name):
+            raise InputError(at(problem, name))
+    return [weight / math.fsum(weights) for weight in weights]
+
+
+def _differences(member: Assessment, first: Assessment, name: str) -> Iterator[str]:
+    if member.projection.uncertainty != "posterior":
+        estimator_of(member).require_trajectory("pool")
+    if member.model.areas or member.model.fished_area:
+        yield "a stock in areas cannot be pooled, since its advice must hold in each. Project it alone."
+    if (last := member.years[-1]) != first.years[-1]:
+        remedy = f'Make them end together: --set "years=[null,{min(last, first.years[-1])}]"'
+        yield f"its catches end in {last}, and those of {name} in {first.years[-1]}. {remedy}"
+    if member.units and first.units and member.units != first.units:
+        yield f"its units are {shown(member.units)}, and those of {name} {shown(first.units)}. Put them in the same."
+    count = min(len(member.years), len(first.years))
+    own, other = (float(np.nansum(each.total_catch[-count:])) for each in (member, first))
+    if not other / _OTHER_UNITS <= own <= other * _OTHER_UNITS:
+        problem = f"its catches sum to {own:.4g}, and those of {name} to {other:.4g} in the same years."
+        yield f"{problem} Pool only runs of one stock, with catches in the same units."
+    for key in _SHARED:
+        if getattr(member.projection, key) != getattr(first.projection, key):
+            yield f"its projection.{key} differs from that of {name}. Make them the same, in the files or with --set."
+
+
+def ensemble(bases: Mapping[str, Basis], weights: Sequence[float] | None = None) -> Ensemble:
+    """A member counts by its weight, however many trials or draws it has. Levels are the first member's."""
+    weights = check_ensemble({name: assessment_of(basis) for name, basis in bases.items()}, weights)
+    starts = {name: futures_of(basis) for name, basis in bases.items()}
+    if len({futures.years[0] for futures, _ in starts.values()}) > 1:
+        years = listed(f"{futures.years[0]} for {name}" for name, (futures, _) in starts.items())
+        raise InputError(at(f"the projections would start in {years}. Give projection.interim_catch, to align them."))
+    levels = levels_of(next(iter(bases.values())))
+    warnings = [Notice(w.code, f"{name}: {w.message}") for name, (_, own) in starts.items() for w in own.warnings]
+    at_bound = tuple(dict.fromkeys(name for _, own in starts.values() for name in own.at_bound))
+    together = pooled([futures for futures, _ in starts.values()], weights)
+    projection = advise(together, levels, "percentile", Status(True, False, at_bound, ()).with_warnings(*warnings))
+    members = []
+    for weight, (name, (futures, status)) in zip(weights, starts.items(), strict=True):
+        alone = replace(futures, settings=replace(futures.settings, scenarios=projection.projection.scenarios))
+        members.append(
+            Member(
+                **_standing(futures, levels),
+                name=name,
+                weight=weight,
+                basis=assessment_of(bases[name]).fit.estimator
+                if isinstance(bases[name], Fit)
+                else bases[name].analysis,
+                status=status,
+                assessment=assessment_of(bases[name]),
+                projection=advise(alone, levels, "percentile", status),
+            )
+        )
+    return Ensemble(
+        **_standing(together, levels), status=projection.status, members=tuple(members), projection=projection
+    )
+
+
+def _standing(futures: Futures, levels: Sequence[float]) -> dict[str, Any]:
+    """The fields of a `Standing`."""
+    t = futures.trials
+    columns = t.biomass[:, -1] / t.bmsy, t.f[:, -1] / t.fmsy, t.bmsy * t.fmsy, t.bmsy, t.fmsy
+    sample = futures.sample(np.column_stack(columns))
+    limits = sample.limits(levels, "percentile")
+    return {
+        "draws": len(t.bmsy),
+        "median": dict(zip(QUANTITIES, sample.quantile(0.5).tolist(), strict=True)),
+        "intervals": {
+            name: {level: tuple(rows[i].tolist()) for level, rows in limits.items()}
+            for i, name in enumerate(QUANTITIES)
+        },
+        "quadrants": {colour: futures.share(in_quadrant(colour, *columns[:2])) for colour in QUADRANTS},
+        "values": dict(zip(QUANTITIES, columns, strict=True)),
+        "path": futures.medians(),
+    }

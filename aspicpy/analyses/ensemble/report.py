@@ -1,0 +1,52 @@
+"""The output of `project --ensemble` and `report --ensemble`."""
+
+from dataclasses import replace
+from functools import partial
+
+from aspicpy.analyses.ensemble.result import Ensemble
+from aspicpy.analyses.ensemble.sections import (
+    estimates_table,
+    headline,
+    member_matrix,
+    members_section,
+    members_table,
+    title,
+    units,
+)
+from aspicpy.analyses.ensemble.tables import ensemble_tables
+from aspicpy.analyses.project.report import (
+    in_brief,
+    matrix_section,
+    outlook_section,
+    years_section,
+)
+from aspicpy.formats import settings
+from aspicpy.render.document import Document, Section
+from aspicpy.render.json_result import envelope, plain
+from aspicpy.render.output import Output, document_output
+
+
+def ensemble_output(found: Ensemble) -> Output:
+    members = [
+        {
+            **plain(member),
+            **{key: plain(getattr(member.projection, key)) for key in ("scenarios", "largest_catch", "ices")},
+            "input": envelope(member.assessment.source)["input"],
+            "settings": settings(member.assessment),
+        }
+        for member in found.members
+    ]
+    result = envelope(found.source, ensemble={**plain(found), "members": members}, **plain(found.projection))
+    lead, future = Section("", [headline(found), estimates_table(found)]), found.projection
+    sections = [lead, members_section(found), outlook_section(future, units(found)), matrix_section(future)]
+    report = Document(title(found), [*sections, member_matrix(found), years_section(future)])
+    summary = Document(
+        title(found), [Section("", [*lead.blocks, members_table(found), *in_brief(future, units(found))])]
+    )
+    files = {}
+    if found.with_page:
+        from aspicpy.analyses.ensemble.page import page
+
+        files[".ensemble.html"] = page(found)
+    output = document_output("ensemble", result, report, summary, found.status, files)
+    return replace(output, tables=partial(ensemble_tables, found))

@@ -1,0 +1,50 @@
+"""An ensemble. Field names are the keys of the JSON result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from aspicpy.analyses.project.result import Projection
+from aspicpy.model.assessment import Array, Assessment, Source
+from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.trials import Intervals, Trials
+
+QUANTITIES = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy")
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """Where the stock stands as its projections start, by one member or by all together."""
+
+    draws: int
+    median: Mapping[str, float]  # of each of `QUANTITIES`
+    intervals: Mapping[str, Intervals] = field(repr=False)
+    quadrants: Mapping[str, float]  # the probability of each of the Kobe plot's
+    values: Mapping[str, Array] = field(repr=False, metadata=NOT_IN_JSON)  # by draw
+    path: Trials = field(repr=False, metadata=NOT_IN_JSON)  # one stock, at the median status of each year
+
+
+@dataclass(frozen=True, eq=False)
+class Member(Standing):
+    name: str
+    weight: float  # the weights sum to 1
+    basis: str  # `posterior`, `bootstrap` or `diffusion`
+    status: Status
+    assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
+    projection: Projection = field(repr=False, metadata=NOT_IN_JSON)  # under the ensemble's scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble(Standing):
+    analysis: ClassVar[str] = "ensemble"
+
+    status: Status = field(metadata=NOT_IN_JSON)  # suspect if any member is
+    members: tuple[Member, ...] = field(metadata=NOT_IN_JSON)
+    projection: Projection = field(repr=False, metadata=NOT_IN_JSON)
+    with_page: bool = field(default=False, metadata=NOT_IN_JSON)  # whether its files include an HTML page
+
+    @property
+    def source(self) -> Source:
+        """The first member's, with the files of all."""
+        first = self.members[0].assessment.source
+        return Source(first.name, first.sha256, tuple(f for m in self.members for f in m.assessment.source.files))
