@@ -42,7 +42,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
 from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
-from aspicpy.model.assessment import Assessment, Purpose
+from aspicpy.model.assessment import Assessment, Purpose, advised_by_posterior
 from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Fit
@@ -51,7 +51,8 @@ from aspicpy.render.json_result import json_text
 from aspicpy.render.saving import clear_leftovers, write_files
 
 if TYPE_CHECKING:
-    from aspicpy.analyses.overview.sections import Overview
+    from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics
+    from aspicpy.analyses.overview.page import Overview
 
 File: TypeAlias = str | PathLike[str]
 #: Overrides, as `--set` gives them: {"model.shape": "fox"}.
@@ -117,11 +118,20 @@ def compare(runs: Mapping[str, Stock]) -> Comparison:
     return comparison.compare({name: fit(stock) for name, stock in runs.items()})
 
 
-def diagnose(stock: Stock | Bootstrap, *, peels: int = 5, jobs: int | None = None) -> Diagnostics:
-    """Residual tests, retrospective, hindcast, influence and the checklist."""
+def diagnose(
+    stock: Stock | Bootstrap | Posterior, *, peels: int = 5, jobs: int | None = None
+) -> "Diagnostics | PosteriorDiagnostics":
+    """Residual tests, retrospective, hindcast, influence and the checklist, of the run that advice would rest on."""
     if isinstance(stock, Bootstrap):
         return diagnostics.diagnose(stock.fit, peels, bootstrap=stock, jobs=jobs)
-    return diagnostics.diagnose(fit(stock), peels, jobs=jobs)
+    if not isinstance(stock, Fit | Posterior):
+        assessment = _read(stock, None, {}, "advice")
+        stock = posterior(assessment, jobs=jobs) if advised_by_posterior(assessment) else estimators.fit(assessment)
+    if isinstance(stock, Fit):
+        return diagnostics.diagnose(stock, peels, jobs=jobs)
+    from aspicpy.analyses.diagnose.posterior.compute import diagnose_posterior
+
+    return diagnose_posterior(stock, peels, jobs=jobs)
 
 
 def project(
@@ -132,14 +142,12 @@ def project(
 
 
 def report(
-    stock: Stock | Bootstrap, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
+    stock: Stock | Bootstrap | Posterior, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
 ) -> "Overview":
     """The whole assessment, which `write` turns into one HTML page."""
-    from aspicpy.analyses.overview.compute import with_advice
-    from aspicpy.analyses.overview.sections import Overview
+    from aspicpy.analyses.overview.compute import overview
 
-    trials = _trials(stock, catch, jobs)
-    return with_advice(Overview(trials, diagnose(trials, peels=peels, jobs=jobs)))
+    return overview(_with_catches(_basis(stock, jobs), catch), peels, jobs)
 
 
 def ensemble(
@@ -224,17 +232,11 @@ def write(result: object, stem: File, *, csv: bool = False, plots: str | None = 
     return list(files)
 
 
-def _trials(stock: Stock | Bootstrap, catch: Sequence[float], jobs: int | None) -> Bootstrap:
-    trials = stock if isinstance(stock, Bootstrap) else bootstrap(stock, jobs=jobs)
-    assessment = projection.with_catches(trials.fit.assessment, [float(value) for value in catch])
-    return replace(trials, fit=replace(trials.fit, assessment=assessment))
-
-
 def _basis(stock: Stock | Bootstrap | Posterior, jobs: int | None) -> Basis:
     """What advice rests on. `projection.uncertainty` chooses, unless it has been computed already."""
     if isinstance(stock, Bootstrap | Posterior):
         return stock
-    if isinstance(stock, Fit) and stock.assessment.projection.uncertainty == "bootstrap":
+    if isinstance(stock, Fit) and not advised_by_posterior(stock.assessment):
         return basis_of_fit(stock, jobs)
     return basis_of(_read(stock, None, {}, "advice"), jobs)
 
@@ -258,5 +260,5 @@ def _inputs(result: object) -> tuple[Path, ...]:
     """The files behind a result, which its outputs must not replace."""
     if source := getattr(result, "source", None):
         return tuple(source.files)
-    parts = (getattr(result, name, None) for name in ("assessment", "fit", "bootstrap", "design", "table"))
+    parts = (getattr(result, name, None) for name in ("assessment", "fit", "bootstrap", "posterior", "design", "table"))
     return next((_inputs(part) for part in parts if part is not None), ())

@@ -9,3 +9,5 @@ parameters:
   b1_k: {prior: {lognormal: {median: 1, log_sd: 0.2}}}   # about unfished in 1965
 posterior:
   catch_error: 0.05
+projection:
+  uncertainty: posterior   # for project, diagnose and report

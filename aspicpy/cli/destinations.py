@@ -19,10 +19,13 @@ _FILES = {
 }
 _OF_A_FIT = "estimates trajectory series effort_jackknife process kobe production path observations season"
 _OF_TRIALS = "trajectory_intervals trials distributions"
-_OF_TESTS = "checklist residual_tests correlations peels hindcast influence restarts normality retrospective one_step"
+_OF_TESTS = (
+    "checklist residual_tests correlations peels hindcast influence restarts normality retrospective one_step "
+    "predictive runs"
+)
 _OF_DRAWS = (
-    "draws sensitivity posterior_estimates posterior_trajectory posterior_series posterior_priors posterior_indices "
-    "posterior_process posterior_kobe posterior_traces"
+    "draws sensitivity posterior_estimates posterior_trajectory posterior_series posterior_priors posterior_kobe "
+    "posterior_traces"
 )
 _OF_ADVICE = "projection kobe_matrix scenarios tac"
 #: Tables and figures, and the commands that write them. This only spares the others from asking that one be closed.
@@ -31,11 +34,12 @@ _WRITERS = {
     "intervals": "fit bootstrap run report",
     "indices": "fit bootstrap run report diagnose",
     _OF_TRIALS: "bootstrap run report",
-    "posterior_estimates posterior_trajectory posterior_series sensitivity": "posterior report",
-    "posterior_indices posterior_process posterior_kobe posterior_traces posterior_priors": "posterior report diagnose",
+    "posterior_indices posterior_process": "posterior report diagnose",
     _OF_TESTS: "diagnose report",
     _OF_ADVICE: "project report",
     _OF_DRAWS: "posterior report",
+    "posterior_and_bootstrap": "report",
+    "ensemble_kobe ensemble_status ensemble_trajectory ensemble_projection ensemble_kobe_matrix": "ensemble",
     "profile profile_intervals region": "profile",
     "compare compare_estimates compare_aicc compare_f_tests": "compare",
     "simulated truth": "simulate",

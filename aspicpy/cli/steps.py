@@ -92,7 +92,7 @@ def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Optio
     contents = output.contents(options.csv)
     files = named_files(contents, options.stem(path))
     saving.write_files(files, [path, *inputs])
-    show_warnings(path, output.warnings)
+    show_warnings(None if output.command == "ensemble" else path, output.warnings)
     if options.json:
         terminal.say(json_line(output, contents))
     elif not options.quiet:
@@ -117,9 +117,10 @@ def show_columns(path: Path, columns: Iterable[str], options: Options) -> None:
         terminal.note(about(path, "; ".join(columns)))
 
 
-def show_warnings(path: Path, warnings: Iterable[Notice]) -> None:
+def show_warnings(path: Path | None, warnings: Iterable[Notice]) -> None:
+    """`path` is None if they name their files already."""
     for warning in warnings:
-        terminal.note(f"Warning: {about(path, warning.message)}")
+        terminal.note(f"Warning: {about(path, warning.message) if path else warning.message}")
 
 
 def about(path: Path, message: str) -> str:

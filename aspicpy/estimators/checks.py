@@ -30,7 +30,7 @@ def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
         check_ranges(assessment)
         check_areas(assessment)
         check_parameters(assessment)
-        if for_posterior(purpose, assessment.projection):  # its priors stand in for any lack of observations
+        if for_posterior(purpose, assessment.projection, assessment.fit):  # priors stand in for observations
             check_honoured(assessment)
             check_data(as_sampled(assessment))
             check_posterior(assessment)

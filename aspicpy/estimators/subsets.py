@@ -10,13 +10,13 @@ import numpy as np
 
 from aspicpy.estimators.checks import FEWEST_FOR_REWEIGHTING, check
 from aspicpy.estimators.latest import extended, latest_at
-from aspicpy.model.assessment import Assessment, Catchability, Dated, Series
+from aspicpy.model.assessment import Assessment, Catchability, Dated, Purpose, Series
 from aspicpy.model.checks.data import ANNUAL
 from aspicpy.model.dates import SAME_TIME, chosen, year_of
 from aspicpy.model.errors import Notice
 
 
-def peel(assessment: Assessment, years_dropped: int) -> Assessment:
+def peel(assessment: Assessment, years_dropped: int, purpose: Purpose = "fit") -> Assessment:
     """Without the last years of all its data. A series that runs a year past the catches still does."""
     count = len(assessment.years) - years_dropped
     if count < 1:
@@ -30,12 +30,11 @@ def peel(assessment: Assessment, years_dropped: int) -> Assessment:
 
     covariates = {name: values[:count] for name, values in assessment.covariates.items()}
     series = tuple(map(shortened, assessment.series))
-    return _reduced(
-        assessment, replace(assessment, years=assessment.years[:count], series=series, covariates=covariates)
-    )
+    part = replace(assessment, years=assessment.years[:count], series=series, covariates=covariates)
+    return _reduced(assessment, part, purpose)
 
 
-def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessment:
+def leave_out(assessment: Assessment, j: int, t: int | None = None, purpose: Purpose = "fit") -> Assessment:
     """Without the observations of series `j`, or only that at position `t`. Catch and effort still drive the stock."""
     series = assessment.series[j]
     if t is None and series.is_fishery and assessment.fit.condition_on == "effort":
@@ -51,7 +50,7 @@ def leave_out(assessment: Assessment, j: int, t: int | None = None) -> Assessmen
     series = replace(series, dated=dated)
     all_series = (*assessment.series[:j], series, *assessment.series[j + 1 :])
     part = replace(assessment, series=all_series)
-    return _reduced(part if t is None else assessment, part)  # a series emptied on purpose needs no notice
+    return _reduced(part if t is None else assessment, part, purpose)  # a series emptied on purpose needs no notice
 
 
 def _earlier(dated: Dated, assessment: Assessment, years_dropped: int) -> Dated:
@@ -65,9 +64,10 @@ def _unweighted(dated: Dated, year: int | None) -> Dated:
     return replace(dated, weight=dated.weight * (year is not None) * (year_of(dated) != year))
 
 
-def _reduced(whole: Assessment, part: Assessment) -> Assessment:
+def _reduced(whole: Assessment, part: Assessment, purpose: Purpose) -> Assessment:
     changes: list[str] = []
-    level = {name for name, values in part.covariates.items() if np.ptp(values) == 0} - {part.model.fished_area}
+    level = {name for name, values in part.covariates.items() if np.ptp(values) == 0}
+    level -= {part.model.fished_area, part.posterior.catch_error}
     changes += [f"The covariate {name} no longer varies, and is left out." for name in sorted(level)]
     model = replace(
         part.model,
@@ -89,7 +89,7 @@ def _reduced(whole: Assessment, part: Assessment) -> Assessment:
         kept.append(replace(series, catchability=catchability))
     notices = (*part.notices, *(Notice("reduced", change) for change in changes))
     part = replace(part, model=model, series=tuple(kept), notices=notices)
-    check(part)
+    check(part, purpose)
     return part
 
 

@@ -21,7 +21,7 @@ _HARMLESS = "Remove that setting, unless the file serves other estimators too."
 
 def notices(assessment: Assessment, purpose: Purpose = "fit") -> tuple[Notice, ...]:
     """For an assessment that has passed `check`."""
-    unused = unused_by_posterior if for_posterior(purpose, assessment.projection) else _unused
+    unused = unused_by_posterior if for_posterior(purpose, assessment.projection, assessment.fit) else _unused
     found = [Notice("unused_setting", message) for message in unused(assessment)]
     if unused is _unused and isinstance(estimator := estimator_of(assessment), Standalone):
         found += estimator.notices()

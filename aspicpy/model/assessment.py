@@ -274,8 +274,14 @@ class Assessment:
         )
 
 
-def for_posterior(purpose: Purpose, projection: ProjectionSettings) -> bool:
-    return purpose == "posterior" or (purpose == "advice" and projection.uncertainty == "posterior")
+def for_posterior(purpose: Purpose, projection: ProjectionSettings, fit: FitSettings) -> bool:
+    """The diffusion estimator is another model with its own uncertainty, so naming it outranks the projection's key."""
+    advised = projection.uncertainty == "posterior" and fit.estimator != "diffusion"
+    return purpose == "posterior" or (purpose == "advice" and advised)
+
+
+def advised_by_posterior(assessment: Assessment) -> bool:
+    return for_posterior("advice", assessment.projection, assessment.fit)
 
 
 def measured(assessment: Assessment) -> list[int]:

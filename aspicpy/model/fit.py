@@ -228,4 +228,4 @@ class Fit:
     @property
     def series_years(self) -> Years:
         """The years of the catches, and the next if an index of that year is fitted."""
-        return self.assessment.years[0] + np.arange(len(self.series[0].observed), dtype=np.int64)
+        return int(self.assessment.years[0]) + np.arange(len(self.series[0].observed), dtype=np.int64)

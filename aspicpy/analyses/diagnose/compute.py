@@ -1,6 +1,5 @@
 """Every diagnostic of a fit, and the checklist that sums them up."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ from aspicpy.analyses.bootstrap.compute import bootstrap as run_bootstrap
 from aspicpy.analyses.diagnose import diffusion, refits
 from aspicpy.analyses.diagnose.checklist import checklist
 from aspicpy.analyses.diagnose.hindcast import hindcast
+from aspicpy.analyses.diagnose.peels import check_peels, peel_notices, retrospective_of
 from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
 from aspicpy.analyses.diagnose.result import (
     Diagnostics,
@@ -20,14 +20,12 @@ from aspicpy.analyses.diagnose.result import (
     Refit,
     ResidualTests,
     Restart,
-    Retrospective,
 )
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.remedies import wider_search
-from aspicpy.model.assessment import Assessment
+from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import Notice
-from aspicpy.model.faults import spans
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.parallel.threads import Progress, thread_map
@@ -48,7 +46,8 @@ def diagnose(
     progress: Progress | None = None,
 ) -> Diagnostics:
     """`restarts` is the number of other starting values to try. Without a `bootstrap`, a small one is run."""
-    check_diagnosable(fit.assessment, peels)
+    estimator_of(fit.assessment).require_trajectory("diagnose")
+    check_peels(fit.assessment, peels)
     used = [j for j, series in enumerate(fit.series) if series.weight.any()]
     cells, not_tried = _cells_to_leave_out(fit)
     tasks: list[Callable[[], Refit | Restart]] = [
@@ -66,7 +65,7 @@ def diagnose(
     peeled = tuple(result for result in done if isinstance(result, Peel))
     left = [result for result in done if isinstance(result, LeftOut)]
     others = tuple(result for result in done if isinstance(result, Restart))
-    retrospective = Retrospective({name: _mean_change(peeled, name) for name in ("b_bmsy", "f_fmsy")}, peeled)
+    retrospective = retrospective_of(peeled)
     residuals: tuple[ResidualTests, ...]
     if isinstance(fit, DiffusionFit):
         residuals = one_step = diffusion.one_step_tests(fit)
@@ -89,10 +88,11 @@ def diagnose(
     )
 
 
-def check_diagnosable(assessment: Assessment, peels: int) -> None:
-    estimator_of(assessment).require_trajectory("diagnose")
-    if not 0 <= peels < (count := len(assessment.years)):
-        raise assessment.error(f"{peels} peels were asked of {count} years of data. Give from 0 to {count - 1}.")
+def check_diagnosable(assessment: Assessment, peels: int, verb: str = "diagnose") -> None:
+    """Of whichever run the advice is to rest on."""
+    if not advised_by_posterior(assessment):
+        estimator_of(assessment).require_trajectory(verb)
+    check_peels(assessment, peels)
 
 
 def _cells_to_leave_out(fit: Fit) -> tuple[list[tuple[int, int]], int]:
@@ -102,24 +102,13 @@ def _cells_to_leave_out(fit: Fit) -> tuple[list[tuple[int, int]], int]:
     return sorted(sorted(cells, key=lambda cell: -pull[cell])[:MOST_LEFT_OUT]), max(0, len(cells) - MOST_LEFT_OUT)
 
 
-def _mean_change(peels: Sequence[Peel], name: str) -> float:
-    known = [peel.change[name] for peel in peels if not math.isnan(peel.change[name])]
-    return sum(known) / len(known) if known else math.nan
-
-
 def _small_bootstrap(fit: Fit, jobs: int | None) -> Bootstrap:
     settings = replace(fit.assessment.bootstrap, trials=min(fit.assessment.bootstrap.trials, CHECKLIST_TRIALS))
     return run_bootstrap(replace(fit, assessment=replace(fit.assessment, bootstrap=settings)), jobs)
 
 
 def _notices(fit: Fit, peels: Sequence[Peel], restarts: Sequence[Restart]) -> Iterator[Notice]:
-    fates = {"failed": "could not be fitted, and are left out of", "suspect": "are suspect, but still count in"}
-    for outcome, fate in fates.items():
-        if years := sorted(peel.last_year for peel in peels if peel.outcome == outcome):
-            message = f"Peels that end in {spans(years)} {fate} Mohn's rho and the hindcast."
-            sound = int(fit.assessment.years[-1]) - years[-1] - 1
-            fewer = f", or keep to the sound ones with --peels {sound}" if sound else ""
-            yield Notice(f"peel_{outcome}", f"{message} Follow the checklist's advice on the retrospective{fewer}.")
+    yield from peel_notices(fit.assessment, peels)
     if better := [restart for restart in restarts if restart.outcome == "better"]:
         found = min(better, key=lambda restart: restart.rise).estimates
         yield Notice(

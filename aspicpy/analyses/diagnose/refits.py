@@ -1,7 +1,7 @@
 """Fit again with less data or from other starts, and say how far the answer moves."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from aspicpy.estimators import subsets
 from aspicpy.model.assessment import PARAMETERS, Assessment
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import Fault
-from aspicpy.model.fit import SUSPECT, Fit
+from aspicpy.model.fit import SUSPECT, Fit, Status
 
 COMPARED = ("msy", "b_bmsy", "f_fmsy")
 #: Other starts are lognormal about the estimates, with these standard deviations. The last two have little room.
@@ -38,19 +38,36 @@ def left_out(fit: Fit, j: int, t: int | None = None) -> LeftOut:
 
 
 def _refit(full: Fit, reduced: Callable[[], Assessment]) -> Refit:
-    unknown = dict.fromkeys(COMPARED, math.nan)
     try:
         fit = estimators.fit(reduced())
     except InputError as error:
-        return Refit("failed", (error.problem if isinstance(error, Fault) else str(error),), unknown, unknown, None)
-    warnings = [warning for warning in fit.status.warnings if warning.code in {*SUSPECT, "reduced"}]
-    notes = tuple(warning.message.partition(". ")[0].rstrip(".") + "." for warning in warnings)  # less the remedy
-    if not fit.status.converged or {"catch_not_taken", "negative_estimate"} & {w.code for w in warnings}:
-        return Refit("failed", notes, unknown, unknown, None)
+        return refusal(error)
+    notes = first_sentences(fit.status)
+    if not fit.status.converged or {"catch_not_taken", "negative_estimate"} & {w.code for w in fit.status.warnings}:
+        return _failed(notes)
     estimates = _compared(fit)
-    bases = full.estimates.msy, *full.standing_when(fit)
-    change = {name: estimates[name] / b - 1.0 if b else math.nan for name, b in zip(COMPARED, bases, strict=True)}
+    change = changes(estimates, (full.estimates.msy, *full.standing_when(fit)))
     return Refit("suspect" if fit.status.suspect else "good", notes, estimates, change, fit)
+
+
+def _failed(notes: tuple[str, ...]) -> Refit:
+    unknown = dict.fromkeys(COMPARED, math.nan)
+    return Refit("failed", notes, unknown, unknown, None)
+
+
+def refusal(error: InputError) -> Refit:
+    return _failed((error.problem if isinstance(error, Fault) else str(error),))
+
+
+def first_sentences(status: Status) -> tuple[str, ...]:
+    """Why a refit is suspect, and what it lost with the data, less the remedies."""
+    warnings = (warning for warning in status.warnings if warning.code in {*SUSPECT, "reduced"})
+    return tuple(warning.message.partition(". ")[0].rstrip(".") + "." for warning in warnings)
+
+
+def changes(estimates: Mapping[str, float], bases: Sequence[float]) -> dict[str, float]:
+    """Relative to `bases`, which follow `COMPARED`."""
+    return {name: estimates[name] / b - 1.0 if b else math.nan for name, b in zip(COMPARED, bases, strict=True)}
 
 
 def restart(fit: Fit, number: int) -> Restart:

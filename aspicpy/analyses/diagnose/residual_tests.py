@@ -1,7 +1,9 @@
 """Tests of each series' residuals, and how far the series agree with one another."""
 
 import math
+from collections.abc import Mapping
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 from scipy import stats
@@ -22,15 +24,20 @@ def residual_tests(fit: Fit, j: int) -> ResidualTests:
     series = fit.series[j]
     one_step = not np.isnan(series.one_step_residual).all()
     residuals = np.where(series.weight > 0, series.one_step_residual if one_step else _standardized(fit, j), np.nan)
-    known = residuals[~np.isnan(residuals)]
     logs = series.residual[(series.weight > 0) & ~np.isnan(series.residual)]
+    return tests_of(series.name, "one_step" if one_step else "fitted", residuals, logs)
+
+
+def tests_of(name: str, kind: Literal["fitted", "one_step"], residuals: Array, logs: Array) -> ResidualTests:
+    """`residuals` are by year, with NaN for a gap. `logs` are the errors in logarithms, without gaps."""
+    known, one_step = residuals[~np.isnan(residuals)], kind == "one_step"
     # An index that is fitted exactly leaves only rounding errors.
     testable = len(known) >= FEWEST and np.ptp(known) > 0 and (one_step or np.abs(logs).max(initial=0) > 1e-6)
     runs, runs_p = runs_test(known)
     autocorrelation, ljung_box_p = ljung_box(residuals) if testable else (math.nan, math.nan)
     return ResidualTests(
-        name=series.name,
-        kind="one_step" if one_step else "fitted",
+        name=name,
+        kind=kind,
         observations=len(known),
         rmse=math.sqrt(np.mean(logs**2)) if len(logs) else math.nan,
         runs=runs,
@@ -87,8 +94,13 @@ def ljung_box(residuals: Array) -> tuple[float, float]:
 
 
 def correlations(fit: Fit) -> tuple[Correlation, ...]:
-    logs = {j: np.log(np.where(s.weight > 0, s.observed, np.nan)) for j, s in enumerate(fit.series) if s.weight.any()}
-    found = []
+    used = {j: series for j, series in enumerate(fit.series) if series.weight.any()}
+    return correlations_of({j: np.where(series.weight > 0, series.observed, np.nan) for j, series in used.items()})
+
+
+def correlations_of(observed: Mapping[int, Array]) -> tuple[Correlation, ...]:
+    """Between series, given by position, with NaN for a gap."""
+    logs, found = {j: np.log(values) for j, values in observed.items()}, []
     for pair in combinations(logs, 2):
         both = np.array([logs[j] for j in pair])
         both = both[:, ~np.isnan(both).any(axis=0)]

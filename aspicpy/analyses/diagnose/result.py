@@ -1,5 +1,6 @@
 """What `diagnose` finds. Field names are the keys of the JSON result. Tuples by series follow `Fit.series`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
@@ -111,15 +112,40 @@ class Check:
 
 
 @dataclass(frozen=True, eq=False)
-class Diagnostics:
-    analysis: ClassVar[str] = "diagnose"
+class Findings(ABC):
+    """What is asked of a fit and of a posterior alike."""
 
-    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
-    status: Status  # the fit's, with what the refits add. A failed check does not make it suspect
+    status: Status  # the run's, with what the refits add. A failed check does not make it suspect
     checklist: tuple[Check, ...] = field(repr=False)
     residuals: tuple[ResidualTests, ...] = field(repr=False)
     correlations: tuple[Correlation, ...] = field(repr=False)
     retrospective: Retrospective = field(repr=False)
     hindcast: Hindcast = field(repr=False)
     influence: Influence = field(repr=False)
+
+    @property
+    @abstractmethod
+    def names(self) -> list[str]:
+        """Of every series."""
+
+    @property
+    @abstractmethod
+    def observations(self) -> dict[int, tuple[Years, Array]]:
+        """By the position of each series that is used."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics(Findings):
+    analysis: ClassVar[str] = "diagnose"
+
+    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
     restarts: tuple[Restart, ...] = field(repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        return [series.name for series in self.fit.series]
+
+    @property
+    def observations(self) -> dict[int, tuple[Years, Array]]:
+        used = ((j, series.observed, series.weight > 0) for j, series in enumerate(self.fit.series))
+        return {j: (self.fit.series_years[seen], values[seen]) for j, values, seen in used if seen.any()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from aspicpy.analyses.diagnose.result import Diagnostics, OneStepTests, Refit
+from aspicpy.analyses.diagnose.result import Diagnostics, Findings, OneStepTests, Refit
 from aspicpy.render.document import Cell, Table
 
 _TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
@@ -14,8 +14,8 @@ def _refit(refit: Refit) -> list[Cell]:
     return [refit.outcome, *refit.estimates.values(), *refit.change.values(), " ".join(refit.notes)]
 
 
-def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
-    names, cast = [series.name for series in found.fit.series], found.hindcast
+def common_tables(found: Findings) -> Iterator[Table]:
+    names, cast = found.names, found.hindcast
     rows: list[list[Cell]] = [
         [c.code, None if c.passed is None else str(c.passed).upper(), c.finding, c.advice] for c in found.checklist
     ]
@@ -37,6 +37,10 @@ def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
     yield Table(["series", "year", "observed", "predicted", "naive", "mase"], rows, name="hindcast")
     rows = [[names[r.series], r.year, *_refit(r)] for r in (*found.influence.series, *found.influence.observations)]
     yield Table(["series", "year", *_REFIT], rows, name="influence")
+
+
+def diagnostic_tables(found: Diagnostics) -> Iterator[Table]:
+    yield from common_tables(found)
     starts = [f"{name}_start" for restart in found.restarts[:1] for name in restart.start]
     rows = [[*r.start.values(), r.outcome, r.rise, *r.estimates.values()] for r in found.restarts]
     yield Table([*starts, "outcome", "rise", *_ESTIMATES], rows, name="restarts")

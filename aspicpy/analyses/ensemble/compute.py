@@ -14,7 +14,7 @@ from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
 from aspicpy.analyses.project.compute import advise, levels_of
 from aspicpy.analyses.project.scenario_runs import Futures
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.model.assessment import Assessment
+from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at, listed, shown
 from aspicpy.model.fit import Fit, Status
@@ -41,7 +41,7 @@ def check_ensemble(assessments: Mapping[str, Assessment], weights: Sequence[floa
 
 
 def _differences(member: Assessment, first: Assessment, name: str) -> Iterator[str]:
-    if member.projection.uncertainty != "posterior":
+    if not advised_by_posterior(member):
         estimator_of(member).require_trajectory("pool")
     if member.model.areas or member.model.fished_area:
         yield "a stock in areas cannot be pooled, since its advice must hold in each. Project it alone."

@@ -2,40 +2,42 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from aspicpy.analyses.diagnose import figures as diagnostic_plots
-from aspicpy.analyses.diagnose import report as diagnostics
+from aspicpy.analyses.diagnose import sections as diagnostics
 from aspicpy.analyses.diagnose.diffusion_figures import one_step_plots
-from aspicpy.analyses.diagnose.result import Diagnostics
+from aspicpy.analyses.diagnose.tables import diagnostic_tables
 from aspicpy.analyses.fit import details, diffusion, diffusion_figures
 from aspicpy.analyses.fit.quadrants import share_text, shares_of
-from aspicpy.analyses.overview.sections import Page, Part, captioned
-from aspicpy.analyses.profile.result import Profiles
-from aspicpy.analyses.project.result import Projection
+from aspicpy.analyses.overview.fitted import FittedOverview
+from aspicpy.analyses.overview.html import Part
+from aspicpy.analyses.overview.page import captioned
 from aspicpy.model.diffusion_fit import DiffusionFit
-from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Status
-from aspicpy.render.document import Section, Table
+from aspicpy.render.document import Paragraph, Section, Table
+from aspicpy.render.json_result import fit_result
 
 
-@dataclass(frozen=True)
-class DiffusionOverview(Page):
+@dataclass(frozen=True, kw_only=True)
+class DiffusionOverview(FittedOverview):
+    basis: ClassVar[str] = "diffusion"
+
     estimated: DiffusionFit
-    diagnostics: Diagnostics | None = None
-    projection: Projection | None = None
-    profiles: Profiles | None = None
-    notices: tuple[Notice, ...] = ()
 
     @property
     def fit(self) -> DiffusionFit:
         return self.estimated
 
-    def _own(self) -> tuple[Status, dict[str, Any]]:
-        return self.fit.status, {}
+    def _own_status(self) -> Status:
+        return self.fit.status
+
+    def _own_result(self) -> dict[str, Any]:
+        return fit_result(self.fit)
 
     def _own_tables(self) -> Iterator[Table]:
-        return diffusion.diffusion_tables(self.fit)
+        yield from diffusion.diffusion_tables(self.fit)
+        yield from diagnostic_tables(self.diagnostics) if self.diagnostics else ()
 
     def _own_parts(self) -> Iterator[Part]:
         fit, found = self.fit, self.diagnostics
@@ -50,8 +52,9 @@ class DiffusionOverview(Page):
             yield Part(diagnostics.residual_section(found), plots)
         yield Part(Section("Trajectories", []), list(diffusion_figures.path_plots(fit)))
         yield Part(Section("Kobe plot and production curve", []), list(diffusion_figures.status_plots(fit)))
+        yield from self._refits()
 
-    def _standing(self) -> str:
+    def _standing(self) -> Iterator[Paragraph]:
         latest = self.fit.latest
         words = f"At {latest.time:.2f}, B/Bmsy is {latest.b_bmsy:.2f} and F/Fmsy is {latest.f_fmsy:.2f}."
         if draws := diffusion.latest_draws(self.fit):
@@ -60,4 +63,5 @@ class DiffusionOverview(Page):
                 f" By their standard errors, the chance is {share_text(shares['red'] + shares['yellow'])} that the "
                 f"stock is overfished, and {share_text(shares['red'] + shares['orange'])} that there is overfishing."
             )
-        return words
+        yield Paragraph(words)
+        yield Paragraph("The advice rests on this fit and its standard errors.")

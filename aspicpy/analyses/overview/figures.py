@@ -1,6 +1,6 @@
 """The figures of the page, as files of their own."""
 
-from aspicpy.analyses.overview.sections import Overview
+from aspicpy.analyses.overview.page import Overview
 from aspicpy.render.figures.style import Plot
 
 

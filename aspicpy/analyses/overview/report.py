@@ -1,8 +1,7 @@
 """The output of `report`."""
 
-from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.analyses.overview.html import page_html
-from aspicpy.analyses.overview.sections import Overview
+from aspicpy.analyses.overview.page import Overview
 from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.render.output import Output, document_output
 
@@ -16,6 +15,5 @@ def overview_output(overview: Overview) -> Output:
 
 
 def render_html(overview: Overview) -> str:
-    assessment = overview.bootstrap.fit.assessment
     control_file = yaml_text(overview.settings(data=True))
-    return page_html(assessment.title, describe_model(assessment), overview.parts(), control_file)
+    return page_html(overview.assessment.title, overview.model, overview.parts(), control_file)

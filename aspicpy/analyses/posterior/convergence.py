@@ -39,7 +39,7 @@ def _mixing(draws: Array) -> Mixing:
     median = (ordered[:, last // 2] + ordered[:, (last + 1) // 2]) / 2.0
     folded, _ = _normal_scores(np.abs(split - median[:, None, None]))
     with np.errstate(invalid="ignore", divide="ignore"):  # a chain that never moved gives NaN, which fails
-        low, high = (_ess(1.0 * (split <= ordered[:, int(share * last), None, None])) for share in (0.05, 0.95))
+        low, high = (_ess((split <= ordered[:, int(share * last), None, None]).astype(float)) for share in (0.05, 0.95))
         return Mixing(np.maximum(_r_hat(scores), _r_hat(folded)), _ess(scores), np.fmin(low, high))
 
 

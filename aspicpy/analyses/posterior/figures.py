@@ -36,28 +36,42 @@ _SHOWN = ("b_bmsy", "f_fmsy", "msy", "k", "r", "b1_k", "sigma_process")
 
 def posterior_figures(posterior: Posterior) -> list[Plot]:
     """Their names differ from a fit's, so that both can lie in one folder."""
+    kinds = (distribution_plots, history_plots, index_plots, process_plots, kobe_plots, trace_plots)
+    return [plot for kind in kinds for plot in kind(posterior)]
+
+
+def history_plots(posterior: Posterior) -> Iterator[Plot]:
+    caption = "Medians and intervals. Biomass is at the start of each year, and dashed lines mark the MSY levels."
+    yield Plot("posterior_trajectory", partial(_history, posterior), caption)
+
+
+def index_plots(posterior: Posterior) -> Iterator[Plot]:
+    caption = "Each series, with the median prediction and the intervals in which an observation should fall."
+    return paged("posterior_indices", partial(_indices, posterior), posterior.series, SERIES_A_FIGURE, caption)
+
+
+def process_plots(posterior: Posterior) -> Iterator[Plot]:
+    if posterior.values["sigma_process"].any():
+        caption = "Process deviations: ln(biomass at the end of the year / what the production model predicts)."
+        yield Plot("posterior_process", partial(_deviations, posterior), caption)
+
+
+def kobe_plots(posterior: Posterior) -> Iterator[Plot]:
     path, cloud = posterior.trajectory, (posterior.values["b_bmsy"], posterior.values["f_fmsy"])
-    kobe = partial(kobe_figure, path.year, path.b_bmsy.median, path.f_fmsy.median, cloud, "Posterior draws")
-    history = "Medians and intervals. Biomass is at the start of each year, and dashed lines mark the MSY levels."
-    indices = "Each series, with the median prediction and the intervals in which an observation should fall."
-    process = "Process deviations: ln(biomass at the end of the year / what the production model predicts)."
-    quadrants = "Kobe plot of the medians. Percentages are the probability of each quadrant in the last year."
-    return [
-        *_distribution_plots(posterior),
-        Plot("posterior_trajectory", partial(_history, posterior), history),
-        *paged("posterior_indices", partial(_indices, posterior), posterior.series, SERIES_A_FIGURE, indices),
-        *[Plot("posterior_process", partial(_deviations, posterior), process)]
-        * bool(posterior.values["sigma_process"].any()),
-        Plot("posterior_kobe", kobe, quadrants),
-        Plot("posterior_traces", partial(_traces, posterior), "Each chain's draws in order. They should look alike."),
-    ]
+    draw = partial(kobe_figure, path.year, path.b_bmsy.median, path.f_fmsy.median, cloud, "Posterior draws")
+    caption = "Kobe plot of the medians. Percentages are the probability of each quadrant in the last year."
+    yield Plot("posterior_kobe", draw, caption)
+
+
+def trace_plots(posterior: Posterior) -> Iterator[Plot]:
+    yield Plot("posterior_traces", partial(_traces, posterior), "Each chain's draws in order. They should look alike.")
 
 
 def _varying(posterior: Posterior) -> list[str]:
     return [name for name in (*_SHOWN, "phi") if name in posterior.ess]
 
 
-def _distribution_plots(posterior: Posterior) -> Iterator[Plot]:
+def distribution_plots(posterior: Posterior) -> Iterator[Plot]:
     priors = [each.name for each in posterior.priors if each.prior and not each.year]
     others = [name for name in priors if name in posterior.ess and not name.startswith("q.")]
     caption = (

@@ -66,7 +66,7 @@ def _sensitivity(quantity: str, scaled: str, logs: Array, centred: Array) -> Sen
 def _points(logs: Array, density: Array, power: float) -> Array:
     """The 10%, 50% and 90% points of ordered draws, when the log density given is multiplied by `power`."""
     weights = np.exp((power - 1.0) * density - ((power - 1.0) * density).max())
-    return np.interp(weights.sum() * np.array([0.1, 0.5, 0.9]), weights.cumsum() - weights / 2.0, logs)
+    return np.asarray(np.interp(weights.sum() * np.array([0.1, 0.5, 0.9]), weights.cumsum() - weights / 2.0, logs))
 
 
 def _distance(logs: Array, centred: Array) -> float:

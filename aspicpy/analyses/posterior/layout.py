@@ -158,7 +158,7 @@ def _views(
     """And the position of each, by year and timing."""
     wanted: list[set[float]] = [set() for _ in years]
     for j, series in seen.items():
-        for t in np.flatnonzero(series.weight):
+        for t in np.flatnonzero(series.weight).tolist():
             wanted[t].add(_timing(rules, j))
     for name, each in assumptions.items():
         if each.year is not None:

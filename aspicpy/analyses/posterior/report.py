@@ -63,9 +63,13 @@ def sections(posterior: Posterior) -> list[Section]:
         Section("", [headline(posterior), kobe]),
         Section("Estimates", [estimates, describe_run(posterior)]),
         priors_section(posterior.assessment, posterior.priors, posterior.rules),
-        Section("What the data said", [*findings(posterior), *_influence_tables(posterior)]),
+        influence_section(posterior),
         Section("Trajectory", [_trajectory(posterior)]),
     ]
+
+
+def influence_section(posterior: Posterior) -> Section:
+    return Section("What the data said", [*findings(posterior), *_influence_tables(posterior)])
 
 
 def _status_words(posterior: Posterior) -> str:
@@ -77,7 +81,7 @@ def headline(posterior: Posterior) -> Paragraph:
     return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances(posterior.quadrants)}", "headline")
 
 
-def _heading(posterior: Posterior, name: str) -> str:
+def heading(posterior: Posterior, name: str) -> str:
     assessment = posterior.assessment
     last, words = int(assessment.years[-1]), label(assessment, name)
     words = words[0].upper() + words[1:] if name.startswith("sigma") else words
@@ -96,7 +100,7 @@ def estimates_table(posterior: Posterior, names: Sequence[str], mixing: bool = F
     columns += ["Bulk ESS", "Tail ESS", "R-hat"] * mixing
     rows = []
     for name in names:
-        row: list[Cell] = [_heading(posterior, name), float(np.median(posterior.values[name]))]
+        row: list[Cell] = [heading(posterior, name), float(np.median(posterior.values[name]))]
         if name in posterior.ess:
             row += [limit for level in levels for limit in posterior.intervals[name][level]]
             row += [fixed(posterior.ess[name], 0), fixed(posterior.ess_tail[name], 0), fixed(posterior.r_hat[name], 3)]
@@ -109,14 +113,17 @@ def describe_run(posterior: Posterior) -> Paragraph:
     time = "discrete time, where F is the harvest rate" if posterior.rules.discrete else "continuous time"
     conventions = ", under JABBA's conventions" if assessment.posterior.conventions == "jabba" else ""
     thinned = f", one in {posterior.thinning}" if posterior.thinning > 1 else ""
-    least = np.nan_to_num([*posterior.ess.values(), *posterior.ess_tail.values()]).min()
     return Paragraph(
         f"{shape[0].upper()}{shape[1:]} state-space model in {time}{conventions}; "
         f"{assessment.years[0]}-{assessment.years[-1]}. "
-        f"{posterior.draws:,} draws from {posterior.chains} chains{thinned}: "
-        f"at least {least:,.0f} effective, R-hat at most {np.max(list(posterior.r_hat.values())):.3f}, "
-        f"{posterior.divergences:,} divergent."
+        f"{posterior.draws:,} draws from {posterior.chains} chains{thinned}: {mixing_words(posterior)}."
     )
+
+
+def mixing_words(posterior: Posterior) -> str:
+    least = np.nan_to_num([*posterior.ess.values(), *posterior.ess_tail.values()]).min()
+    r_hat = np.max(list(posterior.r_hat.values()))
+    return f"at least {least:,.0f} effective, R-hat at most {r_hat:.3f}, {posterior.divergences:,} divergent"
 
 
 def _limits(ends: tuple[float, float]) -> str:

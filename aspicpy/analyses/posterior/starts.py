@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.analyses.posterior.layout import Layout
 from aspicpy.analyses.posterior.priors import centre_and_spread, logs_of, support
@@ -26,7 +27,7 @@ def starts(layout: Layout, chains: int, generator: np.random.Generator) -> tuple
         positions[:, :count] = centres + spreads * (1.0 + 0.5 * attempt) * positions[:, :count]
         positions[:, count:] *= 0.25 * attempt
         positions[:, sizes] += 0.5 * attempt * generator.random((CANDIDATES, 1))
-        positions[:, relative] -= generator.uniform(*np.log(LEVELS), (CANDIDATES, 1))
+        positions[:, relative] -= generator.uniform(np.log(LEVELS[0]), np.log(LEVELS[1]), (CANDIDATES, 1))
         scores = layout.describe(positions).log_density
         if possible := int(np.isfinite(scores).sum()):
             scales = np.ones(layout.size)
@@ -47,7 +48,7 @@ def _scatter(layout: Layout, assumption: Assumption) -> tuple[float, float]:
     return min(max(moments[0], low), high), spread
 
 
-def _first_guide(layout: Layout, relative: Array) -> Array:
+def _first_guide(layout: Layout, relative: NDArray[np.intp]) -> Array:
     """Lay the guide's path along the indices. Returns each ln(q K) that gives the stock a mean B/K of 1."""
     density = layout.density
     years, seen = density.years, density.observations

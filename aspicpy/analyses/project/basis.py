@@ -13,11 +13,12 @@ from aspicpy.analyses.project.diffusion import diffusing_futures
 from aspicpy.analyses.project.posterior_runs import posterior_futures
 from aspicpy.analyses.project.scenario_runs import Futures
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.model.assessment import Assessment
+from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, Status
+from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Bootstrap
 from aspicpy.parallel.threads import Progress
@@ -29,7 +30,7 @@ Basis = Bootstrap | Posterior | DiffusionFit
 
 def basis_of(assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Basis:
     """Whichever `projection.uncertainty` and the estimator call for."""
-    if assessment.projection.uncertainty == "posterior":
+    if advised_by_posterior(assessment):
         from aspicpy.analyses.posterior.compute import posterior
 
         return posterior(assessment, jobs, progress)
@@ -81,6 +82,9 @@ def _assumptions(trials: Bootstrap) -> Iterator[Notice]:
         yield Notice("partial_risk", f"{message} Follow the warning on those trials before you give advice.")
     if trials.status.suspect and not trials.fit.areas:
         message = "This advice rests on a suspect fit. A posterior seldom is, and its intervals allow for process error"
+        yield Notice("use_posterior", f"{message}: {_POSTERIOR}")
+    elif not trials.fit.areas and trials.fit.assessment.posterior != PosteriorSettings():
+        message = "This advice rests on the bootstrap, though there are `posterior` settings. To advise from those"
         yield Notice("use_posterior", f"{message}: {_POSTERIOR}")
     if trials.stocks and trials.stocks.areas:
         yield area_assumptions(trials.stocks.areas)

@@ -27,5 +27,5 @@ def _tables(forecasts: Sequence[Forecast]) -> Iterator[Table]:
     yield Table(["scenario", "year", "quantity", "point", "median", "level", "low", "high"], rows, name="projection")
     rows = [[f.name, year, *(getattr(f, name)[t] for name in _SHARES)] for f, t, year in years]
     yield Table(["scenario", "year", *_SHARES], rows, name="kobe_matrix")
-    if rows := [[f.name, f.tac_year, f.tac, f.tac_percentile] for f in forecasts if isinstance(f, AdvisedForecast)]:
-        yield Table(["scenario", "tac_year", "tac", "tac_percentile"], rows, name="tac")
+    if tacs := [(f.name, f.tac_year, f.tac, f.tac_percentile) for f in forecasts if isinstance(f, AdvisedForecast)]:
+        yield Table(["scenario", "tac_year", "tac", "tac_percentile"], tacs, name="tac")

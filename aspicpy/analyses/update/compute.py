@@ -162,8 +162,8 @@ def _completed(interim: Interim, fit: Fit, series: list[int], jobs: int | None) 
     for i, given in enumerate(interim.indices or [NewIndex((None,) * len(interim.catch))] * len(series)):
         cv = math.sqrt(math.expm1(walters_filter.observation_sigma(fit, series[i]) ** 2))
         values = given.values
-        if values and values[0] and interim.biomass is None and fit.series[series[i]].weight[count:].any():
-            values, repeats = (None, *values[1:]), [*repeats, _already_fitted(fit, series[i], values[0], i)]
+        if values and (first := values[0]) and interim.biomass is None and fit.series[series[i]].weight[count:].any():
+            values, repeats = (None, *values[1:]), [*repeats, _already_fitted(fit, series[i], first, i)]
         indices.append(NewIndex(values, given.q or view.q[i].item(), cv if given.cv is None else given.cv))
     cv, status = (interim.biomass_cv, fit.status) if interim.biomass_cv is not None else _final_cv(fit, series, jobs)
     process = math.sqrt(math.expm1(np.nan_to_num(fit.estimates.sigma_process) ** 2))

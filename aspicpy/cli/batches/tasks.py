@@ -11,7 +11,7 @@ from aspicpy.analyses.run.compute import beside_logistic
 from aspicpy.analyses.run.report import run_output
 from aspicpy.cli import terminal
 from aspicpy.cli.options import Options
-from aspicpy.model.assessment import Assessment
+from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
@@ -61,5 +61,5 @@ def advice_basis(assessment: Assessment, options: Options) -> "Basis":
     """The bootstrap, posterior or diffusion fit that advice is to rest on, with a progress bar."""
     from aspicpy.analyses.project.basis import basis_of
 
-    with terminal.progress(assessment.projection.uncertainty.capitalize(), options.quiet) as progress:
+    with terminal.progress("Posterior" if advised_by_posterior(assessment) else "Bootstrap", options.quiet) as progress:
         return basis_of(assessment, options.jobs, progress)

@@ -1,8 +1,9 @@
 """`report`."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-from aspicpy.cli.commands.diagnose import with_progress
+from aspicpy.cli import terminal
 from aspicpy.cli.ensembles import Pooled, Weights, only_file, pool
 from aspicpy.cli.options import PLOTTING, Catches, Files, Options, Peels, Trials, catch_list, with_options
 from aspicpy.cli.steps import analyse
@@ -31,17 +32,13 @@ def report(
         pool(files, weights, catches, options)
 
     def work(assessment: "Assessment") -> object:
-        from aspicpy import estimators
         from aspicpy.analyses.diagnose.compute import check_diagnosable
-        from aspicpy.analyses.overview.compute import with_advice
-        from aspicpy.analyses.overview.sections import Overview
+        from aspicpy.analyses.overview.compute import overview
         from aspicpy.analyses.project.compute import with_catches
-        from aspicpy.cli.batches.tasks import resample
-        from aspicpy.estimators.definition import estimator_of
+        from aspicpy.cli.batches.tasks import advice_basis
 
-        estimator_of(assessment).require_trajectory("report on")
-        check_diagnosable(assessment, peels)
-        bootstrap = resample(estimators.fit(with_catches(assessment, catches)), options)
-        return with_advice(Overview(bootstrap, with_progress(bootstrap.fit, peels, options, bootstrap)))
+        check_diagnosable(assessment, peels, "report on")
+        basis = advice_basis(with_catches(assessment, catches), options)
+        return overview(basis, peels, options.jobs, partial(terminal.progress, quiet=options.quiet))
 
-    analyse(only_file(files, weights), options, work)
+    analyse(only_file(files, weights), options, work, "advice")

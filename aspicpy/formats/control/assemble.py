@@ -33,7 +33,7 @@ def assemble(
     with document.locating():
         check_size(1, len(control.series) or 1)
         data = Data(load_parts(control, document, folder, loaded), control.years)
-        sampled = for_posterior(purpose, control.projection)
+        sampled = for_posterior(purpose, control.projection, control.fit)
         by_date = control.fit.estimator in DATED_ESTIMATORS and not sampled
         entries, chosen = _entries(control, data, document, sampled)
         reader = SeriesReader(data, replace(control, series=entries), by_date)

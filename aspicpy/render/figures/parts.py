@@ -73,7 +73,7 @@ def tint(rank: int) -> tuple[float, float, float]:
     return red, green, blue
 
 
-def bands(axes: Axes, years: Years, limits: Mapping[str, Array]) -> None:
+def bands(axes: Axes, years: Years | Array, limits: Mapping[str, Array]) -> None:
     """Intervals by level, each (years, 2). The narrower are darker."""
     for rank, level in enumerate(sorted(limits, key=float, reverse=True)):
         if np.isfinite(limits[level]).any():
