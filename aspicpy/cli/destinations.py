@@ -43,7 +43,7 @@ _WRITERS = {
     "profile profile_intervals region": "profile",
     "compare compare_estimates compare_aicc compare_f_tests": "compare",
     "simulated truth": "simulate",
-    "cells fits": "study",
+    "cells fits coverage": "study",
     "gain": "gain",
     "update": "update",
     "rules closed_loop assessment_error": "evaluate",

@@ -1,12 +1,13 @@
 """What to simulate: a true stock, the ways of assessing it, and how it is managed. Fields are a design file's keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from aspicpy.model.assessment import (
     Assessment,
     Catchability,
+    EstimatorName,
     FitSettings,
     Model,
     Parameter,
@@ -16,6 +17,7 @@ from aspicpy.model.assessment import (
 )
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at
+from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
 #: One number for every year, a number for each year, or values in some years for a smooth curve to join.
@@ -98,6 +100,9 @@ class Assumed:
     sigma: Parameter = field(default_factory=Parameter)
 
 
+MethodName = Literal[EstimatorName, "posterior"]
+
+
 @dataclass(frozen=True)
 class Method:
     """A way of assessing simulated data: a control file without the data."""
@@ -106,6 +111,8 @@ class Method:
     fit: FitSettings = field(default_factory=FitSettings)
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     series: tuple[Assumed, ...] = ()
+    analysis: Literal["fit", "posterior"] = "fit"
+    posterior: PosteriorSettings = field(default_factory=PosteriorSettings)
 
 
 @dataclass(frozen=True)
@@ -154,6 +161,8 @@ def describe(factors: Mapping[str, Level]) -> str:
 
 def method_of(assessment: Assessment) -> Method:
     """The assessment's own settings, for data simulated from its fit."""
+    by_column = isinstance(assessment.posterior.catch_error, str)  # which simulated data lack
     series = (assessment.series[j] for j in measured(assessment))
     assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
-    return Method(assessment.model, assessment.fit, assessment.parameters, assumed)
+    sampled = replace(assessment.posterior, catch_error=None) if by_column else assessment.posterior
+    return Method(assessment.model, assessment.fit, assessment.parameters, assumed, posterior=sampled)

@@ -156,8 +156,8 @@ def priors_section(assessment: Assessment, priors: Sequence[Assumption], rules: 
             "The default prior on MSY is scaled to the catches. It supposes that the stock has been fished at a fair "
             "share of MSY; if it has barely been fished, give a prior on `msy` or `k`."
         )
-    softly = f"beyond that, its logarithm meets a normal tail with sd {rules.depletion_softness:.2g}"
-    notes.append(f"B/K is kept {'from ' * bool(rules.depletion_bounds[0])}{_limits(rules.depletion_bounds)}; {softly}.")
+    softly = f"beyond them, its logarithm meets a normal tail with sd {rules.depletion_softness:.2g}"
+    notes.append(f"B/K has soft bounds ({_limits(rules.depletion_bounds)}): {softly}.")
     if rules.catch_error.any():
         errors = rules.catch_error[rules.catch_error > 0]
         size = f"up to {errors.max():.3g}" if np.ptp(errors) else f"{errors[0]:.3g}"

@@ -84,4 +84,4 @@ def check_methods(design: Design, setup: Setup, histories: Histories) -> None:
     """Refuse an estimator that could not be run on data such as the first of these."""
     for name, method in setup.cell.estimators.items():
         with blaming(design, setup.cell, name):
-            check(data_set(setup.model, method, histories, 0))
+            check(data_set(setup.model, method, histories, 0), method.analysis)

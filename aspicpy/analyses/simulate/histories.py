@@ -219,4 +219,7 @@ def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Ar
             )
         )
     years = model.years[0] + np.arange(len(catch), dtype=np.int64)
-    return Assessment(years, tuple(series), model=method.model, fit=method.fit, parameters=method.parameters)
+    found = Assessment(years, tuple(series), model=method.model, fit=method.fit, parameters=method.parameters)
+    if method.analysis == "fit":
+        return found
+    return replace(found, posterior=method.posterior, projection=replace(found.projection, uncertainty="posterior"))

@@ -10,19 +10,17 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from aspicpy import estimators
 from aspicpy.analyses.simulate.cells import Setup, blaming, check_methods, replicate_count, set_up
 from aspicpy.analyses.simulate.histories import data_set, draw, truth
 from aspicpy.analyses.simulate.operating_model import OperatingModel
+from aspicpy.analyses.study.assessing import Covered, assess
 from aspicpy.analyses.study.journal import Journal
 from aspicpy.analyses.study.result import CellResult, Study
 from aspicpy.analyses.study.scores import compare, score
-from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.design import MAX_DATA_SETS
 from aspicpy.model.design import Design, Method, Quantity, Tolerable, describe
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, at, dotted
-from aspicpy.model.fit import SUSPECT
 from aspicpy.parallel.processes import executor
 from aspicpy.parallel.threads import Progress
 
@@ -48,6 +46,7 @@ class _Record(NamedTuple):
     redrawn: int
     doubts: list[list[str]]  # by estimator: the codes of the warnings that make its fit suspect
     values: list[list[float]]  # by quantity: the truth, and then each estimator's estimates
+    covered: list[Covered]  # by estimator
 
 
 def study(
@@ -125,29 +124,14 @@ def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
     records = []
     for i, replicate in enumerate(replicates):
         true = truth(job.model, histories, i)
-        doubts, values = [], [[true.get(name, math.nan) for name in job.quantities]]
+        doubts, covered, values = [], [], [[true.get(name, math.nan) for name in job.quantities]]
         for method in job.methods.values():
-            codes, found = _estimate(data_set(job.model, method, histories, i))
-            doubts.append(codes)
-            values.append([found.get(name, math.nan) for name in job.quantities])
-        records.append(_Record(job.position, replicate, int(histories.redrawn[i]), doubts, values))
+            found = assess(data_set(job.model, method, histories, i), method)
+            doubts.append(found.doubts)
+            values.append([found.values.get(name, math.nan) for name in job.quantities])
+            covered.append(found.covered(job.quantities, values[0]))
+        records.append(_Record(job.position, replicate, int(histories.redrawn[i]), doubts, values, covered))
     return records
-
-
-def _estimate(assessment: Assessment) -> tuple[list[str], dict[str, Any]]:
-    """What makes the fit suspect, and its estimates."""
-    try:
-        fit = estimators.fit(assessment)
-    except InputError:
-        return ["refused"], {}
-    found = fit.estimates
-    codes = list(dict.fromkeys(notice.code for notice in fit.status.warnings if notice.code in SUSPECT))
-    return codes, {
-        **vars(found),
-        **found.areas,
-        "biomass": found.depletion * found.k,
-        "effort_msy": found.effort_msy[0],
-    }
 
 
 class _Results:
@@ -156,12 +140,14 @@ class _Results:
         methods = len(design.cells[0].estimators)
         self.done, self.redrawn = np.zeros(shape, bool), np.zeros(shape, int)
         self.failures = np.empty((*shape, methods), object)
+        self.covered = np.empty((*shape, methods), object)
         self.values = np.empty((*shape, methods + 1, len(design.quantities)))
 
     def add(self, record: _Record) -> None:
         if record.replicate < self.done.shape[1]:  # a journal may have more than are now asked for
             where = record.cell, record.replicate
             self.done[where], self.redrawn[where], self.values[where] = True, record.redrawn, record.values
+            self.covered[where] = [each or None for each in record.covered]
             self.failures[where] = [
                 sys.intern(next((code for code in codes if code not in self.design.tolerate), ""))
                 for codes in record.doubts
@@ -169,8 +155,11 @@ class _Results:
 
     def cell(self, position: int) -> CellResult:
         cell, values, failures = self.design.cells[position], self.values[position], self.failures[position]
+        covered = self.covered[position]
         scores = {
-            name: score(self.design.quantities, values[:, 0], values[:, i + 1], failures[:, i].tolist())
+            name: score(
+                self.design.quantities, values[:, 0], values[:, i + 1], failures[:, i].tolist(), covered[:, i].tolist()
+            )
             for i, name in enumerate(cell.estimators)
         }
         return CellResult(cell.factors, int(self.redrawn[position].sum()), scores, values[:, 0])

@@ -12,6 +12,7 @@ from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.study.scores import PERCENTILES, median_abs_errors
 from aspicpy.model.design import Level
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output, document_output
 
 
@@ -51,10 +52,25 @@ def _overview(found: Study) -> Iterator[Paragraph | Table]:
         failures += [[name, code, number] for code, number in failed.most_common()]
     caption = "Failures (%), and median absolute error (%)" + " in the median cell" * (count > 1)
     yield Table(["Estimator", "Failed", *(label_of(q) for q in found.quantities)], rows, caption)
+    yield from _coverage(found)
     if failures:
         yield Table(["Estimator", "Cause", "Fits"], failures, "Why fits failed")
     if found.comparisons and count > 1:
         yield _wins(found)
+
+
+def _coverage(found: Study) -> Iterator[Table]:
+    shares: dict[tuple[str, str], list[tuple[list[float], int]]] = {}
+    for name, score in (each for cell in found.cells for each in cell.estimators.items()):
+        for level, by_quantity in score.coverage.items():
+            shares.setdefault((name, level), []).append((list(by_quantity.values()), score.succeeded))
+    rows: list[list[Cell]] = []
+    for (name, level), cells in shares.items():
+        values, counts = zip(*cells, strict=True)
+        rows.append([name, f"{level}%", *(fixed(percent(x), 0) for x in np.average(values, 0, counts).tolist())])
+    if rows:
+        caption = "Intervals that hold the truth (%), over the runs that succeeded"
+        yield Table(["Estimator", "Level", *(label_of(q) for q in found.quantities)], rows, caption)
 
 
 def _wins(found: Study) -> Table:
@@ -91,12 +107,15 @@ def _by_cell(found: Study) -> Iterator[Section]:
 def _tidy(found: Study) -> Iterator[Table]:
     summary: list[list[Cell]] = []
     fits: list[list[Cell]] = []
+    coverage: list[list[Cell]] = []
     for i, cell in enumerate(found.cells, 1):
         lead, truth = [i, *map(_level, cell.factors.values())], cell.truth.tolist()
         for name, score in cell.estimators.items():
             for q in found.quantities:
                 errors = score.median_abs_error[q], score.median_error[q], score.mean_error[q]
                 summary.append([*lead, name, score.succeeded, q, *errors, *score.error_percentiles[q].values()])
+            for level, shares in score.coverage.items():
+                coverage += [[*lead, name, score.succeeded, float(level), *share] for share in shares.items()]
             by_replicate = enumerate(zip(score.failures, score.estimates.tolist(), truth, strict=True), 1)
             fits += [[*lead, name, n, failure, *estimates, *true] for n, (failure, estimates, true) in by_replicate]
     names = ["cell", *found.cells[0].factors, "estimator"]
@@ -104,3 +123,5 @@ def _tidy(found: Study) -> Iterator[Table]:
     yield Table([*names, *scores, *(f"error_{p}" for p in PERCENTILES)], summary, name="cells")
     true_names = [f"true_{q}" for q in found.quantities]
     yield Table([*names, "replicate", "failure", *found.quantities, *true_names], fits, name="fits")
+    if coverage:
+        yield Table([*names, "succeeded", "level", "quantity", "coverage"], coverage, name="coverage")

@@ -17,6 +17,8 @@ class Score:
     median_error: Mapping[Quantity, float]  # the bias, as a median and as a mean
     mean_error: Mapping[Quantity, float]
     error_percentiles: Mapping[Quantity, Mapping[str, float]] = field(repr=False)
+    # By level: the share of the method's own intervals that hold the truth. Empty unless it gives any.
+    coverage: Mapping[str, Mapping[Quantity, float]] = field(repr=False)
     estimates: Array = field(repr=False, metadata=NOT_IN_JSON)  # (replicates, quantities), failures included
     failures: tuple[str, ...] = field(repr=False, metadata=NOT_IN_JSON)  # by replicate; empty for a success
     errors: Array = field(repr=False, metadata=NOT_IN_JSON)  # (replicates, quantities); NaN for a failure

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aspicpy.analyses.study.assessing import Covered
 from aspicpy.analyses.study.result import CellResult, Comparison, Score
 from aspicpy.model.assessment import Array
 from aspicpy.model.design import Quantity
@@ -14,7 +15,13 @@ from aspicpy.model.design import Quantity
 PERCENTILES = (5, 25, 50, 75, 95)
 
 
-def score(quantities: Sequence[Quantity], truth: Array, estimates: Array, failures: Sequence[str]) -> Score:
+def score(
+    quantities: Sequence[Quantity],
+    truth: Array,
+    estimates: Array,
+    failures: Sequence[str],
+    covered: Sequence[Covered | None],
+) -> Score:
     usable = (np.array(failures) == "")[:, None] & (truth != 0)
     errors = np.divide(estimates - truth, truth, where=usable, out=np.full(truth.shape, np.nan))
     known = {
@@ -31,10 +38,21 @@ def score(quantities: Sequence[Quantity], truth: Array, estimates: Array, failur
             name: dict(zip(map(str, PERCENTILES), np.percentile(values, PERCENTILES).tolist(), strict=True))
             for name, values in known.items()
         },
+        coverage=_coverage(
+            quantities, [each for each, failure in zip(covered, failures, strict=True) if each and not failure]
+        ),
         estimates=estimates,
         failures=tuple(failures),
         errors=errors,
     )
+
+
+def _coverage(quantities: Sequence[Quantity], covered: Sequence[Covered]) -> dict[str, dict[Quantity, float]]:
+    found = {}
+    for level in covered[0] if covered else ():
+        known = (column[~np.isnan(column)] for column in np.array([each[level] for each in covered]).T)
+        found[level] = {q: float(x.mean()) if len(x) else math.nan for q, x in zip(quantities, known, strict=True)}
+    return found
 
 
 def median_abs_errors(cells: Sequence[CellResult], estimator: str, quantity: Quantity) -> Array:

@@ -19,10 +19,10 @@ from aspicpy.formats.files import beside, decode, read_bytes, source_of
 from aspicpy.formats.tables.dating import Calendar, rows_by_year
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
-from aspicpy.model.assessment import Assessment, EstimatorName, Source
+from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks.settings import NOT_NEGATIVE
-from aspicpy.model.design import Cell, Design, Management, Method, Quantity, Stock, Tolerable, method_of
+from aspicpy.model.design import Cell, Design, Management, Method, MethodName, Quantity, Stock, Tolerable, method_of
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, Key, listed
 
@@ -52,7 +52,7 @@ class DesignFile(Method):
     quantities: tuple[Quantity, ...] = Design.quantities
     tolerate: tuple[Tolerable, ...] = ()
     stock: StockEntry
-    estimators: tuple[EstimatorName, ...] | EstimatorName | Mapping[str, Any] = ()
+    estimators: tuple[MethodName, ...] | MethodName | Mapping[str, Any] = ()
     factors: Mapping[str, Any] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
     management: Management = field(default_factory=Management)

@@ -13,7 +13,7 @@ from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import EstimatorName
 from aspicpy.model.checks.design import MAX_CELLS
-from aspicpy.model.design import Level, Method
+from aspicpy.model.design import Level, Method, MethodName
 from aspicpy.model.faults import Fault, Key, dotted, listed, shown, suggestion
 
 _SETTINGS = tuple(keys_of(Method))
@@ -57,15 +57,23 @@ def crossed(factors: Mapping[str, Any], cases: Sequence[Case]) -> list[tuple[dic
 
 
 def estimator_changes(given: str | Sequence[str] | Mapping[str, Any]) -> dict[str, list[Change]]:
-    """By name. One that is named after an estimator, and does not say otherwise, is that estimator."""
+    """By name. One that is named after an estimator, and does not say otherwise, is that estimator.
+
+    One that is named `posterior`, or sets a key of that section, is a posterior.
+    """
     entries = given if isinstance(given, Mapping) else dict.fromkeys([given] if isinstance(given, str) else given)
     found = {}
     for name, entry in entries.items():
         key = ("estimators", name) if isinstance(given, Mapping) else ("estimators",)
         found[name] = _changes(entry, key, _SETTINGS)
-        if name in get_args(EstimatorName) and all(change.path != "fit.estimator" for change in found[name]):
+        paths = {change.path for change in found[name]}
+        named = name == "posterior" and "fit.estimator" not in paths
+        sampled = named or any(path.startswith("posterior.") for path in paths)
+        if sampled and "analysis" not in paths:
+            found[name].append(Change("analysis", "posterior", key))
+        elif name in get_args(EstimatorName) and "fit.estimator" not in paths:
             found[name].append(Change("fit.estimator", name, key))
-        elif not found[name] and (near := suggestion(name, get_args(EstimatorName))):
+        elif not found[name] and (near := suggestion(name, get_args(MethodName))):
             raise Fault(f"this is not an estimator's name, and it changes no setting.{near}", key)
     return found or {"default": []}
 

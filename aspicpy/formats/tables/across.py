@@ -65,9 +65,7 @@ def note_short_rows(table: Table) -> None:
     years = year_columns(table.header)
     for row in (row for row in table.rows if years.start < len(row.cells) < years.stop):
         count, first = len(row.cells) - years.start, table.header[years.start]
-        message = (
-            f"{table.name}, line {row.number}: there are {count} values for {len(years)} years, taken"
-        )
+        message = f"{table.name}, line {row.number}: there are {count} values for {len(years)} years, taken"
         remedy = "Write NA for each year that has none."
         table.notices.append(Notice("short_row", f"{message} to start in {first}. {remedy}"))
 
