@@ -117,6 +117,7 @@ SAME = {
     "day first": quarterly("date,catch", lambda y, q: f"01/{3 * q - 2:02}/{y}"),
     "month first": quarterly("date,catch", lambda y, q: f"{3 * q - 2}/1/{y}"),
     "last days": quarterly("date,catch", lambda y, q: f"{30 + (q in (1, 4))}.{3 * q:02}.{y}"),
+    "month named": quarterly("date,catch", lambda y, q: f"1-{MONTHS[3 * q - 3]}-{y}"),
     "middles": quarterly("time,catch", lambda y, q: y + (q - 0.5) / 4),
     "2001.1": quarterly("year,catch", lambda y, q: f"{y}.{q}"),
     "20011": quarterly("year,catch", lambda y, q: f"{y}{q}"),
@@ -250,6 +251,7 @@ REFUSED = {
     "the interval has no length": SAME["SPiCT"].replace(",0.25", ",0", 1),
     "from 2001.5 to 2002.5 falls in two years": "time,catch\n" + "".join(f"{y}.5,{y - 1990}\n" for y in YEARS),
     "'01/04/2001' may have its day or its month first": SAME["dates"].replace("2001-04-01", "01/04/2001"),
+    "a spreadsheet's number for a day": quarterly("date,catch", lambda y, q: 365 * (y - 1900) + 91 * q),
     "'2001/02' spans two years": quarterly(date=lambda y, q: f"{y}/{y - 1999:02},{q}"),
     "column area has N, S.*data.0.by=area": quarterly(
         "area,year,quarter,catch", lambda y, q: f"N,{y},{q},1\nS,{y},{q}"

@@ -15,6 +15,9 @@ from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, shown
 
+#: A spreadsheet counts days from 1900.
+_DAY_NUMBERS = range(3_000, 60_000)
+
 
 @dataclass(frozen=True)
 class Calendar:
@@ -37,6 +40,9 @@ def calendar_of(table: Table) -> Calendar:
     for row in (row for row, cell in zip(table.rows, cells, strict=True) if year_at_end(cell)):
         raise table.error(f"{shown(row.cells[table.year_column])} {UNCLEAR_ORDER}", row, table.year_column)
     years = [year_in(cell) for cell in cells]
+    if is_time(name) and all(year is not None and year in _DAY_NUMBERS for year in years):
+        problem = f"{shown(cells[0])} looks like a spreadsheet's number for a day. Format the column as dates,"
+        raise table.error(f"{problem} and save it again.", table.rows[0], table.year_column)
     finer = sum(
         year is None and bool(_is_early(cell) or time_in(cell)) for year, cell in zip(years, cells, strict=True)
     )

@@ -46,6 +46,7 @@ _DECIMAL_YEAR = re.compile(r"([12][0-9]{3})[.,]([0-9]+)")
 _DATE = re.compile(r"([12][0-9]{3})[-/]([01]?[0-9])[-/]([0-3]?[0-9])(?:[ T][0-9:.]+Z?)?")
 _YEAR_FIRST = re.compile(r"([12][0-9]{3})[-/_ ]*([^\W\d_].*)|([12][0-9]{3})[-/]([01][0-9])")
 _YEAR_LAST = re.compile(r"([^\W\d_].*?)[-/_. ]+([12][0-9]{3})|([01]?[0-9])[-/]([12][0-9]{3})")
+_MONTH_NAMED = re.compile(r"(?:([0-3]?[0-9])[-/. ]+([^\W\d_]+)|([^\W\d_]+)\.? ([0-3]?[0-9]),?)[-/. ]+([12][0-9]{3})")
 _TWO_DAYS = 0.006  # in years
 
 
@@ -129,14 +130,21 @@ def time_in(cell: Cell) -> When | None:
     if match := _DECIMAL_YEAR.fullmatch(cell):
         return When(float(f"{match[1]}.{match[2]}"), instant=True)
     if match := _DATE.fullmatch(cell):
-        year, month, day = map(int, match.groups())
-        days = calendar.monthrange(year, month)[1] if 1 <= month <= 12 else 0
-        # By months, not days, so that 1 April is a quarter of the way through every year.
-        return When(year + (month - 1 + (day - 1) / days) / 12, instant=True) if 1 <= day <= days else None
+        return _date(*map(int, match.groups()))
+    if match := _MONTH_NAMED.fullmatch(cell):  # 15-Jul-1991, or Jul 15, 1991
+        month, parts = _NAMED.get("".join(words(match[2] or match[3])), (0, 0))
+        if parts == 12:
+            return _date(int(match[5]), month, int(match[1] or match[4]))
     if numbers := readings(cell).values():  # with an exponent, or with its thousands marked
         times = {number for number in numbers if 1000 <= number < 3000}
         return When(times.pop(), instant=True) if len(times) == 1 else None
     return _year_and_period(cell)
+
+
+def _date(year: int, month: int, day: int) -> When | None:
+    days = calendar.monthrange(year, month)[1] if 1 <= month <= 12 else 0
+    # By months, not days, so that 1 April is a quarter of the way through every year.
+    return When(year + (month - 1 + (day - 1) / days) / 12, instant=True) if 1 <= day <= days else None
 
 
 def _year_and_period(text: str) -> When | None:
