@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 import warnings
 
 
@@ -23,6 +24,6 @@ def main() -> None:
             from aspicpy.cli.app import build_app
 
             # On Windows, Typer would take run[1].inp for run1.inp, and expand ~, $NAME and %NAME% in every argument.
-            build_app()(prog_name="aspicpy", windows_expand_args=False)
+            build_app("".join(sys.argv[1:2]))(prog_name="aspicpy", windows_expand_args=False)
     finally:
         gc.freeze()  # which spares the searches that Python makes as it exits

@@ -1,19 +1,23 @@
 """What the reports of a diffusion fit say beyond any other's: its intervals, every prior, and dated observations."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.fit.details import describe_prior, quantity_label
-from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, describe_model, headline
+from aspicpy.analyses.fit.details import describe_prior, quantity_label, search_sections
+from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, describe_model, headline, run_row
 from aspicpy.analyses.fit.tables import by_column, fit_tables
 from aspicpy.estimators.diffusion.uncertainty import Approximation, limits
 from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Intervals
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed
+from aspicpy.render.output import Output
 
 _ORIGINS = {"given": "yours", "default": "default", "stabilizing": "for stability", "holding": "holds the fixed value"}
 _DRAWS = 8  # keeps these random numbers apart from those of other work
@@ -156,3 +160,15 @@ def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
     both = [found.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
     b_bmsy, f_fmsy = np.exp(found.draws(both, _DRAWS)).T
     return b_bmsy, f_fmsy
+
+
+def diffusion_output(fit: Fit, result: Mapping[str, Any], files: Mapping[str, str]) -> Output:
+    assert isinstance(fit, DiffusionFit)
+    row = run_row(fit) | diffusion_row(fit)
+    return Output("fit", result, diffusion_summary(fit), files, fit.status, partial(diffusion_tables, fit), row)
+
+
+def own_sections(fit: Fit) -> tuple[list[Section], list[Section]]:
+    """Of the `.fit` file: those on the estimates, and those on the states."""
+    assert isinstance(fit, DiffusionFit)
+    return [*interval_sections(fit), *search_sections(fit)], list(state_sections(fit))

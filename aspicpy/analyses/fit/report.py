@@ -3,10 +3,9 @@
 from functools import partial
 
 from aspicpy.analyses.fit.aspic.fit_file import fit_report
-from aspicpy.analyses.fit.diffusion import diffusion_row, diffusion_summary, diffusion_tables
 from aspicpy.analyses.fit.summary import fit_summary, run_row
 from aspicpy.analyses.fit.tables import fit_tables
-from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.fit import Fit
 from aspicpy.render.json_result import fit_result
 from aspicpy.render.output import Output
@@ -15,7 +14,8 @@ from aspicpy.render.output import Output
 def fit_output(fit: Fit, seconds: float = 0.0) -> Output:
     result = fit_result(fit)
     files = {".fit": fit_report(fit, result["settings"], seconds)}
-    if isinstance(fit, DiffusionFit):
-        row = run_row(fit) | diffusion_row(fit)
-        return Output("fit", result, diffusion_summary(fit), files, fit.status, partial(diffusion_tables, fit), row)
+    if estimator_of(fit.assessment).has_own_intervals:
+        from aspicpy.analyses.fit.diffusion import diffusion_output  # which other fits need not load
+
+        return diffusion_output(fit, result, files)
     return Output("fit", result, fit_summary(fit), files, fit.status, partial(fit_tables, fit), run_row(fit))

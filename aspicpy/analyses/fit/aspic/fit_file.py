@@ -5,14 +5,13 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from aspicpy.analyses.fit import details, diffusion
+from aspicpy.analyses.fit import details
 from aspicpy.analyses.fit.areas import area_sections
 from aspicpy.analyses.fit.aspic import estimates, intervals, terms, text_plots, years
 from aspicpy.analyses.fit.aspic.typesetting import bullet, decimal, heading, inert, section_lines, sides
 from aspicpy.analyses.fit.summary import SHAPES, headline
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
-from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.text import scientific
 from aspicpy.model.trials import Bootstrap
@@ -34,9 +33,10 @@ def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap:
     """`.fit`, or with a bootstrap `.bot`. `settings` are those of the JSON result."""
     status = bootstrap.status if bootstrap else fit.status
     found, states = details.estimate_sections(fit), [*details.state_sections(fit), *area_sections(fit)]
-    if isinstance(fit, DiffusionFit):
-        found = [*diffusion.interval_sections(fit), *details.search_sections(fit)]
-        states = list(diffusion.state_sections(fit))
+    if estimator_of(fit.assessment).has_own_intervals:
+        from aspicpy.analyses.fit.diffusion import own_sections  # which other fits need not load
+
+        found, states = own_sections(fit)
     lines = [
         *_banner(fit.assessment, bootstrap is not None),
         *_control(fit, bootstrap),
