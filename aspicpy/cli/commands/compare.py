@@ -74,7 +74,7 @@ def _assess(assessment: "Assessment", purpose: "Purpose", options: Options) -> "
     from aspicpy.estimators import fit
     from aspicpy.model.assessment import for_posterior
 
-    if not for_posterior(purpose, assessment.projection):
+    if not for_posterior(purpose, assessment.projection, assessment.fit):
         return fit(assessment)
 
     from aspicpy.analyses.posterior.compute import posterior
