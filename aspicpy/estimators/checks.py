@@ -138,6 +138,10 @@ def check_information(assessment: Assessment) -> None:
             raise Fault(f"{problem} this has {seen.sum()}. Leave it out with --set series.{j}.weight=0", ("series", j))
         seen, what = estimator_of(assessment).counted(seen)
         count += int(np.count_nonzero(seen))
+    if count == 0 and all(series.abundance is None for series in data.series):
+        problem = "there is a catch but no abundance index, and only `aspicpy posterior` can do without one."
+        remedy = "Name a series' `index`, `effort` or `biomass`; if it is in another table, list both under `data`."
+        raise Fault(f"{problem} {remedy}")
     if count == 0:
         raise Fault(f"there are no {what}. Give a series an `index`, `effort` or `biomass` with a weight above 0.")
     estimated = [slot.name for slot in slots(assessment) if slot.estimated]

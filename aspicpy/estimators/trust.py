@@ -154,7 +154,9 @@ def _too_tight(layout: Layout, point: Array, names: Sequence[str]) -> str:
     if [*_vague(errors), *_start(other, found, errors, advised=True)]:
         return ""
     values = " and ".join(f"{name} settles at {found[other.names[name]]:.4g}" for name in names)
-    return f"With no such bound, {values}. If that is credible: {set_line(lifted)}"
+    posterior = remedies.posterior_call(layout.assessment)
+    otherwise = f"If that is not credible, use {posterior}; if it is" if posterior else "If that is credible"
+    return f"With no such bound, {values}. {otherwise}: {set_line(lifted)}"
 
 
 def _vague(errors: Mapping[str, float]) -> Iterator[Notice]:

@@ -25,6 +25,7 @@ def notices(assessment: Assessment, purpose: Purpose = "fit") -> tuple[Notice, .
     found = [Notice("unused_setting", message) for message in unused(assessment)]
     if unused is _unused and isinstance(estimator := estimator_of(assessment), Standalone):
         found += estimator.notices()
+    found += _last_catch(assessment)
     return (*found, *(notice for series in assessment.series for notice in _about_series(assessment, series)))
 
 
@@ -54,6 +55,14 @@ def _unused(assessment: Assessment) -> Iterator[str]:
                 "Series weights other than 0 are not used, since each series' sigma is estimated. "
                 "To trust a series more, fix its `sigma` or give it a prior."
             )
+
+
+def _last_catch(assessment: Assessment) -> Iterator[Notice]:
+    """A 0 that stands for a catch not yet known would show the stock as not being fished."""
+    catches, year = assessment.total_catch, assessment.years[-1]
+    if len(catches) > 1 and catches[-1] == 0 and catches[-2] > 0:
+        message = f"The catch of {year}, the last year, is 0, so F is 0 then. That is right for a closure."
+        yield Notice("last_catch_zero", f"{message} If the catch is not known yet, leave it empty.")
 
 
 def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:

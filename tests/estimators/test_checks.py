@@ -29,7 +29,7 @@ def build(overrides):
 
 REFUSED = {
     "series.0.catch=zero": "no catch above zero",
-    "series.0.index=null": "no observations",
+    "series.0.index=null": "a catch but no abundance index",
     "series.0.weight=0": "no observations",
     "series.0.weight=-1": "0 or more",
     "series.0.effort=effort": "not index and effort",

@@ -138,3 +138,23 @@ def test_reports_show_it_and_date_the_status():
     assert " 24    1988    6.300E-01" in output.files[".fit"]
     series = next(table for table in output.tables() if table.name == "series")
     assert series.rows[-1][1:3] == (1988, 0.63)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit",
+        "bootstrap --trials 10",
+        "diagnose --peels 1",
+        "project --trials 10",
+        "posterior --set posterior.draws=400",
+        "project --set projection.uncertainty=posterior --set posterior.draws=400",
+    ],
+)
+def test_each_summary_gives_the_dates_of_the_status(cli, samples, command):
+    table = samples / "hake.csv"
+    table.write_text(table.read_text().rstrip() + "\n1989,,0.7\n")
+    said = " ".join(cli(*command.split(), table, "--set", "series.0.timing=start", "--jobs", 1).out.split())
+    assert (
+        "The index of 1989 is fitted too. Biomass status is for the start of 1989, and fishing status for 1988" in said
+    )

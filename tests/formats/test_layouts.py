@@ -188,6 +188,18 @@ def test_stray_cells_matter_only_in_the_rows_kept(table):
     assert "column 6 (line 4) are under no name" in assessment.notices[0].message
 
 
+def test_a_fleet_whose_catch_is_not_named_is_pointed_out(table):
+    content = text("fleet,year,catch,cpue", "A,{0},{1},{2}\nB,{0},5,\nC,{0},0,\nTotal,{0},9,")
+    (notice,) = table(content, "data.by=fleet", "series=[{catch: A/catch, index: A/cpue}]").notices
+    assert notice.message.startswith("B/catch is not used")
+    assert not table(content, "data.by=fleet", "series=[{catch: Total/catch, index: A/cpue}]").notices
+
+
+def test_a_last_catch_of_zero_may_be_one_not_yet_known(table):
+    (notice,) = table(text(rows=[*ROWS, (2011, 0, 2)]), "series=[{catch: catch}, {index: cpue}]").notices
+    assert notice.code == "last_catch_zero"
+
+
 def test_commented_rows_have_one_warning(table):
     (notice,) = table(text("year,catch,cpue\n" + "\n".join(f"#{year},1," for year in range(1981, 2001)))).notices
     assert "lines 2-21 are commented out" in notice.message

@@ -13,7 +13,7 @@ from aspicpy.analyses.diagnose.sections import (
     starts_section,
 )
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
-from aspicpy.analyses.fit.summary import describe_model, headline
+from aspicpy.analyses.fit.summary import describe_model, headline, status_dates
 from aspicpy.render.document import Document, Paragraph, Section
 from aspicpy.render.json_result import fit_result, plain
 from aspicpy.render.output import Output, document_output
@@ -22,9 +22,9 @@ from aspicpy.render.output import Output, document_output
 def diagnose_output(found: Diagnostics) -> Output:
     fit = found.fit
     title = f"{fit.assessment.title}: diagnostics"
-    lead = Section("", [headline(fit), Paragraph(describe_model(fit.assessment))])
+    lead = Section("", [headline(fit), status_dates(fit), Paragraph(describe_model(fit.assessment))])
     parts = (checklist_section, residual_section, retrospective_section, hindcast_section, influence_section)
     report = Document(title, [lead, *(part(found) for part in parts), starts_section(found)])
-    summary = Document(title, [Section("", [headline(fit), *checklist_section(found).blocks])])
+    summary = Document(title, [Section("", [headline(fit), status_dates(fit), *checklist_section(found).blocks])])
     output = document_output("diagnose", fit_result(fit, **plain(found)), report, summary, found.status)
     return replace(output, tables=partial(diagnostic_tables, found))

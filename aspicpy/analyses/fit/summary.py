@@ -6,6 +6,7 @@ from dataclasses import fields
 from aspicpy.analyses.fit.areas import area_labels, area_status, describe_areas, held_by_area
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap
@@ -30,6 +31,19 @@ def describe_model(assessment: Assessment) -> str:
         f"{shape[0].upper()}{shape[1:]} model{describe_areas(assessment.model)}, {estimator.wording}{tied}; "
         f"{years[0]}-{years[-1]}, {count} series."
     )
+
+
+def status_dates(fit: Fit) -> Paragraph:
+    if isinstance(fit, DiffusionFit):
+        return Paragraph(f"Status is at {fit.latest.time:.2f}, where the data end.")
+    return annual_dates(fit.assessment, len(fit.series_years) > len(fit.assessment.years))
+
+
+def annual_dates(assessment: Assessment, ahead: bool) -> Paragraph:
+    """`ahead` is whether an index of the year after the last catch was fitted."""
+    last = int(assessment.years[-1])
+    dates = f"Biomass status is for the start of {last + 1}, and fishing status for {last}, the last catch."
+    return Paragraph(f"The index of {last + 1} is fitted too. " * ahead + dates)
 
 
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
@@ -80,8 +94,7 @@ def fit_summary(fit: Fit, bootstrap: Bootstrap | None = None) -> Document:
     table = Table(["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))], rows)
     notes = [Paragraph(describe_model(assessment))]
     if len(fit.series_years) > len(assessment.years):
-        dates = f"Biomass status is for the start of {last + 1}, and fishing status for {last}, the last catch."
-        notes.append(Paragraph(f"The index of {last + 1} is fitted too. {dates}"))
+        notes.append(status_dates(fit))
     if bootstrap:
         kind = bootstrap.interval_kind.replace("_", "-")
         trials = f"{bootstrap.trials:,} trials ({bootstrap.replaced:,} replaced)"

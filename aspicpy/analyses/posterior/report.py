@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from aspicpy.analyses.fit.quadrants import QUADRANTS, chances, share_text
-from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, SHAPES
+from aspicpy.analyses.fit.summary import HEADLINE_QUANTITIES, SHAPES, annual_dates
 from aspicpy.analyses.posterior.draws import STOCK_QUANTITIES
 from aspicpy.analyses.posterior.influence import HEADLINES, SENSITIVE, STRONGER, WEAKER
 from aspicpy.analyses.posterior.result import Assumption, Posterior, Rules, Sensitivity
@@ -33,7 +33,7 @@ def posterior_output(posterior: Posterior) -> Output:
     title, generalized = posterior.assessment.title, posterior.assessment.model.shape == "generalized"
     result = assessment_result(posterior.assessment, status=posterior.status, posterior=posterior)
     brief = estimates_table(posterior, [name for name in _BRIEF if name != "phi" or generalized])
-    lead = Section("", [headline(posterior), brief, describe_run(posterior)])
+    lead = Section("", [headline(posterior), brief, describe_run(posterior), status_dates(posterior)])
     summary = Document(
         title,
         [
@@ -79,6 +79,10 @@ def _status_words(posterior: Posterior) -> str:
 def headline(posterior: Posterior) -> Paragraph:
     lead = "This result is suspect: see the warnings. At face value" if posterior.status.suspect else "At the median"
     return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances(posterior.quadrants)}", "headline")
+
+
+def status_dates(posterior: Posterior) -> Paragraph:
+    return annual_dates(posterior.assessment, any(each.weight[-1] > 0 for each in posterior.observed.values()))
 
 
 def heading(posterior: Posterior, name: str) -> str:

@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.fit.summary import describe_model, headline
+from aspicpy.analyses.fit.summary import describe_model, headline, status_dates
 from aspicpy.analyses.posterior.report import describe_run
 from aspicpy.analyses.posterior.report import headline as posterior_headline
+from aspicpy.analyses.posterior.report import status_dates as posterior_dates
 from aspicpy.analyses.project.result import COLLAPSE, AdvisedForecast, Forecast, Projection, risk_percent
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.model.diffusion_fit import DiffusionFit
@@ -41,19 +42,19 @@ def whole_percent(shares: Iterable[float]) -> list[int]:
 def project_output(found: Projection) -> Output:
     if posterior := found.posterior:
         assessment, status, model = posterior.assessment, posterior_headline(posterior), describe_run(posterior)
-        result = assessment_result(assessment, posterior=posterior, **plain(found))
+        dates, result = posterior_dates(posterior), assessment_result(assessment, posterior=posterior, **plain(found))
     else:
         assert found.fit is not None  # a projection of a `.bio` file has reports of its own
-        assessment, status = found.fit.assessment, headline(found.fit, found.status)
+        assessment, status, dates = found.fit.assessment, headline(found.fit, found.status), status_dates(found.fit)
         model, result = Paragraph(describe_model(assessment)), fit_result(found.fit, **plain(found))
     title, units = f"{assessment.title}: projections", assessment.units
     sections = [
-        Section("", [status, model]),
+        Section("", [status, dates, model]),
         outlook_section(found, units),
         matrix_section(found),
         years_section(found),
     ]
-    summary = Document(title, [Section("", [status, *in_brief(found, units)])])
+    summary = Document(title, [Section("", [status, dates, *in_brief(found, units)])])
     output = document_output("project", result, Document(title, sections), summary, found.status)
     return replace(output, tables=partial(projection_tables, found))
 

@@ -18,6 +18,7 @@ from aspicpy.formats.control.parts import load_parts
 from aspicpy.formats.control.series import SeriesReader
 from aspicpy.formats.control.span import within_catch_years
 from aspicpy.formats.control.stored_settings import keeping_meaning
+from aspicpy.formats.control.whole_catch import groups_left_out
 from aspicpy.model.assessment import Assessment, Purpose, Source, for_posterior
 from aspicpy.model.checks.data import MEASURES, check_size
 from aspicpy.model.checks.dates import check_summable, dated_notices
@@ -38,7 +39,7 @@ def assemble(
         entries, chosen = _entries(control, data, document, sampled)
         reader = SeriesReader(data, replace(control, series=entries), by_date)
         series = [reader.series(entry, ("series", j)) for j, entry in enumerate(entries)]
-        document.notices += per_area_notices(entries, series)
+        document.notices += [*per_area_notices(entries, series), *groups_left_out(data, reader.catches)]
         files = (*source.files, *(part.path for part in data.parts if part.path))
         assessment = Assessment(
             years=data.years,

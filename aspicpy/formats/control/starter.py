@@ -139,7 +139,14 @@ def _series(data: Data) -> Iterator[str]:
             yield f"  {' ' if i else '-'} {key}: {_text(value)}" + f"   # {' '.join(note.split())}" * bool(note)
         if j == 0 and series.keys() & {"index", "effort"}:
             yield "    # timing: average      # or start, end, or a fraction of the year; dates set it too"
-            yield from ["    # cv: 0.2              # a number or a column"] * series.keys().isdisjoint(
-                {"cv", "log_se"}
-            )
+            if series.keys().isdisjoint({"cv", "log_se"}):
+                yield _error_hint(data)
     yield "  # - index: COLUMN        # each further index, `effort` or absolute `biomass` is a series of its own"
+
+
+def _error_hint(data: Data) -> str:
+    """A standard error is only offered, since its name does not say whether it is that of the log."""
+    for column in numeric_columns(data):
+        if roles(column.name) in ({"se"}, {"se", "index"}):
+            return f"    # se: {_text(data.spelling(column))}   # or log_se, if it is the error of the index's log"
+    return "    # cv: 0.2              # a number or a column"

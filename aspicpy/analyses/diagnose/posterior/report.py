@@ -9,7 +9,7 @@ from aspicpy.analyses.diagnose.posterior.checklist import SURPRISING
 from aspicpy.analyses.diagnose.posterior.result import DISCREPANCIES, PosteriorDiagnostics
 from aspicpy.analyses.diagnose.tables import common_tables
 from aspicpy.analyses.fit.quadrants import share_text
-from aspicpy.analyses.posterior.report import describe_run, headline
+from aspicpy.analyses.posterior.report import describe_run, headline, status_dates
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, plain
 from aspicpy.render.numerals import fixed, p_value
@@ -21,8 +21,9 @@ def diagnose_posterior_output(found: PosteriorDiagnostics) -> Output:
     title = f"{posterior.assessment.title}: diagnostics"
     parts = (residual_section, predictive_section, common.retrospective_section, hindcast_section, influence_section)
     tests = [part(found) for part in parts if found.observations]
-    report = Document(title, [Section("", [headline(posterior), describe_run(posterior)]), checklist, *tests])
-    summary = Document(title, [Section("", [headline(posterior), *checklist.blocks])])
+    status = (headline(posterior), status_dates(posterior))
+    report = Document(title, [Section("", [*status, describe_run(posterior)]), checklist, *tests])
+    summary = Document(title, [Section("", [*status, *checklist.blocks])])
     result = assessment_result(posterior.assessment, posterior=posterior, **plain(found))
     output = document_output("diagnose", result, report, summary, found.status)
     return replace(output, tables=partial(posterior_diagnostic_tables, found))
