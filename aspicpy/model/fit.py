@@ -22,6 +22,7 @@ SUSPECT = frozenset(
         "knife_edge",
         "not_identified",
         "negative_estimate",
+        "too_fast",
         "too_few_trials",
     )
 )

@@ -127,8 +127,6 @@ def test_three_models_of_one_table_are_given_as_their_own_commands_give_them(cli
 
 
 def test_a_file_whose_advice_rests_on_a_posterior_is_compared_as_one(cli, samples):
-    with (samples / "hake_posterior.yaml").open("a", encoding="utf-8") as file:
-        file.write("projection: {uncertainty: posterior}\n")
     runs = cli("compare", "hake.yaml", "hake_posterior.yaml", "--json").json["runs"]
     assert [run["reported"]["kind"] for run in runs] == ["fit", "posterior"]
     assert "`posterior`?" in cli("compare", "hake.yaml", "--estimators", "kalman,posterier").err

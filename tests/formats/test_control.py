@@ -150,8 +150,10 @@ def test_the_callers_mapping_is_left_alone():
 
 def assert_same(first, second):
     for a, b in [(first, second), *zip(first.series, second.series, strict=True)]:
-        for name in vars(a).keys() - {"series", "source", "notices", "columns"}:
+        for name in vars(a).keys() - {"series", "source", "notices", "columns", "dated"}:
             np.testing.assert_equal(getattr(a, name), getattr(b, name), name)
+    for a, b in zip(first.series, second.series, strict=True):
+        np.testing.assert_equal(*({name: vars(data) for name, data in each.dated.items()} for each in (a, b)))
 
 
 @pytest.mark.parametrize("path", CONTROLS, ids=lambda path: path.name)

@@ -33,7 +33,7 @@ def estimates_of(found: Assessed) -> Estimates:
         "coefficients": {},
         "areas": {},
     }
-    known = lacking | dict(found.median)
+    known: dict[str, Any] = lacking | dict(found.median)
     return Estimates(**{field.name: known.get(field.name, math.nan) for field in fields(Estimates)})
 
 

@@ -20,7 +20,9 @@ _BOUNDED = ("MSY", "B/Bmsy", "F/Fmsy")
 
 
 def compare_output(found: Comparison) -> Output:
-    rows = [[run.name, *(_value(run, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs]
+    rows: list[list[Cell]] = [
+        [run.name, *(_value(run, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs
+    ]
     table = Table(["Run", *_ESTIMATES, "Note"], rows, name="compare_estimates")
     sections = [
         Section("", [_headline(found), table, *_definitions(found)]),

@@ -84,7 +84,9 @@ def _converged(fit: DiffusionFit, step: str) -> Check:
     finding = "The search settled inside the bounds." if fit.status.converged else "The search did not converge."
     if fit.status.converged and fit.status.at_bound:
         finding = f"At a bound: {listed(fit.status.at_bound)}."
-    sound = fit.status.converged and not fit.status.at_bound
+    if artefacts := [warning.message for warning in fit.status.warnings if warning.code == "too_fast"]:
+        finding = artefacts[0]
+    sound = fit.status.converged and not fit.status.at_bound and not artefacts
     return common.judged("converged", "Did the search converge?", sound, finding, step)
 
 

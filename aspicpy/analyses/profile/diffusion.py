@@ -93,7 +93,8 @@ def diffusion_profiles(
     quantities = {given: _quantity(fit, found, given) for given in of}
     covariance = found.covariance(list(quantities.values()))
     best = Descent(fit.objective, fit.mode.parameters, fit.mode.states, True, known)
-    profiles, ridges, notices = {}, [], []
+    profiles, ridges = {}, []
+    notices: list[Notice] = []
     for (name, quantity), variance in zip(quantities.items(), covariance.diagonal().tolist(), strict=True):
         walk, estimate = _Walk(found, quantity, min(1.0, math.sqrt(variance))), found.value(quantity)
         centre = walk.move(_given(best, found.slopes(quantity), variance), estimate) if variance > 0 else None
@@ -170,7 +171,7 @@ def _surface(first: _Walk, ridge: Sequence[_Point], second: _Walk, until: float)
         mode = replace(first.found.mode, parameters=point.end.parameters, states=point.end.states)
         there = Approximation(Likelihood(first.found.model, walk.held), mode)
         slopes = there.slopes(second.quantity)
-        near = _given(point.end, slopes, max(second.error**2, slopes @ point.end.inverse @ slopes))
+        near = _given(point.end, slopes, max(second.error**2, float(slopes @ point.end.inverse @ slopes)))
         if centre := walk.move(near, there.value(second.quantity)):
             spare = until - (point.end.value - min(other.end.value for other in ridge))
             points = walk.both_ways(centre, centre.end.value + max(spare, 0.3))

@@ -21,6 +21,7 @@ from aspicpy.model.scenarios import ProjectionSettings, Rule, Step
 from aspicpy.model.trials import Trials
 
 _DRAWS, _NOISE = 6, 7  # keep these random numbers apart from those of other work
+_NOTICEABLE = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,11 +71,22 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
     futures = DiffusingFutures(
         trials, settings, False, assessment.fit.max_f, assessment.seed, cuts=cuts, season=season, tacs=tacs
     )
-    message = (
-        f"The data reach into {start - 1}, so the scenarios start in {start}, and until then F stays as last "
-        f"estimated. If the catch of {after} is known or agreed, give it as projection.interim_catch."
-    )
-    return futures, fit.status.with_warnings(*[Notice("interim_year", message)] * (start > after))
+    return futures, fit.status.with_warnings(*_notices(start, after, float(season[0, 0])))
+
+
+def _notices(start: int, after: int, first_season: float) -> Iterator[Notice]:
+    if start > after:
+        yield Notice(
+            "interim_year",
+            f"The data reach into {start - 1}, so the scenarios start in {start}, and until then F stays as last "
+            f"estimated. If the catch of {after} is known or agreed, give it as projection.interim_catch.",
+        )
+    if abs(first_season - 1.0) > _NOTICEABLE:
+        yield Notice(
+            "seasonal_target",
+            "Each target is for the year's mean F. SPiCT applies it to the F of 1 January, and so for this seasonal "
+            f"pattern would fish at {1.0 / first_season:.2f} times the target, and give another TAC.",
+        )
 
 
 def _draws(fit: DiffusionFit, found: Approximation, start: int) -> Trials:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
@@ -106,28 +108,14 @@ def _optimum(found: Approximation, end: Descent, values: Mapping[str, float]) ->
 
 
 def _estimates(model: Quantities, values: Mapping[str, float]) -> DiffusionEstimates:
-    scalars = [
-        "b1_k",
-        "b1",
-        "msy",
-        "k",
-        "phi",
-        "n",
-        "r",
-        "bmsy",
-        "fmsy",
-        "b_bmsy",
-        "f_fmsy",
-        "depletion",
-        "sigma_process",
-        "sigma_f",
-        "sigma_catch",
-    ]
+    scalars: dict[str, Any] = {
+        field.name: values[field.name] for field in fields(DiffusionEstimates) if field.name in values
+    }
     numbers = range(len(model.assessment.series))
     q, effort, sigma = (tuple(values.get(f"{name}.{j}", math.nan) for j in numbers) for name in _BY_SERIES)
     z, p, biomass = math.log(values["depletion"]), values["n"] - 1.0, values["depletion"] * values["k"]
     return DiffusionEstimates(
-        **{name: values[name] for name in scalars},
+        **scalars,
         equilibrium_yield=float(biomass * growth_rate(z, values["r"], p)),
         yield_at_fmsy=_yield_at_fmsy(model, values),
         q=q,

@@ -92,7 +92,7 @@ class Grid:
         The fourth quarter's is left out, since the level of F stands for it. There are none without seasons.
         """
         distance = np.abs((4.0 * time[:, None] - np.arange(3 * self.seasonal) + 1.5) % 4.0 - 2.0)
-        return np.where(distance < 0.5, 0.75 - distance**2, 0.5 * np.maximum(1.5 - distance, 0.0) ** 2)
+        return np.asarray(np.where(distance < 0.5, 0.75 - distance**2, 0.5 * np.maximum(1.5 - distance, 0.0) ** 2))
 
 
 def lay_grid(assessment: Assessment, streams: Sequence[Stream]) -> Grid:

@@ -8,7 +8,7 @@ import numpy as np
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.priors import lognormal
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.estimators.diffusion.search import curvature, descend, pressed
+from aspicpy.estimators.diffusion.search import Descent, curvature, descend, is_resolved, pressed, search
 from aspicpy.estimators.trust import VAGUE
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, Parameter
@@ -28,7 +28,10 @@ def remedy(assessment: Assessment) -> str:
         if _is_sound(changed):
             caution = "Any priors here are generic, and will shape the answer: put in what is known of this stock."
             return f"{caution} It converges with {' '.join(options)}"
-    return "No usual prior makes it converge. Check the data's units, widen any bounds, and try `aspicpy posterior`."
+    return (
+        "No usual prior gives a sound fit. Check the data and any bounds. Then, from what is known of the stock, "
+        "fix sigma_process and sigma_catch and give r a prior with a log_sd of 0.1; or use `aspicpy posterior`."
+    )
 
 
 def next_prior(assessment: Assessment) -> str:
@@ -55,9 +58,17 @@ def _changes(assessment: Assessment) -> Iterator[tuple[str, Assessment]]:
 
 
 def _is_sound(assessment: Assessment) -> bool:
-    model = Quantities(assessment)
-    likelihood = Likelihood(model)
-    end = descend(likelihood, model.start)
-    if not end.converged or pressed(model, end.parameters).any() or min(model.factors(end.parameters)) <= 0:
+    """One descent rules out most. The whole search, which the user's fit will make, may yet find a worse kind."""
+    likelihood = Likelihood(Quantities(assessment))
+    if not _ends_well(likelihood, descend(likelihood, likelihood.model.start)):
+        return False
+    return _ends_well(likelihood, search(likelihood)[0][0])
+
+
+def _ends_well(likelihood: Likelihood, end: Descent) -> bool:
+    model = likelihood.model
+    if not end.converged or not is_resolved(model, end):
+        return False
+    if pressed(model, end.parameters).any() or min(model.factors(end.parameters)) <= 0:
         return False
     return bool(np.all(curvature(likelihood, end).covariance.diagonal()[:2] < (2.0 * VAGUE) ** 2))

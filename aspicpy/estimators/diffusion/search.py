@@ -135,11 +135,11 @@ def search(likelihood: Likelihood) -> tuple[list[Descent], int]:
         ends.append(descend(likelihood, start, known=optima))
         if ends[-1].converged and not any(ends[-1].is_at(other) for other in optima):
             optima.append(ends[-1])
-    optima = [end for end in optima if end.first or _is_resolved(model, end)] or optima
+    optima = [end for end in optima if end.first or is_resolved(model, end)] or optima
     return sorted(optima, key=lambda end: end.value) or [first if first.value < math.inf else ends[-1]], len(ends)
 
 
-def _is_resolved(model: Quantities, end: Descent) -> bool:
+def is_resolved(model: Quantities, end: Descent) -> bool:
     log_r = model.rows["r"] @ model.terms(end.parameters, status=False)
     return bool(max(log_r, end.states[:, 1].max()) < math.log(max(_FASTEST, model.grid.steps)))
 

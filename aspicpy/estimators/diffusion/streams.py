@@ -51,7 +51,7 @@ def _is_all_effort(assessment: Assessment, series: Series) -> bool:
 
 def _yearly(assessment: Assessment, values: Array, weights: Array | None, timing: float | None = None) -> Dated:
     ones = np.ones(len(values))
-    time, duration = assessment.years + (timing or 0.0), ones * (timing is None)
+    time, duration = assessment.years.astype(float) + (timing or 0.0), ones * (timing is None)
     return Dated(time, duration, values, ones if weights is None else weights)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.remedies import remedy
-from aspicpy.estimators.diffusion.search import Descent, pressed
+from aspicpy.estimators.diffusion.search import Descent, is_resolved, pressed
 from aspicpy.estimators.diffusion.uncertainty import Approximation
 from aspicpy.estimators.trust import RIVAL, UNKNOWN, VAGUE
 from aspicpy.model.assessment import Array
@@ -40,7 +40,7 @@ def judge(
         message = f"{name} is at its bound, {values[0][name]:.4g}, so the bound and not the data set the results."
         notices.append(Notice("at_bound", f"{message} The intervals take it as known."))
     if ends[0].converged:
-        notices += _reference_points(model, ends[0].parameters, values[0])
+        notices += [*_reference_points(model, ends[0].parameters, values[0]), *_of_search(model, ends, values[0])]
     if not any(notice.code in SUSPECT for notice in notices):
         notices += _doubts(found, values[0], errors)
     else:
@@ -59,6 +59,22 @@ def _failures(found: Approximation, end: Descent, errors: Mapping[str, float]) -
         yield Notice("not_identified", message)
     elif unknown := [slot.name for slot in found.model.slots if errors[slot.name] > UNKNOWN]:
         yield Notice("not_identified", f"The data do not determine {listed(unknown)}: other values fit as well.")
+
+
+def _of_search(model: Quantities, ends: Sequence[Descent], values: Mapping[str, float]) -> Iterator[Notice]:
+    if not is_resolved(model, ends[0]):
+        rate = max(values["r"], math.exp(ends[0].states[:, 1].max()))
+        message = (
+            f"r or F reaches {rate:.3g} a year, so this optimum is made by the grid's steps, and not by the model."
+        )
+        yield Notice("too_fast", message)
+    if not any(end.first for end in ends):
+        message = f"{_whose(model)} starting values lead to no optimum. This one was found from another start, and may"
+        yield Notice("start_failed", f"{message} be a poor one. Run `diagnose` before using this fit.")
+
+
+def _whose(model: Quantities) -> str:
+    return "Your" if any(slot.estimated and slot.start_given for slot in model.slots) else "The default"
 
 
 def _reference_points(model: Quantities, parameters: Array, values: Mapping[str, float]) -> Iterator[Notice]:
@@ -95,13 +111,12 @@ def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping
     def status(found: Mapping[str, float]) -> str:
         return stock_status(found["latest.b_bmsy"], found["latest.f_fmsy"])
 
-    whose = "Your" if any(slot.estimated and slot.start_given for slot in model.slots) else "The default"
     for end, found in zip(ends[1:], values[1:], strict=True):
         if end.first or end.value < ends[0].value + RIVAL:
             where = f"objective {end.value:.6g} against {ends[0].value:.6g}, MSY {found['msy']:.5g}, "
             where += f"B/Bmsy {found['latest.b_bmsy']:.2f}, F/Fmsy {found['latest.f_fmsy']:.2f}"
             lead = (
-                f"{whose} starting values lead to a worse optimum"
+                f"{_whose(model)} starting values lead to a worse optimum"
                 if end.first
                 else "Another optimum fits nearly as well"
             )

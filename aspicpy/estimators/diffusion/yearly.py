@@ -24,7 +24,7 @@ def trajectory(found: Approximation, estimates: Estimates, path: Path) -> Trajec
     def means(values: Array) -> Array:
         """Over each year, and NaN for the one after the data."""
         firsts = np.maximum(points[:-1], 0)
-        return np.append(np.add.reduceat(values[: points[-1]], firsts) / grid.steps, np.nan) * known
+        return np.asarray(np.append(np.add.reduceat(values[: points[-1]], firsts) / grid.steps, np.nan) * known)
 
     fishing, biomass = path.f * path.season, path.biomass[points] * known
     production = path.biomass * growth_rate(chain.states[:, 0], estimates.r, estimates.n - 1.0)
