@@ -36,6 +36,9 @@ def pool(files: list[Path] | None, weights: str | None, catches: list[float], op
     from aspicpy.cli.batches.tasks import advice_basis
 
     paths, with_page = input_files(files), options.command == "report"
+    named = [path.resolve() for path in files or ()]
+    for path in (path for path in files or () if named.count(path.resolve()) > 1):
+        raise InputError(f"{path} is named twice. To give it more say, use --weights.")
     distinct = len({path.name for path in paths}) == len(paths)
     assessments = {
         path.name if distinct else str(path): with_catches(steps.read(path, options, "advice"), catches)

@@ -15,7 +15,8 @@ from aspicpy.cli.app import build_app
 
 TITLE = '<script>document.title="run"</script><img src="nowhere.png"> & $x$ Merluza del Cantábrico'
 ORDER = (
-    "Status, Estimates, Fit to the indices, Residual tests, Trajectories, Kobe plot, Production curve, "
+    "Status, Estimates, Posterior and bootstrap, Fit to the indices, Residual tests, Trajectories, Kobe plot, "
+    "Production curve, "
     "Bootstrap distributions, Likelihood profiles, Retrospective, Hindcast, Influence, Starting values, Checklist, "
     "Projections, Kobe II matrix, Settings"
 )

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from aspicpy.analyses.diagnose.posterior.result import DISCREPANCIES, PredictiveCheck, RecentDeviation
 from aspicpy.analyses.diagnose.residual_tests import FEWEST, tests_of
@@ -18,6 +20,18 @@ _STREAM = 3  # keeps these random numbers apart from the sampler's
 def standardized(posterior: Posterior, j: int) -> Array:
     """Each draw's errors in series j, (draws, years + 1). Under the model they are independent and standard normal."""
     return np.asarray(np.log(posterior.observed[j].values / posterior.predicted(j)) / posterior.observation_sd(j))
+
+
+def leaving_out(posterior: Posterior, j: int) -> Array:
+    """Weights that give the posterior without each observation of series j, (draws, years + 1)."""
+    surprise = 0.5 * standardized(posterior, j) ** 2 + np.log(posterior.observation_sd(j))
+    return np.asarray(np.exp(surprise - surprise.max(axis=0)))
+
+
+def _tails(errors: Array, weights: Array) -> Array:
+    """The chance of an observation so far out, given the others. Given itself, it would widen a sigma and hide."""
+    below = (weights * ndtr(errors)).sum(axis=0) / weights.sum(axis=0)
+    return np.asarray(2.0 * np.minimum(below, 1.0 - below))
 
 
 def median_residuals(posterior: Posterior, j: int) -> ResidualTests:
@@ -35,7 +49,12 @@ def predictive_checks(posterior: Posterior) -> Iterator[PredictiveCheck]:
     generator = np.random.default_rng([assessment.seed, _STREAM])
     for j, seen in posterior.observed.items():
         errors = standardized(posterior, j)[:, seen.weight > 0]
-        yield _check(assessment.series[j].name, j, years[seen.weight > 0], errors, generator)
+        check = _check(assessment.series[j].name, j, years[seen.weight > 0], errors, generator)
+        if not math.isnan(check.p["outlier"]):
+            tails = _tails(errors, leaving_out(posterior, j)[:, seen.weight > 0])
+            p = {**check.p, "outlier": float(1.0 - (1.0 - tails.min()) ** len(tails))}
+            check = replace(check, p=p, outlier_year=int(years[seen.weight > 0][tails.argmin()]))
+        yield check
     years, deviations = _deviations(posterior)
     if len(years):
         yield _check(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.diagnose.hindcast import scored
-from aspicpy.analyses.diagnose.posterior.predictive import standardized
+from aspicpy.analyses.diagnose.posterior.predictive import leaving_out
 from aspicpy.analyses.diagnose.posterior.result import PosteriorHindcast, PosteriorPeel
 from aspicpy.analyses.diagnose.refits import COMPARED, changes, first_sentences, refusal
 from aspicpy.analyses.diagnose.result import LeftOut, Outcome, Refit
@@ -114,9 +114,9 @@ def without_observations(full: Posterior) -> Iterator[LeftOut]:
     orders = {name: np.argsort(full.values[name]) for name in COMPARED}
     bases = list(_weighted_medians(full, orders, np.ones(full.draws)).values())
     for j, seen in full.observed.items():
-        surprise = 0.5 * standardized(full, j) ** 2 + np.log(full.observation_sd(j))
+        by_year = leaving_out(full, j)
         for t in np.flatnonzero(seen.weight > 0):
-            weights = np.exp(surprise[:, t] - surprise[:, t].max())
+            weights = by_year[:, t]
             rough = weights.sum() ** 2 / (weights**2).sum() < FEWEST_EFFECTIVE
             estimates = _weighted_medians(full, orders, np.minimum(weights, weights.mean() * math.sqrt(full.draws)))
             notes = ("The draws hang on it, so its real effect may be larger.",) if rough else ()

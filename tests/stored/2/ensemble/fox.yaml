@@ -1,0 +1,4 @@
+title: Hake, fox
+data: hake.csv
+model: {shape: fox}
+projection: {uncertainty: posterior, years: 2, scenarios: [{catch: 250}]}
