@@ -11,7 +11,8 @@ from aspicpy.model.faults import spans
 
 def check_peels(assessment: Assessment, peels: int) -> None:
     if not 0 <= peels < (count := len(assessment.years)):
-        raise assessment.error(f"{peels} peels were asked of {count} years of data. Give from 0 to {count - 1}.")
+        problem = f"{peels} peels were asked of {count} years of data."
+        raise assessment.error(f"{problem} Give from 0 to {count - 1}, as in --peels {min(5, count // 2)}")
 
 
 def retrospective_of(peels: Sequence[Peel]) -> Retrospective:
