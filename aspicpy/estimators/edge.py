@@ -13,7 +13,7 @@ from aspicpy.estimators.parameters import Slot
 from aspicpy.estimators.remedies import needs_exact_dynamics
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import lay_out, objective_of
-from aspicpy.estimators.search.optima import refit
+from aspicpy.estimators.search.optima import DESCENT_STEPS
 from aspicpy.estimators.search.optimizer import describe, run
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
@@ -25,6 +25,12 @@ SIGMA_RATIO, MOVED = 0.5, 0.15
 PRECISE = 0.2
 # A stock whose level moves this many times as fast as MSY is where the search's barrier on instability stopped it.
 _AT_BARRIER = 1e8
+#: Past this Bmsy/K, a year that ends in collapse takes so long to integrate that a refit with process error may take
+#: minutes.
+MOST_SKEWED = 0.8
+# The refit starts from the first of these multiples of the stock's size at which its smoothed path survives.
+_SIZES = (1.0, 1.02, 1.1, 1.3, 2.0)
+_NEAR_ENOUGH = 1e-3  # in log likelihood, for a test of whether an estimate moves by `MOVED`
 _WATCHED = {"MSY": at.MSY, "B/Bmsy": at.B_BMSY, "F/Fmsy": at.F_FMSY}
 
 
@@ -40,7 +46,8 @@ def evidence(layout: Layout, point: Array, errors: Mapping[str, float]) -> str:
     """What shows that the edge sets the estimates, or nothing. `errors` were the last thing found in `layout`."""
     if layout.level_slope > _AT_BARRIER:
         return "the fit goes on improving as the stock grows less stable"
-    if needs_exact_dynamics(layout.assessment) or layout.assessment.fit.condition_on == "effort":
+    given = layout.assessment
+    if needs_exact_dynamics(given) or given.fit.condition_on == "effort" or point[at.PHI] > MOST_SKEWED:
         return "" if errors and max(errors.values()) < PRECISE else "the indices do not pin the estimates down"
     freed = _with_process_error(layout, point)
     if freed[at.SCORE] >= at.INFEASIBLE:
@@ -65,4 +72,15 @@ def _with_process_error(layout: Layout, point: Array) -> Array:
     slots = [Slot(slot.name) if slot.name.startswith("sigma") else slot for slot in layout.slots]
     other = lay_out(replace(given, model=model, fit=settings), slots, np.sign(layout.weights))
     other.problem.cells["weight"] = weights / weights[weights > 0].mean()
-    return np.asarray(describe(other, refit(other, point))[0])
+    return _nearest(other, point)
+
+
+def _nearest(layout: Layout, point: Array) -> Array:
+    """By descent alone: a simplex among collapsed stocks is very slow, since their paths never settle."""
+    scaled = [layout.names[slot.name] for slot in layout.free if slot.name in ("msy", "k")]
+    for size in _SIZES:
+        start = point.copy()
+        start[scaled] *= size
+        if (found := run(layout, start)[0])[at.SCORE] < at.INFEASIBLE:
+            return np.asarray(describe(layout, run(layout, start, DESCENT_STEPS, tolerance=_NEAR_ENOUGH))[0])
+    return np.asarray(found)

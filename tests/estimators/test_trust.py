@@ -54,6 +54,14 @@ def test_an_unstable_stock_that_the_indices_determine_is_not_flagged(settings):
     assert (result.estimates.msy, result.estimates.b_bmsy) == pytest.approx((200.0, b_bmsy), rel=0.05)
 
 
+def test_the_refit_with_process_error_starts_from_a_stock_that_survives():
+    found = fit(read(SAMPLES.parent / "tests" / "hard" / "smoother_collapses.yaml"))
+    layout, optima = resume(found)
+    assert is_on_edge(layout, optima[0])
+    assert "knife_edge" not in codes(found)
+    assert found.estimates.msy == pytest.approx(280_000, rel=0.05)
+
+
 def test_an_edge_that_mimics_process_error_is_flagged_and_the_advice_mends_it():
     assessment, b_bmsy = hard_fished(2, process_error=0.2)
     result = fit(assessment)
