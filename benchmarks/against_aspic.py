@@ -1,4 +1,4 @@
-"""Time aspicpy beside an ASPIC 5 executable, in turns, as whole processes with the kernels cached.
+"""Time aspicpy beside an ASPIC 5 executable, in turns, as whole processes with the kernels compiled.
 
 usage: python benchmarks/against_aspic.py PATH_TO_ASPIC [FILE.inp ...]
 
@@ -49,6 +49,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--patience", type=float, default=20, help="seconds after which ASPIC is not run again")
     parser.add_argument("--batch", type=int, default=1000, help="files in the batch")
+    parser.add_argument("--cpu", action="store_true", help="compare CPU seconds, for a busy machine")
     options = parser.parse_args()
     aspic = options.aspic.resolve()
     print("| Work | ASPIC (runs) | aspicpy | Times faster |\n|---|---|---|---|")
@@ -59,7 +60,8 @@ def main() -> None:
             for path in folder.iterdir():  # ASPIC would stop to ask before replacing a result
                 if path.suffix != ".inp":
                     path.unlink()
-            return sum(measure(call, folder).seconds for call in calls)
+            costs = [measure(call, folder) for call in calls]
+            return sum(cost.cpu_seconds if options.cpu else cost.seconds for cost in costs)
 
         def pair(verb: str, names: list[str]) -> tuple[Callable[[], float], Callable[[], float]]:
             return partial(timed, [[*ASPICPY, verb, *names]]), partial(timed, [[aspic, name] for name in names])

@@ -1,19 +1,25 @@
-"""aspicpy's own times and memory. Each figure is a median, with the kernels cached unless it says otherwise.
+"""aspicpy's own times and memory. Each figure is a median, with the kernels compiled unless it says otherwise.
 
-usage: python benchmarks/speed.py [PART ...]      (parts: commands, first, computing, scaling, study; default: all)
+usage: python benchmarks/speed.py [PART ...]
+
+The parts are commands, first, computing, scaling, limits and study. The default is all.
 """
 
+import json
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
+from random_stocks import simulate
 from timing import ASPICPY, ROOT, SAMPLES, measure
 
 import aspicpy
+from aspicpy.model.limits import MAX_SERIES, MAX_YEARS
 
 LONG = ROOT / "benchmarks" / "inputs" / "simulated_62_years.inp"
 
@@ -26,8 +32,8 @@ def command(label: str, *words: object, repeats: int = 7, cold: bool = False) ->
             costs.append(
                 measure([*ASPICPY, *words, *out], Path(scratch), {"ASPICPY_CACHE_DIR": scratch} if cold else {})
             )
-    seconds, megabytes = map(median, zip(*costs[-repeats:], strict=True))
-    print(f"| {label} | {seconds:.3g} s | {megabytes:.0f} MB |", flush=True)
+    seconds, megabytes, cpu_seconds = map(median, zip(*costs[-repeats:], strict=True))
+    print(f"| {label} | {seconds:.3g} s | {cpu_seconds:.3g} s | {megabytes:.0f} MB |", flush=True)
     return seconds
 
 
@@ -37,7 +43,7 @@ def call(label: str, function: Callable[[], object], repeats: int = 5) -> float:
         began = time.perf_counter()
         function()
         times.append(time.perf_counter() - began)
-    print(f"| {label} | {median(times[1:]):.2g} s | |", flush=True)
+    print(f"| {label} | {median(times[1:]):.2g} s | | |", flush=True)
     return median(times[1:])
 
 
@@ -50,7 +56,8 @@ def commands() -> None:
 
 
 def first() -> None:
-    command("the first `fit` after installing", "fit", SAMPLES / "hake.yaml", repeats=1, cold=True)
+    """From a wheel, which has every kernel, this is like any other fit. An editable install compiles."""
+    command("`fit`, hake, with an empty cache", "fit", SAMPLES / "hake.yaml", repeats=1, cold=True)
 
 
 def computing() -> None:
@@ -66,23 +73,21 @@ def computing() -> None:
     )
 
 
+def stock(years: int, indices: int) -> dict[str, Any]:
+    """A control file's keys."""
+    generator = np.random.default_rng(1)
+    true = simulate(generator, "decline and recovery", years, 6.0 / years)  # the same history at any length
+    seen = {f"index{j}": (true.mean_biomass * generator.lognormal(0, 0.2, years)).tolist() for j in range(indices)}
+    return {
+        "data": {"year": list(range(1000, 1000 + years)), "catch": true.catch.tolist(), **seen},
+        "series": [{"catch": "catch"}, *({"index": name} for name in seen)],
+        "parameters": {"b1_k": {"fixed": 1}},
+    }
+
+
 def scaling() -> None:
-    from random_stocks import simulate  # numba loaded here would count toward each command's memory
-
-    def stock(years: int, series: int) -> aspicpy.Assessment:
-        generator = np.random.default_rng(1)
-        true = simulate(generator, "decline and recovery", years, 6.0 / years)  # the same history at any length
-        indices = {f"index{j}": true.mean_biomass * generator.lognormal(0, 0.2, years) for j in range(series)}
-        return aspicpy.read(
-            {
-                "data": {"year": np.arange(years) + 1000, "catch": true.catch, **indices},
-                "series": [{"catch": "catch"}, *({"index": name} for name in indices)],
-                "parameters": {"b1_k": {"fixed": 1}},
-            }
-        )
-
     for years, series, trials in ((40, 2, 1000), (400, 2, 1000), (40, 20, 1000), (40, 2, 10_000)):
-        given = stock(years, series)
+        given = aspicpy.read(stock(years, series))
         label = f"fit and {trials:,} trials, {years} years, {series} indices"
         call(label, lambda given=given, trials=trials: aspicpy.bootstrap(given, trials=trials), 3)
     one, two = (
@@ -98,7 +103,19 @@ def scaling() -> None:
         )
         for jobs in (1, 2)
     )
-    print(f"| two cores over one | {one / two:.2f} times | |")
+    print(f"| two cores over one | {one / two:.2f} times | | |")
+
+
+def limits() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        largest = Path(scratch) / "largest.yaml"
+        largest.write_text(json.dumps(stock(MAX_YEARS, MAX_SERIES - 1)), encoding="utf-8")
+        for verb in ("fit", "report"):
+            command(f"`{verb}`, {MAX_YEARS:,} years and {MAX_SERIES} series", verb, largest, repeats=1)
+    far = "--trials", 20_000, "--set", "projection.years=200", "--set", "projection.process_error=0.1"
+    for shape in ("logistic", "fox"):
+        label = f"`project`, hake, {shape}, 200 years, 20,000 trials"
+        command(label, "project", SAMPLES / "hake.yaml", *far, "--set", f"model.shape={shape}", repeats=1)
 
 
 def study() -> None:
@@ -106,9 +123,9 @@ def study() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (commands, first, computing, scaling, study)}
+    parts = {part.__name__: part for part in (commands, first, computing, scaling, limits, study)}
     if unknown := set(sys.argv[1:]) - set(parts):
         raise SystemExit(f"unknown: {', '.join(unknown)}\n{__doc__}")
-    print("| Work | Time | Memory |\n|---|---|---|")
+    print("| Work | Time | CPU time | Memory |\n|---|---|---|---|")
     for name in sys.argv[1:] or parts:
         parts[name]()

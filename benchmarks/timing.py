@@ -16,17 +16,19 @@ ASPICPY = [str(Path(sys.executable).with_name("aspicpy"))]
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # of the largest process; NaN on Windows
+    cpu_seconds: float  # with its workers'; NaN on Windows
 
 
 def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | None = None) -> Cost:
     """Run a command in `folder`, which must succeed, though its result may be suspect."""
-    began, megabytes = time.perf_counter(), float("nan")
+    began, megabytes, cpu_seconds = time.perf_counter(), float("nan"), float("nan")
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(list(map(str, command)), cwd=folder, env={**os.environ, **(env or {})}, **quiet) as process:
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
             megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+            cpu_seconds = usage.ru_utime + usage.ru_stime
     if process.returncode not in (0, 3):
         raise SystemExit(f"exit status {process.returncode} from {' '.join(map(str, command[:6]))}")
-    return Cost(time.perf_counter() - began, megabytes)
+    return Cost(time.perf_counter() - began, megabytes, cpu_seconds)
