@@ -113,9 +113,9 @@ def profile(stock: Stock, of: str | Sequence[str] = "msy", *, levels: Sequence[f
     return profiling.profile(fit(stock), [of] if isinstance(of, str) else of, levels)
 
 
-def compare(runs: Mapping[str, Stock]) -> Comparison:
-    """Runs side by side, by name, with AICc and F tests where they are valid."""
-    return comparison.compare({name: fit(stock) for name, stock in runs.items()})
+def compare(runs: Mapping[str, Stock | Posterior]) -> Comparison:
+    """Runs side by side, by name, with AICc and F tests where they are valid. All but posteriors are fitted."""
+    return comparison.compare({name: run if isinstance(run, Posterior) else fit(run) for name, run in runs.items()})
 
 
 def diagnose(

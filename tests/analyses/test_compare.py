@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import f as f_distribution
 from stocks import SAMPLES, published, with_fit, with_parameters
 
+import aspicpy
 from aspicpy.analyses.compare.compute import compare
 from aspicpy.analyses.compare.figures import compare_figures
 from aspicpy.analyses.compare.yield_curves import equilibrium_curve
@@ -130,6 +131,12 @@ def test_a_file_whose_advice_rests_on_a_posterior_is_compared_as_one(cli, sample
     runs = cli("compare", "hake.yaml", "hake_posterior.yaml", "--json").json["runs"]
     assert [run["reported"]["kind"] for run in runs] == ["fit", "posterior"]
     assert "`posterior`?" in cli("compare", "hake.yaml", "--estimators", "kalman,posterier").err
+
+
+def test_the_api_takes_a_posterior_beside_what_it_fits():
+    posterior = aspicpy.posterior(SAMPLES / "hake.yaml")
+    found = aspicpy.compare({"fit": SAMPLES / "hake.yaml", "posterior": posterior})
+    assert found.runs[1].reported.msy == posterior.median["msy"] and np.isnan(found.runs[1].objective)
 
 
 def test_diffusion_fits_have_no_aicc_even_beside_each_other():

@@ -45,6 +45,15 @@ def test_a_fit_held_at_a_profiles_limit_is_as_much_worse_as_it_should_be(cli, sa
         assert held["objective"] - found["objective"] == pytest.approx(1.92, abs=0.03)  # the curve is interpolated
 
 
+def test_an_update_leaves_out_the_error_in_the_scale_of_the_stock(cli, samples):
+    fit = cli("fit", "hake_diffusion.yaml", "--json").json
+    found = cli("update", "hake_diffusion.yaml", "--catch", "210", "--index", "0.7", "--json").json
+    first, path = found["years"][0], fit["path"]
+    assert first["predicted"] == pytest.approx(path["biomass"][-1])
+    spread = first["predicted_variance"] ** 0.5 / first["predicted"]
+    assert fit["estimates"]["sigma_process"] < spread < 0.5 * path["log_se"]["biomass"][-1]
+
+
 def test_run_fits_and_bootstrap_refuses(cli, samples):
     assert cli("run", "hake_diffusion.yaml").status == 0
     run = cli("bootstrap", "hake_diffusion.yaml")

@@ -11,8 +11,10 @@ import numpy as np
 from aspicpy.analyses.update import walters_filter
 from aspicpy.analyses.update.checks import check_interim
 from aspicpy.analyses.update.result import DelayDifference, Interim, InterimYear, NewIndex, Update
+from aspicpy.estimators.diffusion.uncertainty import Approximation
 from aspicpy.estimators.remedies import USUAL_ESTIMATOR, USUAL_SIGMA
 from aspicpy.model.assessment import Array, Source, measured
+from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, shown
 from aspicpy.model.fit import Fit, Status
@@ -194,15 +196,26 @@ def _already_fitted(fit: Fit, j: int, value: float, position: int) -> Notice:
     return Notice("already_fitted", f"{message} Give NA (null in a file) in its place.")
 
 
+def _index_variance(fit: DiffusionFit, j: int) -> float:
+    """Of ln(q B) after the last year. A fit with no standard errors gives that of a year's process error."""
+    found = Approximation.of(fit)
+    rows, last = found.model.rows, found.model.named()["depletion"]
+    variance = found.covariance([last._replace(row=rows["k"] + rows[f"q.{j}"])]).item()
+    return float(variance) if math.isfinite(variance) else fit.estimates.sigma_process**2
+
+
 def _final_cv(fit: Fit, series: list[int], jobs: int | None) -> tuple[float, Status]:
     """The CV of the fit's last biomass given q, since an index can say nothing about an error that it shares."""
     from aspicpy.analyses.bootstrap.compute import bootstrap
 
     assert fit.trajectory is not None
+    j = max(series, key=lambda j: fit.series[j].weight[-5:].sum())
+    if isinstance(fit, DiffusionFit):  # whose limits on biomass include the error in its scale
+        return math.sqrt(math.expm1(_index_variance(fit, j))), fit.status
     if not math.isnan(fit.estimates.sigma_process):
         sigma = math.log(fit.trajectory.biomass_high[-1] / fit.trajectory.biomass[-1]) / Z_95
         return math.sqrt(math.expm1((fit.estimates.sigma_process if math.isnan(sigma) else sigma) ** 2)), fit.status
-    trials, j = bootstrap(fit, jobs), max(series, key=lambda j: fit.series[j].weight[-5:].sum())
+    trials = bootstrap(fit, jobs)
     assert trials.stocks is not None
     q = trials.values.get(f"q.{j}", 1.0)
     return math.sqrt(math.expm1(np.var(np.log(q * trials.stocks.biomass[:, -1])))), trials.status
