@@ -55,7 +55,8 @@ def next_step(
     """
     estimator = estimator_of(assessment)
     if not (estimator.has_trajectory and estimator.has_observation_error):
-        return f"This estimator is for comparison only. {USUAL_ESTIMATOR}"
+        step = f"Use `aspicpy posterior`, or the usual estimator: {OBSERVATION}" if posterior else USUAL_ESTIMATOR
+        return f"This estimator is for comparison only. {step}"
     priors, noise = missing_priors(assessment), with_process_error(assessment) if process_error else {}
     call = posterior_call(assessment) if posterior else ""
     if not (priors or noise or first):

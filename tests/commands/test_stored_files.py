@@ -23,3 +23,9 @@ def test_a_stored_assessment_repeats(cli, folder, version):
     now = cli("bootstrap", "hake.yaml", "--json").json
     assert keys(then) <= keys(now)
     assert now["estimates"]["msy"] == pytest.approx(then["estimates"]["msy"], rel=1e-4)
+
+
+def test_stored_tables_by_fleet_and_half_year_give_the_annual_fit(cli, folder):
+    shutil.copytree(Path(__file__).parents[1] / "stored/2/tables", folder, dirs_exist_ok=True)
+    estimates = cli("fit", "stock.yaml", "--json").json["estimates"]
+    assert (estimates["msy"], estimates["k"]) == pytest.approx((260.5, 2682), rel=1e-3)  # by an independent solver

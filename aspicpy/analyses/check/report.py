@@ -11,6 +11,7 @@ from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import Slot
 from aspicpy.estimators.standalone import slots_of
 from aspicpy.model.assessment import Assessment, Series
+from aspicpy.model.dates import DATED_ESTIMATORS, dated_level, year_of
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result
 
@@ -27,7 +28,9 @@ def check_result(assessment: Assessment) -> dict[str, Any]:
 def check_summary(assessment: Assessment) -> Document:
     settings = assessment.fit
     time = "Discrete" if estimator_of(assessment).discrete else "Continuous"
-    method = f"{time} time, conditioned on {settings.condition_on}"
+    method = f"{time} time, conditioned on {settings.condition_on}, {settings.loss} loss"
+    if _by_date(assessment):
+        method = "Continuous time, with error in the catches, and each observation at its date"
     series = _series_table(assessment)
     parameters = Table(
         ["Parameter", "Start", "Lower bound", "Upper bound", "Note"],
@@ -36,9 +39,13 @@ def check_summary(assessment: Assessment) -> Document:
     priors = [
         Paragraph(f"The prior on {name} is {describe_prior(prior)}.") for name, prior in assessment.priors.items()
     ]
-    model = Paragraph(f"{describe_model(assessment)} {method}, {settings.loss} loss.")
+    model = Paragraph(f"{describe_model(assessment)} {method}.")
     verdict = Paragraph(f"{assessment.source.name} is valid.", "headline")
     return Document(assessment.title, [Section("", [model, series, parameters, *priors, verdict])])
+
+
+def _by_date(assessment: Assessment) -> bool:
+    return assessment.fit.estimator in DATED_ESTIMATORS
 
 
 def _series_rows(assessment: Assessment) -> list[list[Cell]]:
@@ -49,6 +56,8 @@ def _series_rows(assessment: Assessment) -> list[list[Cell]]:
 def _series_row(assessment: Assessment, series: Series) -> list[Cell]:
     contents = ", ".join(name for name in ("catch", "index", "effort", "biomass") if getattr(series, name) is not None)
     seen = assessment.years[assessment.annual_weights(series) > 0].tolist()
+    if _by_date(assessment) and (dated := dated_level(series) or series.dated.get("effort")):
+        seen = year_of(dated)[dated.weight > 0].tolist()
     catch = None if series.catch is None else float(np.nansum(series.catch))
     return [series.name, contents, len(seen), min(seen, default=None), max(seen, default=None), catch, series.weight]
 

@@ -27,7 +27,7 @@ def remedy(assessment: Assessment) -> str:
         options.append(option)
         if _is_sound(changed):
             caution = "Any priors here are generic, and will shape the answer: put in what is known of this stock."
-            return f"{caution} It converges with {' '.join(options)}"
+            return f"{caution} `aspicpy posterior` is another way. It converges with {' '.join(options)}"
     return (
         "No usual prior gives a sound fit. Check the data and any bounds. Then, from what is known of the stock, "
         "fix sigma_process and sigma_catch and give r a prior with a log_sd of 0.1; or use `aspicpy posterior`."

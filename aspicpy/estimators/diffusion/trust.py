@@ -120,7 +120,7 @@ def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping
                 if end.first
                 else "Another optimum fits nearly as well"
             )
-            keep = " To keep to it, add --set fit.search=local" if end.first else ""
+            keep = " To keep to it, add --set fit.search=local" if end.first else " Report both."
             if status(found) != status(values[0]):
                 yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status(found)}.{keep}")
             else:

@@ -48,6 +48,7 @@ _PER = re.compile(
     r"|\b(?!y|yr|year)[^\W\d]+ ?\^?(?:-1\b|\u207b\xb9)",
     re.IGNORECASE,
 )
+_RATE = frozenset({"rate", "standardised", "standardized"})
 #: Words in brackets that make an index one of something other than the stock's abundance.
 _NOT_ABUNDANCE = re.compile("mortality|harvest|exploitation|recruits?|recruitment|price|sst|nao|enso|temperature|error")
 #: Words in brackets that make a column something other than an observation.
@@ -80,7 +81,7 @@ def changed_meaning(name: str, role: str) -> str | None:
     named = {_ROLES.get(word) for word in words(inside)}
     if word := next(filter(_DERIVED.fullmatch, words(inside)), None):
         return f"a derived value ({word})"
-    if role == "catch" and (_PER.search(inside) or "index" in named or "rate" in words(inside)):
+    if role == "catch" and (_PER.search(inside) or "index" in named or _RATE.intersection(words(inside))):
         return "a catch rate"
     if role == "effort" and ("index" in named or re.search(rf"(?i)\b({_WEIGHT}) ?(/|per\b)", inside)):
         return "a catch rate"
@@ -88,6 +89,8 @@ def changed_meaning(name: str, role: str) -> str | None:
         return "only a part of the year's catch"
     if role == "index" and (word := next(filter(_NOT_ABUNDANCE.fullmatch, words(inside)), None)):
         return f"a measure of {word}"
+    if role == "index" and inside in ("F", "F/Fmsy"):
+        return "a measure of fishing"
     bare_index = role == "index" and not {"cpue", "lpue", "pue"} & set(words(name)) and not _PER.search(inside)
     if bare_index and re.fullmatch(f"(fishing |number of |[0-9]+ )?({_EFFORT})( fished| at sea)?", inside.casefold()):
         return "the effort"
