@@ -161,14 +161,13 @@ def _catch_is_observed(cells: Records) -> NDArray[np.bool_]:
     return np.asarray((cells["effort_at"] > 0) & (cells["effort"] > 0))
 
 
-def _log_residuals(layout: Layout) -> Array:
-    cells = layout.problem.cells
+def _log_residuals(cells: Records) -> Array:
     usable = (cells["weight"] > 0) & (cells["predicted"] > 0) & ~_catch_is_observed(cells)
     return np.asarray(cells["log_observed"] - np.log(np.where(usable, cells["predicted"], np.nan)))
 
 
 def _residual_sigmas(layout: Layout) -> tuple[float, ...]:
-    return tuple(_root_mean_square(row) for row in _log_residuals(layout))
+    return tuple(_root_mean_square(row) for row in _log_residuals(layout.problem.cells))
 
 
 def _process_deviations(layout: Layout) -> Array:
@@ -178,7 +177,7 @@ def _process_deviations(layout: Layout) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):  # a stock that has collapsed has none
             deviations[:last] = np.log(years["biomass"][1 : last + 1] / years["end"][:last])
     if not layout.estimator.has_observation_error:  # none can be seen where the index has a gap
-        deviations[:last][np.isnan(_log_residuals(layout)[:, 1:]).all(axis=0)] = np.nan
+        deviations[:last][np.isnan(_log_residuals(layout.problem.cells)[:, 1:]).all(axis=0)] = np.nan
     return deviations
 
 
@@ -228,8 +227,8 @@ def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
         name=series.name,
         observed=observed,
         predicted=predicted,
-        residual=np.where(np.isnan(predicted), np.nan, _log_residuals(layout)[j]),
-        weight=np.where(guessed, 0.0, layout.cell_weights[j]),
+        residual=np.where(np.isnan(predicted), np.nan, _log_residuals(cells)),
+        weight=np.where(guessed, 0.0, cells["weight"] * layout.weights[j]),
         one_step_residual=cells["one_step"] * (1.0 if layout.estimator.has_variances else np.nan),
         catchability=q,
         predicted_catch=catch,

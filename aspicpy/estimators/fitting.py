@@ -19,6 +19,7 @@ from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, FreedEffort
 
+MANY_OBSERVATIONS = 5000
 _MOST_REWEIGHTINGS = 200
 _USUAL_SHAPES = (0.25, 0.75)
 _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
@@ -32,6 +33,11 @@ def fit(assessment: Assessment) -> Fit:
     if assessment.fit.effort_jackknife and assessment.fit.condition_on == "effort":
         return replace(result, effort_jackknife=tuple(_free_each_effort(result)))
     return result
+
+
+def is_large(result: Fit) -> bool:
+    """Whether a full search takes seconds, and there are so many data that a refit need only look nearby."""
+    return result.statistics.observations > MANY_OBSERVATIONS
 
 
 def _fit_shapes(assessment: Assessment) -> Fit:

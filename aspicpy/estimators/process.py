@@ -75,7 +75,7 @@ class ProcessError(Regression):
             return [CAUTION, Notice("negative_estimate", message)]
         return [CAUTION]
 
-    def simulate(self, layout: Layout, point: Array, generator: np.random.Generator, count: int) -> Array:
+    def simulate(self, layout: Layout, point: Array, generator: "np.random.Generator", count: int) -> Array:
         from aspicpy.kernels.dynamics.stocks import Stocks
 
         cells, q = layout.problem.cells[indexed(layout)], point[layout.names[f"q.{indexed(layout)}"]]

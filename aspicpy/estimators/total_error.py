@@ -25,7 +25,7 @@ class TotalError(TwoErrors):
         return score_total_error
 
     def first_biomass(
-        self, layout: Layout, point: Array, stocks: "Stocks", generator: np.random.Generator, count: int
+        self, layout: Layout, point: Array, stocks: "Stocks", generator: "np.random.Generator", count: int
     ) -> Array:
         return np.full(count, point[at.B1])
 

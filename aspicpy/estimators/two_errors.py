@@ -40,14 +40,14 @@ class TwoErrors(Searched):
         return [Notice("zero_sigma", message)]
 
     def first_biomass(
-        self, layout: Layout, point: Array, stocks: "Stocks", generator: np.random.Generator, count: int
+        self, layout: Layout, point: Array, stocks: "Stocks", generator: "np.random.Generator", count: int
     ) -> Array:
         biomass = np.full(count, point[at.B1])
         for _ in range(_UNFISHED_YEARS if layout.problem.settings["stationary"][0] else 0):
             biomass = stocks.take(biomass * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count), 0.0).end
         return np.asarray(biomass * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count))
 
-    def simulate(self, layout: Layout, point: Array, generator: np.random.Generator, count: int) -> Array:
+    def simulate(self, layout: Layout, point: Array, generator: "np.random.Generator", count: int) -> Array:
         from aspicpy.kernels.dynamics.stocks import Stocks
 
         assessment, series, weights = self.assessment, layout.problem.series, layout.cell_weights

@@ -14,7 +14,7 @@ from aspicpy.analyses.diagnose import refits
 from aspicpy.analyses.diagnose.compute import diagnose
 from aspicpy.analyses.diagnose.hindcast import hindcast
 from aspicpy.analyses.diagnose.residual_tests import ljung_box, residual_tests, runs_test
-from aspicpy.estimators import fit
+from aspicpy.estimators import fit, fitting
 from aspicpy.estimators.subsets import leave_out, peel
 from aspicpy.model.assessment import Catchability, Model, Parameter, Series
 from aspicpy.model.errors import InputError
@@ -123,6 +123,15 @@ def test_quick_refits_land_where_the_full_search_does(name):
     for t in range(0, len(whole.assessment.years), 3):
         full = fit(leave_out(whole.assessment, 0, t)).estimates.b_bmsy
         assert refits.left_out(whole, 0, t).estimates["b_bmsy"] == pytest.approx(full, rel=1e-4)
+
+
+def test_a_large_fit_is_peeled_by_local_searches_to_the_same_answers(monkeypatch):
+    whole = fit(published("hake", b1_k=1.0))
+    full = refits.peeled(whole, 3)
+    monkeypatch.setattr(fitting, "MANY_OBSERVATIONS", 10)
+    quick = refits.peeled(whole, 3)
+    assert (full.fit.assessment.fit.search, quick.fit.assessment.fit.search) == ("global", "local")
+    assert quick.estimates == pytest.approx(full.estimates, rel=1e-4)
 
 
 def test_observations_past_the_limit_are_counted(monkeypatch):

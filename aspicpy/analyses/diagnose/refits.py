@@ -9,6 +9,8 @@ import numpy as np
 from aspicpy import estimators
 from aspicpy.analyses.diagnose.result import LeftOut, Peel, Refit, Restart
 from aspicpy.estimators import subsets
+from aspicpy.estimators.fitting import is_large
+from aspicpy.estimators.search.optima import LISTED
 from aspicpy.model.assessment import PARAMETERS, Assessment
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import Fault
@@ -23,18 +25,24 @@ _STREAM = 2  # keeps these random numbers apart from the bootstrap's and the pro
 
 
 def peeled(fit: Fit, years_dropped: int) -> Peel:
-    refit = _refit(fit, lambda: subsets.peel(fit.assessment, years_dropped))
+    refit = _with_less(fit, lambda whole: subsets.peel(whole, years_dropped), is_large(fit))
     return Peel(**vars(refit), last_year=int(fit.assessment.years[-1]) - years_dropped)
 
 
 def left_out(fit: Fit, j: int, t: int | None = None) -> LeftOut:
-    refit = None
-    if t is not None and len(fit.optima) == 1:  # one observation less seldom leads far, so try the quick way first
-        refit = _refit(fit, lambda: subsets.leave_out(_starting_at(fit, _estimated(fit)), j, t))
-    if refit is None or (refit.outcome != "good" and not fit.status.suspect):
-        refit = _refit(fit, lambda: subsets.leave_out(fit.assessment, j, t))
+    refit = _with_less(fit, lambda whole: subsets.leave_out(whole, j, t), t is not None or is_large(fit))
     year = None if t is None else int(fit.series_years[t])
     return LeftOut(**vars(replace(refit, fit=None)), series=j, year=year)
+
+
+def _with_less(fit: Fit, reduce: Callable[[Assessment], Assessment], slight: bool) -> Refit:
+    """A `slight` loss of data seldom leads far, so a local search is tried first, unless the fit has a rival."""
+    best = fit.statistics.negative_log_likelihood
+    if slight and not any(other.negative_log_likelihood < best + LISTED for other in fit.optima[1:]):
+        refit = _refit(fit, lambda: reduce(_starting_at(fit, _estimated(fit))))
+        if refit.outcome == "good" or fit.status.suspect:
+            return refit
+    return _refit(fit, lambda: reduce(fit.assessment))
 
 
 def _refit(full: Fit, reduced: Callable[[], Assessment]) -> Refit:

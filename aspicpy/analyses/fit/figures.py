@@ -79,7 +79,8 @@ def _indices(fit: Fit, positions: Sequence[int]) -> Figure:
 def _stems(axes: Axes, years: Years, values: Array, label: str) -> None:
     known = np.isfinite(values)
     axes.axhline(0.0, color=GREY, lw=0.6)
-    axes.vlines(years[known], 0.0, values[known], color=BLUE, lw=0.9)
+    heights = np.outer(values, [0.0, 1.0, np.nan]).ravel()  # as one broken line, which is far quicker than `vlines`
+    axes.plot(np.repeat(years, 3), heights, color=BLUE, lw=0.9, solid_capstyle="butt")
     axes.plot(years, values, "o", color=BLUE, ms=3)
     reach = 1.12 * max(0.01, np.abs(values[known]).max(initial=0.0))
     axes.set(ylabel=label, ylim=(-reach, reach))

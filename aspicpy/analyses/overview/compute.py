@@ -52,10 +52,11 @@ def overview(basis: Basis, peels: int = 5, jobs: int | None = None, bars: Bars =
     with bars("Refits") as progress:
         found = diagnose(fit, peels, bootstrap=trials, jobs=jobs, progress=progress)
     if not isinstance(basis, Bootstrap):
-        return _with_advice(DiffusionOverview(estimated=basis, diagnostics=found), basis)
+        return _with_advice(DiffusionOverview(estimated=basis, diagnostics=found), basis, jobs)
     with bars("Posterior") as progress:
         sampled, why = _beside(fit.assessment, "posterior", lambda checked: _posterior(checked, jobs, progress))
-    return _with_advice(BootstrapOverview(bootstrap=basis, posterior=sampled, why_alone=why, diagnostics=found), basis)
+    page = BootstrapOverview(bootstrap=basis, posterior=sampled, why_alone=why, diagnostics=found)
+    return _with_advice(page, basis, jobs)
 
 
 def _beside(assessment: Assessment, purpose: Purpose, run: Callable[[Assessment], Run]) -> tuple[Run | None, str]:
@@ -80,7 +81,7 @@ def _posterior(assessment: Assessment, jobs: int | None, progress: Progress | No
     return posterior(assessment, jobs, progress)
 
 
-def _with_advice(page: Page, basis: Basis) -> Page:
+def _with_advice(page: Page, basis: Basis, jobs: int | None) -> Page:
     """With the projections and the usual profiles, or a notice of why one is missing."""
     fit, failed = page.fit, "Profiles and projections are left out, because the fit failed. Follow its warnings."
     if isinstance(basis, Bootstrap) and not can_project(basis):
@@ -96,6 +97,6 @@ def _with_advice(page: Page, basis: Basis) -> Page:
         fixed.add("fmsy")
     names = [name for name in PROFILED if name not in fixed and getattr(fit.estimates, name) > 0]
     try:
-        return replace(page, profiles=profile(fit, names, fit.assessment.bootstrap.levels, joint=False))
+        return replace(page, profiles=profile(fit, names, fit.assessment.bootstrap.levels, joint=False, jobs=jobs))
     except InputError as error:
         return replace(page, notices=(Notice("left_out", f"Profiles are left out: {error}"),))

@@ -14,12 +14,14 @@ from aspicpy.estimators import remedies, resume
 from aspicpy.estimators.assembly import quantities
 from aspicpy.estimators.bounds import own_limits
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.fitting import is_large
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit
 from aspicpy.model.intervals import level_name
+from aspicpy.parallel.threads import thread_map
 
 _ROWS, _COLUMNS = 25, 25
 _BEYOND = 0.6  # how far past the widest level's rise a profile is drawn
@@ -30,7 +32,11 @@ _SAMPLE = "Take it from `aspicpy posterior` or `aspicpy bootstrap`."
 
 
 def profile(
-    fit: Fit, of: Sequence[str] = ("msy",), levels: Sequence[float] = (80, 95), joint: bool | None = None
+    fit: Fit,
+    of: Sequence[str] = ("msy",),
+    levels: Sequence[float] = (80, 95),
+    joint: bool | None = None,
+    jobs: int | None = 1,
 ) -> Profiles:
     """Intervals for each quantity in `of`, and their joint region if `joint` (by default, if there are two)."""
     if not of or not levels or not all(0 < level < 100 for level in levels):
@@ -45,12 +51,17 @@ def profile(
     if isinstance(fit, DiffusionFit):
         return diffusion_profiles(fit, list(names), one_way, two_way if joint else {}, until)
 
+    checked = fit.assessment.fit.search == "global" and (fit.status.suspect or not is_large(fit))
+
+    def traced(name: str) -> tuple[Walker, Array, list[Array]]:
+        (walker,), optima = _walkers(fit, [name])
+        return walker, optima[0], _lowest(walker, _ridges(walker, optima, until, checked))
+
     notices = list(estimator_of(fit.assessment).profile_warnings)
     profiles, curves = {}, []
-    for given, name in names.items():
-        (walker,), optima = _walkers(fit, [name])
-        curves.append(_lowest(walker, _ridges(walker, optima, until)))
-        profiles[given] = _one_way(given, walker, optima[0], curves[-1], one_way, notices)
+    for given, (walker, best, curve) in zip(names, thread_map(traced, list(names.values()), jobs), strict=True):
+        curves.append(curve)
+        profiles[given] = _one_way(given, walker, best, curve, one_way, notices)
     region = _region(fit, names, curves[0], two_way) if joint else None
     if fit.shape_grid:
         notices.append(Notice("shape_held", f"The profile holds phi at the best of its grid. {remedies.FREE_SHAPE}"))
@@ -88,14 +99,17 @@ def _walkers(fit: Fit, names: Sequence[str]) -> tuple[list[Walker], Array]:
     return [Walker(layout, i, best, units.get(name), stride) for i, name in enumerate(names)], optima
 
 
-def _ridges(walker: Walker, optima: Array, until: float) -> list[list[Array]]:
-    """A walk both ways from each optimum that could be inside the interval, and from any ridge met at the ends."""
+def _ridges(walker: Walker, optima: Array, until: float, checked: bool) -> list[list[Array]]:
+    """A walk both ways from each optimum that could be inside the interval, and from any ridge met at the ends.
+
+    Only `checked` ends get the full search that can meet one.
+    """
     starts = [optima[0], *(point for point in optima[1:] if walker.rise(point) < until)]
     ridges: list[list[Array]] = []
     while starts and len(ridges) < _MOST_RIDGES:
         start = starts.pop(0)
         ridges.append([*walker.walk(start, -1, until)[:0:-1], *walker.walk(start, 1, until)])
-        if not starts and walker.layout.assessment.fit.search == "global":
+        if checked and not starts:
             outer = sorted((point for ridge in ridges for point in ridge), key=walker.position)
             step = (walker.position(outer[-1]) - walker.position(outer[0])) / 20.0
             found = [walker.other_ridge(end, step) for end in (outer[0], outer[-1]) if walker.rise(end) > until]

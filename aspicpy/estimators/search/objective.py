@@ -52,7 +52,7 @@ class Searched(Estimator):
         """For resampling: whether errors multiply (or add), and the weight that makes each cell's variance equal."""
         return self.assessment.fit.loss != "additive", layout.cell_weights
 
-    def simulate(self, layout: Layout, point: Array, generator: np.random.Generator, count: int) -> Array:
+    def simulate(self, layout: Layout, point: Array, generator: "np.random.Generator", count: int) -> Array:
         """With process error: new observations, (count, series, years), all NaN where the stock died out."""
         raise NotImplementedError
 

@@ -63,9 +63,11 @@ def _share_of_msy(bootstrap: Bootstrap) -> tuple[Spread, Intervals]:
     from aspicpy.model.intervals import Sample
 
     share = bootstrap.values["equilibrium_yield"] / bootstrap.values["msy"]
-    found = Sample(share[:, None]).limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)
+    sample = Sample(share[:, None])
+    found = sample.limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)
     limits = {level: (float(ends[0, 0]), float(ends[0, 1])) for level, ends in found.items()}
-    values = (share[0], np.median(share), share.mean() - share[0], share.std(ddof=1), limits["50"][1] - limits["50"][0])
+    middle = sample.quantile(0.5)[0]
+    values = (share[0], middle, share.mean() - share[0], share.std(ddof=1), limits["50"][1] - limits["50"][0])
     return Spread(*map(float, values)), limits
 
 
