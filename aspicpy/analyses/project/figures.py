@@ -88,8 +88,10 @@ def _intervals(found: Projection, past: int, forecasts: Sequence[Forecast]) -> F
         before = _past(axes, found, "b_bmsy", past)
         corrected = found.interval_kind == "bias_corrected"  # such limits belong to the estimate, not the median
         centre, label = (forecast.point, "Projected") if corrected else (forecast.median, "Median")
-        axes.plot(forecast.year, centre["b_bmsy"], color=BLUE, label=label)
-        bands(axes, forecast.year, forecast.intervals["b_bmsy"])
+        lone = len(forecast.year) == 1  # and so given some width, or nothing would show
+        years, shown = (forecast.year + np.array([-0.4, 0.4]), [0, 0]) if lone else (forecast.year, slice(None))
+        axes.plot(years, centre["b_bmsy"][shown], color=BLUE, label=label)
+        bands(axes, years, {level: limits[shown] for level, limits in forecast.intervals["b_bmsy"].items()})
         axes.set(title=literal(forecast.name, 26), ylim=(0.0, 1.07 * largest(top, before)))
         year_axis(axes, 4)
     figure.supylabel(B_LABEL, size=8.5)
