@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from simulated_stocks import MEASURING, simulated_stock
-from timing import ASPICPY, ROOT, SAMPLES, measure
+from timing import ASPICPY, ROOT, SAMPLES, Cost, measure
 
 import aspicpy
 
@@ -33,7 +33,7 @@ def main() -> None:
     costs = {seed: seconds_a_trial(seed, options.first_trials) for seed in range(MEASURING, MEASURING + options.stocks)}
     median, most, worst = 1e3 * np.quantile(list(costs.values()), [0.5, 0.9, 1.0])
     print(f"CPU ms a trial: median {median:.2g}, nine in ten under {most:.2g}, worst {worst:.2g}\n", flush=True)
-    print("| 1,000 trials | Time | Times hake's |\n|---|---|---|")
+    print("| 1,000 trials | Time | Times hake's | CPU time | Times hake's |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         files = [
@@ -43,12 +43,13 @@ def main() -> None:
         for seed in sorted(costs, key=costs.__getitem__, reverse=True)[: options.slowest]:
             files.append(folder / f"stock_{seed}.yaml")
             files[-1].write_text(json.dumps(simulated_stock(seed).control), encoding="utf-8")
-        hake = 0.0
+        hake = None
         for file in files:
             call = [*ASPICPY, "bootstrap", file, "--trials", 1000, "--out", folder]
-            seconds = float(np.median([measure(call, folder).seconds for _ in range(1 if hake else 5)]))
-            hake = hake or seconds
-            print(f"| {file.stem} | {seconds:.3g} s | {seconds / hake:.1f} |", flush=True)
+            cost = Cost(*np.median([measure(call, folder) for _ in range(1 if hake else 5)], axis=0))
+            hake = hake or cost
+            pairs = (cost.seconds, hake.seconds), (cost.cpu_seconds, hake.cpu_seconds)
+            print(f"| {file.stem} |", *(f"{own:.3g} s | {own / base:.1f} |" for own, base in pairs), flush=True)
 
 
 if __name__ == "__main__":
