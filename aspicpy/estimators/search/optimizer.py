@@ -29,10 +29,10 @@ def run(
     paths: Array = NO_ROWS,
 ) -> Array:
     """Search from each point, or by default just evaluate it. See `Batch` for the rest."""
-    from aspicpy.kernels.compilation.numba_internals import address_of
+    from aspicpy.kernels.compilation.decorators import address_of
     from aspicpy.kernels.optimizers.batch import optimize
 
-    scorer = address_of(objective_of(layout).score(), layout.problem)
+    scorer = address_of(objective_of(layout).score())
     points = np.array(points, ndmin=2, order="C")
     data = layout.problem.cells.copy() if len(observed) else None
     draws = np.zeros((0, 0)) if shocks is None else np.ascontiguousarray(shocks)

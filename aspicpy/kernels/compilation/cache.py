@@ -105,9 +105,11 @@ def compile_into(folder: Path, *names: str) -> None:
 
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     environment |= {"NUMBA_CPU_NAME": processor(), "NUMBA_CPU_FEATURES": "", "NUMBA_DISABLE_INTEL_SVML": "1"}
-    environment["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, sys.path)])
-    call = [sys.executable, "-P", "-m", "aspicpy.kernels.compilation.compiler", str(folder), *names]
-    done = subprocess.run(call, env=environment, stdin=subprocess.DEVNULL, capture_output=True, cwd=folder)
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+    call = [sys.executable, "-m", "aspicpy.kernels.compilation.compiler", str(folder.absolute()), *names]
+    # It starts beside this package, because pip's isolated build drops an editable install's folder from PYTHONPATH.
+    home = Path(__file__).parents[3]
+    done = subprocess.run(call, env=environment, stdin=subprocess.DEVNULL, capture_output=True, cwd=home)
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip()
         reason = said if os.environ.get("ASPICPY_TRACEBACK") else said.rpartition("\n")[2] or "it was stopped"

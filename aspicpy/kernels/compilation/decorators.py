@@ -62,9 +62,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
-objective = kernel
-
-
 def entry(function: Function) -> Function:
     """A kernel that Python calls. `signatures` says how its arguments must be annotated."""
     return cast(Function, Entry(function))

@@ -7,7 +7,7 @@ whether either sigma is large or next to zero. Only the placing is Gaussian; the
 from math import exp, log, log1p, log2, pi, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.year import biomass_at, take
 from aspicpy.kernels.objectives.scoring import dynamics_of, evaluate
 from aspicpy.kernels.objectives.states import (
@@ -126,7 +126,7 @@ def _smooth(problem: Problem, first: int) -> None:
         years[t].correlation = product / (total * years[t].spread * years[t + 1].spread)
 
 
-@objective
+@kernel
 def integrated(problem: Problem) -> float:
     tie_sigmas(problem)
     settings, grid, count = problem.settings[0], problem.grid, problem.cells.shape[1]

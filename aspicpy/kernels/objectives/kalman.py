@@ -7,7 +7,7 @@ the two share their arithmetic.
 from math import log, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.objectives.scoring import add_term, dynamics_of, evaluate, excess_b1, least_squares
 from aspicpy.kernels.objectives.states import (
     assimilate,
@@ -59,7 +59,7 @@ def _smooth(problem: Problem, share: float) -> float:
     return distance
 
 
-@objective
+@kernel
 def extended_kalman(problem: Problem) -> float:
     tie_sigmas(problem)
     likelihood = _filter(problem, first_variance(problem), False)
@@ -93,7 +93,7 @@ def _total_squares(problem: Problem) -> float:
     return total
 
 
-@objective
+@kernel
 def total_error(problem: Problem) -> float:
     """The states are solved for with an observation sigma of 1, since only the ratio of the sigmas matters."""
     settings, values = problem.settings[0], problem.values

@@ -3,7 +3,7 @@
 from math import exp, log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.continuous import to_linear
 from aspicpy.kernels.dynamics.year import (
     LAST_EXACT_STEP,
@@ -103,7 +103,7 @@ def predict(problem: Problem, j: int, t: int, seen: float) -> None:
         cell.predicted *= values[cell.effort_at] / cell.effort
 
 
-@objective
+@kernel
 def observation_error(problem: Problem) -> float:
     settings, values, years = problem.settings[0], problem.values, problem.years
     apply_effects(problem)

@@ -3,7 +3,7 @@
 from math import nan
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import entry, kernel, objective
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.year import equilibrium_biomass, production, take
 from aspicpy.kernels.objectives.scoring import add_term, dynamics_of, evaluate, least_squares, record_year
 from aspicpy.kernels.problem import Problem, Records
@@ -23,7 +23,7 @@ def _add_difference(settings: Records, terms: Records, cell: Records) -> float:
     return cell.weight * (cell.observed - cell.predicted) ** 2
 
 
-@objective
+@kernel
 def process_error(problem: Problem) -> float:
     """Biomass is index/q exactly, and is carried forward where the index has a gap."""
     settings, values, years = problem.settings[0], problem.values, problem.years
@@ -47,7 +47,7 @@ def process_error(problem: Problem) -> float:
     return least_squares(settings, problem.terms, values, total)
 
 
-@objective
+@kernel
 def equilibrium(problem: Problem) -> float:
     """Each cell's `effort` is already averaged. Status is from the last year's index and its own effort."""
     settings, values, years = problem.settings[0], problem.values, problem.years

@@ -3,8 +3,7 @@
 from math import log
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import entry, kernel
-from aspicpy.kernels.compilation.numba_internals import call
+from aspicpy.kernels.compilation.decorators import call, entry, kernel
 from aspicpy.kernels.optimizers.coordinates import choose, pinning_pays, score_at
 from aspicpy.kernels.optimizers.descent import descend
 from aspicpy.kernels.optimizers.simplex import nelder_mead

@@ -13,8 +13,7 @@ their square where they are positive, and that a step foresees.
 from math import exp, inf, log, sqrt
 
 from aspicpy.kernels import problem as at
-from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.compilation.numba_internals import call
+from aspicpy.kernels.compilation.decorators import call, kernel
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.assessment import Array
 
