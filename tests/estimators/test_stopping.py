@@ -15,16 +15,16 @@ from aspicpy.parallel.threads import thread_map
 
 
 def test_a_search_on_another_thread_ends_when_its_caller_is_interrupted():
-    own, optima = resume(fit(read(SAMPLES / "hake.yaml")))
+    layout, optima = resume(fit(read(SAMPLES / "hake.yaml")))
     searching, outcomes = threading.Event(), []
 
     def search_again():
-        own.run(optima[0], descent_steps=1)
+        optimizer.run(layout, optima[:1], descent_steps=1)
         searching.set()
 
     def task(interrupts):
         if interrupts:
-            searching.wait()
+            searching.wait(60)
             raise KeyboardInterrupt
         try:
             wait_until(search_again)  # which never returns true

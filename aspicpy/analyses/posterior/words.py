@@ -84,7 +84,8 @@ def influence_notices(
     elif names := [label(assessment, name) for name in HEADLINES if name in moved and moved[name].source == "prior"]:
         message = f"The indices say little of {together(names)}: that is mostly what the priors and the catches imply."
         yield Notice("mostly_prior", f"{message} Check that the priors suit this stock.")
-    telling = {each.scaled for each in scaled if each.sensitivity >= SENSITIVE}
+    # The process sigma sets the spread of every projection, even where MSY and status hardly depend on it.
+    telling = {"sigma_process", *(each.scaled for each in scaled if each.sensitivity >= SENSITIVE)}
     for name in conflicts(assumptions, values):
         each, median = assumptions[name], cell_text(float(np.median(values[name])))
         if each.prior and name.partition(".")[0] in telling:
