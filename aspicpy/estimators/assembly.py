@@ -87,7 +87,9 @@ def optimum(layout: Layout, found: Found, row: int) -> Optimum:
     return Optimum(objective, likelihood, estimates, layout.bound_names(point), from_user_start, tuple(point.tolist()))
 
 
-def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_shape: bool = False) -> Fit:
+def assemble(
+    layout: Layout, found: Found, notices: Sequence[Notice], chosen_shape: bool = False, tries_edge: bool = True
+) -> Fit:
     """`chosen_shape` says that phi, though fixed in this layout, was the best of a grid."""
     optima = tuple(reversed([optimum(layout, found, row) for row in reversed(range(len(found.points)))]))
     best, point = optima[0], np.array(optima[0].point)
@@ -106,7 +108,7 @@ def assemble(layout: Layout, found: Found, notices: Sequence[Notice], chosen_sha
     )
     return Fit(
         assessment=layout.assessment,
-        status=trust.judge(layout, optima, trajectory, notices),
+        status=trust.judge(layout, optima, trajectory, notices, tries_edge),
         objective=best.objective,
         contrast=float(contrast),
         nearness=float(nearness),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -25,11 +26,14 @@ _USUAL_SHAPES = (0.25, 0.75)
 _K_FACTOR = 60.0  # ASPIC keeps K within this many times its factor for MSY
 
 
-def fit(assessment: Assessment) -> Fit:
-    """Estimate the parameters of a validated assessment. Read `status` before using the result."""
+def fit(assessment: Assessment, tries_edge: bool = True) -> Fit:
+    """Estimate the parameters of a validated assessment. Read `status` before using the result.
+
+    Without `tries_edge`, every fit on the edge of collapse counts as a knife edge, which saves the refit that tells.
+    """
     if isinstance(estimator := estimator_of(assessment), Standalone):
         return estimator.fit()
-    result = _fit_shapes(assessment)
+    result = _fit_shapes(assessment, tries_edge)
     if assessment.fit.effort_jackknife and assessment.fit.condition_on == "effort":
         return replace(result, effort_jackknife=tuple(_free_each_effort(result)))
     return result
@@ -40,17 +44,18 @@ def is_large(result: Fit) -> bool:
     return result.statistics.observations > MANY_OBSERVATIONS
 
 
-def _fit_shapes(assessment: Assessment) -> Fit:
+def _fit_shapes(assessment: Assessment, tries_edge: bool) -> Fit:
+    assemble = partial(assembly.assemble, tries_edge=tries_edge)
     table, notices = slots(assessment), [*assessment.notices, *latest.notices(assessment)]
     shape = assessment.parameter("phi")
     if not any(slot.name == "phi" and slot.estimated for slot in table):
-        return assembly.assemble(*_optimize(assessment, table, notices), notices)
+        return assemble(*_optimize(assessment, table, notices), notices)
 
     logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
     table = _from_logistic(table, logistic, logistic_found.points[0])
     if shape.grid is None:
         layout, found = _optimize(assessment, table, notices)
-        return assembly.with_shape_test(assembly.assemble(layout, found, notices), logistic, logistic_found)
+        return assembly.with_shape_test(assemble(layout, found, notices), logistic, logistic_found)
 
     low, high, step = shape.grid
     shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
@@ -58,7 +63,7 @@ def _fit_shapes(assessment: Assessment) -> Fit:
     best = min(range(len(fits)), key=lambda i: fits[i][1].points[0, at.SCORE])
     if best in (0, len(fits) - 1) and len(fits) > 1:
         notices.append(_grid_end(shapes[best]))
-    result = assembly.assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
+    result = assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
     result = replace(result, shape_grid=tuple(assembly.optimum(layout, found, 0) for layout, found in fits))
     return assembly.with_shape_test(result, logistic, logistic_found)
 

@@ -31,7 +31,11 @@ _MOST_RIVALS = 2  # warned of, those that disagree on status first; `optima` lis
 
 
 def judge(
-    layout: Layout, optima: Sequence[Optimum], trajectory: Trajectory | None, notices: Sequence[Notice]
+    layout: Layout,
+    optima: Sequence[Optimum],
+    trajectory: Trajectory | None,
+    notices: Sequence[Notice],
+    tries_edge: bool,
 ) -> Status:
     """`layout` holds the best optimum's fit."""
     best, assessment = optima[0], layout.assessment
@@ -43,7 +47,7 @@ def judge(
     if point[at.SCORE] < at.INFEASIBLE:
         on_edge, errors = edge.is_on_edge(layout, point), standard_errors(layout, point)
     if on_edge:
-        faults += _knife_edge(layout, optima, errors, runs)
+        faults += _knife_edge(layout, optima, errors, runs, tries_edge)
     if faults and point[at.SCORE] >= at.INFEASIBLE:
         faults = _with_step([*_bounds(layout, point, best.at_bound), *faults], _room(layout))
     elif best.at_bound and not faults and (cure := _too_tight(layout, point, best.at_bound)):
@@ -119,7 +123,7 @@ def _room(layout: Layout) -> str:
 
 
 def _knife_edge(
-    layout: Layout, optima: Sequence[Optimum], errors: Mapping[str, float], runs: float
+    layout: Layout, optima: Sequence[Optimum], errors: Mapping[str, float], runs: float, tries_edge: bool
 ) -> Iterator[Notice]:
     best, point = optima[0], np.array(optima[0].point)
     if runs > PLAINLY_PERSISTENT:
@@ -129,7 +133,7 @@ def _knife_edge(
     ):
         sign = "another optimum gives another answer"
     else:
-        sign = edge.evidence(layout, point, errors)
+        sign = edge.evidence(layout, point, errors) if tries_edge else "it was not tried with process error"
     if sign:
         yield Notice(
             "knife_edge",

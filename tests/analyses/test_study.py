@@ -100,6 +100,18 @@ def test_scores_are_those_of_fitting_the_simulated_data_one_by_one():
     assert tolerant.median_error["f_fmsy"] == pytest.approx(np.median(errors))
 
 
+def test_edges_are_tried_only_when_a_score_depends_on_them(folder):
+    hard_fished = {"k": 1000, "msy": 300, "f_fmsy": {1: 0.2, 10: 1.5, 25: 1.5}, "indices": [{"cv": 0.2}]}
+    strict, tolerant = (design(stock=hard_fished, tolerate=codes) for codes in ([], ["knife_edge", "not_identified"]))
+    untried = study(tolerant, 8, journal=JOURNAL, jobs=1)
+    on_edge = JOURNAL.read_text().count("knife_edge")
+    resumed = study(strict, 8, journal=JOURNAL, jobs=1)
+    assert resumed.resumed == 8 - on_edge
+    assert 0 < resumed.cells[0].estimators["default"].failed["knife_edge"] < on_edge
+    assert plain(resumed) == plain(study(strict, 8, jobs=1))
+    assert plain(study(tolerant, 8, journal=JOURNAL, jobs=1)) == plain(untried)
+
+
 def test_an_estimator_that_always_fails_has_null_scores_and_a_warning(cli, trial):
     result = cli(*trial, "--set", "estimators.fixed={parameters.msy.bounds: [500, 600]}", "--plots", "svg", "--jobs", 1)
     score = result.json["cells"][0]["estimators"]["fixed"]

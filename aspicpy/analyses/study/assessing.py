@@ -30,9 +30,9 @@ class Assessed(NamedTuple):
         return {level: [holds(q, level, x) for q, x in zip(quantities, truth, strict=True)] for level in levels}
 
 
-def assess(assessment: Assessment, method: Method) -> Assessed:
+def assess(assessment: Assessment, method: Method, tries_edge: bool) -> Assessed:
     try:
-        return _sampled(assessment) if method.analysis == "posterior" else _fitted(assessment)
+        return _sampled(assessment) if method.analysis == "posterior" else _fitted(assessment, tries_edge)
     except InputError:
         return Assessed(["refused"], {}, {})
 
@@ -41,8 +41,8 @@ def _doubts(status: Status) -> list[str]:
     return list(dict.fromkeys(notice.code for notice in status.warnings if notice.code in SUSPECT))
 
 
-def _fitted(assessment: Assessment) -> Assessed:
-    fit = estimators.fit(assessment)
+def _fitted(assessment: Assessment, tries_edge: bool) -> Assessed:
+    fit = estimators.fit(assessment, tries_edge)
     found = fit.estimates
     values = {**vars(found), **found.areas, "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
     return Assessed(_doubts(fit.status), values, fit.intervals if isinstance(fit, DiffusionFit) else {})

@@ -35,6 +35,7 @@ class _Job(NamedTuple):
     methods: Mapping[str, Method]
     quantities: tuple[Quantity, ...]
     seed: int
+    tries_edge: bool
     place: tuple[str, str]  # for messages
 
 
@@ -47,6 +48,12 @@ class _Record(NamedTuple):
     doubts: list[list[str]]  # by estimator: the codes of the warnings that make its fit suspect
     values: list[list[float]]  # by quantity: the truth, and then each estimator's estimates
     covered: list[Covered]  # by estimator
+    tried_edge: bool  # if not, a `knife_edge` among the doubts may be a false alarm
+
+
+def _edges_count(design: Design) -> bool:
+    """Whether a score can depend on a fit's being called a knife edge, which is said in place of `not_identified`."""
+    return not {"knife_edge", "not_identified"} <= {*design.tolerate}
 
 
 def study(
@@ -95,7 +102,9 @@ def _job(design: Design, position: int, setup: Setup) -> _Job:
         first = draw(setup.model, design.seed, [0])
     check_methods(design, setup, first)
     place = design.source.name, describe(setup.cell.factors)
-    return _Job(position, setup.model, setup.cell.estimators, design.quantities, design.seed, place)
+    return _Job(
+        position, setup.model, setup.cell.estimators, design.quantities, design.seed, _edges_count(design), place
+    )
 
 
 def _perform(
@@ -126,11 +135,12 @@ def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
         true = truth(job.model, histories, i)
         doubts, covered, values = [], [], [[true.get(name, math.nan) for name in job.quantities]]
         for method in job.methods.values():
-            found = assess(data_set(job.model, method, histories, i), method)
+            found = assess(data_set(job.model, method, histories, i), method, job.tries_edge)
             doubts.append(found.doubts)
             values.append([found.values.get(name, math.nan) for name in job.quantities])
             covered.append(found.covered(job.quantities, values[0]))
-        records.append(_Record(job.position, replicate, int(histories.redrawn[i]), doubts, values, covered))
+        redrawn = int(histories.redrawn[i])
+        records.append(_Record(job.position, replicate, redrawn, doubts, values, covered, job.tries_edge))
     return records
 
 
@@ -144,6 +154,8 @@ class _Results:
         self.values = np.empty((*shape, methods + 1, len(design.quantities)))
 
     def add(self, record: _Record) -> None:
+        if not record.tried_edge and _edges_count(self.design) and any("knife_edge" in each for each in record.doubts):
+            return
         if record.replicate < self.done.shape[1]:  # a journal may have more than are now asked for
             where = record.cell, record.replicate
             self.done[where], self.redrawn[where], self.values[where] = True, record.redrawn, record.values
