@@ -102,9 +102,10 @@ def _explained(result: Posterior, draws: Draws, jobs: int | None) -> Posterior:
         moved = influence.movement(draws, before)
     scaled = tuple(influence.sensitivities(draws))
     at_priors = draws.values | {each.name: _status(assessment, draws, each) for each in result.priors if each.year}
+    notices = *words.influence_notices(assessment, assumptions, at_priors, moved, scaled), *words.size_notices(result)
     return replace(
         result,
-        status=result.status.with_warnings(*words.influence_notices(assessment, assumptions, at_priors, moved, scaled)),
+        status=result.status.with_warnings(*notices),
         series=tuple(predictions(result)),
         movement=moved or {},
         sensitivity=scaled,

@@ -157,7 +157,8 @@ def _notices(name: str, profile: Profile, gain: float, quantity: Quantity) -> It
     for side, word in enumerate(("lower", "upper")):
         if levels := [f"{level}%" for level, sides in profile.open.items() if sides[side]]:
             message = f"No {word} limit on {name} was found at {' or '.join(levels)}"
-            yield Notice("open_interval", f"{message}: the profile runs to a bound, or to where no fit converges.")
+            cause = "the profile runs to a bound, or to where no fit converges"
+            yield Notice("open_interval", f"{message}: {cause}. Report that side as open.")
     if gain > 0.05 and not quantity.level:  # a state's integrated peak need not be at its mode
         message = f"The profile of {name} found a better optimum than the fit."
         yield Notice("not_converged", f"{message} Search more widely, with --set fit.starts=100")

@@ -122,5 +122,8 @@ def legend_below(figure: Figure, *panels: Axes, columns: int = 5) -> None:
     entries = {
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if entries:
-        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+    for count in range(columns, 0, -1) if entries else ():
+        legend = figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=count)
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
