@@ -212,6 +212,13 @@ def test_jabbas_conventions_give_its_posterior(name):
         assert found.intervals[quantity]["80"] == pytest.approx((low, high), abs=0.08 * (high - low))
 
 
+def test_under_jabbas_conventions_the_units_of_an_index_do_not_matter():
+    in_tonnes = {**DATA, "cpue": [value and 1e5 * value for value in DATA["cpue"]]}
+    keys = {"series": [{"catch": "catch", "index": "cpue"}], "posterior": {"conventions": "jabba"}}
+    small, large = (aspicpy.posterior({"data": data, **keys}, jobs=1).median for data in (DATA, in_tonnes))
+    assert large["k"] == pytest.approx(small["k"], rel=0.06)  # three Monte Carlo errors
+
+
 def test_a_seed_gives_the_same_draws_on_any_number_of_cores(once):
     one, three, other = (
         posterior(read(posterior={"draws": 200}, seed=seed), jobs, brief=True)

@@ -28,7 +28,7 @@ def lognormal(median: float, log_sd: float) -> Prior:
 
 
 def _own_defaults(assessment: Assessment) -> dict[str, Assumption]:
-    """In the order that `_fill` takes them. That on productivity gives every shape the same prior on Fmsy."""
+    """In the order that `_scale` takes them. That on productivity gives every shape the same prior on Fmsy."""
     rate = ("r", lognormal(0.3, 0.6)) if assessment.model.shape == "logistic" else ("fmsy", lognormal(0.15, 0.6))
     priors = [
         ("msy", lognormal(MSY_SHARE * typical_catch(assessment), 0.65)),
@@ -44,6 +44,9 @@ def _own_defaults(assessment: Assessment) -> dict[str, Assumption]:
 def _jabba_defaults(assessment: Assessment) -> dict[str, Assumption]:
     catch = assessment.total_catch
     mean = float(catch.mean())
+    # JABBA's bound on q supposes an index near 1. With one in tonnes it would set the size of the stock.
+    indices = (series.abundance for series in assessment.series if series.abundance is not None)
+    units = max((float(np.nanmax(index, initial=1.0)) for index in indices), default=1.0)
     found = (
         Assumption("k", Prior("lognormal", (8.0 * float(catch.max()), 1.0)), soft_bounds=(0.01 * mean, 1e10 * mean)),
         Assumption("r", lognormal(0.2, 0.5)),
@@ -51,7 +54,7 @@ def _jabba_defaults(assessment: Assessment) -> dict[str, Assumption]:
         Assumption("b1_k", Prior("lognormal", (0.9, 0.25))),
         Assumption("sigma_process", Prior("inverse_gamma", (4.0, 0.01)), soft_bounds=(0.0, 0.2)),
         Assumption("sigma_observation", Prior("inverse_gamma", (0.001, 0.001)), soft_bounds=(0.0, 1.0)),
-        Assumption("q", Prior("uniform", (1e-30 / mean, 1000.0 / mean))),
+        Assumption("q", Prior("uniform", (1e-30 / mean, 1000.0 * units / mean))),
     )
     return {assumption.name: assumption for assumption in found}
 
