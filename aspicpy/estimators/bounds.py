@@ -68,6 +68,8 @@ def _is_uniform(prior: Prior | None) -> bool:
 def described(layout: Layout, point: Array, name: str) -> str:
     if not layout.estimator.has_trajectory and name.startswith("q."):
         return "effort at MSY is at its bound, as the index does not fall with effort"
+    if name == "fmsy" and layout.r_at_limit(point):
+        return f"fmsy is at its bound, where r is {point[at.R]:.3g} (the stock would oscillate without end)"
     value = point[layout.names[name]]
     low, high = next((slot.bounds for slot in layout.slots if slot.name == name), (value, value))
     if own_limits(layout.assessment, [name]) or name not in _MEANINGS:

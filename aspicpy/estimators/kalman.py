@@ -7,7 +7,7 @@ import numpy as np
 from aspicpy.estimators.search.layout import Layout
 from aspicpy.estimators.search.objective import Score, lay_out
 from aspicpy.estimators.search.optima import search
-from aspicpy.estimators.search.starts import spread_starts
+from aspicpy.estimators.search.starts import brisk_starts, spread_starts
 from aspicpy.estimators.two_errors import TwoErrors
 from aspicpy.model.assessment import Array
 
@@ -32,7 +32,8 @@ class Kalman(TwoErrors):
     def more_starts(self, layout: Layout) -> Array:
         """The likelihood has many more optima than that of observation error alone."""
         count = self.assessment.fit.starts
-        return np.vstack([self._exact_optima(layout, _MORE_EXACT * count), spread_starts(layout, _MORE_SPREAD * count)])
+        exact, spread = self._exact_optima(layout, _MORE_EXACT * count), spread_starts(layout, _MORE_SPREAD * count)
+        return np.vstack([exact, spread, brisk_starts(layout, max(1, count // 2))])
 
     def _exact_optima(self, layout: Layout, starts: int) -> Array:
         """The optima without process error. The likelihood peaks there, too sharply to be found from elsewhere."""

@@ -9,11 +9,9 @@ from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
 from aspicpy.model.areas import MOST_MIXING, area_catches, area_names
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
-from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.model.limits import LARGEST_DISCRETE_R, SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
 
-#: Discrete-time dynamics oscillate without end at r = 2, which is Fmsy = 1 for the logistic.
-LARGEST_DISCRETE_R = 1.98
 #: Default bounds on q and on a missing effort are this many times either side of their starts.
 WIDE = 1e8
 #: And on the effort of a year that has no catch either, this many.
@@ -80,6 +78,13 @@ def missing_efforts(assessment: Assessment) -> list[tuple[int, int]]:
 def scale_parameter(assessment: Assessment) -> str:
     """Which of K, Fmsy and r is searched for beside MSY. Fmsy has no units, so its default bounds suit any stock."""
     return next((name for name in SCALE_PARAMETERS if assessment.parameter(name).is_set), "fmsy")
+
+
+def limits_r(assessment: Assessment) -> bool:
+    """Whether Fmsy's default upper bound falls as the exponent n rises, so that r = n Fmsy stays within its own."""
+    estimator, given = estimator_of(assessment), any(assessment.parameter(name).is_set for name in SCALE_PARAMETERS)
+    runs_free = estimator.discrete and estimator.has_observation_error  # a regression never iterates the dynamics
+    return runs_free and assessment.model.shape == "generalized" and not given
 
 
 def typical_catch(assessment: Assessment) -> float:

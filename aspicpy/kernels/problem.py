@@ -49,7 +49,8 @@ SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
     "origin_msy instability wanted_level past_edge past_stability",
     "loss scale terms differenced evaluations_left areas",
-    "discrete on_effort stationary detail pinnable pinned steerable steered nudged fished_area by_second_share",
+    "discrete on_effort stationary detail pinnable pinned steerable steered nudged fished_area by_second_share "
+    "limits_r",
 )
 #: A parameter that is searched for, as ln(value) if `logged` and as value/unit if not. Bounds are on that scale.
 #: While MSY is pinned, ln MSY moves by `drift` for each unit that the parameter moves from its `origin`.

@@ -144,3 +144,15 @@ def test_several_series_with_gaps_and_a_free_shape_and_start_recover_the_truth(e
     found = result.estimates
     assert (found.msy, found.k, found.phi, found.b1_k) == pytest.approx((100, 1000, 0.4, 0.6), rel=0.05)
     assert result.trajectory.biomass == pytest.approx(biomass, rel=0.025)  # two and a half times the noise
+
+
+def test_a_free_shape_cannot_mimic_noise_by_oscillating():
+    catch = np.array([41.0, 53.9, 87.1, 163, 114, 136, 128, 140, 182, 208, 189, 186, 190, 179, 171])
+    index = np.array([5.57, 3.47, 8.75, 8.55, 5.25, 10.7, 9.69, 3.83, 4.72, 6.75, 3.69, 3.64, 1.28, 2.37, 1.87])
+    keys = {"model": Model("generalized"), "fit": FitSettings("kalman"), "parameters": {"b1_k": Parameter(fixed=0.75)}}
+    assessment = assessment_of(Series("a", catch, index), **keys)
+    limited, free = fit(assessment), fit(with_parameters(assessment, fmsy=Parameter(bounds=(0.001, 1.98))))
+    assert free.estimates.r > 2.5 and free.objective < limited.objective
+    assert all(optimum.estimates.r <= 1.98 + 1e-9 for optimum in limited.optima)
+    assert limited.estimates.r == pytest.approx(1.98) and limited.status.at_bound == ("fmsy",)
+    assert "oscillate" in " ".join(warning.message for warning in limited.status.warnings)

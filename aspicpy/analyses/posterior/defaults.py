@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.analyses.posterior.result import Assumption, Rules
-from aspicpy.estimators.parameters import LARGEST_DISCRETE_R, typical_catch
+from aspicpy.estimators.parameters import typical_catch
 from aspicpy.kernels.posterior.records import STIFFNESS
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Parameter, Prior
 from aspicpy.model.checks.posterior import as_sampled, owner, status_year
+from aspicpy.model.limits import LARGEST_DISCRETE_R
 
 #: Any two quantities from different groups set the stock's size and productivity.
 GROUPS = (("msy",), ("k", "bmsy"), ("r", "fmsy"))

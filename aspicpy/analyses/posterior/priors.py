@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy.analyses.posterior.result import Assumption
-from aspicpy.estimators.parameters import LARGEST_DISCRETE_R
 from aspicpy.kernels.posterior import records as at
 from aspicpy.model.assessment import Array, Assessment, Prior
 from aspicpy.model.faults import Fault, Key
+from aspicpy.model.limits import LARGEST_DISCRETE_R
 
 #: A prior contradicts its bounds if less of it than this lies within them.
 LEAST_WITHIN_BOUNDS = 1e-3

@@ -6,7 +6,15 @@ import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
-from aspicpy.estimators.parameters import Effect, Slot, effects, fishing_effort, missing_efforts, scale_parameter
+from aspicpy.estimators.parameters import (
+    Effect,
+    Slot,
+    effects,
+    fishing_effort,
+    limits_r,
+    missing_efforts,
+    scale_parameter,
+)
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.areas import area_quantities
@@ -97,6 +105,7 @@ def _settings(assessment: Assessment, cells: Records, weights: Array) -> Records
     settings["loss"] = at.LOSSES.index(given.loss)
     settings["scale"] = at.VALUES.index(scale_parameter(assessment))
     settings["discrete"], settings["on_effort"] = estimator.discrete, given.condition_on == "effort"
+    settings["limits_r"] = limits_r(assessment)
     settings["stationary"] = assessment.parameter("b1_k").fixed == 1.0
     settings["typical_square"] = mean_square(cells, weight) if given.loss == "additive" else 1.0
     return settings

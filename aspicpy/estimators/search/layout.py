@@ -14,7 +14,7 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem
 from aspicpy.model.areas import MOST_MIXING
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, SCALE_PARAMETERS, Array, Assessment
-from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.model.limits import LARGEST_DISCRETE_R, SMALLEST_SIGMA
 
 #: A parameter within this share of a bound is at it.
 AT_BOUND = 1e-3
@@ -112,10 +112,17 @@ class Layout:
             pressed = values >= high - near
             if not (name.startswith("sigma") and low < ZERO_SIGMA):  # a sigma may rightly go to zero
                 pressed |= values <= low + near
+            if name == "fmsy":
+                pressed |= self.r_at_limit(points)
             if name == "mixing":  # no mixing and full mixing are answers, which `mixing_undetermined` qualifies
                 pressed &= np.where(values > (low + high) / 2.0, high < MOST_MIXING, low > 0.0)
             found[name] = pressed | found.get(name, False)
         return found
+
+    def r_at_limit(self, points: Array) -> NDArray[np.bool_]:
+        """Which points have Fmsy at the bound that their shape sets."""
+        limited = bool(self.problem.settings["limits_r"][0])
+        return np.asarray(limited & (points[..., at.R] >= LARGEST_DISCRETE_R * (1.0 - AT_BOUND)))
 
     def bound_names(self, point: Array) -> tuple[str, ...]:
         return tuple(name for name, pressed in self.at_bound(point).items() if pressed)

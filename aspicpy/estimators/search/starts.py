@@ -19,6 +19,7 @@ _DEPLETED = _LIKELY | {"fmsy": (0.06, 1.5), "level": (0.35, 0.75)}
 _REMNANT = _LIKELY | {"fmsy": (0.2, 0.8), "b1_k": (0.02, 0.15), "phi": (0.3, 0.6)}
 _FAST = _LIKELY | {"fmsy": (2.0, 5.0)}  # it keeps up with its catches, and so has no memory
 _SKEWED = _LIKELY | {"fmsy": (0.1, 1.5), "b1_k": (0.4, 1.0), "phi": (0.85, 0.95), "level": (0.65, 0.95)}
+_BRISK = _LIKELY | {"fmsy": (0.7, 2.0), "phi": (0.35, 0.5)}  # about as fast as discrete time allows
 # K, as multiples of the size that would just bear the catches. The best fit is usually a little above 1.
 _SIZES = np.array([0.7, 0.9, 1.1, 1.35, 1.7, 2.3, 3.5, 8.0, 40.0])
 _TRIED_FOR_EACH_KEPT = 12
@@ -51,6 +52,15 @@ def spread_starts(layout: Layout, count: int) -> Array:
     points = run(layout, np.vstack([sized, _whole_box(layout, _halton(wide * _TRIED_FOR_EACH_KEPT))]))
     best_wide = len(sized) + np.argsort(points[len(sized) :, at.SCORE], kind="stable")[:wide]
     return np.vstack([_best_of_each(points[: len(sized)], len(_SIZES)), points[best_wide]])
+
+
+def brisk_starts(layout: Layout, count: int) -> Array:
+    """Stocks that forget a year's process error by the next, so that it can stand in for observation error."""
+    points = _stocks(layout, _BRISK, np.repeat(_halton(count), len(_SIZES), axis=0))
+    for slot in layout.free:
+        if slot.name == "sigma_process":
+            points[:, at.SIGMA_PROCESS] = np.clip(_LIKELY["sigma"][1], *slot.bounds)
+    return _best_of_each(run(layout, points), len(_SIZES))
 
 
 def level_starts(layout: Layout, count: int) -> Array:

@@ -8,14 +8,18 @@ The thread then opens into an ordinary valley.
 Where its objective can, a pinned stock is also *steered*: MSY and every year's F are solved for together, which is
 quicker and smooth. The limits that such a stock's optimum often lies against are then *walls*: terms that score half
 their square where they are positive, and that a step foresees.
+
+Where the shape sets the largest Fmsy, the top of Fmsy's range is squeezed, so that its coordinate's bound stays put.
 """
 
 from math import exp, inf, log, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import call, kernel
+from aspicpy.kernels.dynamics.year import exponent
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.assessment import Array
+from aspicpy.model.limits import LARGEST_DISCRETE_R
 
 #: How many times as fast as ln MSY the level must move for steering to pay, for pinning alone to pay, and for
 #: differences to fail without either.
@@ -60,12 +64,25 @@ def difference(problem: Problem) -> float:
 
 
 @kernel
+def _squeezed(problem: Problem, value: float, upper: float, undo: bool) -> float:
+    """ln Fmsy at a coordinate whose bound is `upper`, or the reverse. They are equal up to half the largest r."""
+    largest = log(LARGEST_DISCRETE_R / exponent(problem.values[at.PHI]))
+    knee = largest - log(2.0)
+    if value <= knee or upper <= largest:
+        return value
+    slope = (largest - knee) / (upper - knee)
+    return knee + (value - knee) * (1.0 / slope if undo else slope)
+
+
+@kernel
 def _enter(problem: Problem, x: Array, pinned: bool) -> None:
     settings, values = problem.settings[0], problem.values
     settings.pinned, settings.origin_msy, was_pinned = pinned, log(values[at.MSY]), settings.pinned
     for i in range(len(x)):
         free = problem.free[i]
         x[i] = log(values[free.index]) if free.logged else values[free.index] / free.unit
+        if free.index == at.FMSY and settings.limits_r:
+            x[i] = _squeezed(problem, x[i], free.upper, True)
         if free.index == at.MSY and settings.pinnable:
             free.lower, free.upper = _LEVELS if pinned else (settings.lowest_msy, settings.highest_msy)
             x[i] = values[at.LEVEL] if pinned else x[i]
@@ -97,6 +114,10 @@ def score_at(scorer: int, problem: Problem, x: Array) -> float:
             level = inside
         else:
             values[free.index] = exp(inside) if free.logged else inside * free.unit
+    for i in range(len(problem.free) * settings.limits_r):  # now that phi is set
+        free = problem.free[i]
+        if free.index == at.FMSY:
+            values[at.FMSY] = exp(_squeezed(problem, min(max(x[i], free.lower), free.upper), free.upper, False))
     if settings.steered:
         settings.wanted_level, values[at.MSY] = level, exp(size)
         if call(scorer, problem) < INFEASIBLE:
