@@ -188,6 +188,8 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
     biomass, mean, f, catch, end = (rows[name].copy() for name in ("biomass", "mean", "f", "taken", "end"))
     mean[-1] = f[-1] = catch[-1] = np.nan
     spread = rows["spread"] if layout.estimator.has_both_errors else np.nan
+    with np.errstate(over="ignore"):  # a filter that has lost its stock has no upper limit
+        low, high = biomass * np.exp(-Z_95 * spread), biomass * np.exp(Z_95 * spread)
     return Trajectory(
         year=np.append(years, years[-1] + 1),
         biomass=biomass,
@@ -197,8 +199,8 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
         production=end - biomass + catch,
         b_bmsy=biomass / estimates.bmsy,
         f_fmsy=f / estimates.fmsy,
-        biomass_low=biomass * np.exp(-Z_95 * spread),
-        biomass_high=biomass * np.exp(Z_95 * spread),
+        biomass_low=low,
+        biomass_high=high,
         process_deviation=_process_deviations(layout),
     )
 
