@@ -11,7 +11,7 @@ import aspicpy
 from aspicpy.cli.app import build_app
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", ROOT / "sample_inputs" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "sample_inputs" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MAN = ROOT / "man" / "aspicpy.1"
 
 
