@@ -181,10 +181,17 @@ def test_a_record_moves_nothing_out_of_its_folder_or_over_a_file(tmp_path):
 
 
 def test_runs_with_the_same_names_take_turns(tmp_path):
+    def text_of(name):
+        """Windows refuses a reader for the instant in which another run tries whether it may replace the file."""
+        for _ in range(100):
+            with suppress(PermissionError):
+                return (tmp_path / name).read_text()
+            time.sleep(0.01)
+        return None
+
     def run(writer):
         def all_mine():
-            # Windows refuses a reader for the instant in which another run tries whether it may replace the file.
-            assert [locks.patiently((tmp_path / name).read_text) for name in NEW] == [writer] * len(NEW)
+            assert [text_of(name) for name in NEW] == [writer] * len(NEW)
 
         for _ in range(15):
             clear_leftovers(tmp_path)
