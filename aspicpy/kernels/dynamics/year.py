@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.dynamics.continuous import from_linear, growth, rate_at, through_year, to_linear
-from aspicpy.kernels.problem import AVERAGE
+from aspicpy.kernels.problem import AVERAGE, Records
 
 # Newton's method squares its error, so after a step this small F is right to about 1e-12, or to its last digit.
 LAST_STEP, LAST_EXACT_STEP = 3e-6, 2e-8
@@ -46,6 +46,14 @@ def exponent(phi: float) -> float:
         if abs(step) < 1e-13:
             break
     return 1.0 if abs(m) < 1e-12 else exp(m)
+
+
+@kernel
+def last_exponent(settings: Records, phi: float) -> float:
+    """`exponent`, solved again only when phi has changed."""
+    if phi != settings.solved_phi:
+        settings.solved_phi, settings.solved_n = phi, exponent(phi)
+    return settings.solved_n
 
 
 @kernel

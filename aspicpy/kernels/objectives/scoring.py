@@ -5,7 +5,7 @@ from math import lgamma, log, log1p, pi, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.dynamics.year import Dynamics, Year, exponent, fish, production
+from aspicpy.kernels.dynamics.year import Dynamics, Year, fish, last_exponent, production
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
 from aspicpy.model.assessment import Array
 
@@ -71,9 +71,7 @@ def with_b1_penalty(settings: Records, terms: Records, values: Array, likelihood
 @kernel
 def reference_points(settings: Records, values: Array) -> None:
     msy, phi = values[at.MSY], values[at.PHI]
-    if phi != settings.solved_phi:
-        settings.solved_phi, settings.solved_n = phi, exponent(phi)
-    n = values[at.N] = settings.solved_n
+    n = values[at.N] = last_exponent(settings, phi)
     if settings.scale == at.K:
         values[at.FMSY] = msy / (phi * values[at.K])
     if settings.scale == at.R:

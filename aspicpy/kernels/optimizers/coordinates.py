@@ -16,7 +16,7 @@ from math import exp, inf, log, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import call, kernel
-from aspicpy.kernels.dynamics.year import exponent
+from aspicpy.kernels.dynamics.year import last_exponent
 from aspicpy.kernels.problem import INFEASIBLE, Problem
 from aspicpy.model.assessment import Array
 from aspicpy.model.limits import LARGEST_DISCRETE_R
@@ -66,7 +66,7 @@ def difference(problem: Problem) -> float:
 @kernel
 def _squeezed(problem: Problem, value: float, upper: float, undo: bool) -> float:
     """ln Fmsy at a coordinate whose bound is `upper`, or the reverse. They are equal up to half the largest r."""
-    largest = log(LARGEST_DISCRETE_R / exponent(problem.values[at.PHI]))
+    largest = log(LARGEST_DISCRETE_R / last_exponent(problem.settings[0], problem.values[at.PHI]))
     knee = largest - log(2.0)
     if value <= knee or upper <= largest:
         return value
