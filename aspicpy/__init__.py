@@ -13,7 +13,6 @@ from aspicpy.model.errors import InputError
 from aspicpy.model.version import __version__
 
 if TYPE_CHECKING:
-    from aspicpy.analyses.posterior.result import Posterior
     from aspicpy.api import (
         bootstrap,
         compare,
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
         update,
         write,
     )
+    from aspicpy.estimators.posterior.result import Posterior
     from aspicpy.model.assessment import Assessment
     from aspicpy.model.fit import Fit
     from aspicpy.model.trials import Bootstrap

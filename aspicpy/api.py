@@ -12,11 +12,9 @@ from numpy.typing import ArrayLike
 from aspicpy import estimators, formats
 from aspicpy.analyses.age_gain.compute import age_gain
 from aspicpy.analyses.age_gain.result import AgeGain
-from aspicpy.analyses.bootstrap import compute as resampling
 from aspicpy.analyses.compare import compute as comparison
 from aspicpy.analyses.compare.result import Comparison
 from aspicpy.analyses.diagnose import compute as diagnostics
-from aspicpy.analyses.diagnose.result import Diagnostics
 from aspicpy.analyses.ensemble import compute as pooling
 from aspicpy.analyses.ensemble.result import Ensemble
 from aspicpy.analyses.evaluate import compute as evaluation
@@ -24,7 +22,6 @@ from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.gain import compute as gains
 from aspicpy.analyses.gain.inputs import read_gain_input
 from aspicpy.analyses.gain.result import Gain
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
@@ -38,6 +35,7 @@ from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.update import compute as interim
 from aspicpy.analyses.update.result import Interim, Update
 from aspicpy.estimators.checks import check
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
@@ -49,6 +47,8 @@ from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.json_result import json_text
 from aspicpy.render.saving import clear_leftovers, write_files
+from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.fit.bootstrap import compute as resampling
 
 if TYPE_CHECKING:
     from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics
@@ -103,7 +103,7 @@ def posterior(
     source: Stock | None = None, settings: Settings | None = None, *, jobs: int | None = None, **columns: ArrayLike
 ) -> Posterior:
     """A Bayesian assessment of what `read` takes, or of catches alone. If it has not converged, it is `suspect`."""
-    from aspicpy.analyses.posterior.compute import posterior
+    from aspicpy.estimators.posterior.compute import posterior
 
     return posterior(_read(source, settings, columns, "posterior"), jobs)
 

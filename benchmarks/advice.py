@@ -18,8 +18,8 @@ from random_stocks import HISTORIES, simulate
 import aspicpy
 from aspicpy import formats
 from aspicpy.estimators import resume
-from aspicpy.estimators.edge import is_on_edge
-from aspicpy.estimators.trust import suggests_process_error
+from aspicpy.estimators.classical.edge import is_on_edge
+from aspicpy.estimators.classical.trust import suggests_process_error
 from aspicpy.model.assessment import Array, Assessment, Parameter, Series
 from aspicpy.model.fit import SUSPECT, Fit
 

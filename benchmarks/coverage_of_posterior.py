@@ -17,8 +17,8 @@ from simulated_stocks import HISTORIES, MEASURING, PROCESS_SDS, SimulatedStock, 
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.bootstrap.compute import bootstrap
-from aspicpy.analyses.posterior.compute import posterior
+from aspicpy.estimators.posterior.compute import posterior
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
 QUANTITIES, TRIALS, PATIENCE = ("msy", "b_bmsy", "f_fmsy"), 100, 3.0
 #: The last three are wrong on purpose, and take a sixth of the stocks.

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.posterior.compute import posterior
+from aspicpy.estimators.posterior.compute import posterior
 
 
 def stocks(table: Path) -> Iterator[tuple[str, dict[str, list[float | None]]]]:

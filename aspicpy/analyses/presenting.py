@@ -24,6 +24,6 @@ def with_plots(output: Output, result: object, plots: str | None) -> Output:
 def _made_by(result: object, module: str, product: str) -> Any:
     if (analysis := getattr(type(result), "analysis", None)) is None:
         raise TypeError(f"expected a result of aspicpy, such as a Fit, but got {type(result).__name__}")
-    return getattr(import_module(f"aspicpy.analyses.{analysis}.{module}"), f"{analysis}_{product}".replace(".", "_"))(
-        result
-    )
+    folder = {"fit": "runs.fit", "bootstrap": "runs.fit.bootstrap", "posterior": "runs.posterior"}.get(analysis)
+    made = import_module(f"aspicpy.{folder or f'analyses.{analysis}'}.{module}")
+    return getattr(made, f"{analysis}_{product}".replace(".", "_"))(result)

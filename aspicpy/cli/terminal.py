@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from aspicpy.model.advice import split_options
-from aspicpy.model.text import printable
+from aspicpy.model.text import cell_text, printable
 from aspicpy.render.document import Document, Paragraph, Table
-from aspicpy.render.text import cell_text, render_text, text_columns
+from aspicpy.render.text import render_text, text_columns
 
 if TYPE_CHECKING:
     import rich.table

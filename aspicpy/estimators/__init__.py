@@ -1,5 +1,5 @@
-"""The estimators, one module each. Every one turns an `Assessment` into a `Fit`; numba loads with the first fit."""
+"""From an `Assessment` to estimates: a folder for each model, and beside them what all ask of their input."""
 
-from aspicpy.estimators.fitting import fit, resume
+from aspicpy.estimators.classical.fitting import fit, resume
 
 __all__ = ["fit", "resume"]

@@ -1,4 +1,4 @@
-"""What an estimator declares about itself. Each has a module of its name in this package, which sets `ESTIMATOR`."""
+"""What an estimator declares about itself. Each has a module of its name, which sets `ESTIMATOR`."""
 
 from functools import cache
 from importlib import import_module
@@ -95,5 +95,6 @@ def estimator_of(assessment: Assessment) -> Estimator:
 
 @cache
 def _named(name: str) -> type[Estimator]:
-    kind: type[Estimator] = import_module(f"aspicpy.estimators.{name}").ESTIMATOR
+    folder = "" if name == "diffusion" else "classical."
+    kind: type[Estimator] = import_module(f"aspicpy.estimators.{folder}{name}").ESTIMATOR
     return kind

@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,6 @@ from numpy.typing import NDArray
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
-
-if TYPE_CHECKING:
-    pass
 
 Array = NDArray[np.float64]
 Years = NDArray[np.int64]

@@ -1,6 +1,6 @@
 """Confidence limits from bootstrap trials."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import NormalDist
 
 import numpy as np
@@ -13,6 +13,14 @@ _NORMAL = NormalDist()
 def level_name(level: float) -> str:
     """A confidence level as a key: 80.0 is "80"."""
     return f"{level:g}"
+
+
+def by_quantity(names: Sequence[str], limits: Mapping[str, Array]) -> dict[str, dict[str, tuple[float, float]]]:
+    """From an array of (low, high) for each level, with a row for each name."""
+    return {
+        name: {level: (float(ends[i, 0]), float(ends[i, 1])) for level, ends in limits.items()}
+        for i, name in enumerate(names)
+    }
 
 
 class Sample:

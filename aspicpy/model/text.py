@@ -19,3 +19,20 @@ NONE = "----"
 
 def scientific(value: float, digits: int = 3, missing: str = NONE) -> str:
     return f"{value:.{digits}E}" if math.isfinite(value) else missing
+
+
+def shorten(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def cell_text(cell: str | int | float | None) -> str:
+    """Four significant digits, with no exponent between 0.001 and ten million. What is undefined is blank."""
+    if isinstance(cell, str):
+        return printable(cell)
+    if not isinstance(cell, float):
+        return "" if cell is None else str(cell)
+    if math.isnan(cell):
+        return ""
+    if 999.95 <= abs(cell) < 1e7 or cell == 0:
+        return f"{cell + 0.0:.0f}"
+    return f"{cell:#.4g}" if 1e-3 <= abs(cell) < 1e7 else f"{cell:.3e}"

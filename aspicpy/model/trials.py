@@ -25,6 +25,11 @@ class Trials:
     last_catch: float
     areas: AreaTrials | None = None  # for a stock in two, of which the above are totals
 
+    def path(self, name: str) -> Array:
+        """`biomass`, `f`, `b_bmsy` or `f_fmsy`, by trial and year."""
+        values, reference = (self.biomass, self.bmsy) if name.startswith("b") else (self.f, self.fmsy)
+        return values / reference[:, None] if name.endswith("msy") else values
+
 
 @dataclass(frozen=True)
 class Spread:

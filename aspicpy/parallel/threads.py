@@ -28,7 +28,7 @@ def thread_map(function: Callable[[Item], Result], items: Sequence[Item], jobs: 
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    from aspicpy.estimators.stopping import stop_when
+    from aspicpy.parallel.stopping import stop_when
 
     abandoned = threading.Event()
     with ThreadPoolExecutor(workers, initializer=stop_when, initargs=(abandoned,)) as pool:

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from aspicpy.model.text import cell_text
 from aspicpy.render.document import Numeral
-from aspicpy.render.text import cell_text
 
 
 def fixed(value: float, decimals: int = 2, sign: str = "") -> Numeral:

@@ -1,30 +1,12 @@
 """A document as plain text."""
 
-import math
 import textwrap
 
 from aspicpy.model.advice import split_options
-from aspicpy.model.text import printable
+from aspicpy.model.text import cell_text, printable
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Table
 
 WIDTH = 120
-
-
-def shorten(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 3] + "..."
-
-
-def cell_text(cell: Cell) -> str:
-    """Four significant digits, with no exponent between 0.001 and ten million. What is undefined is blank."""
-    if isinstance(cell, str):
-        return printable(cell)
-    if not isinstance(cell, float):
-        return "" if cell is None else str(cell)
-    if math.isnan(cell):
-        return ""
-    if 999.95 <= abs(cell) < 1e7 or cell == 0:
-        return f"{cell + 0.0:.0f}"
-    return f"{cell:#.4g}" if 1e-3 <= abs(cell) < 1e7 else f"{cell:.3e}"
 
 
 def text_columns(table: Table) -> list[bool]:

@@ -7,14 +7,14 @@ import pytest
 from scipy.stats import norm
 from stocks import SAMPLES, codes, published, with_bootstrap, with_fit, with_parameters
 
-from aspicpy.analyses.bootstrap.compute import bootstrap
-from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.search.optima import refit_data, search
+from aspicpy.estimators.classical.search.optima import refit_data, search
 from aspicpy.formats import read
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import BootstrapSettings, Parameter
 from aspicpy.model.intervals import Sample
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
+from aspicpy.runs.fit.bootstrap.resampling import Residuals
 
 ASPIC = SAMPLES.parent / "tests" / "aspic5"
 

@@ -13,12 +13,13 @@ from aspicpy.analyses.diagnose import compute as diagnostics
 from aspicpy.analyses.diagnose import refits
 from aspicpy.analyses.diagnose.compute import diagnose
 from aspicpy.analyses.diagnose.hindcast import hindcast
-from aspicpy.analyses.diagnose.residual_tests import ljung_box, residual_tests, runs_test
-from aspicpy.estimators import fit, fitting
+from aspicpy.estimators import fit
+from aspicpy.estimators.classical import fitting
 from aspicpy.estimators.subsets import leave_out, peel
 from aspicpy.model.assessment import Catchability, Model, Parameter, Series
 from aspicpy.model.errors import InputError
 from aspicpy.render.json_result import plain
+from aspicpy.runs.common.residual_tests import ljung_box, residual_tests, runs_test
 
 BIOMASS, MEAN, F = true_stock(count=30)
 T = np.arange(30)

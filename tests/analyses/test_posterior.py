@@ -9,12 +9,12 @@ from scipy import stats
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.posterior import sampling
-from aspicpy.analyses.posterior.adaptation import adapt
-from aspicpy.analyses.posterior.compute import model_of, posterior
-from aspicpy.analyses.posterior.convergence import mixing
-from aspicpy.analyses.posterior.layout import lay_out
-from aspicpy.analyses.posterior.starts import starts
+from aspicpy.estimators.posterior import sampling
+from aspicpy.estimators.posterior.adaptation import adapt
+from aspicpy.estimators.posterior.compute import model_of, posterior
+from aspicpy.estimators.posterior.convergence import mixing
+from aspicpy.estimators.posterior.layout import lay_out
+from aspicpy.estimators.posterior.starts import starts
 
 CASES = Path(__file__).parents[1] / "posterior_cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))

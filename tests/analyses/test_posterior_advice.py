@@ -7,7 +7,8 @@ import pytest
 from conftest import SAMPLES
 
 import aspicpy
-from aspicpy.analyses.diagnose.posterior import predictive, refits
+from aspicpy.analyses.diagnose.posterior import refits
+from aspicpy.runs.posterior import predictive
 
 
 @pytest.fixture(scope="module")

@@ -157,7 +157,7 @@ def test_the_command_writes_open_sides_as_null(cli, samples):
 def test_threads_and_the_shortcut_for_large_fits_leave_the_limits(monkeypatch):
     fitted, names = fit(published("hake", b1_k=1.0)), ["msy", "b_bmsy"]
     usual = profile(fitted, names, joint=False).profiles
-    monkeypatch.setattr("aspicpy.estimators.fitting.MANY_OBSERVATIONS", 10)
+    monkeypatch.setattr("aspicpy.estimators.classical.fitting.MANY_OBSERVATIONS", 10)
     monkeypatch.delattr("aspicpy.analyses.profile.ridge.search")
     quick = profile(fitted, names, joint=False, jobs=2).profiles
     for name in names:

@@ -9,7 +9,7 @@ from scipy.stats import norm
 from stocks import assessment_of, codes, growth, published, true_stock, with_fit, with_parameters
 
 from aspicpy.estimators import fit
-from aspicpy.estimators.state_space import SETTLED
+from aspicpy.estimators.classical.state_space import SETTLED
 from aspicpy.model.assessment import FitSettings, Model, Parameter, Series
 
 NOISY = published("noisy", timing=0.0, b1_k=1.0, estimator="state_space")

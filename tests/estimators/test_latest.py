@@ -11,15 +11,15 @@ import pytest
 from stocks import codes, published, with_bootstrap, with_parameters
 
 import aspicpy
-from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.analyses.diagnose.compute import diagnose
-from aspicpy.analyses.fit.report import fit_output
 from aspicpy.analyses.gain.compute import gain
 from aspicpy.analyses.update.compute import update
 from aspicpy.analyses.update.result import Interim, NewIndex
 from aspicpy.estimators import fit
 from aspicpy.estimators.subsets import peel
 from aspicpy.model.assessment import Catchability, Latest, Parameter, Series
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
+from aspicpy.runs.fit.report import fit_output
 
 
 def ahead(whole, **latest):

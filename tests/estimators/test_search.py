@@ -13,7 +13,7 @@ from scipy.optimize import brentq, minimize
 from stocks import SAMPLES, assessment_of, codes, published, true_stock, with_fit, with_parameters
 
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.edge import is_on_edge
+from aspicpy.estimators.classical.edge import is_on_edge
 from aspicpy.formats import read
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import FitSettings, Model, Parameter, Prior, Series

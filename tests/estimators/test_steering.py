@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from stocks import published, with_parameters
 
-from aspicpy.analyses.bootstrap.resampling import Residuals
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.search.objective import objective_of
-from aspicpy.estimators.search.optima import DESCENT_STEPS
-from aspicpy.estimators.search.optimizer import describe, run
+from aspicpy.estimators.classical.search.objective import objective_of
+from aspicpy.estimators.classical.search.optima import DESCENT_STEPS
+from aspicpy.estimators.classical.search.optimizer import describe, run
 from aspicpy.formats import read
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Model, Parameter
+from aspicpy.runs.fit.bootstrap.resampling import Residuals
 
 HARD = Path(__file__).parents[1] / "hard"
 

@@ -7,11 +7,11 @@ import pytest
 from executor_tasks import wait_until
 from stocks import SAMPLES
 
-from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.estimators import fit, resume
-from aspicpy.estimators.search import optimizer
+from aspicpy.estimators.classical.search import optimizer
 from aspicpy.formats import read
 from aspicpy.parallel.threads import thread_map
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
 
 def test_a_search_on_another_thread_ends_when_its_caller_is_interrupted():

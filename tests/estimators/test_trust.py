@@ -8,15 +8,15 @@ import pytest
 from stocks import SAMPLES, assessment_of, codes, published, with_bootstrap, with_fit, with_parameters
 
 from aspicpy import formats, read
-from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.analyses.diagnose.compute import diagnose
 from aspicpy.estimators import fit, remedies, resume
-from aspicpy.estimators.edge import is_on_edge
+from aspicpy.estimators.classical.edge import is_on_edge
 from aspicpy.estimators.first_biomass import likely_start
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Catchability, Parameter, Series
 from aspicpy.render.document import Document, Paragraph, Section
 from aspicpy.render.text import render_text
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
 TESTS = SAMPLES.parent / "tests"
 

@@ -14,6 +14,7 @@ from executor_tasks import append_rows
 from aspicpy.formats.aspic import bio
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.text import cell_text
 from aspicpy.model.trials import Trials
 from aspicpy.parallel.processes import executor
 from aspicpy.render.csv_tables import render_csv
@@ -22,7 +23,7 @@ from aspicpy.render.json_result import json_text, plain
 from aspicpy.render.numerals import amount
 from aspicpy.render.output import document_output
 from aspicpy.render.saving import write_files
-from aspicpy.render.text import cell_text, render_text
+from aspicpy.render.text import render_text
 
 
 @pytest.mark.parametrize("mishap", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.fit.details import describe_prior, quantity_label
-from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
 from aspicpy.estimators.parameters import Slot
@@ -14,6 +12,8 @@ from aspicpy.model.assessment import Assessment, Series
 from aspicpy.model.dates import DATED_ESTIMATORS, dated_level, year_of
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result
+from aspicpy.runs.fit.details import describe_prior, quantity_label
+from aspicpy.runs.fit.summary import describe_model
 
 
 def check_result(assessment: Assessment) -> dict[str, Any]:
@@ -71,8 +71,8 @@ def _slot_row(assessment: Assessment, slot: Slot) -> list[Cell]:
 
 def posterior_check(assessment: Assessment, refusal: str) -> tuple[dict[str, Any], Document]:
     """The result and summary for a file that only the posterior takes. `refusal` is what a fit says of it."""
-    from aspicpy.analyses.posterior.compute import model_of
-    from aspicpy.analyses.posterior.report import priors_section
+    from aspicpy.estimators.posterior.compute import model_of
+    from aspicpy.runs.posterior.report import priors_section
 
     rules, _, assumptions = model_of(assessment)
     priors = tuple(assumptions.values())

@@ -8,8 +8,8 @@ import numpy as np
 
 from aspicpy.analyses.compare.models import estimates_of, reported
 from aspicpy.analyses.compare.result import Assessed, Comparison, FTest, Run
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.areas import area_names, area_positions
 from aspicpy.model.assessment import STATUS_QUANTITIES, Array
 from aspicpy.model.errors import InputError, Notice

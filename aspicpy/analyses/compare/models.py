@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aspicpy.analyses.compare.result import LEVEL, Assessed, Reported
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.estimators.diffusion.uncertainty import limits
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Estimates

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from aspicpy.analyses.compare.result import LEVEL, Comparison, FTest, Run
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.formats import settings
 from aspicpy.model.faults import listed
 from aspicpy.model.reference import stock_status

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
-from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Source
 from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
 from aspicpy.model.trials import Intervals

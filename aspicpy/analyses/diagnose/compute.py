@@ -6,21 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.bootstrap.compute import bootstrap as run_bootstrap
-from aspicpy.analyses.diagnose import diffusion, refits
-from aspicpy.analyses.diagnose.checklist import checklist
+from aspicpy.analyses.diagnose import refits
 from aspicpy.analyses.diagnose.hindcast import hindcast
 from aspicpy.analyses.diagnose.peels import check_peels, peel_notices, retrospective_of
-from aspicpy.analyses.diagnose.residual_tests import correlations, residual_tests
-from aspicpy.analyses.diagnose.result import (
-    Diagnostics,
-    Influence,
-    LeftOut,
-    Peel,
-    Refit,
-    ResidualTests,
-    Restart,
-)
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.remedies import wider_search
 from aspicpy.model.assessment import Assessment, advised_by_posterior
@@ -29,6 +17,19 @@ from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.parallel.threads import Progress, thread_map
+from aspicpy.runs.common.findings import (
+    Diagnostics,
+    Influence,
+    LeftOut,
+    Peel,
+    Refit,
+    ResidualTests,
+    Restart,
+)
+from aspicpy.runs.common.residual_tests import correlations, residual_tests
+from aspicpy.runs.diffusion import diagnostics as diffusion
+from aspicpy.runs.fit.bootstrap.compute import bootstrap as run_bootstrap
+from aspicpy.runs.fit.checklist import checklist
 
 #: Each observation left out costs a fit, so past this many only those with the largest residuals are tried.
 MOST_LEFT_OUT = 200

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from aspicpy.analyses.diagnose.result import Diagnostics, OneStepTests
-from aspicpy.analyses.fit.diffusion_figures import stems
 from aspicpy.estimators.diffusion.uncertainty import limits
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
 from aspicpy.render.figures.style import INK, Plot, legend_below, literal, new_figure, year_axis
+from aspicpy.runs.common.findings import Diagnostics, OneStepTests
+from aspicpy.runs.diffusion.figures import stems
 
 PANELS_A_FIGURE, MOST_IN_LEGEND = 8, 12
 

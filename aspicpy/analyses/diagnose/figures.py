@@ -11,8 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.diagnose.diffusion_figures import one_step_plots, peeled_paths
-from aspicpy.analyses.diagnose.result import Diagnostics, Findings, ResidualTests
-from aspicpy.analyses.fit.figures import index_plots
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, colours, from_zero, largest, paged, reference
@@ -28,6 +26,8 @@ from aspicpy.render.figures.style import (
     new_figure,
     year_axis,
 )
+from aspicpy.runs.common.findings import Diagnostics, Findings, ResidualTests
+from aspicpy.runs.fit.figures import index_plots
 
 STATUS = {"b_bmsy": B_LABEL, "f_fmsy": F_LABEL}
 PANELS_A_FIGURE = 9

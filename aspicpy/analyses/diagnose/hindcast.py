@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspicpy.analyses.diagnose.area_hindcast import seen_by_area
-from aspicpy.analyses.diagnose.result import Hindcast, Peel
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import fitted_ahead
 from aspicpy.estimators.parameters import Effect
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.fit import Fit
+from aspicpy.runs.common.findings import Hindcast, Peel
+from aspicpy.runs.fit.area_hindcast import seen_by_area
 
 
 def hindcast(fit: Fit, peels: Sequence[Peel]) -> Hindcast:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from aspicpy.analyses.diagnose.result import Peel, Retrospective
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import spans
+from aspicpy.runs.common.findings import Peel, Retrospective
 
 
 def check_peels(assessment: Assessment, peels: int) -> None:

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analyses.diagnose.result import LeftOut, Peel, Refit, Restart
 from aspicpy.estimators import subsets
-from aspicpy.estimators.fitting import is_large
-from aspicpy.estimators.search.optima import LISTED
+from aspicpy.estimators.classical.fitting import is_large
+from aspicpy.estimators.classical.search.optima import LISTED
 from aspicpy.model.assessment import PARAMETERS, Assessment
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import Fault
 from aspicpy.model.fit import SUSPECT, Fit, Status
+from aspicpy.runs.common.findings import LeftOut, Peel, Refit, Restart
 
 COMPARED = ("msy", "b_bmsy", "f_fmsy")
 #: Other starts are lognormal about the estimates, with these standard deviations. The last two have little room.

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from aspicpy.analyses.diagnose.result import Diagnostics
 from aspicpy.analyses.diagnose.sections import (
     checklist_section,
     hindcast_section,
@@ -13,10 +12,11 @@ from aspicpy.analyses.diagnose.sections import (
     starts_section,
 )
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
-from aspicpy.analyses.fit.summary import describe_model, headline, status_dates
 from aspicpy.render.document import Document, Paragraph, Section
 from aspicpy.render.json_result import fit_result, plain
 from aspicpy.render.output import Output, document_output
+from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.fit.summary import describe_model, headline, status_dates
 
 
 def diagnose_output(found: Diagnostics) -> Output:

@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from aspicpy.analyses.diagnose.result import Check, Diagnostics, Findings, LeftOut, OneStepTests, Refit
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed, p_value
+from aspicpy.runs.common.findings import Check, Diagnostics, Findings, LeftOut, OneStepTests, Refit
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
 MOST_INFLUENTIAL = 5

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from aspicpy.analyses.diagnose.result import Diagnostics, Findings, OneStepTests, Refit
 from aspicpy.render.document import Cell, Table
+from aspicpy.runs.common.findings import Diagnostics, Findings, OneStepTests, Refit
 
 _TESTS = ("kind", "observations", "rmse", "runs", "runs_p", "autocorrelation", "ljung_box_p", "shapiro_p")
 _ESTIMATES = ("msy", "b_bmsy", "f_fmsy")

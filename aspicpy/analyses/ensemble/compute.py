@@ -9,15 +9,15 @@ import numpy as np
 
 from aspicpy.analyses.ensemble.pooling import pooled
 from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Member
-from aspicpy.analyses.fit.quadrants import QUADRANTS, in_quadrant
 from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
 from aspicpy.analyses.project.compute import advise, levels_of
-from aspicpy.analyses.project.scenario_runs import Futures
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at, listed, shown
 from aspicpy.model.fit import Fit, Status
+from aspicpy.model.quadrants import QUADRANTS, in_quadrant
+from aspicpy.runs.common.futures import Futures
 
 #: The keys of `projection` on which all members must agree.
 _SHARED = ("years", "interim_catch", "scenarios", "implementation_error", "probability")

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.ensemble.result import Ensemble, Standing
-from aspicpy.analyses.fit.status_figures import LARGEST_CLOUD, kobe_figure
 from aspicpy.analyses.project.figures import matrix_plots, projection_plots
 from aspicpy.model.assessment import Array
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, colours, from_zero, reference
 from aspicpy.render.figures.style import INK, Plot, legend_below, literal, new_figure, with_units, year_axis
+from aspicpy.runs.fit.status_figures import LARGEST_CLOUD, kobe_figure
 
 
 def ensemble_figures(found: Ensemble) -> list[Plot]:

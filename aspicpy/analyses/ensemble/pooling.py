@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.analyses.project.scenario_runs import Futures, Year
 from aspicpy.model.assessment import Array
 from aspicpy.model.intervals import Sample
 from aspicpy.model.scenarios import Rule, Scenario, Step
 from aspicpy.model.trials import Trials
+from aspicpy.runs.common.futures import Futures, Year
 
 
 class WeightedSample(Sample):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Standing
-from aspicpy.analyses.fit.quadrants import chances, share_text
 from aspicpy.analyses.project.report import Matrix, whole_percent
+from aspicpy.model.quadrants import chances, share_text
 from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy import estimators
-from aspicpy.analyses.project.harvest_rules import rule_f
 from aspicpy.analyses.simulate.histories import Histories, assessment_of, draw, stream
 from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.analyses.update import walters_filter
@@ -20,6 +19,7 @@ from aspicpy.model.assessment import Array
 from aspicpy.model.design import Management, Method
 from aspicpy.model.fit import Fit
 from aspicpy.model.scenarios import Rule, Scenario, Step
+from aspicpy.runs.common.harvest_rules import rule_f
 
 #: An index goes on being observed if it was in any of this many last years of the history.
 RECENT_YEARS = 5

@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from aspicpy.analyses.fit.quadrants import quadrant_shares, share_text
-from aspicpy.analyses.fit.summary import describe_model
 from aspicpy.analyses.overview.html import Part
-from aspicpy.analyses.posterior.report import describe_run, heading, priors_section
-from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.advice import set_option
+from aspicpy.model.quadrants import quadrant_shares, share_text
 from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap, Intervals
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, from_zero, largest, reference
 from aspicpy.render.figures.style import BLUE, VERMILION, Plot, legend_below, new_figure, year_axis
+from aspicpy.runs.fit.summary import describe_model
+from aspicpy.runs.posterior.report import describe_run, heading, priors_section
 
 _QUANTITIES = ("b_bmsy", "f_fmsy", "msy", "k", "b1_k")
 _OTHER = {"posterior": "bootstrap", "bootstrap": "posterior"}

@@ -4,26 +4,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from aspicpy.analyses.bootstrap.figures import distribution_plots
-from aspicpy.analyses.bootstrap.tables import bootstrap_tables
 from aspicpy.analyses.diagnose.figures import normality_plots
 from aspicpy.analyses.diagnose.sections import residual_section
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
-from aspicpy.analyses.fit import details
-from aspicpy.analyses.fit.figures import history_plots, index_plots
-from aspicpy.analyses.fit.quadrants import QUADRANTS, quadrant_shares, share_text
-from aspicpy.analyses.fit.status_figures import kobe_plots, production_plots
-from aspicpy.analyses.fit.summary import fit_summary, headline
 from aspicpy.analyses.overview import beside
 from aspicpy.analyses.overview.fitted import FittedOverview
 from aspicpy.analyses.overview.html import Part
 from aspicpy.analyses.overview.page import captioned
-from aspicpy.analyses.posterior.tables import posterior_tables
 from aspicpy.model.fit import Fit, Status
+from aspicpy.model.quadrants import QUADRANTS, quadrant_shares, share_text
 from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.document import Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result
+from aspicpy.runs.fit import details
+from aspicpy.runs.fit.bootstrap.figures import distribution_plots
+from aspicpy.runs.fit.bootstrap.tables import bootstrap_tables
+from aspicpy.runs.fit.figures import history_plots, index_plots
+from aspicpy.runs.fit.status_figures import kobe_plots, production_plots
+from aspicpy.runs.fit.summary import fit_summary, headline
+from aspicpy.runs.posterior.tables import posterior_tables
 
 
 @dataclass(frozen=True, kw_only=True)

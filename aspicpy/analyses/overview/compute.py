@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 from aspicpy import estimators
-from aspicpy.analyses.bootstrap.compute import bootstrap
 from aspicpy.analyses.diagnose.compute import diagnose
 from aspicpy.analyses.diagnose.posterior.compute import diagnose_posterior
 from aspicpy.analyses.overview.bootstrap import BootstrapOverview
@@ -14,19 +13,21 @@ from aspicpy.analyses.overview.diffusion import DiffusionOverview
 from aspicpy.analyses.overview.fitted import FittedOverview
 from aspicpy.analyses.overview.page import Overview
 from aspicpy.analyses.overview.posterior import PosteriorOverview
-from aspicpy.analyses.posterior.compute import posterior
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.analyses.profile.compute import profile
-from aspicpy.analyses.project.basis import Basis, can_project
+from aspicpy.analyses.project.basis import Basis
 from aspicpy.analyses.project.compute import project
 from aspicpy.estimators.checks import check
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.posterior.compute import posterior
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.estimators.unused import notices
 from aspicpy.model.assessment import Assessment, Purpose
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, dotted
 from aspicpy.model.trials import Bootstrap
 from aspicpy.parallel.threads import Progress
+from aspicpy.runs.fit.bootstrap.compute import bootstrap
+from aspicpy.runs.fit.futures import can_project
 
 PROFILED = ("msy", "fmsy", "b_bmsy", "f_fmsy")
 #: With more years times series than this, a posterior would take far longer than the rest of a bootstrap's page.

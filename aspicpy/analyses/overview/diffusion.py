@@ -8,15 +8,17 @@ from aspicpy.analyses.diagnose import figures as diagnostic_plots
 from aspicpy.analyses.diagnose import sections as diagnostics
 from aspicpy.analyses.diagnose.diffusion_figures import one_step_plots
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
-from aspicpy.analyses.fit import details, diffusion, diffusion_figures
-from aspicpy.analyses.fit.quadrants import share_text, shares_of
 from aspicpy.analyses.overview.fitted import FittedOverview
 from aspicpy.analyses.overview.html import Part
 from aspicpy.analyses.overview.page import captioned
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Status
+from aspicpy.model.quadrants import share_text, shares_of
 from aspicpy.render.document import Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result
+from aspicpy.runs.diffusion import figures as diffusion_figures
+from aspicpy.runs.diffusion import report as diffusion
+from aspicpy.runs.fit import details
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from aspicpy.analyses.diagnose import figures, sections
-from aspicpy.analyses.diagnose.result import Diagnostics
-from aspicpy.analyses.fit.details import search_sections
-from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.analyses.overview.html import Part
 from aspicpy.analyses.overview.page import Overview, captioned
 from aspicpy.analyses.profile.figures import profile_figures
@@ -16,6 +13,9 @@ from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.render.document import Paragraph, Section, Table
 from aspicpy.render.figures.parts import axis_label
+from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.fit.details import search_sections
+from aspicpy.runs.fit.summary import describe_model, headline
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,10 @@ from importlib import resources
 import jinja2
 
 from aspicpy.analyses.project.report import MATRIX_SHADES, Matrix
-from aspicpy.model.text import printable
+from aspicpy.model.text import cell_text, printable
 from aspicpy.render.document import Cell, Paragraph, Section, Table
 from aspicpy.render.figures.style import Plot
-from aspicpy.render.text import cell_text, text_columns
+from aspicpy.render.text import text_columns
 
 
 @dataclass(frozen=True)

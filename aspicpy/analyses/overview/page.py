@@ -6,16 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, ClassVar
 
-from aspicpy.analyses.diagnose.result import Findings
 from aspicpy.analyses.diagnose.sections import verdict
-from aspicpy.analyses.fit.details import setting_groups
 from aspicpy.analyses.overview.html import Part
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.analyses.profile.result import Profiles
 from aspicpy.analyses.project import report as projection
 from aspicpy.analyses.project.figures import matrix_plots, projection_plots
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.project.tables import projection_tables
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.formats import settings
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.errors import Notice
@@ -25,6 +23,8 @@ from aspicpy.model.version import __version__
 from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.figures.style import Plot
 from aspicpy.render.json_result import plain
+from aspicpy.runs.common.findings import Findings
+from aspicpy.runs.fit.details import setting_groups
 
 
 @dataclass(frozen=True, kw_only=True)

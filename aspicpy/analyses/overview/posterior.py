@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from aspicpy.analyses.bootstrap.tables import bootstrap_tables
 from aspicpy.analyses.diagnose import sections
 from aspicpy.analyses.diagnose.figures import hindcast_plots, influence_plots
 from aspicpy.analyses.diagnose.posterior import report as diagnostics
@@ -13,13 +12,14 @@ from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics
 from aspicpy.analyses.overview import beside
 from aspicpy.analyses.overview.html import Part
 from aspicpy.analyses.overview.page import Overview
-from aspicpy.analyses.posterior import figures, report
-from aspicpy.analyses.posterior.result import Posterior
-from aspicpy.analyses.posterior.tables import posterior_tables
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import Status
 from aspicpy.render.document import Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, plain
+from aspicpy.runs.fit.bootstrap.tables import bootstrap_tables
+from aspicpy.runs.posterior import figures, report
+from aspicpy.runs.posterior.tables import posterior_tables
 
 
 @dataclass(frozen=True, kw_only=True)

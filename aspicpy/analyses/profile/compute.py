@@ -11,10 +11,10 @@ from aspicpy.analyses.profile.diffusion import diffusion_profiles
 from aspicpy.analyses.profile.result import Profile, Profiles, Region
 from aspicpy.analyses.profile.ridge import FARTHEST, Walker
 from aspicpy.estimators import remedies, resume
-from aspicpy.estimators.assembly import quantities
-from aspicpy.estimators.bounds import own_limits
+from aspicpy.estimators.classical.assembly import quantities
+from aspicpy.estimators.classical.bounds import own_limits
+from aspicpy.estimators.classical.fitting import is_large
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.fitting import is_large
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment
 from aspicpy.model.diffusion_fit import DiffusionFit

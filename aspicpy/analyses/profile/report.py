@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from aspicpy.analyses.fit.details import quantity_label
-from aspicpy.analyses.fit.summary import describe_model, headline
 from aspicpy.analyses.profile.result import Profiles, Region
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result
 from aspicpy.render.output import Output, document_output
+from aspicpy.runs.fit.details import quantity_label
+from aspicpy.runs.fit.summary import describe_model, headline
 
 
 def profile_output(found: Profiles) -> Output:

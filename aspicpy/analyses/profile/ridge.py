@@ -8,9 +8,9 @@ B/Bmsy as well as parameters, under every estimator.
 import math
 from dataclasses import dataclass
 
-from aspicpy.estimators.search.layout import SLACK, Layout
-from aspicpy.estimators.search.optima import refit, search
-from aspicpy.estimators.search.optimizer import run
+from aspicpy.estimators.classical.search.layout import SLACK, Layout
+from aspicpy.estimators.classical.search.optima import refit, search
+from aspicpy.estimators.classical.search.optimizer import run
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from aspicpy.analyses.project.compute import advise
 from aspicpy.analyses.project.result import Projection
-from aspicpy.analyses.project.scenario_runs import Futures
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
@@ -16,6 +15,7 @@ from aspicpy.model.intervals import Sample
 from aspicpy.model.reference import phi_from_exponent
 from aspicpy.model.scenarios import ProjectionSettings, Scenario, Step
 from aspicpy.model.trials import Trials
+from aspicpy.runs.common.futures import Futures
 
 LEVELS = (80.0, 50.0)
 #: ASPIC's steps through the year miss the exact dynamics by less than this share of biomass a year.

@@ -7,9 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from aspicpy.analyses.posterior.result import Posterior
 from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
-from aspicpy.analyses.project.diffusion import DiffusingFutures, with_tacs
 from aspicpy.analyses.project.result import (
     COLLAPSE,
     ICES_PERCENTILE,
@@ -19,7 +17,7 @@ from aspicpy.analyses.project.result import (
     Projection,
     risk_percent,
 )
-from aspicpy.analyses.project.scenario_runs import Futures, Year
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
@@ -27,6 +25,8 @@ from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Bootstrap
+from aspicpy.runs.common.futures import Futures, Year
+from aspicpy.runs.diffusion.futures import DiffusingFutures, with_tacs
 
 #: The largest catch is found to this many significant digits, and rounded down.
 CATCH_DIGITS = 4

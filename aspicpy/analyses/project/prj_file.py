@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.fit.aspic.fit_file import elapsed_line
-from aspicpy.analyses.fit.aspic.typesetting import bullet, heading, inert, rows, section_lines
 from aspicpy.analyses.project.aspicp import Extension
 from aspicpy.analyses.project.report import by_year, matrix_section
 from aspicpy.analyses.project.tables import projection_tables
@@ -18,6 +16,8 @@ from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.json_result import envelope, plain
 from aspicpy.render.output import Output
 from aspicpy.render.text import WIDTH
+from aspicpy.runs.fit.aspic.fit_file import elapsed_line
+from aspicpy.runs.fit.aspic.typesetting import bullet, heading, inert, rows, section_lines
 
 
 def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, seconds: float = 0.0) -> Output:

@@ -7,10 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.fit.summary import describe_model, headline, status_dates
-from aspicpy.analyses.posterior.report import describe_run
-from aspicpy.analyses.posterior.report import headline as posterior_headline
-from aspicpy.analyses.posterior.report import status_dates as posterior_dates
 from aspicpy.analyses.project.result import COLLAPSE, AdvisedForecast, Forecast, Projection, risk_percent
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.model.diffusion_fit import DiffusionFit
@@ -18,6 +14,10 @@ from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section,
 from aspicpy.render.json_result import assessment_result, fit_result, plain
 from aspicpy.render.numerals import amount, decimals_for, fixed
 from aspicpy.render.output import Output, document_output
+from aspicpy.runs.fit.summary import describe_model, headline, status_dates
+from aspicpy.runs.posterior.report import describe_run
+from aspicpy.runs.posterior.report import headline as posterior_headline
+from aspicpy.runs.posterior.report import status_dates as posterior_dates
 
 #: The colour of a cell of the Kobe II matrix, by the least percentage that has it. Orange turns to blue at even odds.
 MATRIX_SHADES = {0: "#F2B27E", 25: "#FBE0C6", 50: "#EDF3F9", 60: "#D3E5F4", 70: "#B5D4EC", 80: "#94C1E2", 90: "#72ACD7"}

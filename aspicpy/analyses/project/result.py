@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Array, Assessment, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
 from aspicpy.model.scenarios import ProjectionSettings

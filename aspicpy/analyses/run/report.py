@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from aspicpy.analyses.bootstrap.report import bootstrap_output
-from aspicpy.analyses.fit.aspic import plain_tables, rdat, terms
-from aspicpy.analyses.fit.report import fit_output
 from aspicpy.model.assessment import AspicOptions, Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
+from aspicpy.runs.fit.aspic import plain_tables, rdat, terms
+from aspicpy.runs.fit.bootstrap.report import bootstrap_output
+from aspicpy.runs.fit.report import fit_output
 
 
 def run_files(assessment: Assessment) -> list[str]:

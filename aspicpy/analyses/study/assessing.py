@@ -49,7 +49,7 @@ def _fitted(assessment: Assessment, tries_edge: bool) -> Assessed:
 
 
 def _sampled(assessment: Assessment) -> Assessed:
-    from aspicpy.analyses.posterior.compute import posterior
+    from aspicpy.estimators.posterior.compute import posterior
 
     found = posterior(assessment, 1, brief=True)
     biomass = found.trajectory.biomass

@@ -206,7 +206,7 @@ def _index_variance(fit: DiffusionFit, j: int) -> float:
 
 def _final_cv(fit: Fit, series: list[int], jobs: int | None) -> tuple[float, Status]:
     """The CV of the fit's last biomass given q, since an index can say nothing about an error that it shares."""
-    from aspicpy.analyses.bootstrap.compute import bootstrap
+    from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
     assert fit.trajectory is not None
     j = max(series, key=lambda j: fit.series[j].weight[-5:].sum())

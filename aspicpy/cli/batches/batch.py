@@ -6,7 +6,6 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from aspicpy.analyses.fit.aspic.plain_tables import SUM_HEADER
 from aspicpy.cli import destinations, failures, steps, terminal
 from aspicpy.cli.batches import sharing, summary_table
 from aspicpy.cli.batches.one_file import Job, Outcome, Work, failure
@@ -14,6 +13,7 @@ from aspicpy.cli.batches.summary_table import Summary
 from aspicpy.cli.options import Options
 from aspicpy.model.assessment import Purpose
 from aspicpy.render import saving
+from aspicpy.runs.fit.aspic.plain_tables import SUM_HEADER
 
 
 def run_batch(paths: Sequence[Path], options: Options, work: Work, sum_name: str = "", purpose: Purpose = "fit") -> int:

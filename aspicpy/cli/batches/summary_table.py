@@ -7,12 +7,12 @@ from pathlib import Path
 from aspicpy.cli import terminal
 from aspicpy.cli.batches.one_file import Outcome
 from aspicpy.model.errors import InputError
+from aspicpy.model.text import cell_text
 from aspicpy.parallel.interrupts import postponed
 from aspicpy.render import saving
 from aspicpy.render.csv_tables import BYTE_ORDER_MARK, render_csv
 from aspicpy.render.document import Cell, Table
 from aspicpy.render.saving.remedies import named
-from aspicpy.render.text import cell_text
 
 Row = Mapping[str, Cell]
 OPTION = "--summary"

@@ -4,8 +4,6 @@ import time
 from typing import TYPE_CHECKING
 
 from aspicpy import estimators
-from aspicpy.analyses.bootstrap.report import bootstrap_output
-from aspicpy.analyses.fit.report import fit_output
 from aspicpy.analyses.presenting import output_of, with_plots
 from aspicpy.analyses.run.compute import beside_logistic
 from aspicpy.analyses.run.report import run_output
@@ -15,6 +13,8 @@ from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
+from aspicpy.runs.fit.bootstrap.report import bootstrap_output
+from aspicpy.runs.fit.report import fit_output
 
 if TYPE_CHECKING:
     from aspicpy.analyses.project.basis import Basis
@@ -33,7 +33,7 @@ def bootstrap(assessment: Assessment, options: Options) -> Output:
 
 
 def posterior(assessment: Assessment, options: Options) -> Output:
-    from aspicpy.analyses.posterior.compute import posterior
+    from aspicpy.estimators.posterior.compute import posterior
 
     with terminal.progress("Posterior", options.quiet) as progress:
         found = posterior(assessment, options.jobs, progress)
@@ -51,7 +51,7 @@ def run(assessment: Assessment, options: Options) -> Output:
 
 def resample(found: Fit, options: Options) -> Bootstrap:
     """A bootstrap of the fit, on the cores allowed and with a progress bar."""
-    from aspicpy.analyses.bootstrap.compute import bootstrap
+    from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
     with terminal.progress("Bootstrap", options.quiet) as progress:
         return bootstrap(found, options.jobs, progress)

@@ -77,7 +77,7 @@ def _assess(assessment: "Assessment", purpose: "Purpose", options: Options) -> "
     if not for_posterior(purpose, assessment.projection, assessment.fit):
         return fit(assessment)
 
-    from aspicpy.analyses.posterior.compute import posterior
+    from aspicpy.estimators.posterior.compute import posterior
 
     with terminal.progress("Posterior", options.quiet) as progress:
         return posterior(assessment, options.jobs, progress)

@@ -35,7 +35,7 @@ def diagnose(options: Options, file: File = None, peels: Peels = 5) -> None:
 
 def _of_posterior(assessment: "Assessment", peels: int, options: Options) -> object:
     from aspicpy.analyses.diagnose.posterior.compute import diagnose_posterior
-    from aspicpy.analyses.posterior.compute import posterior
+    from aspicpy.estimators.posterior.compute import posterior
 
     with terminal.progress("Posterior", options.quiet) as progress:
         found = posterior(assessment, options.jobs, progress)

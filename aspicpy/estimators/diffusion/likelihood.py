@@ -9,10 +9,10 @@ import numpy as np
 from aspicpy.estimators.diffusion.grid import Level
 from aspicpy.estimators.diffusion.priors import Belief, beliefs, density
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.estimators.stopping import stop_if_abandoned
 from aspicpy.kernels.diffusion import chain as at
 from aspicpy.kernels.diffusion.laplace import covary, integrate
 from aspicpy.model.assessment import Array
+from aspicpy.parallel.stopping import stop_if_abandoned
 
 #: Newton's moves that are allowed from a neighbouring mode, and from scratch.
 _WARM_MOVES, _COLD_MOVES = 40, 300

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from aspicpy.estimators.classical.trust import VAGUE
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.priors import lognormal
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.search import Descent, curvature, descend, is_resolved, pressed, search
-from aspicpy.estimators.trust import VAGUE
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, Parameter
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from aspicpy.estimators.classical.trust import RIVAL, UNKNOWN, VAGUE
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.remedies import remedy
 from aspicpy.estimators.diffusion.search import Descent, is_resolved, pressed
 from aspicpy.estimators.diffusion.uncertainty import Approximation
-from aspicpy.estimators.trust import RIVAL, UNKNOWN, VAGUE
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import listed

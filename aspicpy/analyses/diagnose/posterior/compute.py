@@ -5,13 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from aspicpy.analyses.diagnose.peels import check_peels, peel_notices, retrospective_of
-from aspicpy.analyses.diagnose.posterior import predictive, refits
-from aspicpy.analyses.diagnose.posterior.checklist import checklist
+from aspicpy.analyses.diagnose.posterior import refits
 from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics, PosteriorPeel
-from aspicpy.analyses.diagnose.residual_tests import correlations_of
-from aspicpy.analyses.diagnose.result import Influence, LeftOut, Refit
-from aspicpy.analyses.posterior.result import Posterior
+from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.parallel.threads import Progress
+from aspicpy.runs.common.findings import Influence, LeftOut, Refit
+from aspicpy.runs.common.residual_tests import correlations_of
+from aspicpy.runs.posterior import predictive
+from aspicpy.runs.posterior.checklist import checklist
 
 
 def diagnose_posterior(

@@ -7,15 +7,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.diagnose import figures as common
-from aspicpy.analyses.diagnose.checklist import SIGNIFICANCE
 from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics, PosteriorPeel
-from aspicpy.analyses.diagnose.result import ResidualTests
-from aspicpy.analyses.posterior.bands import band
-from aspicpy.analyses.posterior.figures import index_plots, process_plots
-from aspicpy.analyses.posterior.result import Path
+from aspicpy.estimators.posterior.bands import band
+from aspicpy.estimators.posterior.result import Path
 from aspicpy.model.assessment import Years
 from aspicpy.render.figures.parts import paged
 from aspicpy.render.figures.style import BLUE, GREY, VERMILION, Plot, literal, new_figure, year_axis
+from aspicpy.runs.common.findings import ResidualTests
+from aspicpy.runs.fit.checklist import SIGNIFICANCE
+from aspicpy.runs.posterior.figures import index_plots, process_plots
 
 RUNS_A_FIGURE = 8
 

@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.diagnose.hindcast import scored
-from aspicpy.analyses.diagnose.posterior.predictive import leaving_out
 from aspicpy.analyses.diagnose.posterior.result import PosteriorHindcast, PosteriorPeel
 from aspicpy.analyses.diagnose.refits import COMPARED, changes, first_sentences, refusal
-from aspicpy.analyses.diagnose.result import LeftOut, Outcome, Refit
-from aspicpy.analyses.posterior.compute import posterior
-from aspicpy.analyses.posterior.result import Posterior
-from aspicpy.analyses.posterior.words import label
-from aspicpy.analyses.project.posterior_runs import posterior_futures
 from aspicpy.estimators import subsets
+from aspicpy.estimators.posterior.compute import posterior
+from aspicpy.estimators.posterior.result import Posterior
+from aspicpy.estimators.posterior.words import label
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.runs.common.findings import LeftOut, Outcome, Refit
+from aspicpy.runs.posterior.futures import posterior_futures
+from aspicpy.runs.posterior.predictive import leaving_out
 
 #: Reweighted draws that are worth fewer than this many give a rough median.
 FEWEST_EFFECTIVE = 100

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 from aspicpy.analyses.diagnose import sections as common
-from aspicpy.analyses.diagnose.posterior.checklist import SURPRISING
 from aspicpy.analyses.diagnose.posterior.result import DISCREPANCIES, PosteriorDiagnostics
 from aspicpy.analyses.diagnose.tables import common_tables
-from aspicpy.analyses.fit.quadrants import share_text
-from aspicpy.analyses.posterior.report import describe_run, headline, status_dates
+from aspicpy.model.quadrants import share_text
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, plain
 from aspicpy.render.numerals import fixed, p_value
 from aspicpy.render.output import Output, document_output
+from aspicpy.runs.posterior.checklist import SURPRISING
+from aspicpy.runs.posterior.report import describe_run, headline, status_dates
 
 
 def diagnose_posterior_output(found: PosteriorDiagnostics) -> Output:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from aspicpy.analyses.diagnose.result import Findings, Hindcast, Peel
-from aspicpy.analyses.posterior.result import Path, Posterior
+from aspicpy.estimators.posterior.result import Path, Posterior
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import NOT_IN_JSON
+from aspicpy.runs.common.findings import Findings, Hindcast, Peel
 
 #: What is compared between the errors of each draw and errors that follow the model.
 DISCREPANCIES = ("spread", "bias", "outlier", "autocorrelation", "trend")

@@ -1,1 +1,0 @@
-"""What is said and drawn of a fit. The estimators compute it."""

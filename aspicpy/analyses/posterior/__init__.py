@@ -1,1 +1,0 @@
-"""The Bayesian assessment: draws of the state-space model's parameters and biomass."""

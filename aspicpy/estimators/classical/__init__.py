@@ -1,0 +1,1 @@
+"""The estimators of ASPIC and of the papers that compare them, a module each, and the search that they share."""

@@ -1,0 +1,1 @@
+"""The Bayesian state-space model and its sampler: from an `Assessment` to a `Posterior`."""

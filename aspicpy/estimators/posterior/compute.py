@@ -1,0 +1,119 @@
+"""The posterior of an assessment."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from aspicpy.estimators.posterior import influence, observations, words
+from aspicpy.estimators.posterior.bands import band, path_of, predictions
+from aspicpy.estimators.posterior.defaults import assumptions_of, rules_of
+from aspicpy.estimators.posterior.draws import Draws
+from aspicpy.estimators.posterior.layout import lay_out
+from aspicpy.estimators.posterior.priors import check_against_bounds
+from aspicpy.estimators.posterior.result import Dynamics, Observed, Posterior, PriorSetting
+from aspicpy.estimators.posterior.sampling import sample, sample_prior
+from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
+from aspicpy.model.fit import Status
+from aspicpy.model.quadrants import shares_of
+from aspicpy.model.trials import Intervals, Trials
+from aspicpy.parallel.threads import Progress
+
+
+def posterior(
+    assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+) -> Posterior:
+    """Of an assessment checked for that purpose. One that has not converged is still returned: see `status.suspect`.
+
+    A `brief` one, for a study or a retrospective, leaves out `series`, `movement`, `sensitivity` and `prior_values`.
+    """
+    rules, seen, assumptions = model_of(assessment)
+    found = sample(assessment, lay_out(assessment, rules, assumptions, seen), jobs, progress)
+    draws, values = found.draws, found.draws.values
+    notices = (
+        *assessment.notices,
+        *observations.notices(assessment, rules),
+        *words.sampling_notices(assessment, found),
+    )
+    median, intervals = _summaries(assessment, values)
+    r_hat, ess, ess_tail = (dict(zip(found.names, part.tolist(), strict=True)) for part in found.mixing)
+    last_catch = float(assessment.total_catch[-1])
+    result = Posterior(
+        assessment=assessment,
+        status=Status(True, False, (), ()).with_warnings(*notices),
+        draws=len(draws.likelihood),
+        chains=assessment.posterior.chains,
+        thinning=found.thinning,
+        divergences=found.divergences,
+        stopped_at_bounds=found.stopped_at_bounds,
+        median=median,
+        intervals=intervals,
+        ess=ess,
+        ess_tail=ess_tail,
+        r_hat=r_hat,
+        quadrants=shares_of(values["b_bmsy"], values["f_fmsy"]),
+        trajectory=path_of(assessment, draws),
+        series=(),
+        priors=tuple(assumptions.values()),
+        rules=rules,
+        movement={},
+        sensitivity=(),
+        observed=seen,
+        values=values,
+        prior_values={},
+        stocks=Trials(
+            assessment.years, values["bmsy"], values["fmsy"], values["n"], draws.biomass, draws.f, last_catch
+        ),
+        ends=draws.ends,
+        catches=draws.catches,
+    )
+    return result if brief else _explained(result, draws, jobs)
+
+
+def model_of(assessment: Assessment) -> tuple[Dynamics, dict[int, Observed], dict[str, PriorSetting]]:
+    """The model with its defaults filled in, which is checked as a whole."""
+    rules = rules_of(assessment)
+    seen = observations.observed(assessment, rules)
+    assumptions = assumptions_of(assessment, seen)
+    for assumption in assumptions.values():
+        check_against_bounds(assessment, assumption)
+    return rules, seen, assumptions
+
+
+def _summaries(
+    assessment: Assessment, values: dict[str, Array]
+) -> tuple[dict[str, float | tuple[float, ...]], dict[str, Intervals]]:
+    found = band(np.column_stack(list(values.values())), assessment.posterior.levels)
+    medians = dict(zip(values, found.median.tolist(), strict=True))
+    median: dict[str, float | tuple[float, ...]] = {name: value for name, value in medians.items() if "." not in name}
+    for name in ("q", "sigma_observation"):
+        median[name] = tuple(medians.get(f"{name}.{j}", math.nan) for j in range(len(assessment.series)))
+    return median, {
+        name: {level: (float(ends[i, 0]), float(ends[i, 1])) for level, ends in found.intervals.items()}
+        for i, name in enumerate(values)
+    }
+
+
+def _explained(result: Posterior, draws: Draws, jobs: int | None) -> Posterior:
+    assessment, assumptions = result.assessment, {each.name: each for each in result.priors}
+    before, moved = draws, None
+    if result.observed:
+        before = sample_prior(assessment, lay_out(assessment, result.rules, assumptions_of(assessment, ()), {}), jobs)
+        moved = influence.movement(draws, before)
+    scaled = tuple(influence.sensitivities(draws))
+    at_priors = draws.values | {each.name: _status(assessment, draws, each) for each in result.priors if each.year}
+    notices = *words.influence_notices(assessment, assumptions, at_priors, moved, scaled), *words.size_notices(result)
+    return replace(
+        result,
+        status=result.status.with_warnings(*notices),
+        series=tuple(predictions(result)),
+        movement=moved or {},
+        sensitivity=scaled,
+        prior_values=before.values,
+    )
+
+
+def _status(assessment: Assessment, draws: Draws, assumption: PriorSetting) -> Array:
+    """The draws of a status quantity in the year of its prior."""
+    paths = (draws.biomass / draws.values["k"][:, None], draws.b_bmsy, draws.f_fmsy)
+    return paths[STATUS_QUANTITIES.index(assumption.name)][:, assumption.year - assessment.years[0]]

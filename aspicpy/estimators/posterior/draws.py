@@ -1,0 +1,68 @@
+"""From the sampler's positions to the quantities that are reported."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspicpy.estimators.posterior.layout import Layout
+from aspicpy.model.assessment import Array
+
+#: The quantities of the whole stock, in the order that tables give them.
+STOCK_QUANTITIES = (
+    "b_bmsy",
+    "f_fmsy",
+    "msy",
+    "bmsy",
+    "fmsy",
+    "k",
+    "r",
+    "n",
+    "phi",
+    "b1_k",
+    "sigma_process",
+    "depletion",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Each array has a row for each draw."""
+
+    values: dict[str, Array]
+    biomass: Array  # (draws, years + 1)
+    ends: Array  # (draws, years), as are the next two
+    f: Array
+    catches: Array
+    likelihood: Array  # its logarithm
+    priors: dict[str, Array]  # each one's log density, by the name of its quantity
+
+    @property
+    def b_bmsy(self) -> Array:
+        return self.biomass / self.values["bmsy"][:, None]
+
+    @property
+    def f_fmsy(self) -> Array:
+        return self.f / self.values["fmsy"][:, None]
+
+
+def varies(values: Array) -> bool:
+    """By more than rounding."""
+    return bool(np.ptp(values) > 1e-12 * values.max())
+
+
+def draws_of(layout: Layout, positions: Array) -> Draws:
+    found = layout.describe(positions.reshape(-1, layout.size))
+    values = {name: np.exp(found.logs[:, row]) for name, row in layout.rows.items()}
+    values |= {name: np.full(len(found.logs), value) for name, value in layout.fixed.items()}  # to the last digit
+    k, depletion = values["k"][:, None], np.exp(found.state[:, -1])
+    values |= {"depletion": depletion, "b_bmsy": depletion / values["phi"], "f_fmsy": found.f[:, -2] / values["fmsy"]}
+    names = [*STOCK_QUANTITIES, *(name for name in values if "." in name)]
+    return Draws(
+        values={name: values[name] for name in names},
+        biomass=k * np.exp(found.state),
+        ends=k * found.end[:, :-1],
+        f=found.f[:, :-1].copy(),
+        catches=k * found.catch[:, :-1],
+        likelihood=found.likelihood.copy(),
+        priors={name: found.priors[:, i].copy() for i, name in enumerate(layout.priors) if name},
+    )

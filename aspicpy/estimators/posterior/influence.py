@@ -1,0 +1,117 @@
+"""What came from the data and what from the priors."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from aspicpy.estimators.posterior.draws import Draws, varies
+from aspicpy.estimators.posterior.priors import curve_of, logs_of, support
+from aspicpy.estimators.posterior.result import Posterior, PriorSetting, PriorShift, Sensitivity
+from aspicpy.model.assessment import Array
+
+#: The quantities that advice rests on.
+HEADLINES = ("msy", "b_bmsy", "f_fmsy")
+#: The powers at which a median is given. Importance weights are reliable this close to 1.
+WEAKER, STRONGER = 0.8, 1.25
+#: Kallioinen and others' threshold.
+SENSITIVE = 0.05
+#: An answer is mostly the data's above the first of these shares of the prior's variance gone, and mostly the prior's
+#: below the second. A shift of three standard deviations, or of one, counts as much.
+FROM_DATA, FROM_PRIOR = 0.75, 0.3
+#: A posterior median in this share of either tail of its prior conflicts with it.
+TAIL = 0.025
+_SIZING = ("msy", "k", "bmsy", "q", "f_fmsy")
+_MARKS = (0.025, 0.16, 0.5, 0.84, 0.975)
+
+
+def movement(draws: Draws, before: Draws) -> dict[str, PriorShift]:
+    """Spreads are taken from the 16% and 84% points, since status has long tails."""
+    found = {}
+    for name in (*HEADLINES, "k", "r"):
+        if varies(draws.values[name]) and varies(before.values[name]):
+            prior, now = (np.quantile(np.log(each.values[name]), _MARKS) for each in (before, draws))
+            spread = (prior[3] - prior[1]) / 2.0
+            shift, narrowing = (now[2] - prior[2]) / spread, 1.0 - ((now[3] - now[1]) / (2.0 * spread)) ** 2
+            told = sum(narrowing > share or abs(shift) > far for share, far in ((FROM_PRIOR, 1.0), (FROM_DATA, 3.0)))
+            source = ("prior", "both", "data")[told]
+            low, _, median, _, high = np.exp(prior).tolist()
+            found[name] = PriorShift(median, (low, high), float(shift), float(narrowing), source)
+    return found
+
+
+def sensitivities(draws: Draws) -> Iterator[Sensitivity]:
+    """Of the headlines. The priors of all series' q count as one, as do those of their sigmas."""
+    parts: dict[str, Array] = {}
+    for name, density in draws.priors.items():
+        kind = name.partition(".")[0]
+        parts[kind] = parts.get(kind, 0.0) + density
+    parts |= {"priors": sum(parts.values(), np.zeros(len(draws.likelihood))), "likelihood": draws.likelihood}
+    for quantity in HEADLINES:
+        if varies(draws.values[quantity]):
+            order = np.argsort(draws.values[quantity])
+            logs = np.log(draws.values[quantity][order])
+            for name, density in parts.items():
+                if np.ptp(density) > 0:
+                    centred = density[order] - density.mean()
+                    yield _sensitivity(quantity, name, logs, centred)
+
+
+def _sensitivity(quantity: str, scaled: str, logs: Array, centred: Array) -> Sensitivity:
+    weak, plain, strong = (_points(logs, centred, power) for power in (WEAKER, 1.0, STRONGER))
+    distance = max(_distance(logs, centred), _distance(-logs[::-1], centred[::-1]))
+    weakened, strengthened = (math.expm1(each[1] - plain[1]) for each in (weak, strong))
+    return Sensitivity(quantity, scaled, distance, weakened, strengthened, float(np.ptp(weak) / np.ptp(plain) - 1.0))
+
+
+def _points(logs: Array, density: Array, power: float) -> Array:
+    """The 10%, 50% and 90% points of ordered draws, when the log density given is multiplied by `power`."""
+    weights = np.exp((power - 1.0) * density - ((power - 1.0) * density).max())
+    return np.asarray(np.interp(weights.sum() * np.array([0.1, 0.5, 0.9]), weights.cumsum() - weights / 2.0, logs))
+
+
+def _distance(logs: Array, centred: Array) -> float:
+    """The rate at which the cumulative Jensen-Shannon distance grows with the power's base-2 logarithm, at power 1."""
+    count, widths = len(logs), np.diff(logs)
+    cumulative, change = np.arange(1, count) / count, centred.cumsum()[:-1] / count
+    return math.sqrt(math.log(2.0) * (widths * change**2 / cumulative).sum() / (8.0 * (widths * cumulative).sum()))
+
+
+def conflicts(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]) -> list[str]:
+    """The quantities that the data have pulled far into a tail of their prior."""
+    found = []
+    for name, each in assumptions.items():
+        if each.prior and each.prior.kind != "uniform" and name in values:
+            curve = curve_of(each.prior)
+            low, high = curve.quantiles(np.array([TAIL, 1.0 - TAIL]), each)
+            vague = each.prior.kind == "inverse_gamma" and each.prior.arguments[0] < 0.5
+            if not vague and not low < math.log(np.median(values[name])) < high:
+                found.append(name)
+    return found
+
+
+def pressed(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]) -> Iterator[tuple[str, float]]:
+    """Each quantity whose draws pile up against a hard limit, and that limit."""
+    for name, each in assumptions.items():
+        if name in values and each.fixed is None and not (each.prior and each.prior.kind == "beta"):
+            low, high = logs_of(support(each))
+            for limit in filter(math.isfinite, (low, high)):
+                distance = np.abs(np.log(values[name]) - limit)
+                if np.median(distance) < min(distance.std(), 0.1 * (high - low)):
+                    yield name, math.exp(limit)
+
+
+def faint_fishing(result: Posterior) -> tuple[float, float] | None:
+    """The mean F in the years of the indices and the process sigma, if F is less and no prior sizes the stock.
+
+    Fishing is then lost among the stock's own changes. If good years also bring larger catches, the catches seem to
+    have even less effect than they do, and the stock is taken for a larger one, more lightly fished.
+    """
+    sizing = (each for each in result.priors if each.name.partition(".")[0] in _SIZING)
+    if not result.observed or any(each.fixed is not None or (each.prior and not each.default) for each in sizing):
+        return None
+    f = result.stocks.f
+    seen = np.flatnonzero(np.any([each.weight > 0 for each in result.observed.values()], axis=0))
+    mean = float(np.median(f[:, min(seen[0], f.shape[1] - 1) : seen[-1] + 1].mean(axis=1)))
+    sigma = float(np.median(result.values["sigma_process"]))
+    return (mean, sigma) if mean < sigma else None

@@ -1,0 +1,110 @@
+"""What a posterior says in words: of its quantities, its priors, and what is doubtful."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from aspicpy.estimators.posterior.convergence import HIGHEST_R_HAT, LEAST_ESS
+from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, conflicts, faint_fishing, pressed
+from aspicpy.estimators.posterior.result import Posterior, PriorSetting, PriorShift, Sensitivity
+from aspicpy.estimators.posterior.sampling import DEFAULT_DRAWS, Sampled
+from aspicpy.model.assessment import PRIOR_ARGUMENTS, Array, Assessment, Prior
+from aspicpy.model.errors import Notice
+from aspicpy.model.text import cell_text, shorten
+
+_LABELS = {
+    "msy": "MSY",
+    "k": "K",
+    "bmsy": "Bmsy",
+    "fmsy": "Fmsy",
+    "b1_k": "B1/K",
+    "phi": "Bmsy/K",
+    "b_bmsy": "B/Bmsy",
+    "f_fmsy": "F/Fmsy",
+    "depletion": "B/K",
+    "sigma_process": "process sigma",
+    "sigma_observation": "observation sigma",
+}
+
+
+def label(assessment: Assessment, name: str) -> str:
+    kind, _, series = name.partition(".")
+    words = _LABELS.get(kind, kind)
+    return f"{words} of {shorten(assessment.series[int(series)].name, 30)}" if series else words
+
+
+def together(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    return f"{float(f'{value:.{digits}g}'):.8g}"
+
+
+def prior_words(prior: Prior) -> str:
+    if prior.kind == "lognormal":
+        return f"lognormal: median {rounded(prior.arguments[0], 4)}, log sd {prior.log_sd:.4g}"
+    arguments = ", ".join(
+        f"{name} {rounded(value, 4)}" for name, value in zip(PRIOR_ARGUMENTS[prior.kind], prior.arguments, strict=True)
+    )
+    return f"{'inverse gamma on its square' if prior.kind == 'inverse_gamma' else prior.kind}: {arguments}"
+
+
+def sampling_notices(assessment: Assessment, found: Sampled) -> Iterator[Notice]:
+    mixing, count = found.mixing, len(found.draws.likelihood)
+    narrow = "Give the process sigma, r and B1/K firmer priors, or leave out an index that contradicts the others."
+    if not mixing.converged:
+        least, r_hat = np.nan_to_num(np.minimum(mixing.bulk, mixing.tail)), np.nan_to_num(mixing.r_hat, nan=np.inf)
+        if least.min() < LEAST_ESS:
+            name, fault = found.names[least.argmin()], f"has {least.min():.0f} effective draws, and needs {LEAST_ESS}"
+        else:
+            name, fault = found.names[r_hat.argmax()], f"has an R-hat of {r_hat.max():.3f}, above {HIGHEST_R_HAT}"
+        remedy = f"The traces (--plots png) show whether they found different answers. {narrow}"
+        if count < DEFAULT_DRAWS / 2:
+            remedy = f"Raise posterior.draws from {count:,}, or remove it."
+        transitions = f"{count * found.thinning:,} transitions"
+        message = f"The chains have not converged after {transitions}: {label(assessment, name)} {fault}. {remedy}"
+        yield Notice("not_converged", message)
+    if found.diverges:
+        message = f"{found.divergences:,} of {count * found.thinning:,} transitions diverged, even with short steps,"
+        yield Notice("not_converged", f"{message} so part of the posterior may have been missed. {narrow}")
+
+
+def influence_notices(
+    assessment: Assessment,
+    assumptions: Mapping[str, PriorSetting],
+    values: Mapping[str, Array],
+    moved: Mapping[str, PriorShift] | None,
+    scaled: Sequence[Sensitivity],
+) -> Iterator[Notice]:
+    """`moved` is None if there is no index."""
+    if moved is None:
+        message = "There is no index, so this is a catch-only assessment: the answer rests on the priors. The catches"
+        yield Notice("catch_only", f"{message} only rule out stocks too small to have borne them.")
+    elif names := [label(assessment, name) for name in HEADLINES if name in moved and moved[name].source == "prior"]:
+        message = f"The indices say little of {together(names)}: that is mostly what the priors and the catches imply."
+        yield Notice("mostly_prior", f"{message} Check that the priors suit this stock.")
+    # The process sigma sets the spread of every projection, even where MSY and status hardly depend on it.
+    telling = {"sigma_process", *(each.scaled for each in scaled if each.sensitivity >= SENSITIVE)}
+    for name in conflicts(assumptions, values):
+        each, median = assumptions[name], cell_text(float(np.median(values[name])))
+        if each.prior and name.partition(".")[0] in telling:
+            prior = f"{'the default' if each.default else 'your'} prior on {label(assessment, name)}"
+            message = f"The data conflict with {prior} ({prior_words(each.prior)}): they pull it to {median}."
+            yield Notice("prior_conflict", f"{message} The answer is a compromise, so try another prior.")
+    for name, limit in pressed(assumptions, values):
+        message = f"The draws of {label(assessment, name)} pile up against its limit of {limit:.4g}, which therefore"
+        yield Notice(
+            "near_bound", f"{message} shapes the answer. Check it, and widen its `bounds` or prior if need be."
+        )
+
+
+def size_notices(result: Posterior) -> Iterator[Notice]:
+    if found := faint_fishing(result):
+        yield Notice(
+            "faint_fishing",
+            f"Fishing takes about {found[0]:.1%} of the stock a year, less than its own variation of {found[1]:.1%}, "
+            "so the indices hardly show how large it is. On real stocks, such runs gave about half the F/Fmsy of "
+            "fuller assessments. Before you advise a higher catch, give an absolute `biomass`, or a prior on `k` or "
+            "`f_fmsy`, from other evidence.",
+        )

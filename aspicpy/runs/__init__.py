@@ -1,0 +1,56 @@
+"""The models behind one interface, `common.run.Run`, each in a folder; and the one place that chooses among them."""
+
+from typing import TYPE_CHECKING
+
+from aspicpy.model.assessment import Assessment, advised_by_posterior
+
+if TYPE_CHECKING:
+    from aspicpy.parallel.threads import Progress
+    from aspicpy.runs.common.run import Run
+
+
+def model_for(assessment: Assessment) -> type["Run"]:
+    """The model that a control file asks for. Each is imported only when it is wanted."""
+    if advised_by_posterior(assessment):
+        from aspicpy.runs.posterior.run import PosteriorRun
+
+        return PosteriorRun
+    if assessment.fit.estimator == "diffusion":
+        from aspicpy.runs.diffusion.run import DiffusionRun
+
+        return DiffusionRun
+    from aspicpy.runs.fit.run import FitRun
+
+    return FitRun
+
+
+def run(assessment: Assessment, jobs: int | None = None, progress: "Progress | None" = None) -> "Run":
+    """The file's model with its uncertainty, of an assessment checked for `advice`."""
+    return model_for(assessment).of(assessment, jobs, progress).with_intervals(jobs, progress)
+
+
+def run_of(result: object) -> "Run":
+    """The run around a `Fit`, a `Bootstrap` or a `Posterior`."""
+    from aspicpy.estimators.posterior.result import Posterior
+    from aspicpy.model.diffusion_fit import DiffusionFit
+    from aspicpy.model.fit import Fit
+    from aspicpy.model.trials import Bootstrap
+    from aspicpy.runs.common.run import Run
+
+    if isinstance(result, Run):
+        return result
+    if isinstance(result, Posterior):
+        from aspicpy.runs.posterior.run import PosteriorRun
+
+        return PosteriorRun(result)
+    if isinstance(result, DiffusionFit):
+        from aspicpy.runs.diffusion.run import DiffusionRun
+
+        return DiffusionRun(result)
+    from aspicpy.runs.fit.run import FitRun
+
+    if isinstance(result, Bootstrap):
+        return FitRun(result.fit, result)
+    if isinstance(result, Fit):
+        return FitRun(result)
+    raise TypeError(f"expected a fit, a bootstrap or a posterior, but got {type(result).__name__}")

@@ -1,0 +1,174 @@
+"""What the reports of a diffusion fit say beyond any other's: its intervals, every prior, and dated observations."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aspicpy.estimators.diffusion.uncertainty import Approximation, limits
+from aspicpy.model.assessment import Array
+from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.fit import Fit
+from aspicpy.model.trials import Intervals
+from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.numerals import fixed
+from aspicpy.render.output import Output
+from aspicpy.runs.fit.details import describe_prior, quantity_label, search_sections
+from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, describe_model, headline, run_row
+from aspicpy.runs.fit.tables import by_column, fit_tables
+
+_ORIGINS = {"given": "yours", "default": "default", "stabilizing": "for stability", "holding": "holds the fixed value"}
+_DRAWS = 8  # keeps these random numbers apart from those of other work
+_PATH = ("biomass", "f", "b_bmsy", "f_fmsy")
+_PARAMETERS = ("msy", "k", "r", "n", "phi", "bmsy", "fmsy", "b1_k", "b_bmsy", "f_fmsy", "depletion")
+
+
+def _levels(fit: DiffusionFit) -> list[str]:
+    return list(next(iter(fit.latest.intervals.values())))
+
+
+def _table(fit: DiffusionFit, first: str, rows: list[tuple[str, float, Intervals | None]], caption: str = "") -> Table:
+    levels, blank = _levels(fit), (math.nan, math.nan)
+    cells: list[list[Cell]] = [
+        [label + " (fixed)" * (found is None), value, *(x for level in levels for x in (found or {}).get(level, blank))]
+        for label, value, found in rows
+    ]
+    ends = [f"{level}% {side}" for level in levels for side in ("low", "high")]
+    return Table([first, "Estimate", *ends], cells, caption)
+
+
+def status_table(fit: DiffusionFit) -> Table:
+    latest, units = fit.latest, f" ({fit.assessment.units})" if fit.assessment.units else ""
+    rows: list[tuple[str, float, Intervals | None]] = [
+        (f"B/Bmsy at {latest.time:.2f}", latest.b_bmsy, latest.intervals["b_bmsy"]),
+        (f"F/Fmsy at {latest.time:.2f}", latest.f_fmsy, latest.intervals["f_fmsy"]),
+    ]
+    for name, label in (("msy", f"MSY{units}"), ("bmsy", f"Bmsy{units}"), ("fmsy", "Fmsy")):
+        rows.append((label, getattr(fit.stochastic, name), fit.stochastic.intervals.get(name)))
+    labels = {"k": f"K{units}", **({"phi": "Bmsy/K"} if fit.assessment.model.shape == "generalized" else {})}
+    labels |= {"sigma_process": "Process sigma", "sigma_f": "Sigma of F", "sigma_catch": "Catch sigma"}
+    return _table(fit, "", rows + [(v, getattr(fit.estimates, k), fit.intervals.get(k)) for k, v in labels.items()])
+
+
+def basis(fit: DiffusionFit) -> Paragraph:
+    words = "stochastic: they allow for process error" if fit.stochastic.applied else "deterministic for this fit"
+    seasons = " F is given without its seasonal pattern." * bool(np.ptp(fit.path.season) > 0)
+    return Paragraph(f"The reference points are {words}. Intervals are lognormal, from standard errors.{seasons}")
+
+
+def diffusion_summary(fit: DiffusionFit) -> Document:
+    blocks: list[Paragraph | Table] = [headline(fit), status_table(fit), Paragraph(describe_model(fit.assessment))]
+    return Document(fit.assessment.title, [Section("", [*blocks, basis(fit)])])
+
+
+def _estimates(fit: DiffusionFit) -> dict[str, float]:
+    found = fit.estimates
+    values = {name: getattr(found, name) for name in (*_PARAMETERS, "sigma_process", "sigma_f", "sigma_catch")}
+    for name in ("q", "sigma_observation", "effort_msy"):
+        values |= {f"{name}.{j}": value for j, value in enumerate(getattr(found, name)) if not math.isnan(value)}
+    return {**values, **found.coefficients}
+
+
+def estimate_table(fit: DiffusionFit) -> Table:
+    last = int(fit.assessment.years[-1])
+    rows = [(quantity_label(fit.assessment, name), x, fit.intervals.get(name)) for name, x in _estimates(fit).items()]
+    caption = (
+        "Deterministic values, as the other estimators give them: b_bmsy and depletion are at the start of "
+        f"{last + 1}, and f_fmsy is the mean over {last}."
+    )
+    return _table(fit, "Quantity", rows, caption)
+
+
+def prior_table(fit: DiffusionFit) -> Table:
+    rows = [
+        (quantity_label(fit.assessment, p.name), p.estimate, describe_prior(p.prior), _ORIGINS[p.origin])
+        for p in fit.priors
+    ]
+    caption = "Every prior in the objective. One on a fixed or unused quantity only adds a constant, as in SPiCT."
+    return Table(["Quantity", "Estimate", "Prior", "Origin"], rows, caption)
+
+
+def interval_sections(fit: DiffusionFit) -> Iterator[Section]:
+    note = Paragraph("Status is judged by this table. The ASPIC-style sections give deterministic reference points.")
+    yield Section("Status and intervals", [status_table(fit), basis(fit), note])
+    yield Section("All estimates", [estimate_table(fit)])
+    yield Section("Priors", [prior_table(fit)])
+
+
+def state_sections(fit: DiffusionFit) -> Iterator[Section]:
+    path = fit.path
+    first = np.flatnonzero(np.diff(np.floor(path.time + 1e-9), prepend=0.0))
+    columns: list[list[Cell]] = [[fixed(time) for time in path.time[first]]]
+    for name in ("biomass", "b_bmsy", "f_fmsy"):
+        values = getattr(path, name)[first]
+        columns += [values.tolist(), *limits(np.log(values), path.log_se[name][first], 95.0).T.tolist()]
+    names = [word for label in ("Biomass", "B/Bmsy", "F/Fmsy") for word in (label, "95% low", "95% high")]
+    caption = "At the start of each year, against the reference points by which status is judged."
+    yield Section("Status by year", [Table(["Time", *names], list(zip(*columns, strict=True)), caption)])
+    tables = []
+    for seen in fit.observations:
+        rows = zip(map(fixed, seen.time), seen.observed, seen.predicted, seen.residual, seen.weight, strict=True)
+        caption = "The total catch" if seen.series is None else f"The {seen.measure} of {seen.name}"
+        tables.append(Table(["Time", "Observed", "Predicted", "Log residual", "Weight"], list(rows), caption))
+    yield Section("Observations as fitted", tables)
+
+
+def diffusion_tables(fit: DiffusionFit) -> Iterator[Table]:
+    """For `--csv`."""
+    yield from fit_tables(fit)
+    named = [(name, value, fit.intervals) for name, value in _estimates(fit).items()]
+    rows: list[list[Cell]] = [
+        [name, value, float(level), *ends]
+        for name, value, found in named
+        for level, ends in found.get(name, {}).items()
+    ]
+    for kind, part in (("stochastic", fit.stochastic), ("latest", fit.latest)):
+        for name, found in part.intervals.items():
+            rows += [[f"{kind}.{name}", getattr(part, name), float(level), *ends] for level, ends in found.items()]
+    yield Table(["quantity", "estimate", "level", "low", "high"], rows, name="intervals")
+    columns = {name: getattr(fit.path, name) for name in ("time", *_PATH, "season")}
+    yield by_column("path", columns | {f"{name}_log_se": fit.path.log_se[name] for name in _PATH})
+    names = ("time", "duration", "observed", "predicted", "residual", "weight")
+    rows = [
+        [seen.name, seen.measure, *row]
+        for seen in fit.observations
+        for row in zip(*(getattr(seen, name).tolist() for name in names), strict=True)
+    ]
+    yield Table(["series", "measure", *names], rows, name="observations")
+
+
+def diffusion_row(fit: DiffusionFit) -> dict[str, Cell]:
+    """What it adds to a batch's summary table."""
+    row: dict[str, Cell] = {name: getattr(fit.estimates, name) for name in ("sigma_f", "sigma_catch")}
+    row |= {f"stochastic_{name}": getattr(fit.stochastic, name) for name in ("msy", "bmsy", "fmsy")}
+    row |= {f"latest_{name}": getattr(fit.latest, name) for name in ("time", "b_bmsy", "f_fmsy")}
+    found = {name: fit.intervals.get(name, {}) for name in HEADLINE_QUANTITIES}
+    found |= {f"latest_{name}": fit.latest.intervals[name] for name in ("b_bmsy", "f_fmsy")}
+    for name, levels in found.items():
+        for level, (low, high) in levels.items():
+            row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
+    return row
+
+
+def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
+    """Of the latest B/Bmsy and F/Fmsy, from their joint lognormal; or None if they have no standard errors."""
+    if np.isnan(fit.mode.covariance).any():
+        return None
+    found = Approximation.of(fit)
+    both = [found.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
+    b_bmsy, f_fmsy = np.exp(found.draws(both, _DRAWS)).T
+    return b_bmsy, f_fmsy
+
+
+def diffusion_output(fit: Fit, result: Mapping[str, Any], files: Mapping[str, str]) -> Output:
+    assert isinstance(fit, DiffusionFit)
+    row = run_row(fit) | diffusion_row(fit)
+    return Output("fit", result, diffusion_summary(fit), files, fit.status, partial(diffusion_tables, fit), row)
+
+
+def own_sections(fit: Fit) -> tuple[list[Section], list[Section]]:
+    """Of the `.fit` file: those on the estimates, and those on the states."""
+    assert isinstance(fit, DiffusionFit)
+    return [*interval_sections(fit), *search_sections(fit)], list(state_sections(fit))

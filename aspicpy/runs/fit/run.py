@@ -1,0 +1,116 @@
+"""A classical fit as a run. Its uncertainty is its bootstrap."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from aspicpy import estimators
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.fit import Fit, Status
+from aspicpy.model.intervals import Sample, by_quantity
+from aspicpy.model.scenarios import ProjectionSettings
+from aspicpy.model.trials import Bootstrap
+from aspicpy.parallel.threads import Progress
+from aspicpy.render.document import Paragraph
+from aspicpy.runs.common.run import QUANTITIES, Estimate, History, Run
+from aspicpy.runs.fit import summary
+from aspicpy.runs.fit.areas import held_by_area
+
+if TYPE_CHECKING:
+    from aspicpy.runs.common.futures import Futures
+
+
+@dataclass(frozen=True, eq=False)
+class FitRun(Run):
+    name = "fit"
+    purpose = "fit"
+
+    fit: Fit
+    bootstrap: Bootstrap | None = None
+
+    @classmethod
+    def of(cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Self:
+        return cls(estimators.fit(assessment))
+
+    def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
+        from aspicpy.runs.fit.bootstrap.compute import bootstrap
+
+        return self if self.bootstrap else replace(self, bootstrap=bootstrap(self.fit, jobs, progress))
+
+    @property
+    def result(self) -> Fit | Bootstrap:
+        return self.bootstrap or self.fit
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.fit.assessment
+
+    @property
+    def status(self) -> Status:
+        return self.result.status
+
+    @property
+    def levels(self) -> Sequence[float]:
+        return self.assessment.bootstrap.levels
+
+    @property
+    def discrete(self) -> bool:
+        return estimator_of(self.assessment).discrete
+
+    def estimates(self, levels: Sequence[float] | None = None) -> dict[str, Estimate]:
+        values = point_estimates(self.fit)
+        fixed = {parameter.name for parameter in self.fit.parameters if not parameter.estimated}
+        trials = self.bootstrap.values if self.bootstrap else {}
+        varied = [name for name in values if name in trials and name not in fixed | held_by_area(self.fit)]
+        limits = self._limits(np.column_stack([trials[name] for name in varied]), levels) if varied else {}
+        intervals = by_quantity(varied, limits)
+        return {name: Estimate(value, intervals.get(name, {})) for name, value in values.items()}
+
+    def history(self, name: str, levels: Sequence[float] | None = None) -> History | None:
+        if (path := self.fit.trajectory) is None:
+            return None
+        known = slice(None if name.startswith("b") else -1)
+        stocks = self.bootstrap and self.bootstrap.stocks
+        return History(
+            path.year[known], getattr(path, name)[known], self._limits(stocks.path(name), levels) if stocks else {}
+        )
+
+    def _limits(self, trials: Array, levels: Sequence[float] | None) -> dict[str, Array]:
+        """The fit alone is no interval."""
+        kind = self.assessment.bootstrap.intervals
+        return Sample(trials).limits(levels or self.levels, kind) if len(trials) > 1 else {}
+
+    def status_draws(self) -> tuple[Array, Array] | None:
+        trials = self.bootstrap
+        return (trials.values["b_bmsy"], trials.values["f_fmsy"]) if trials and trials.trials > 1 else None
+
+    def futures(self, settings: ProjectionSettings) -> tuple["Futures", Status]:
+        from aspicpy.runs.fit.futures import bootstrap_futures
+
+        estimator_of(self.assessment).require_trajectory("project")
+        trials = self.with_intervals().bootstrap
+        assert trials is not None
+        return bootstrap_futures(trials, settings)
+
+    def headline(self) -> Paragraph:
+        return summary.headline(self.fit, self.status)
+
+    def description(self) -> Paragraph:
+        return Paragraph(summary.describe_model(self.assessment))
+
+    def status_dates(self) -> Paragraph:
+        return summary.status_dates(self.fit)
+
+
+def point_estimates(fit: Fit) -> dict[str, float]:
+    """`QUANTITIES`, and whichever others the fit has, with `q.0` and the like by series."""
+    estimates = fit.estimates
+    others = {name: value for name, value in vars(estimates).items() if isinstance(value, float)}
+    for name in ("q", "sigma_observation", "effort_msy"):
+        others |= {f"{name}.{j}": value for j, value in enumerate(getattr(estimates, name))}
+    others |= {**estimates.coefficients, **estimates.areas}
+    return {name: others[name] for name in QUANTITIES} | {name: x for name, x in others.items() if not math.isnan(x)}

@@ -1,0 +1,51 @@
+"""The tidy tables that `--csv` writes for a fit. Columns are named as in the JSON result."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspicpy.estimators.latest import extended
+from aspicpy.model.fit import Fit, FreedEffort
+from aspicpy.render.document import Cell, Table
+from aspicpy.runs.fit.areas import area_tables
+from aspicpy.runs.fit.summary import SCALARS
+
+BY_SERIES = ("q", "effort_msy", "sigma_observation")
+SERIES_COLUMNS = ("observed", "predicted", "residual", "weight", "one_step_residual", "catchability", "predicted_catch")
+
+
+def fit_tables(fit: Fit) -> Iterator[Table]:
+    found, assessment = fit.estimates, fit.assessment
+    rows: list[tuple[Cell, ...]] = [(name, None, getattr(found, name)) for name in SCALARS]
+    for name in BY_SERIES:
+        rows += [(name, series.name, value) for series, value in zip(fit.series, getattr(found, name), strict=True)]
+    others = {**found.coefficients, **found.areas, "objective": fit.objective}
+    rows += [(name, None, value) for name, value in others.items()]
+    yield Table(["quantity", "series", "estimate"], rows, name="estimates")
+
+    if path := fit.trajectory:
+        columns = {field.name: getattr(path, field.name) for field in fields(path)}
+        yield by_column("trajectory", {**columns, "observed_catch": np.append(assessment.total_catch, np.nan)})
+
+    rows = []
+    for series, result in zip(extended(assessment).series, fit.series, strict=True):
+        catch = np.full(len(fit.series_years), math.nan) if series.catch is None else series.catch
+        arrays = (fit.series_years, *(getattr(result, name) for name in SERIES_COLUMNS), catch)
+        rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
+    yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
+
+    yield from area_tables(fit)
+    if (grid := fit.biomass_distribution) and path:
+        yield by_column("biomass_distribution", {"year": path.year, "mean": grid.mean, "median": grid.median})
+
+    if fit.effort_jackknife:
+        names = [field.name for field in fields(FreedEffort)]
+        yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")
+
+
+def by_column(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
+    return Table(list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True)), name=name)

@@ -1,0 +1,1 @@
+"""The posterior as a run: what is said, drawn, checked and projected of it."""
