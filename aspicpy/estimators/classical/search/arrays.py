@@ -20,6 +20,7 @@ from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.areas import area_quantities
 from aspicpy.model.assessment import Array, Assessment, Series
 from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.model.lognormal import log_variance_from_cv
 
 BY_SERIES = ("q", "sigma_observation", "effort_msy")
 
@@ -138,7 +139,7 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
         row = cells[j]
         row["observed"], row["weight"] = data.observed(series), data.annual_weights(series)
         if series.cv is not None and estimator_of(assessment).has_variances:
-            row["variance"] = np.log1p(series.cv**2)
+            row["variance"] = log_variance_from_cv(series.cv)
         if _fishes(assessment, series):
             assert series.catch is not None
             row["effort"] = fishing_effort(series)
