@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array
+from aspicpy.model.framework import QUADRANTS as QUADRANTS
+from aspicpy.model.framework import share_text as share_text
 from aspicpy.model.reference import not_overfished, not_overfishing
 from aspicpy.model.trials import Bootstrap
-
-#: By customary colour: whether B >= Bmsy, and whether F > Fmsy.
-QUADRANTS = {"green": (True, False), "orange": (True, True), "yellow": (False, False), "red": (False, True)}
 
 
 def quadrant_shares(bootstrap: Bootstrap) -> dict[str, float]:
@@ -30,8 +29,3 @@ def chances(shares: Mapping[str, float]) -> str:
     """A sentence, from the probability of each quadrant."""
     overfished, overfishing = (share_text(min(1.0, shares["red"] + shares[other])) for other in ("yellow", "orange"))
     return f"The probability that it is overfished is {overfished}, and of overfishing {overfishing}."
-
-
-def share_text(share: float) -> str:
-    """A percentage that is 0% or 100% only if it is exactly that."""
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -7,10 +7,13 @@ from typing import Any, Literal
 
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, PARAMETERS, PRIOR_ARGUMENTS, Catchability, Parameter, Prior
 from aspicpy.model.faults import Fault, listed
+from aspicpy.model.framework import ICES, KOBE, Framework
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
 #: Any wider, and a lognormal's CV would pass the largest value allowed.
 LARGEST_LOG_SD = 11
+#: A larger multiple of Bmsy or Fmsy is surely a percentage, or a biomass.
+LARGEST_THRESHOLD = 5
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Lognormal:
 class VaryingCatchability:
     blocks: tuple[int, ...] | None = None
     covariates: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    overfished: float = KOBE.overfished
+    overfishing: float = KOBE.overfishing
+    limit: float | None = None  # Kobe's, or `overfished` if that is lower
 
 
 @dataclass(frozen=True)
@@ -89,6 +99,23 @@ def _write_catchability(given: Catchability) -> object:
     return {given.form: getattr(given, given.form)} if given.blocks or given.covariates else given.form
 
 
+def _read_framework(entry: Any) -> Framework:
+    if not isinstance(entry, Thresholds):
+        return ICES if entry == "ices" else KOBE
+    limit = min(KOBE.limit, entry.overfished) if entry.limit is None else entry.limit
+    for name, value in {**vars(entry), "limit": limit}.items():
+        if not 0 < value <= LARGEST_THRESHOLD:
+            unit = "Fmsy" if name == "overfishing" else "Bmsy"
+            raise Fault(f"`{name}` is {value:g}. Give a multiple of {unit}, above 0 and at most {LARGEST_THRESHOLD}.")
+    if limit > entry.overfished:
+        raise Fault(f"the limit, {limit:g}, is above the threshold for overfished, {entry.overfished:g}. Lower it.")
+    return Framework("own", entry.overfished, entry.overfishing, limit)
+
+
+def _write_framework(given: Framework) -> object:
+    return {key: getattr(given, key) for key in vars(Thresholds())} if given.name == "own" else given.name
+
+
 def _read_steps(entry: StepEntry) -> tuple[Step | Rule, ...]:
     kind, value = _only(entry, besides="name")
     if kind == "steps":
@@ -135,6 +162,7 @@ FORMS: dict[object, Form] = {
     Catchability: Form(
         Literal["constant", "trend", "density"] | VaryingCatchability, _read_catchability, _write_catchability
     ),
+    Framework: Form(Literal["kobe", "ices"] | Thresholds, _read_framework, _write_framework),
     Scenario: Form(ScenarioEntry, _read_scenario, _write_scenario),
     Mapping[str, Parameter]: Form(_optional_keys("Parameters", _PARAMETERS), _read_parameters, _write_parameters),
 }

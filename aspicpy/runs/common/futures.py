@@ -51,6 +51,8 @@ class Futures:
     discrete: bool = False
     max_f: float = 8.0
     seed: int = 1
+    correlation: Array | float = 0.0  # of one year's process error with the next's, by trial
+    last_deviation: Array | float = 0.0  # the process error of the last year of data, in log biomass, by trial
 
     @cached_property
     def k(self) -> Array:
@@ -109,13 +111,17 @@ class Futures:
     def _plan(self, steps: Sequence[Step | Rule]) -> Iterator[tuple[Step | Rule, Array, Array | float]]:
         """Each year's step, and the factors of its process error and its implementation error.
 
-        Every run draws the same errors, so that scenarios differ by their fishing alone.
+        Every run draws the same errors, so that scenarios differ by their fishing alone. With a correlation
+        rho, the process error is d(t) = rho d(t - 1) + sigma sqrt(1 - rho^2) e(t), whose long-run sd is sigma.
         """
         settings, interim = self.settings, self.settings.interim_catch
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
         sigmas = np.reshape(np.broadcast_arrays(self.process_sigma, settings.implementation_error), (2, -1))
+        rho, deviation = self.correlation, self.last_deviation * (sigmas[0] > 0)
         for t in range(settings.years):
-            nature, fleet = np.exp(sigmas * generator.standard_normal((2, len(self.trials.bmsy))))
+            shock, slip = sigmas * generator.standard_normal((2, len(self.trials.bmsy)))
+            deviation = rho * deviation + np.sqrt(1.0 - rho**2) * shock
+            nature, fleet = np.exp(deviation), np.exp(slip)
             if t < len(interim):
                 yield Step("catch", interim[t]), nature, 1.0
             else:
