@@ -1,10 +1,14 @@
 """From any result to the output and figures that its own folder makes. matplotlib loads only if they are wanted."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from aspicpy.render.output import Output
+
+if TYPE_CHECKING:
+    from aspicpy.render.figures.style import Plot
 
 
 def output_of(result: object, plots: str | None = None) -> Output:
@@ -12,13 +16,16 @@ def output_of(result: object, plots: str | None = None) -> Output:
     return with_plots(_made_by(result, "report", "output"), result, plots)
 
 
+def figures_of(result: object) -> Iterable["Plot"]:
+    return list(_made_by(result, "figures", "figures"))
+
+
 def with_plots(output: Output, result: object, plots: str | None) -> Output:
     if not plots:
         return output
     from aspicpy.render.figures.style import plot_files
 
-    figures = plot_files(_made_by(result, "figures", "figures"), str(plots), output.status)
-    return replace(output, files={**output.files, **figures})
+    return replace(output, files={**output.files, **plot_files(figures_of(result), str(plots), output.status)})
 
 
 def _made_by(result: object, module: str, product: str) -> Any:

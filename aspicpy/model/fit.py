@@ -9,6 +9,7 @@ import numpy as np
 from aspicpy.model.areas import AreaFit
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.errors import Notice
+from aspicpy.model.result import RunResult
 
 #: Metadata for a field that the JSON result leaves out.
 NOT_IN_JSON = {"json": False}
@@ -194,7 +195,7 @@ class FreedEffort:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(RunResult):
     analysis: ClassVar[str] = "fit"
 
     assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)

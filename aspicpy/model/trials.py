@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from aspicpy.model.areas import AreaTrials
-from aspicpy.model.assessment import Array, Years
+from aspicpy.model.assessment import Array, Assessment, Years
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.model.result import RunResult
 
 #: Lower and upper limits by confidence level, as in {"80": (low, high)}.
 Intervals = Mapping[str, tuple[float, float]]
@@ -41,7 +42,7 @@ class Spread:
 
 
 @dataclass(frozen=True, eq=False)
-class Bootstrap:
+class Bootstrap(RunResult):
     """Quantities are named as in `Estimates`, with `q.0`, `effort_msy.0` and `q_ratio.1` (q.1/q.0) by series."""
 
     analysis: ClassVar[str] = "bootstrap"
@@ -62,3 +63,7 @@ class Bootstrap:
     trajectory: Mapping[str, Mapping[str, Array]] = field(repr=False)
     values: Mapping[str, Array] = field(repr=False, metadata=NOT_IN_JSON)  # each quantity and `objective`, by trial
     stocks: Trials | None = field(repr=False, metadata=NOT_IN_JSON)  # None from the equilibrium estimator
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.fit.assessment

@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Source
 from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
+from aspicpy.model.result import Result
 from aspicpy.model.trials import Intervals
 
 Assessed = Fit | Posterior
@@ -54,7 +55,7 @@ class FTest:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     analysis: ClassVar[str] = "compare"
 
     status: Status

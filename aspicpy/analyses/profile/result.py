@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from aspicpy.model.assessment import Array
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.model.result import Result
 from aspicpy.model.trials import Intervals
 
 
@@ -32,7 +33,7 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
-class Profiles:
+class Profiles(Result):
     analysis: ClassVar[str] = "profile"
 
     fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
