@@ -15,6 +15,7 @@ from aspicpy.render.document import Paragraph
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.presentation import Presentation
 
 #: What every run estimates, in the order of its summary. A model adds its own after these.
 QUANTITIES = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "r", "n", "phi", "b1_k", "depletion")
@@ -103,6 +104,11 @@ class Run(ABC):
     @abstractmethod
     def futures(self, settings: ProjectionSettings) -> tuple["Futures", Status]:
         """The stocks to project, and the run's status with what a projection of them assumes."""
+
+    @property
+    @abstractmethod
+    def presentation(self) -> "Presentation":
+        """What is its model's own in reports, tables and figures."""
 
     @abstractmethod
     def headline(self) -> Paragraph:

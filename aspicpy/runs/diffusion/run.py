@@ -25,6 +25,7 @@ from aspicpy.runs.fit.run import point_estimates
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.presentation import Presentation
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,12 @@ class DiffusionRun(Run):
         from aspicpy.runs.diffusion.futures import diffusing_futures
 
         return diffusing_futures(self.fit, replace(settings, uncertainty="bootstrap"))
+
+    @property
+    def presentation(self) -> "Presentation":
+        from aspicpy.runs.diffusion.presentation import DiffusionPresentation
+
+        return DiffusionPresentation(self)
 
     def headline(self) -> Paragraph:
         return summary.headline(self.fit)

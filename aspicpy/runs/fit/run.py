@@ -22,6 +22,7 @@ from aspicpy.runs.fit.areas import held_by_area
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.presentation import Presentation
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,12 @@ class FitRun(Run):
         trials = self.with_intervals().bootstrap
         assert trials is not None
         return bootstrap_futures(trials, settings)
+
+    @property
+    def presentation(self) -> "Presentation":
+        from aspicpy.runs.fit.presentation import FitPresentation
+
+        return FitPresentation(self)
 
     def headline(self) -> Paragraph:
         return summary.headline(self.fit, self.status)

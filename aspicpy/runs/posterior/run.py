@@ -20,6 +20,7 @@ from aspicpy.runs.posterior import report
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.presentation import Presentation
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,12 @@ class PosteriorRun(Run):
         from aspicpy.runs.posterior.futures import posterior_futures
 
         return posterior_futures(self.posterior, settings), self.status
+
+    @property
+    def presentation(self) -> "Presentation":
+        from aspicpy.runs.posterior.presentation import PosteriorPresentation
+
+        return PosteriorPresentation(self)
 
     def headline(self) -> Paragraph:
         return report.headline(self.posterior)
