@@ -11,6 +11,7 @@ from aspicpy.model.fit import Fit, Status
 from aspicpy.model.text import scientific, shorten
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
+from aspicpy.render.document import Section
 from aspicpy.render.text import WIDTH
 from aspicpy.runs.fit import details
 from aspicpy.runs.fit.areas import area_sections
@@ -29,21 +30,33 @@ OBJECTIVES = {
 UNUSED = "- The convergence criteria and the Monte Carlo search are the file's. aspicpy's own search uses none of them."
 
 
-def fit_report(fit: Fit, settings: Mapping[str, Any], seconds: float, bootstrap: Bootstrap | None = None) -> str:
-    """`.fit`, or with a bootstrap `.bot`. `settings` are those of the JSON result."""
+def fit_report(
+    fit: Fit,
+    settings: Mapping[str, Any],
+    seconds: float,
+    bootstrap: Bootstrap | None = None,
+    sections: tuple[list[Section], list[Section]] | None = None,
+) -> str:
+    """`.fit`, or with a bootstrap `.bot`. `settings` are those of the JSON result.
+
+    Another model gives its own `sections`: those on its estimates, and those on its states.
+    """
     status = bootstrap.status if bootstrap else fit.status
-    found, states = details.estimate_sections(fit), [*details.state_sections(fit), *area_sections(fit)]
-    if estimator_of(fit.assessment).has_own_intervals:
+    parameters, states = sections or (
+        details.estimate_sections(fit),
+        [*details.state_sections(fit), *area_sections(fit)],
+    )
+    if sections is None and estimator_of(fit.assessment).has_own_intervals:
         from aspicpy.runs.diffusion.report import own_sections  # which other fits need not load
 
-        found, states = own_sections(fit)
+        parameters, states = own_sections(fit)
     lines = [
         *_banner(fit.assessment, bootstrap is not None),
         *_control(fit, bootstrap),
         *estimates.shape_sections(fit),
         *_status(fit, status),
         *estimates.fit_sections(fit),
-        *(line for section in found for line in section_lines(section)),
+        *(line for section in parameters for line in section_lines(section)),
         *years.trajectory_section(fit),
         *(line for section in states for line in section_lines(section)),
     ]
