@@ -9,7 +9,7 @@ class PosteriorSettings:
     draws: int | None = None  # kept, over all chains; None is as many as convergence needs
     chains: int = 4
     levels: tuple[float, ...] = (80.0, 95.0)
-    conventions: Literal["aspicpy", "jabba"] = "aspicpy"
+    conventions: Literal["aspicpy", "empirical", "jabba"] = "aspicpy"
     catch_error: float | str | None = None  # standard deviation of log catch, or a key of `Assessment.covariates`
     base_log_se: float | None = None  # added in quadrature to every index's error
     process_error_from: int | None = None  # the first year with process error of its full size

@@ -42,6 +42,20 @@ def _own_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
     return {name: PriorSetting(name, prior) for name, prior in priors} | {"q": PriorSetting("q")}
 
 
+def _empirical_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
+    catch = assessment.total_catch
+    early = float(np.clip((catch[:3].mean() / np.sort(catch)[-3:].mean() - 0.2) / 0.5, 0.0, 1.0))
+    priors = [
+        ("msy", lognormal(0.8 * typical_catch(assessment), 0.7)),
+        ("fmsy", lognormal(0.15, 0.7)),
+        ("n", lognormal(1.3, 0.5)),
+        ("b1_k", lognormal(0.85 * (0.42 / 0.85) ** early, 0.3 + 0.45 * early)),
+        ("sigma_process", lognormal(0.11, 0.8)),
+        ("sigma_observation", lognormal(0.2, 0.8)),
+    ]
+    return {name: PriorSetting(name, prior) for name, prior in priors} | {"q": PriorSetting("q")}
+
+
 def _jabba_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
     catch = assessment.total_catch
     mean = float(catch.mean())
@@ -82,7 +96,9 @@ def rules_of(assessment: Assessment) -> Dynamics:
 def assumptions_of(assessment: Assessment, measuring: Collection[int]) -> dict[str, PriorSetting]:
     """By name. `measuring` has the positions of the series that are observed; each shared parameter comes once."""
     jabba = assessment.posterior.conventions == "jabba"
-    defaults = (_jabba_defaults if jabba else _own_defaults)(assessment)
+    defaults = {"aspicpy": _own_defaults, "empirical": _empirical_defaults, "jabba": _jabba_defaults}[
+        assessment.posterior.conventions
+    ](assessment)
     given = {
         name: _given(name, parameter) for name, parameter in assessment.parameters.items() if parameter != Parameter()
     }

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import RunResult
 from aspicpy.model.trials import Intervals, Trials
 
 
@@ -110,7 +111,7 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class Posterior(RunResult):
     """Quantities are named as in `Estimates`, with `q.0` and `sigma_observation.0` by series.
 
     Arrays by draw hold the first chain's draws, then the second's, and so on.

@@ -18,6 +18,8 @@ from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section,
 from aspicpy.render.json_result import assessment_result
 from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output, document_output
+from aspicpy.runs import run_of
+from aspicpy.runs.common import calibration
 from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, SHAPES, annual_dates
 from aspicpy.runs.posterior.tables import posterior_tables
 
@@ -31,13 +33,17 @@ _BRIEF = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "b1_k", "phi", "sigma_
 
 def posterior_output(posterior: Posterior) -> Output:
     title, generalized = posterior.assessment.title, posterior.assessment.model.shape == "generalized"
-    result = assessment_result(posterior.assessment, status=posterior.status, posterior=posterior)
+    run = run_of(posterior)
+    result = assessment_result(
+        posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibration.calibrated(run)
+    )
     brief = estimates_table(posterior, [name for name in _BRIEF if name != "phi" or generalized])
     lead = Section("", [headline(posterior), brief, describe_run(posterior), status_dates(posterior)])
     summary = Document(
         title,
         [
             lead,
+            *filter(None, [calibration.calibration_section(run)]),
             priors_section(posterior.assessment, posterior.priors, posterior.rules),
             Section("What the data said", list(findings(posterior))),
         ],
@@ -61,6 +67,7 @@ def sections(posterior: Posterior) -> list[Section]:
     estimates = estimates_table(posterior, list(posterior.values), mixing=True)
     return [
         Section("", [headline(posterior), kobe]),
+        *filter(None, [calibration.calibration_section(run_of(posterior))]),
         Section("Estimates", [estimates, describe_run(posterior)]),
         priors_section(posterior.assessment, posterior.priors, posterior.rules),
         influence_section(posterior),
@@ -77,6 +84,8 @@ def _status_words(posterior: Posterior) -> str:
 
 
 def headline(posterior: Posterior) -> Paragraph:
+    if unknown := calibration.unknown_headline(run_of(posterior)):
+        return unknown
     lead = "This result is suspect: see the warnings. At face value" if posterior.status.suspect else "At the median"
     return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances(posterior.quadrants)}", "headline")
 
