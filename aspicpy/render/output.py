@@ -24,6 +24,7 @@ class Output:
     tables: Callable[[], Iterable[Table]] = tuple  # made only if CSV is asked for
     row: Mapping[str, Cell] = field(default_factory=dict)  # in a batch's summary table
     sum_row: str = ""  # to add to ASPIC's `.sum` file
+    pages: Mapping[str, Document] = field(default_factory=dict)  # by what comes between the stem and ".html"
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -33,9 +34,18 @@ class Output:
     def json_suffix(self) -> str:
         return f".{self.command}.json"
 
-    def contents(self, csv: bool = False) -> dict[str, Content]:
-        """Every file, by what follows the input's stem."""
-        files = {**self.files, self.json_suffix: json_text(self.result)}
+    def contents(self, csv: bool = False, docx: bool = False) -> dict[str, Content]:
+        """Every file, by what follows the input's stem. With `docx`, each page is written for Word too."""
+        files: dict[str, Content] = {}
+        for name, page in self.pages.items():
+            from aspicpy.render.html import render_html
+
+            files[f"{name}.html"] = render_html(page)
+            if docx:
+                from aspicpy.render.word import render_docx
+
+                files[f"{name}.docx"] = render_docx(page)
+        files |= {**self.files, self.json_suffix: json_text(self.result)}
         if csv:
             rows = [(warning.code, warning.message) for warning in self.warnings]
             tables = [*self.tables(), Table(["code", "message"], rows, name="warnings")]

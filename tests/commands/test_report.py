@@ -45,7 +45,7 @@ def test_the_page_has_every_section_and_needs_nothing_else(report):
 
 def test_the_matrix_on_the_page_is_the_results(report):
     scenario = json.loads(report.with_suffix(".report.json").read_text())["scenarios"][0]
-    cells = re.findall(r'shade p\d+">(\d+)<', report.read_text(encoding="utf-8"))
+    cells = re.findall(r'shade" style="[^"]*">(\d+)<', report.read_text(encoding="utf-8"))
     assert list(map(int, cells[:10])) == [round(100 * share) for share in scenario["p_green"]]  # fiftieths are whole
 
 

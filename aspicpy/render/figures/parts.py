@@ -103,3 +103,19 @@ def largest(*values: Array | float) -> float:
     """Of those that are known, or 1 if none is larger."""
     known = np.concatenate([np.ravel(value) for value in values])
     return float(known[np.isfinite(known)].max(initial=1.0))
+
+
+def usual_reach(values: Array) -> float:
+    """The largest value, but for any few that lie so far beyond the rest that they would crush them."""
+    finite = values[np.isfinite(values)]
+    return largest(finite[finite <= 2.0 * max(1.5, np.quantile(finite, 0.85))]) if len(finite) else 1.0
+
+
+def stems(axes: Axes, time: Years | Array, values: Array, label: str, colour: str = BLUE) -> None:
+    """Residuals or deviations, about zero."""
+    axes.axhline(0.0, color=GREY, lw=0.6)
+    heights = np.outer(values, [0.0, 1.0, np.nan]).ravel()  # as one broken line, which is far quicker than `vlines`
+    axes.plot(np.repeat(time, 3), heights, color=colour, lw=0.9, solid_capstyle="butt")
+    axes.plot(time, values, "o", color=colour, ms=3 if len(time) < 60 else 2)
+    reach = 1.12 * np.abs(values[np.isfinite(values)]).max(initial=0.01)
+    axes.set(ylabel=label, ylim=(-reach, reach))

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -97,6 +97,14 @@ def literal(text: str, width: int = 45) -> str:
     """A user's text as a label. Legends skip a label that starts with an underscore, so it gains a space."""
     text = shorten(printable(text), width)
     return f" {text}" if text.startswith("_") else text
+
+
+def distinct_labels(texts: Sequence[str], width: int) -> list[str]:
+    """Users' names as labels. If cutting their ends would make two alike, they lose their middles, or are numbered."""
+    labels = [literal(text, width) for text in texts]
+    if len(set(labels)) < len(labels):
+        labels = [literal(text if len(text) <= width else f"{text[:8]}...{text[11 - width :]}") for text in texts]
+    return labels if len(set(labels)) == len(labels) else [f"{i}. {label}" for i, label in enumerate(labels, 1)]
 
 
 def with_units(label: str, units: str) -> str:

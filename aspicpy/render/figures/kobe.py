@@ -1,0 +1,105 @@
+"""The Kobe plot, of one stock's history, of pooled runs, or of many stocks."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.quadrants import QUADRANTS, share_text, shares_of
+from aspicpy.render.figures.parts import B_LABEL, colours, f_axis, largest, usual_reach
+from aspicpy.render.figures.style import BLUE, GREY, INK, VERMILION, distinct_labels, legend_below, new_figure
+
+#: More points than this would make the cloud no clearer, and the file larger.
+LARGEST_CLOUD = 1000
+MOST_NAMED = 12
+_FILLS = {"green": "#A8DBA8", "yellow": "#FBF0A0", "orange": "#FBCB8B", "red": "#F2A29B"}
+_MARKERS = "^sPXvD"
+
+
+class Track(NamedTuple):
+    year: Years | Array
+    b_bmsy: Array
+    f_fmsy: Array
+
+
+class Mark(NamedTuple):
+    """One run or stock."""
+
+    name: str
+    b_bmsy: float
+    f_fmsy: float
+
+
+def kobe_figure(
+    track: Track | None = None,
+    cloud: tuple[Array, Array] | None = None,
+    label: str = "Draws",
+    shares: Mapping[str, float] | None = None,
+    marks: Sequence[Mark] = (),
+) -> Figure:
+    """`cloud` is the latest B/Bmsy and F/Fmsy of each draw, and `label` its name in the legend.
+
+    The corners give `shares`; or else the cloud's own; or else, of more marks than can be named, how many lie there.
+    """
+    named = len(marks) <= MOST_NAMED
+    figure, (axes,) = new_figure(height=3.9 + 0.17 * (len(marks) // 3) * named, width=5.4)
+    path = np.array(track[1:]) if track else np.empty((2, 0))
+    places = np.array([mark[1:] for mark in marks]).reshape(-1, 2).T
+    ends = [max(usual_reach(path[i]), usual_reach(places[i]), largest(path[i, -1:], 1.8)) for i in (0, 1)]
+    if cloud:
+        ends = [max(end, min(np.quantile(draws, 0.99), 2.0 * end)) for end, draws in zip(ends, cloud, strict=True)]
+        shown = slice(None, None, -(-len(cloud[0]) // LARGEST_CLOUD))
+        axes.plot(cloud[0][shown], cloud[1][shown], "o", color=BLUE, alpha=0.3, ms=3, mew=0)
+        axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label=label)
+        shares = shares or shares_of(*cloud)
+    corners = {colour: share_text(share) for colour, share in (shares or {}).items()}
+    if not named and not corners:
+        judged = places[:, np.isfinite(places).all(axis=0)]
+        corners = {colour: f"{share * judged.shape[1]:,.0f}" for colour, share in shares_of(*judged).items()}
+    right, top = 1.1 * ends[0], 1.12 * ends[1]
+    _quadrants(axes, right, top, corners)
+    edge = np.array([[0.985 * right], [0.98 * top]])
+    if track:
+        axes.plot(*np.minimum(path, edge), "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
+        mark_ends(axes, *np.minimum(path, edge), year=track.year)
+    if named:
+        names = distinct_labels([mark.name for mark in marks], 30)
+        for i, (place, colour) in enumerate(zip(np.minimum(places, edge).T, colours(len(marks)), strict=True)):
+            axes.plot(*place, _MARKERS[i % len(_MARKERS)], ms=7, mfc=colour, mec="white", label=names[i], zorder=6)
+    else:
+        axes.plot(*np.minimum(places, edge), "o", color=INK, ms=4, mec="white", mew=0.4, zorder=6)
+    _off_the_scale(axes, np.hstack([path, places]), edge)
+    axes.set(xlim=(0, right), xlabel=B_LABEL)
+    f_axis(axes, top)
+    legend_below(figure, axes, columns=4)
+    return figure
+
+
+def _quadrants(axes: Axes, right: float, top: float, corners: Mapping[str, str]) -> None:
+    for colour, (high_b, high_f) in QUADRANTS.items():
+        corner, size = (float(high_b), float(high_f)), (right - 1 if high_b else 1, top - 1 if high_f else 1)
+        axes.add_patch(Rectangle(corner, *size, color=_FILLS[colour], lw=0, zorder=0))
+        if corners:
+            place = (0.965 if high_b else 0.015, 0.96 if high_f else 0.015)
+            sides = {"ha": "right" if high_b else "left", "va": "top" if high_f else "bottom"}
+            axes.text(*place, corners[colour], sides, transform=axes.transAxes, weight="bold", zorder=7)
+    axes.axvline(1.0, color=GREY, lw=0.6)
+    axes.axhline(1.0, color=GREY, lw=0.6)
+
+
+def _off_the_scale(axes: Axes, points: Array, edge: Array) -> None:
+    for i, marker in enumerate(">^"):
+        if (far := points[i] > edge[i]).any():
+            words = f"Off the scale, to {points[i].max(where=far, initial=0.0):.3g}"
+            axes.plot(*np.minimum(points[:, far], edge), marker, ms=6, mfc="white", mec=INK, label=words, zorder=6.5)
+
+
+def mark_ends(axes: Axes, x: Array, y: Array, year: Years | Array) -> None:
+    """The first and last points of a path."""
+    drawn = np.flatnonzero(np.isfinite(x + y)).tolist()
+    for t, marker, fill in zip(drawn[:1] + drawn[-1:], "sD", ("white", VERMILION), strict=False):
+        axes.plot(x[t], y[t], marker, ms=6, mfc=fill, mec=INK, label=f"{round(float(year[t]), 2):g}", zorder=6.8)
