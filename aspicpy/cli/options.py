@@ -52,6 +52,7 @@ class Options:
     plots: Annotated[
         PlotFormat | None, Option("--plots", case_sensitive=False, help="Also save figures, in this format.")
     ] = None
+    docx: Annotated[bool, Option("--docx", help="Also write the report for Word.")] = False
     summary: Annotated[
         Path | None, Option("--summary", metavar="CSV", help="Write one table with a row for each file.")
     ] = None
@@ -82,6 +83,7 @@ class Options:
 
 SHARED = ("out", "set", "seed", "jobs", "quiet", "json", "csv")
 PLOTTING = (*SHARED, "plots")
+PAGE = (*PLOTTING, "docx")
 BATCH = (*PLOTTING, "summary", "scheduler")
 
 

@@ -6,11 +6,13 @@ from os import PathLike, fspath
 from typing import Any
 
 from aspicpy.formats.control.document import Document
+from aspicpy.formats.control.entries import SeriesEntry
+from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.yaml_file import MAX_DEPTH, parse_value, scalar
 from aspicpy.formats.files import error
 from aspicpy.model.assessment import SCALE_PARAMETERS
 from aspicpy.model.errors import Notice
-from aspicpy.model.faults import Fault, Key, dotted, listed, shown
+from aspicpy.model.faults import Fault, Key, dotted, listed, shown, suggestion
 
 Overrides = Sequence[str] | Mapping[str, object]
 
@@ -21,7 +23,7 @@ def apply_overrides(document: Document, overrides: Overrides) -> None:
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
     with document.locating():
         for path, value in pairs:
-            key = _key(path)
+            key = key_in(document, path)
             document.overridden.append(key)
             _set(document, key, native(value, key))
         _supersede_parameters(document)
@@ -67,6 +69,36 @@ def _parse(override: str) -> tuple[str, Any]:
     return path, parse_value(text, f"--set {path}") if text[0] in "[{'\"" else scalar(text)
 
 
+def key_in(document: Document, path: str) -> Key:
+    """The key that a dotted path means. A series goes by its position, its name, or else a column that it names."""
+    key, given = _key(path), document.values.get("series")
+    if key[0] != "series" or len(key) == 1 or (key[1] in keys_of(SeriesEntry) and not isinstance(given, list)):
+        return key  # a lone series may be written without its list
+    entries = [each if isinstance(each, dict) else {} for each in (given if isinstance(given, list) else [given])]
+    if isinstance(key[1], int) and key[1] <= len(entries):
+        return key
+    rest = path.removeprefix("series.")
+    for roles in (("name",), ("index", "effort", "biomass"), ("catch",)):
+        names = [(str(each[role]), j) for j, each in enumerate(entries) for role in roles if each.get(role)]
+        # A name may hold dots itself, so the longest that the path starts with is the one meant.
+        starts = [(name, j) for name, j in names if f"{rest}.".casefold().startswith(f"{name}.".casefold())]
+        if meant := [(name, j) for name, j in starts if len(name) == max(len(name) for name, _ in starts)]:
+            if len(meant) > 1:
+                raise Fault(f"{len(meant)} series are called {shown(meant[0][0])}. Give each its own `name`.", key[:1])
+            name, j = meant[0]
+            return _key(f"series.{j}{rest[len(name) :]}")
+    if isinstance(key[1], int):
+        return key
+    labels = (
+        next(filter(None, map(each.get, ("name", "index", "effort", "biomass", "catch"))), "") for each in entries
+    )
+    if not (known := [str(label) for label in labels if label]):
+        remedy = "Write series.0 for the first, or name them in a control file, which `aspicpy init` starts."
+        raise Fault(f"no series has been named, so none is called {shown(key[1])}. {remedy}", key[:1])
+    problem = f"no series is called {shown(key[1])}.{suggestion(key[1], known)}"
+    raise Fault(f"{problem} The series are {listed(known)}; a position, counting from 0, will do too.", key[:1])
+
+
 def _key(path: str) -> Key:
     parts = path.split(".")
     if not all(parts) or len(parts) > MAX_DEPTH:
@@ -92,10 +124,23 @@ def _set(document: Document, key: Key, value: Any) -> None:
             parent = parent[part]
         elif isinstance(parent, list) and value is None and key[0] in ("series", "projection"):
             del parent[int(part)]
+            document.lines = _closed_up(document.lines, key)
         else:
             if isinstance(parent, dict):
                 _supersede_search(document, parent, key, value)
             parent[part] = value
+
+
+def _closed_up(lines: Mapping[Key, int], removed: Key) -> dict[Key, int]:
+    """The lines of the keys, once the later items of a list have moved up into a removed one's place."""
+    depth, moved = len(removed) - 1, {}
+    for key, line in lines.items():
+        position = key[depth] if len(key) > depth and key[:depth] == removed[:depth] else None
+        if isinstance(position, int) and position > int(removed[-1]):
+            moved[(*key[:depth], position - 1, *key[depth + 1 :])] = line
+        elif position != removed[-1]:
+            moved[key] = line
+    return moved
 
 
 def _container(value: Any, key: Key, inner: str | int) -> Any:

@@ -4,9 +4,10 @@ import copy
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
+from aspicpy.formats.control.cases import Case
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.overrides import apply_overrides
@@ -20,13 +21,7 @@ _SETTINGS = tuple(keys_of(Method))
 _SECTIONS = ("stock", *_SETTINGS)
 
 
-@dataclass(frozen=True)
-class Case:
-    """What holds in some cells only."""
-
-    where: Mapping[str, Any]
-    set: Mapping[str, Any] = field(default_factory=dict)
-    skip: bool = False
+__all__ = ["Case", "Change", "changed", "crossed", "estimator_changes"]
 
 
 class Change(NamedTuple):
