@@ -30,6 +30,7 @@ _OF_DRAWS = (
 _OF_ADVICE = "projection kobe_matrix scenarios tac"
 #: Tables and figures, and the commands that write them. This only spares the others from asking that one be closed.
 _WRITERS = {
+    "quantities history index_fits production kobe kobe_draws": "fit bootstrap run posterior report project diagnose",
     _OF_A_FIT: "fit bootstrap run report",
     "intervals": "fit bootstrap run report",
     "indices": "fit bootstrap run report diagnose",
@@ -73,7 +74,8 @@ def check(
     inputs, command = list(inputs), options.command
     saving.check_folder(stem.parent)
     certain = (*(_FILES.get(command, [f".{command}.txt"]) if files is None else files), f".{command}.json")
-    saving.check_targets((stem.with_name(stem.name + ending) for ending in certain), inputs)
+    for_word = [ending.replace(".html", ".docx") for ending in certain if options.docx and ending.endswith(".html")]
+    saving.check_targets((stem.with_name(stem.name + ending) for ending in (*certain, *for_word)), inputs)
     if command == "study":
         saving.check_appendable(stem.with_name(f"{stem.name}.study.journal"))
     likely = (stem.with_name(stem.name + ending) for ending in _likely(present, options))

@@ -89,7 +89,7 @@ def read(path: Path, options: Options, purpose: "Purpose" = "fit") -> "Assessmen
 
 def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Options) -> NoReturn:
     """Write the results under the stem of `path`, never over it or `inputs`; show them; and exit."""
-    contents = output.contents(options.csv)
+    contents = output.contents(options.csv, options.docx)
     files = named_files(contents, options.stem(path))
     saving.write_files(files, [path, *inputs])
     show_warnings(None if output.command == "ensemble" else path, output.warnings)

@@ -23,8 +23,8 @@ def apply_overrides(document: Document, overrides: Overrides) -> None:
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
     with document.locating():
         for path, value in pairs:
-            key = key_in(document, path)
-            document.overridden.append(key)
+            document.overridden.append(_key(path))  # so that a name that is not there is blamed on the override
+            key = document.overridden[-1] = key_in(document, path)
             _set(document, key, native(value, key))
         _supersede_parameters(document)
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from aspicpy.formats.control.cases import Case
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.keys import keys_of
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import EstimatorName
+from aspicpy.model.cases import Case
 from aspicpy.model.checks.design import MAX_CELLS
 from aspicpy.model.design import Level, Method, MethodName
 from aspicpy.model.faults import Fault, Key, dotted, listed, shown, suggestion
