@@ -5,6 +5,9 @@ the document, `assemble` builds and checks the assessment, and an error names th
 """
 
 from aspicpy.formats.control.export import settings
-from aspicpy.formats.reading import from_mapping, read
+from aspicpy.formats.control.inputs import Input
+from aspicpy.formats.control.stocks import split_stocks
+from aspicpy.formats.reading import from_mapping, load, read
+from aspicpy.formats.tables.frames import is_frame
 
-__all__ = ["from_mapping", "read", "settings"]
+__all__ = ["Input", "from_mapping", "is_frame", "load", "read", "settings", "split_stocks"]

@@ -1,7 +1,6 @@
 """From a control document, whatever file it came from, to a checked assessment."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from aspicpy.formats.control.column_roles import left_out, recognize
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.entries import SHARED_KEYS, Control, SeriesEntry
 from aspicpy.formats.control.joining import Data
-from aspicpy.formats.control.parts import load_parts
+from aspicpy.formats.control.parts import LoadedTables, load_parts
 from aspicpy.formats.control.series import SeriesReader
 from aspicpy.formats.control.span import within_catch_years
 from aspicpy.formats.control.stored_settings import keeping_meaning
@@ -26,9 +25,7 @@ from aspicpy.model.dates import DATED_ESTIMATORS
 from aspicpy.model.faults import Fault
 
 
-def assemble(
-    document: Document, source: Source, folder: Path, loaded: Mapping[Path, bytes], purpose: Purpose
-) -> Assessment:
+def assemble(document: Document, source: Source, folder: Path, loaded: LoadedTables, purpose: Purpose) -> Assessment:
     """`folder` is where the tables are looked for, and `loaded` has those that have been read already."""
     control = keeping_meaning(document.build(Control), document)
     with document.locating():

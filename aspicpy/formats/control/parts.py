@@ -9,12 +9,12 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.entries import Control
 from aspicpy.formats.files import beside
 from aspicpy.formats.tables.blocks import blocks
-from aspicpy.formats.tables.cells import Cell
 from aspicpy.formats.tables.dating import Calendar, calendar_of
 from aspicpy.formats.tables.entry import TableEntry
-from aspicpy.formats.tables.finding import load_table
-from aspicpy.formats.tables.table import Row, Table
-from aspicpy.model.errors import InputError
+from aspicpy.formats.tables.finding import Content, load_table
+from aspicpy.formats.tables.frames import cell_of
+from aspicpy.formats.tables.table import Packed, Row, Table
+from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, Key, dotted
 
 MAX_TABLES = 200
@@ -53,21 +53,49 @@ def parts_of(table: Table, labels: tuple[str, ...], path: Path | None = None, by
     ]
 
 
-def load_parts(control: Control, document: Document, folder: Path, loaded: Mapping[Path, bytes]) -> list[Part]:
-    """`loaded` has the content of files that have been read already."""
+@dataclass(frozen=True)
+class Loaded:
+    """A table that is in memory already."""
+
+    path: Path | None  # None unless it came from a file
+    content: Content | Packed
+
+
+#: By the `file` and the `sheet` of their entries. One with no sheet serves for any.
+LoadedTables = Mapping[tuple[str, str | None], Loaded]
+
+
+def table_entries(control: Control, document: Document) -> list[tuple[Key, TableEntry | Mapping[str, list[Any]]]]:
     if not 1 <= len(control.data) <= MAX_TABLES:
         raise Fault(f"there are {len(control.data)} tables. Name from 1 to the limit of {MAX_TABLES}.", ("data",))
+    several = isinstance(document.values["data"], list)
+    return [
+        (("data", i) if several else ("data",), TableEntry(entry) if isinstance(entry, str) else entry)
+        for i, entry in enumerate(control.data)
+    ]
+
+
+def located(entry: TableEntry, key: Key, folder: Path, loaded: LoadedTables) -> tuple[Path | None, Content | None]:
+    """An entry's file, if it has one, and its content, if that is in memory."""
+    if held := loaded.get((entry.file, entry.sheet)) or loaded.get((entry.file, None)):
+        return held.path, held.content.unpacked() if isinstance(held.content, Packed) else held.content
+    return _path(folder, entry.file, key), None
+
+
+def load_parts(control: Control, document: Document, folder: Path, loaded: LoadedTables) -> list[Part]:
     parts = []
-    for i, entry in enumerate(control.data):
-        key: Key = ("data", i) if isinstance(document.values["data"], list) else ("data",)
+    for key, entry in table_entries(control, document):
         if isinstance(entry, Mapping):
-            parts += parts_of(_inline_table(entry, document, key), ("data",))
-        else:
-            entry = TableEntry(entry) if isinstance(entry, str) else entry
-            path = next((known for known in loaded if known.name == entry.file), None) or _path(folder, entry.file, key)
-            table = load_table(path, entry, loaded.get(path), dotted(key))
-            labels = tuple(filter(None, (entry.name, entry.sheet, path.stem, path.name)))
-            parts += parts_of(table, labels, path, entry.by)
+            parts += parts_of(inline_table(entry, document, key), ("data",))
+            continue
+        path, content = located(entry, key, folder, loaded)
+        if isinstance(content, Table) and not content.rows:
+            message = f"{content.name} has no rows for this stock. If it should, check how the name is spelt there."
+            document.notices.append(Notice("stock_not_in_table", message))
+            continue
+        named = path or Path(entry.file)
+        labels = tuple(filter(None, (entry.name, entry.sheet, named.stem, named.name if path else "data")))
+        parts += parts_of(load_table(named, entry, content, dotted(key)), labels, path, entry.by)
     return parts
 
 
@@ -79,12 +107,12 @@ def _path(folder: Path, name: str, key: Key) -> Path:
     return beside(folder, name)
 
 
-def _inline_table(columns: Mapping[str, list[Any]], document: Document, key: Key) -> Table:
+def inline_table(columns: Mapping[str, list[Any]], document: Document, key: Key) -> Table:
     (first, count), *others = ((name, len(values)) for name, values in columns.items())
     for name, length in others:
         if length != count:
             raise Fault(f"{name} has {length} values and {first} has {count}. Write null for a gap.", (*key, name))
-    rows = [Row(i, [_cell(value) for value in row]) for i, row in enumerate(zip(*columns.values(), strict=True), 1)]
+    rows = [Row(i, [cell_of(value) for value in row]) for i, row in enumerate(zip(*columns.values(), strict=True), 1)]
     lines = {
         (i + 1, j): line
         for j, name in enumerate(columns)
@@ -92,9 +120,3 @@ def _inline_table(columns: Mapping[str, list[Any]], document: Document, key: Key
         if (line := document.lines.get((*key, name, i)))
     }
     return Table(document.name, list(columns), rows, "row", cell_lines=lines)
-
-
-def _cell(value: Any) -> Cell:
-    if type(value) is float or (type(value) is int and abs(value) < 1e300):
-        return float(value)
-    return "" if value is None else str(value).strip()

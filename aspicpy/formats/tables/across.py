@@ -80,7 +80,7 @@ def turned(table: Table) -> Table:
     telling = [i for i in range(years.start) if len({row[i] for row in labels}) > 1] or range(years.start)
     header = ["year", *(_name([row[i] for i in telling if row[i]]) for row in labels)]
     rows = [Row(i + 1, [_year_text(table.header[i]), *(row.cells[i] for row in table.rows)]) for i in years]
-    return replace(table, header=header, rows=rows, unit="column", year="year")
+    return replace(table, header=header, rows=rows, unit="column", year="year", across=False)
 
 
 def _name(labels: list[str]) -> str:

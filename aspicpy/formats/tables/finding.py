@@ -1,4 +1,4 @@
-"""Finding the table in a text file or a workbook, among titles, notes and empty rows."""
+"""Finding the table in a text file, a workbook or a data frame, among titles, notes and empty rows."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,6 +12,7 @@ from aspicpy.formats.tables.cells import is_number
 from aspicpy.formats.tables.delimited import aligned, refuse_shifted, split_rows
 from aspicpy.formats.tables.dividing import holds_periods
 from aspicpy.formats.tables.entry import TableEntry
+from aspicpy.formats.tables.frames import FRAME, frame_rows
 from aspicpy.formats.tables.headers import header_position, joined_names
 from aspicpy.formats.tables.local_dates import with_plain_dates
 from aspicpy.formats.tables.margins import NO_TABLE, note_strays, without_notes
@@ -28,35 +29,61 @@ _MARKS = ("\t", ";", ",", "|")
 
 #: From the first rows to the position of the header, if it finds one.
 Search = Callable[[list[Row]], int | None]
+#: A file's bytes, a data frame's rows, or a table that `find_table` has found already.
+Content = bytes | list[Row] | Table
 
 
 def load_table(
-    path: Path, entry: TableEntry | None = None, content: bytes | None = None, key: str | None = None
+    path: Path, entry: TableEntry | None = None, content: Content | None = None, key: str | None = None
 ) -> Table:
-    """The table in a CSV, text or xlsx file; `content` saves reading it again. It need not have a column of years.
+    """The table in a CSV, text or xlsx file, or in its `content`. It need not have a column of years.
 
     `key` is that of `entry` in a control file, for advice.
     """
     entry = entry or TableEntry(path.name)
+    uneven = find_table(path, entry, content, key)
+    table = _squared(uneven, entry)
+    if table.across and len(table.rows) > MAX_COLUMNS:
+        raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} series. Pick a stock's rows with `where`.")
+    if table.across and table.unit == "line":
+        kept = {row.number for row in table.rows}
+        note_short_rows(replace(uneven, rows=[row for row in uneven.rows if row.number in kept]))
+    return turned(table) if table.across else with_plain_dates(table)
+
+
+def find_table(path: Path, entry: TableEntry, content: Content | None = None, key: str | None = None) -> Table:
+    """The names and all the rows under them, as they were written: before `where`, and of any length."""
     content = read_bytes(path) if content is None else content
-    blank = Table(path.name, [], [], year=entry.year, season=entry.season, decimal=entry.decimal, key=key)
-    if is_workbook(content):
-        table, across = _from_workbook(blank, content, entry)
+    blank = content if isinstance(content, Table) else Table(path.name, [], [])
+    blank = replace(blank, year=entry.year, season=entry.season, decimal=entry.decimal, key=key)
+    if isinstance(content, Table):
+        table = replace(blank, notices=[*content.notices])
+    elif isinstance(content, bytes) and is_workbook(content):
+        table = _from_sheets(blank, read_sheets(content, blank.name, entry.sheet))
     elif entry.sheet is not None:
         raise error(f"only a workbook has sheets. Remove `sheet`, as with {blank.advice('sheet', None)}", path.name)
+    elif isinstance(content, bytes):
+        table = _from_text(blank, decode(content, path.name, entry.encoding))
     else:
-        table, across = _from_text(blank, decode(content, path.name, entry.encoding), entry)
-    if table.width > MAX_COLUMNS + across:
+        table = _from_sheets(blank, {"": content})
+    if table.width > MAX_COLUMNS + table.across:
         raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} columns. Keep only what is needed.")
     if table.width * len(table.rows) > MAX_CELLS:
         raise table.error(f"the table passes the limit of {MAX_CELLS:,} cells. Keep only what is needed.")
-    uneven, table = table, _squared(table, entry)
-    if across and len(table.rows) > MAX_COLUMNS:
-        raise table.error(f"the table passes the limit of {MAX_COLUMNS:,} series. Pick a stock's rows with `where`.")
-    if across and table.unit == "line":
-        kept = {row.number for row in table.rows}
-        note_short_rows(replace(uneven, rows=[row for row in uneven.rows if row.number in kept]))
-    return turned(table) if across else with_plain_dates(table)
+    return table
+
+
+def frame_table(frame: object) -> Table:
+    """The table in a pandas data frame."""
+    return load_table(Path(FRAME), content=frame_rows(frame, FRAME))
+
+
+def sheet_tables(name: str, content: bytes, year: str | None = None) -> dict[str, Table]:
+    """Those of a workbook, as `find_table` gives each; none for a text file."""
+    sheets = read_sheets(content, name, None) if is_workbook(content) else {}
+    blank = Table(name, [], [], year=year)
+    titles = _sheet_tables(sheets, year)[1]
+    return {title: _from_sheets(replace(blank, notices=[]), {title: sheets[title]}) for title in titles}
 
 
 def sheets_with_tables(path: Path) -> list[str]:
@@ -80,14 +107,13 @@ def _trials(year: str | None) -> Iterator[tuple[Search, str]]:
     yield from ((by_names, delimiter) for delimiter in (*_MARKS, " "))
 
 
-def _from_text(blank: Table, file: Text, entry: TableEntry) -> tuple[Table, bool]:
-    """The table, and whether its years run across."""
+def _from_text(blank: Table, file: Text) -> Table:
     head = cache(lambda delimiter: list(islice(split_rows(file, delimiter, False), _HEAD)))
-    for search, delimiter in _trials(entry.year):
+    for search, delimiter in _trials(blank.year):
         if (delimiter in file.text or delimiter == " ") and (start := search(head(delimiter))) is not None:
             blank.notices.extend(file.notices)
             rows, across = list(split_rows(file, delimiter, True)), search is across_position
-            return aligned(_headed(replace(blank, delimiter=delimiter), rows, start, across)), across
+            return aligned(_headed(replace(blank, delimiter=delimiter), rows, start, across))
     raise error(NO_TABLE, file.name)
 
 
@@ -106,15 +132,15 @@ def _sheet_tables(sheets: dict[str, list[Row]], year: str | None) -> tuple[dict[
     return across, starts
 
 
-def _from_workbook(blank: Table, content: bytes, entry: TableEntry) -> tuple[Table, bool]:
-    sheets = read_sheets(content, blank.name, entry.sheet)
-    across, starts = _sheet_tables(sheets, entry.year)
+def _from_sheets(blank: Table, sheets: dict[str, list[Row]]) -> Table:
+    """A data frame is one sheet, which has no title."""
+    across, starts = _sheet_tables(sheets, blank.year)
     if len(starts) > 1:
         problem = f"the sheets {listed(starts)} each hold a table. `aspicpy init` starts a control file for them;"
         raise blank.error(f"{problem} or name one, as with {blank.advice('sheet', next(iter(starts)))}")
     for title, start in starts.items():
-        named = replace(blank, name=f"{blank.name}, sheet {title}", unit="row")
-        return _headed(named, sheets[title], start, across[title]), across[title]
+        named = replace(blank, name=blank.name + f", sheet {title}" * bool(title), unit="row")
+        return _headed(named, sheets[title], start, across[title])
     raise blank.error(NO_TABLE)
 
 
@@ -126,7 +152,7 @@ def _headed(blank: Table, rows: list[Row], start: int, across: bool) -> Table:
         names = joined_names(near, 0)
     else:
         names = joined_names(rows, start)
-    table = without_notes(replace(blank, header=names, rows=rows[start + 1 :]), totals=not across)
+    table = without_notes(replace(blank, header=names, rows=rows[start + 1 :], across=across), totals=not across)
     for row in table.rows if across else ():
         if is_row_of_years(row):
             raise table.error(
@@ -135,12 +161,18 @@ def _headed(blank: Table, rows: list[Row], start: int, across: bool) -> Table:
     return table
 
 
-def _squared(table: Table, entry: TableEntry) -> Table:
-    """The rows that `where` keeps, each with a cell for each name. What the other rows hold does not matter."""
+def padded(table: Table) -> Table:
+    """The rows that have something under a name, each with a cell for each name."""
     width, named = table.width, [i for i, name in enumerate(table.header) if name]
     rows = [Row(row.number, row.cells[:width] + [""] * (width - len(row.cells))) for row in table.rows]
     rows = [row for row in rows if any(row.cells[i] != "" for i in (*range(named[0] if named else 0), *named))]
-    chosen = _chosen(replace(table, header=table.header[:width], rows=rows), entry)
+    return replace(table, header=table.header[:width], rows=rows)
+
+
+def _squared(table: Table, entry: TableEntry) -> Table:
+    """The rows that `where` keeps, padded. What the other rows hold does not matter."""
+    whole = padded(table)
+    rows, chosen = whole.rows, _chosen(whole, entry)
     kept = {row.number for row in chosen.rows}
     # A number where a label should be may have been pushed there, from a row that should have been kept.
     labels = [table.column(name) for name in entry.where]

@@ -1,6 +1,8 @@
 """A table's named columns, and their numbers."""
 
+import json
 import math
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,7 +22,7 @@ from aspicpy.model.faults import listed, shown, suggestion
 LIKELY_YEARS = range(1700, 2200)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     number: int  # of its line in a file, or its row in a sheet, from 1
     cells: list[Cell]
@@ -54,6 +56,7 @@ class Table:
     dates: str | None = None  # a column that dates each row within its year, whatever its name
     chosen: Mapping[str, float | str] = field(default_factory=dict)  # by `where`
     other_periods: tuple[OtherPeriods, ...] = ()
+    across: bool = False  # whether its years still run across the page
 
     def error(self, problem: str, row: Row | None = None, column: int | None = None, year: object = None) -> InputError:
         place = row and f"{self.unit} {row.number}"
@@ -196,6 +199,17 @@ class Table:
         """The decimal marks that some cell can only be read with."""
         options = (readings(cell) for row in (self.whole or self).rows for cell in row.cells)
         return {next(iter(option)) for option in options if len(option) == 1}
+
+
+class Packed:
+    """A table whose rows are compressed, so that thousands of stocks take little memory."""
+
+    def __init__(self, table: Table) -> None:
+        self.blank = replace(table, rows=[])
+        self.rows = zlib.compress(json.dumps([(row.number, row.cells) for row in table.rows]).encode())
+
+    def unpacked(self) -> Table:
+        return replace(self.blank, rows=[Row(*row) for row in json.loads(zlib.decompress(self.rows))])
 
 
 def _is_twofold(option: dict[Decimal, float]) -> bool:
