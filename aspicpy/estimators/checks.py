@@ -77,6 +77,8 @@ def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
     for key, name, parameter in given_parameters(assessment):
         if name in ("sigma_f", "sigma_catch"):
             yield key, diffusion
+        if name == "autocorrelation":
+            yield key, posterior
         if parameter.same_as is not None:
             yield (*key, "same_as"), f"{posterior} or {diffusion}"
         if parameter.year is not None:

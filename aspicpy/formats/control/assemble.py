@@ -22,6 +22,7 @@ from aspicpy.model.assessment import Assessment, Purpose, Source, for_posterior
 from aspicpy.model.checks.data import MEASURES, check_size
 from aspicpy.model.checks.dates import check_summable, dated_notices
 from aspicpy.model.dates import DATED_ESTIMATORS
+from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault
 
 
@@ -32,6 +33,12 @@ def assemble(document: Document, source: Source, folder: Path, loaded: LoadedTab
         check_size(1, len(control.series) or 1)
         data = Data(load_parts(control, document, folder, loaded), control.years)
         sampled = for_posterior(purpose, control.projection, control.fit)
+        shape_given = (document.values.get("model") or {}).get("shape")
+        if sampled and control.posterior.conventions == "empirical" and not shape_given:  # they leave it uncertain
+            control = replace(control, model=replace(control.model, shape="generalized"))
+        if control.factors or control.cases:
+            message = "Only `aspicpy assess` runs the grid of `factors` and `cases`. This is the file's base run,"
+            document.notices.append(Notice("unused_setting", f"{message} with none of their changes."))
         by_date = control.fit.estimator in DATED_ESTIMATORS and not sampled
         entries, chosen = _entries(control, data, document, sampled)
         reader = SeriesReader(data, replace(control, series=entries), by_date)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from aspicpy.formats.control.cases import WeightedCase
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.model.assessment import (
     AspicOptions,
@@ -59,3 +60,5 @@ class Control:
     projection: ProjectionSettings = field(default_factory=ProjectionSettings)
     seed: int = Assessment.seed
     aspic: AspicOptions | None = None
+    factors: Mapping[str, Any] | None = None  # these two make a grid of runs, and do not reach an `Assessment`
+    cases: tuple[WeightedCase, ...] | None = None

@@ -22,6 +22,7 @@ from aspicpy.model.checks.settings import POSITIVE
 from aspicpy.model.dates import AMOUNTS, LEVELS, mean_by_year, sum_by_year, usual_timing
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, Key, listed, shown
+from aspicpy.model.lognormal import cv_from_log_sd
 
 
 class SeriesReader:
@@ -252,7 +253,7 @@ def _as_cv(kind: str, errors: Array, abundance: Array) -> Array:
     with np.errstate(all="ignore"):  # `check` refuses whatever is zero or too large
         if kind == "se":
             return errors / abundance
-        return np.sqrt(np.expm1(errors**2)) if kind == "log_se" else errors
+        return cv_from_log_sd(errors) if kind == "log_se" else errors
 
 
 def _as_weights(column: Column, values: Array) -> Array:
