@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from aspicpy.formats.control.cases import WeightedCase
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.model.assessment import (
     AspicOptions,
@@ -15,6 +14,7 @@ from aspicpy.model.assessment import (
     Model,
     Parameter,
 )
+from aspicpy.model.cases import WeightedCase
 from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 
