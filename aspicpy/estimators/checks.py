@@ -21,6 +21,7 @@ from aspicpy.model.checks.areas import check_areas
 from aspicpy.model.checks.data import check_data
 from aspicpy.model.checks.posterior import as_sampled, check_honoured, check_posterior
 from aspicpy.model.checks.settings import check_parameters, check_ranges, given_parameters
+from aspicpy.model.extensions import robust_keys
 from aspicpy.model.faults import Fault, Key, dotted, listed
 
 
@@ -74,6 +75,9 @@ def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
             yield ("model", name), "a fit by the `observation` estimator"
     if assessment.model.recruitment_limit:
         yield ("model", "recruitment_limit"), posterior
+    if assessment.model.regimes:
+        yield ("model", "regimes"), diffusion
+    yield from ((key, diffusion) for key in robust_keys(assessment))
     for key, name, parameter in given_parameters(assessment):
         if name in ("sigma_f", "sigma_catch"):
             yield key, diffusion

@@ -63,7 +63,7 @@ def effects(assessment: Assessment) -> list[Effect]:
 def fishing_effort(series: Series) -> Array:
     """A fishery's effort, given or as catch over CPUE: zero in a closure and NaN where it is unknown."""
     assert series.catch is not None and series.abundance is not None
-    effort = series.catch / series.abundance if series.effort is None else series.effort
+    effort = series.catch / series.abundance if (given := series.effective_effort) is None else given
     return np.where(series.catch == 0, 0.0, effort)
 
 

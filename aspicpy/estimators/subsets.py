@@ -73,7 +73,9 @@ def _reduced(whole: Assessment, part: Assessment, purpose: Purpose) -> Assessmen
         part.model,
         msy_covariates=tuple(name for name in part.model.msy_covariates if name not in level),
         k_covariates=tuple(name for name in part.model.k_covariates if name not in level),
+        regimes=tuple(year for year in part.model.regimes if year <= part.years[-1]),
     )
+    changes += [f"The regime of {year} has not begun." for year in part.model.regimes if year not in model.regimes]
     kept = []
     for before, series, count in zip(_counts(whole), part.series, _counts(part), strict=True):
         if part.fit.reweight and 0 < count < FEWEST_FOR_REWEIGHTING:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.errors import InputError, Notice
+from aspicpy.model.framework import KOBE, Framework
 from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 
@@ -42,8 +43,13 @@ PRIOR_ARGUMENTS: dict[PriorKind, tuple[str, ...]] = {
 TIMINGS = {"start": 0.0, "average": None, "end": 1.0}
 #: With MSY, any one of these sets the scale of the stock. The other two take a prior only.
 SCALE_PARAMETERS = ("k", "fmsy", "r")
+#: A robust error is (1 - share) N(0, sigma) + share N(0, scale sigma), in logs. All robust series share the two.
+OUTLIER_PARAMETERS = ("outlier_share", "outlier_scale")
 #: Keys of `Assessment.parameters` that take a start, bounds, a fixed value or a prior, as does `share.AREA`.
-PARAMETERS = ("b1_k", "msy", *SCALE_PARAMETERS, "phi", "mixing", "sigma_process", "sigma_f", "sigma_catch")
+PARAMETERS = (
+    *("b1_k", "msy", *SCALE_PARAMETERS, "phi", "mixing"),
+    *("sigma_process", "autocorrelation", "sigma_f", "sigma_catch", *OUTLIER_PARAMETERS),
+)
 #: Keys of `Assessment.parameters` that take a prior only. `depletion` is B/K at the start of the year after the data.
 STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
 DERIVED_WITH_PRIORS = ("n", "bmsy", *STATUS_QUANTITIES)
@@ -127,10 +133,28 @@ class Series:
     latest: Latest | None = None
     # From a table finer than years, by `catch`, `index`, `effort` or `biomass`. The annual arrays then sum it up.
     dated: Mapping[str, Dated] = field(default_factory=dict)
+    creep: float = 0.0  # the known yearly rise in catchability: 0.02 is 2%
+    robust: bool = False  # whether its measure of abundance has outliers: see `OUTLIER_PARAMETERS`
+
+    def efficiency(self, elapsed: Array | float) -> Array:
+        """Catchability over that of the series' first year, `elapsed` years after the data's first year."""
+        given = self._given_abundance
+        first = 0 if given is None else int(np.isnan(given).argmin())
+        return np.asarray((1.0 + self.creep) ** (np.asarray(elapsed, float) - first))
 
     @property
     def abundance(self) -> Array | None:
-        """The index, absolute biomass or catch per unit of effort; NaN where missing or in a closure."""
+        """The index, absolute biomass or catch per unit of effort, less any creep; NaN if missing or in a closure."""
+        given = self._given_abundance
+        return given if given is None or not self.creep else given / self.efficiency(np.arange(float(len(given))))
+
+    @property
+    def effective_effort(self) -> Array | None:
+        """The effort with its creep."""
+        return None if self.effort is None else self.effort * self.efficiency(np.arange(float(len(self.effort))))
+
+    @property
+    def _given_abundance(self) -> Array | None:
         if self.effort is not None and self.catch is not None:
             fished = (self.effort > 0) & (self.catch > 0)
             return np.where(fished, self.catch / np.where(fished, self.effort, 1.0), np.nan)
@@ -151,6 +175,8 @@ class Model:
     areas: tuple[str, ...] = ()  # two, between which fish mix; or none
     fished_area: str | None = None  # a key of `Assessment.covariates`: the share of the range that is fished
     recruitment_limit: float | None = None  # the B/K below which production falls in proportion to biomass
+    regimes: tuple[int, ...] = ()  # the first year of each productivity regime after the first; they share K and n
+    robust_catch: bool = False  # whether the total catch has outliers: see `OUTLIER_PARAMETERS`
 
 
 @dataclass(frozen=True)
@@ -219,6 +245,7 @@ class Assessment:
     bootstrap: BootstrapSettings = BootstrapSettings()
     posterior: PosteriorSettings = field(default_factory=PosteriorSettings)
     projection: ProjectionSettings = field(default_factory=ProjectionSettings)
+    framework: Framework = KOBE
     seed: int = 1
     aspic: AspicOptions | None = None
     source: Source = Source()

@@ -25,6 +25,7 @@ SUSPECT = frozenset(
         "negative_estimate",
         "too_fast",
         "too_few_trials",
+        "status_unknown",
     )
 )
 

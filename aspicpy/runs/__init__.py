@@ -24,9 +24,11 @@ def model_for(assessment: Assessment) -> type["Run"]:
     return FitRun
 
 
-def run(assessment: Assessment, jobs: int | None = None, progress: "Progress | None" = None) -> "Run":
+def run(
+    assessment: Assessment, jobs: int | None = None, progress: "Progress | None" = None, *, brief: bool = False
+) -> "Run":
     """The file's model with its uncertainty, of an assessment checked for `advice`."""
-    return model_for(assessment).of(assessment, jobs, progress).with_intervals(jobs, progress)
+    return model_for(assessment).of(assessment, jobs, progress, brief=brief).with_intervals(jobs, progress)
 
 
 def run_of(result: object) -> "Run":

@@ -1,7 +1,7 @@
 """The data as the diffusion estimator sees them: the total catch, and each index or effort, at their own dates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,11 +58,14 @@ def _yearly(assessment: Assessment, values: Array, weights: Array | None, timing
 def _abundance(assessment: Assessment, series: Series, measure: Measure) -> Dated:
     dated = series.dated.get("index") or series.dated.get("biomass") or series.dated.get("effort")
     if dated is None:
-        exerted = series.effort if measure == "effort" else None
+        exerted = series.effective_effort if measure == "effort" else None
         values, timing = (assessment.observed(series), series.timing) if exerted is None else (exerted, None)
         dated = _yearly(assessment, values, series.annual_weight, timing)
-    elif series.effort is not None and measure == "index":
-        dated = _catch_per_effort(assessment, series, dated)
+    else:
+        efficiency = series.efficiency(dated.time - assessment.years[0])
+        dated = replace(dated, value=dated.value / efficiency if series.effort is None else dated.value * efficiency)
+        if series.effort is not None and measure == "index":
+            dated = _catch_per_effort(assessment, series, dated)
     cv = dated.cv if series.dated.keys() - {"catch"} else series.cv
     return Dated(dated.time, dated.duration, dated.value, dated.weight * series.weight, cv)
 

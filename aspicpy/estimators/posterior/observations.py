@@ -21,7 +21,7 @@ def observed(assessment: Assessment, rules: Dynamics) -> dict[int, Observed]:
         cv = np.append(np.zeros(len(sampled.years)) if series.cv is None else series.cv, latest.cv or 0.0)
         known = np.maximum(np.log1p(cv**2) + rules.base_log_se**2, SMALLEST_SIGMA**2)
         if weight.any():
-            values = np.append(sampled.observed(series), latest.value)
+            values = np.append(sampled.observed(series), latest.value / series.efficiency(len(sampled.years)))
             found[j] = Observed(np.where(weight > 0, values, np.nan), known, weight)
     return found
 

@@ -38,7 +38,7 @@ def _settings(assessment: Assessment, version: int) -> Iterator[str]:
         yield "fit.extra_variance"
     if assessment.model.time == "discrete":
         yield "model.time: discrete"
-    extensions = ("msy_covariates", "k_covariates", "areas", "fished_area")
+    extensions = ("msy_covariates", "k_covariates", "areas", "fished_area", "regimes", "robust_catch")
     yield from (f"model.{name}" for name in extensions if getattr(assessment.model, name))
     for name in ("intervals", "resampling"):
         if getattr(bootstrap, name) != getattr(BootstrapSettings, name):
@@ -81,6 +81,7 @@ def _series(assessment: Assessment, series: Series, version: int) -> Iterator[st
     fit = assessment.fit
     if series.catchability.form != "constant":
         yield f".catchability: {series.catchability.form}"
+    yield from (f".{name}" for name in ("creep", "robust") if getattr(series, name))
     if not assessment.annual_weights(series).any():
         yield ", which has no observations (put a catch in the series of an index)"
     elif series.timing not in (None, 0, 1):

@@ -41,6 +41,8 @@ class SeriesEntry:
     se: float | str | None = None
     log_se: float | str | None = None
     catchability: Catchability = field(default_factory=Catchability)
+    creep: float = 0.0
+    robust: bool = False
     q: Parameter = field(default_factory=Parameter)
     sigma: Parameter = field(default_factory=Parameter)
 

@@ -70,7 +70,7 @@ def _entry(assessment: Assessment, j: int, tables: list[dict[str, Any]], default
     if series.timing == (usual_timing(level) if level else None) and not defaults:
         timing = None
     entry = SeriesEntry(series.name, series.area, timing=timing, weight=series.weight, catchability=series.catchability)
-    return replace(entry, q=series.q, sigma=series.sigma, **given)
+    return replace(entry, q=series.q, sigma=series.sigma, creep=series.creep, robust=series.robust, **given)
 
 
 def _dates(dated: Dated, role: str) -> dict[str, Any]:

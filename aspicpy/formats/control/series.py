@@ -62,6 +62,7 @@ class SeriesReader:
             **arrays,
         )
         series = series if "cv" in arrays else replace(series, cv=self._cv(entry, series, key))
+        series = replace(series, creep=entry.creep, robust=entry.robust)  # last: an `se` is of the values as given
         return per_area(series, entry.area_size, self.control.model, self.data, key)
 
     def covariates(self) -> dict[str, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, FitSettings, Parameter
 from aspicpy.model.checks.settings import LEVEL, POSITIVE, Range, given_parameters
+from aspicpy.model.extensions import robust_keys
 from aspicpy.model.faults import Fault, Key, listed, shown, suggestion
 from aspicpy.model.posterior_settings import PosteriorSettings
 
@@ -69,6 +70,10 @@ def _refused(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
     for name in ("msy_covariates", "k_covariates"):
         if getattr(model, name):
             yield ("model", name), "use covariates", "Remove them"
+    if model.regimes:
+        yield ("model", "regimes"), "let productivity change", "Remove this key, or use `fit.estimator: diffusion`"
+    for key in robust_keys(assessment):
+        yield key, "take robust errors", "Remove this key, or use `fit.estimator: diffusion`"
     if model.time == "continuous" and assessment.posterior.conventions == "jabba":
         yield ("model", "time"), "follow JABBA's conventions in continuous time", "Set this to `discrete`"
     if model.time == "continuous" and model.recruitment_limit:

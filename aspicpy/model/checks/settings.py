@@ -15,6 +15,7 @@ from aspicpy.model.assessment import (
     Prior,
 )
 from aspicpy.model.checks.data import LARGEST_VALUE
+from aspicpy.model.extensions import check_extensions
 from aspicpy.model.faults import Fault, Key, dotted, listed, shown
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
 from aspicpy.model.scenarios import Rule, Scenario
@@ -74,6 +75,7 @@ def check_ranges(assessment: Assessment) -> None:
     for j, series in enumerate(assessment.series):
         NOT_NEGATIVE.check(series.weight, ("series", j, "weight"))
         Range(0, 1, "start, average, end or a fraction from 0 to 1").check(series.timing, ("series", j, "timing"))
+    check_extensions(assessment)
     _check_projection(assessment)
 
 
@@ -140,8 +142,10 @@ def check_parameters(assessment: Assessment) -> None:
 
 
 def _check_parameter(parameter: Parameter, name: str, key: Key) -> None:
-    is_share = name.startswith(("phi", "share."))
-    allowed = SHARE if is_share else NOT_NEGATIVE if name.startswith(("sigma", "mixing")) else POSITIVE
+    is_share = name.startswith(("phi", "share.", "outlier_share"))
+    allowed = (
+        SHARE if is_share else NOT_NEGATIVE if name.startswith(("sigma", "mixing", "autocorrelation")) else POSITIVE
+    )
     given = [part for part in ("fixed", "grid", "start", "bounds") if getattr(parameter, part) is not None]
     if len(given) > 1 and given[0] in ("fixed", "grid"):
         without = set_option(dotted((*key, given[1])), None)

@@ -49,16 +49,21 @@ class Run(ABC):
 
     @classmethod
     @abstractmethod
-    def of(cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Self:
-        """Run the model on an assessment that has been checked for its `purpose`."""
+    def of(
+        cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+    ) -> Self:
+        """Run the model on an assessment that has been checked for its `purpose`.
+
+        A `brief` run has the same numbers, and leaves out the work that only its own report needs.
+        """
 
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
         """With its uncertainty, for a model that finds that in a step of its own."""
         return self
 
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
-        """The same model on other data, such as a peel or next year's, without the work that only a report needs."""
-        return self.of(assessment, jobs)
+        """The same model, briefly, on other data such as a peel or next year's."""
+        return self.of(assessment, jobs, brief=True)
 
     @property
     @abstractmethod

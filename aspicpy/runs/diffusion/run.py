@@ -36,7 +36,9 @@ class DiffusionRun(Run):
     fit: DiffusionFit
 
     @classmethod
-    def of(cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Self:
+    def of(
+        cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+    ) -> Self:
         fit = estimators.fit(assessment)
         assert isinstance(fit, DiffusionFit)
         return cls(fit)

@@ -34,7 +34,9 @@ class FitRun(Run):
     bootstrap: Bootstrap | None = None
 
     @classmethod
-    def of(cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Self:
+    def of(
+        cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+    ) -> Self:
         return cls(estimators.fit(assessment))
 
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:

@@ -6,6 +6,7 @@ from dataclasses import fields
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.extensions import describe_extensions
 from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap
@@ -29,7 +30,7 @@ def describe_model(assessment: Assessment) -> str:
     tied = f", with sigmas tied in a ratio of {assessment.sigma_ratio:g}" * estimator.ties_sigmas
     return (
         f"{shape[0].upper()}{shape[1:]} model{describe_areas(assessment.model)}, {estimator.wording}{tied}; "
-        f"{years[0]}-{years[-1]}, {count} series."
+        f"{years[0]}-{years[-1]}, {count} series.{describe_extensions(assessment)}"
     )
 
 

@@ -12,6 +12,7 @@ from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, STRONGE
 from aspicpy.estimators.posterior.result import Dynamics, Posterior, PriorSetting, Sensitivity
 from aspicpy.estimators.posterior.words import label, prior_words, rounded, together
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.extensions import describe_extensions
 from aspicpy.model.quadrants import QUADRANTS, chances, share_text
 from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
@@ -130,6 +131,7 @@ def describe_run(posterior: Posterior) -> Paragraph:
         f"{shape[0].upper()}{shape[1:]} state-space model in {time}{conventions}; "
         f"{assessment.years[0]}-{assessment.years[-1]}. "
         f"{posterior.draws:,} draws from {posterior.chains} chains{thinned}: {mixing_words(posterior)}."
+        f"{describe_extensions(assessment)}"
     )
 
 

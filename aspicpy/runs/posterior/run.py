@@ -31,8 +31,10 @@ class PosteriorRun(Run):
     posterior: Posterior
 
     @classmethod
-    def of(cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None) -> Self:
-        return cls(posterior(assessment, jobs, progress))
+    def of(
+        cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+    ) -> Self:
+        return cls(posterior(assessment, jobs, progress, brief=brief))
 
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         return replace(self, posterior=posterior(assessment, jobs, brief=True))
