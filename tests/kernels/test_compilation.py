@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import aspicpy
+from aspicpy.kernels.compilation import loader
 from aspicpy.kernels.compilation.cache import cache_folder
 from aspicpy.kernels.dynamics import stocks
 
@@ -88,3 +89,10 @@ def test_an_array_of_the_wrong_kind_never_reaches_machine_code(wrong):
 def test_the_cache_is_where_the_user_says(monkeypatch, tmp_path):
     monkeypatch.setenv("ASPICPY_CACHE_DIR", str(tmp_path))
     assert cache_folder() == tmp_path
+
+
+def test_a_processor_without_sse4_is_refused_before_any_code_runs(monkeypatch):
+    monkeypatch.setattr(loader.llvm, "get_process_triple", lambda: "x86_64-unknown-linux-gnu")
+    monkeypatch.setattr(loader.llvm, "get_host_cpu_features", lambda: {"sse3": True, "sse4.1": False, "sse4.2": False})
+    with pytest.raises(OSError, match=r"lacks SSE4\.1, SSE4\.2, .* virtual machine"):
+        loader.load(b"")

@@ -2,7 +2,6 @@
 
 import ctypes
 import sys
-from contextlib import suppress
 from typing import Any
 
 from llvmlite import binding as llvm
@@ -13,6 +12,8 @@ SYMBOL = "aspicpy_entry"
 C_MATHEMATICS = (
     "exp exp2 expm1 log log2 log10 log1p pow sqrt floor ceil fmod ldexp lgamma erf erfc sin cos tan atan tanh"
 )
+#: What x86-64-v2 adds to the first x86-64 processors, by LLVM's names. Those sold since about 2011 have it all.
+_X86_FEATURES = ("sse3", "ssse3", "sse4.1", "sse4.2", "popcnt")
 _engines: list[Any] = []  # each owns the memory of its code
 
 
@@ -21,9 +22,22 @@ def processor() -> str:
     return "x86-64-v2" if llvm.get_process_triple().startswith("x86_64") else "generic"
 
 
+def check_processor() -> None:
+    """Without this, the first instruction that it lacks would end the process with no message."""
+    if processor() == "generic":
+        return
+    try:
+        features = llvm.get_host_cpu_features()
+    except RuntimeError:  # LLVM cannot tell
+        return
+    if lacking := [name.upper() for name in _X86_FEATURES if not features.get(name, True)]:
+        raise OSError(
+            f"this processor lacks {', '.join(lacking)}, which aspicpy needs. In a virtual machine, set the processor "
+            "type to `host` or x86-64-v2; otherwise use a computer made since about 2011."
+        )
+
+
 def target_machine() -> Any:
-    with suppress(RuntimeError):  # llvmlite needs this before 0.45, and refuses it since
-        llvm.initialize()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
@@ -40,6 +54,7 @@ def _choose_windows_library() -> None:
 
 def load(code: bytes) -> int:
     """The address of the function in an object file."""
+    check_processor()
     if sys.platform == "win32":
         _choose_windows_library()
     machine = target_machine()
