@@ -15,11 +15,12 @@ from aspicpy.model.assessment import (
     Parameter,
 )
 from aspicpy.model.cases import WeightedCase
+from aspicpy.model.framework import KOBE, Framework
 from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import ProjectionSettings
 
 #: The keys that pass unchanged between a control file and an `Assessment`.
-SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "posterior", "projection", "seed", "aspic")
+SHARED_KEYS = ("model", "fit", "parameters", "bootstrap", "posterior", "projection", "framework", "seed", "aspic")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Control:
     bootstrap: BootstrapSettings = field(default_factory=BootstrapSettings)
     posterior: PosteriorSettings = field(default_factory=PosteriorSettings)
     projection: ProjectionSettings = field(default_factory=ProjectionSettings)
+    framework: Framework = KOBE
     seed: int = Assessment.seed
     aspic: AspicOptions | None = None
     factors: Mapping[str, Any] | None = None  # these two make a grid of runs, and do not reach an `Assessment`
