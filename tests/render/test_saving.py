@@ -203,6 +203,18 @@ def test_runs_with_the_same_names_take_turns(tmp_path):
     assert held(tmp_path).keys() == NEW.keys()
 
 
+@windows
+def test_a_turn_left_by_a_power_cut_is_taken_at_once_and_keeps_others_out(tmp_path, monkeypatch):
+    (marker := tmp_path / ".aspicpy-turn.tmp").touch()
+    monkeypatch.setattr(locks, "LONGEST_WAIT_SECONDS", 0.0)
+    with locks.turn_in(tmp_path):
+        with locks.turn_in(tmp_path):  # a run that gives up waiting must leave the turn as it is
+            pass
+        with pytest.raises(PermissionError):
+            marker.open("a")
+    assert not marker.exists()
+
+
 def test_a_disk_without_locks_is_written_to_and_not_cleared(tmp_path, monkeypatch):
     def no_locks(_):
         raise OSError(errno.ENOLCK, "No locks available")

@@ -32,18 +32,37 @@ if sys.platform == "win32":
             os.lseek(descriptor, position, os.SEEK_SET)
         return True
 
-    def _hold_folder(folder: Path, held: ExitStack) -> None:
-        """Windows cannot lock a folder, but has files that vanish with their process."""
-        marker = folder / ".aspicpy-turn.tmp"
+    _WRITE, _DELETE, _SHARE_ALL, _EXISTING, _EXISTING_OR_NEW, _DELETE_ON_CLOSE = 1 << 30, 1 << 16, 7, 3, 4, 1 << 26
 
-        def made() -> bool:
-            with suppress(FileExistsError, PermissionError):  # the second, while the last one is vanishing
-                held.callback(os.close, os.open(marker, os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
+    def _open(path: Path, access: int, sharing: int, creation: int, flags: int = 0) -> Callable[[], None]:
+        """Open a file in a way that Python's `open` cannot, and return what closes it."""
+        import ctypes
+        from ctypes.wintypes import DWORD, HANDLE
+
+        system = ctypes.WinDLL("kernel32", use_last_error=True)
+        system.CreateFileW.restype = HANDLE
+        handle = system.CreateFileW(str(path), DWORD(access), sharing, None, creation, DWORD(flags), None)
+        if handle == HANDLE(-1).value:
+            raise ctypes.WinError(ctypes.get_last_error())
+        return lambda: system.CloseHandle(HANDLE(handle))
+
+    def try_opening(path: Path, renaming: bool) -> None:
+        """Renaming needs the right to delete, which even a reader withholds."""
+        _open(path, _WRITE | _DELETE if renaming else _WRITE, _SHARE_ALL, _EXISTING)()
+
+    def _hold_folder(folder: Path, held: ExitStack) -> None:
+        """Windows cannot lock a folder, so the turn is a file that only one run can have open.
+
+        That it exists means nothing: a power cut, or a copy of the folder, may leave one behind.
+        """
+
+        def opened() -> bool:
+            with suppress(PermissionError):  # another run has it, or it is vanishing
+                held.callback(_open(folder / ".aspicpy-turn.tmp", _WRITE, 0, _EXISTING_OR_NEW, _DELETE_ON_CLOSE))
                 return True
             return False
 
-        if not _wait_for(made):
-            marker.unlink()  # a power cut left it
+        _wait_for(opened)
 
 else:
     import fcntl
@@ -55,6 +74,9 @@ else:
         except BlockingIOError:
             return False
         return True
+
+    def try_opening(path: Path, renaming: bool) -> None:
+        os.close(os.open(path, os.O_WRONLY))
 
     def _hold_folder(folder: Path, held: ExitStack) -> None:
         descriptor = os.open(folder, os.O_RDONLY)

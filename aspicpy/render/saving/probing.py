@@ -1,7 +1,6 @@
 """Find out whether a file could be written, by trying and changing nothing. Permissions alone do not tell."""
 
 import os
-import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -12,27 +11,6 @@ from aspicpy.parallel.interrupts import postponed
 from aspicpy.render.saving import locks
 from aspicpy.render.saving.remedies import named
 from aspicpy.render.saving.staging import fresh_name
-
-if sys.platform == "win32":
-
-    def _try_opening(path: Path, renaming: bool) -> None:
-        """Renaming needs the right to delete, which even a reader withholds. Python's `open` cannot ask for it."""
-        import ctypes
-        from ctypes.wintypes import DWORD, HANDLE
-
-        write, delete, share_all, must_exist = 0x40000000, 0x10000, 7, 3
-        system = ctypes.WinDLL("kernel32", use_last_error=True)
-        system.CreateFileW.restype = HANDLE
-        access = DWORD(write | delete if renaming else write)
-        handle = system.CreateFileW(str(path), access, share_all, None, must_exist, 0, None)
-        if handle == HANDLE(-1).value:
-            raise ctypes.WinError(ctypes.get_last_error())
-        system.CloseHandle(HANDLE(handle))
-
-else:
-
-    def _try_opening(path: Path, renaming: bool) -> None:
-        os.close(os.open(path, os.O_WRONLY))
 
 
 def check_folder(folder: Path, option: str = "--out") -> None:
@@ -60,7 +38,7 @@ def check_targets(paths: Iterable[Path], inputs: Iterable[Path] = (), option: st
             if not path.exists():
                 continue
             _check_name_is_free(path, inputs, option)
-            locks.patiently(partial(_try_opening, path, renaming=True))
+            locks.patiently(partial(locks.try_opening, path, renaming=True))
 
 
 def check_appendable(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -80,7 +58,7 @@ def open_to_append(path: Path) -> int:
     except PermissionError:
         if not path.exists():
             raise
-        _try_opening(path, renaming=False)  # on Windows, only its error tells a file in use from a read-only one
+        locks.try_opening(path, renaming=False)  # on Windows, only its error tells a file in use from a read-only one
         return os.open(path, flags)
 
 
