@@ -1,15 +1,19 @@
 """How often the default search reaches the best optimum that a far larger one finds, on random stocks.
 
-usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--jobs N]
+usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--jobs N] [--keep FOLDER]
 
-Variants: usual, fixed_msy, kalman, total_error, state_space.
+Variants: usual, fixed_msy, kalman, total_error, state_space. With --keep, each stock's best optimum is stored and found
+only once; a default search that beats it replaces it. Empty that folder when an objective changes.
 """
 
 import argparse
+import json
 import time
 from collections import Counter
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from random_stocks import HISTORIES, simulate
@@ -54,38 +58,70 @@ def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessme
     return replace(assessment, fit=FitSettings(estimator=variant)) if variant in FILTERS else assessment
 
 
-def compare(variant: str, seed: tuple[int, int]) -> tuple[float, bool, bool, float]:
-    """How far the default falls short, whether each search's fit is flagged as suspect, and the default's time."""
-    assessment, began = random_assessment(seed, variant), time.process_time()
-    usual = fit(assessment)
-    seconds = time.process_time() - began
-    large = fit(replace(assessment, fit=replace(assessment.fit, starts=LARGE)))
-    shortfall = usual.statistics.negative_log_likelihood - large.statistics.negative_log_likelihood
-    return shortfall, usual.status.suspect, large.status.suspect, seconds
+class Reached(NamedTuple):
+    negative_log_likelihood: float
+    suspect: bool
+    estimates: dict[str, float]
+    seconds: float
+
+
+def reach(assessment: Assessment) -> Reached:
+    began, fitted = time.process_time(), fit(assessment)
+    estimates = {name: getattr(fitted.estimates, name) for name in ("b1_k", "msy", "r", "phi", "b_bmsy", "f_fmsy")}
+    likelihood = fitted.statistics.negative_log_likelihood
+    return Reached(likelihood, fitted.status.suspect, estimates, time.process_time() - began)
+
+
+def compare(variant: str, keep: Path | None, seed: tuple[int, int]) -> tuple[Reached, Reached]:
+    """The default search's optimum, and the best known."""
+    assessment, stored = random_assessment(seed, variant), keep and keep / f"{variant}_{seed[0]}_{seed[1]}.json"
+    if stored and stored.exists():
+        large = Reached(*json.loads(stored.read_text(encoding="utf-8")))
+    else:
+        large = reach(replace(assessment, fit=replace(assessment.fit, starts=LARGE)))
+    usual = reach(assessment)
+    best = min(large, usual, key=lambda reached: reached.negative_log_likelihood)
+    if stored:
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        stored.write_text(json.dumps(best), encoding="utf-8")
+    return usual, best
+
+
+def described(reached: Reached) -> str:
+    return " ".join(f"{name} {value:.3g}" for name, value in reached.estimates.items()) + " (suspect)" * reached.suspect
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS), default="usual")
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
-    fit(random_assessment((options.seed, 0), options.variant))  # compile once, not in every worker
+    seeds = [(options.seed, i) for i in range(options.stocks)]
+    fit(random_assessment(seeds[0], options.variant))  # compile once, not in every worker
     with executor(options.jobs) as pool:
-        results = list(pool.map(partial(compare, options.variant), [(options.seed, i) for i in range(options.stocks)]))
-    tally = Counter()
-    for i, (shortfall, flagged, best_flagged, _) in enumerate(results):
-        free_shape = random_assessment((options.seed, i)).model.shape == "generalized"
-        for kind in ("suspect" if best_flagged else "sound", "of a free shape" if free_shape else "of a fixed shape"):
-            tally[kind, shortfall <= REACHED] += 1
-        if shortfall > REACHED:
-            print(f"stock {i}: short by {shortfall:.3f}; default flagged: {flagged}; best flagged: {best_flagged}")
-    for kind in ("sound", "suspect", "of a fixed shape", "of a free shape"):
-        print(f"best optimum {kind}: reached in {tally[kind, True]} of {tally[kind, True] + tally[kind, False]}")
-    reached = tally["sound", True] + tally["suspect", True]
-    milliseconds = 1e3 * np.median([result[3] for result in results])
-    print(f"all: {reached / len(results):.1%}; median time of a default fit {milliseconds:.0f} ms")
+        results = list(pool.map(partial(compare, options.variant, options.keep), seeds))
+    reached, stocks, silent = Counter(), Counter(), 0
+    for seed, (usual, best) in zip(seeds, results, strict=True):
+        shortfall = usual.negative_log_likelihood - best.negative_log_likelihood
+        shape = "free shape" if random_assessment(seed).model.shape == "generalized" else "fixed shape"
+        kinds = ("best optimum suspect" if best.suspect else "best optimum sound", shape, "all")
+        stocks.update(kinds)
+        if shortfall <= REACHED:
+            reached.update(kinds)
+        else:
+            silent += not usual.suspect
+            print(
+                f"stock {seed[1]}: short by {shortfall:.3f}\n  default: {described(usual)}\n  best: {described(best)}"
+            )
+    for kind in sorted(stocks):
+        print(f"{kind}: reached in {reached[kind]} of {stocks[kind]} ({reached[kind] / stocks[kind]:.1%})")
+    median, most = 1e3 * np.quantile([usual.seconds for usual, _ in results], [0.5, 1.0])
+    print(
+        f"misses not flagged as suspect: {silent}; CPU time of a default fit: median {median:.0f} ms, most {most:.0f}"
+    )
 
 
 if __name__ == "__main__":
