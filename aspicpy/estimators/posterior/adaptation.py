@@ -46,14 +46,14 @@ def _learn_guide(layout: Layout, positions: Array, found: Described) -> None:
     years, state = density.years, found.state.mean(axis=0)
     spread = _product(parameters - mean, parameters - mean)
     spread += np.diag(np.diag(spread) * 2.0 / len(parameters) + 1e-8)
-    density.leaning[:] = np.linalg.solve(spread, _product(parameters - mean, found.state - state)).T
-    years["anchor"] = state - density.leaning @ mean
+    density.centre_slopes[:] = np.linalg.solve(spread, _product(parameters - mean, found.state - state)).T
+    years["anchor"] = state - density.centre_slopes @ mean
     if limit := density.settings["limit"][0]:
         years["below"] = (found.state < np.log(limit)).mean(axis=0)
     if not density.settings["discrete"][0]:  # in continuous time, growth and catch are damped within the year
         layout.describe(positions.mean(axis=0, keepdims=True))
-        tilt = years["tilt"] / years["pace"] + 1e-9
-        years["pace"] = np.expm1(tilt) / tilt
+        slope = years["change_slope"] / years["within_year"] + 1e-9
+        years["within_year"] = np.expm1(slope) / slope
 
 
 def _metric(positions: Array, gradients: Array, free: int) -> Metric:
@@ -62,11 +62,11 @@ def _metric(positions: Array, gradients: Array, free: int) -> Metric:
     For a normal distribution the two agree, and their errors cancel, so a few draws are enough.
     """
     origin, count = positions.mean(axis=0), len(positions)
-    moves, pulls = positions - origin, gradients - gradients.mean(axis=0)
-    scales = np.sqrt((moves.std(axis=0) + 1e-9) / (pulls.std(axis=0) + 1e-9))
-    moves, pulls = moves / scales, pulls * scales
+    moves, forces = positions - origin, gradients - gradients.mean(axis=0)
+    scales = np.sqrt((moves.std(axis=0) + 1e-9) / (forces.std(axis=0) + 1e-9))
+    moves, forces = moves / scales, forces * scales
     ridge = np.eye(free) * (1e-6 + 0.01 * free / count)
-    spread, stiffness = (_product(each[:, :free], each[:, :free]) + ridge for each in (moves, pulls))
+    spread, stiffness = (_product(each[:, :free], each[:, :free]) + ridge for each in (moves, forces))
     root = _power(stiffness, 0.5)
     factor = _power(stiffness, -0.5) @ _power(root @ spread @ root, 0.25)
     mixing = np.zeros((free, len(origin)))

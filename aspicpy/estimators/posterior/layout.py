@@ -88,7 +88,7 @@ def lay_out(
         views=views,
         observations=_observations(assessment, rules, assumptions, seen, rows, view_at, years),
         basis=np.round(_IDENTITIES @ np.linalg.inv(chosen)),
-        leaning=np.zeros((len(years), len(free))),
+        centre_slopes=np.zeros((len(years), len(free))),
     )
     fixed = {name: each.fixed for name, each in assumptions.items() if each.fixed is not None}
     return Layout(density, size, rows, free, fixed, names)
@@ -141,7 +141,7 @@ def _settings(
 def _years(assessment: Assessment, rules: Dynamics, free: int) -> tuple[Records, int]:
     """And the size of a position."""
     years = np.zeros(len(assessment.years) + 1, at.YEAR)
-    years["catch"][:-1], years["catch_sd"][:-1], years["pace"] = assessment.total_catch, rules.catch_error, 1.0
+    years["catch"][:-1], years["catch_sd"][:-1], years["within_year"] = assessment.total_catch, rules.catch_error, 1.0
     uncertain = np.flatnonzero(rules.catch_error)
     years["catch_at"][uncertain] = free + len(years) + np.arange(len(uncertain))
     if rules.process_error_from is not None:
@@ -216,10 +216,10 @@ def _observations(
     found: list[list[tuple[float, ...]]] = [[] for _ in years]
     for j, series in seen.items():
         timing, places = _timing(rules, j), (rows[f"q.{j}"], rows[f"sigma_observation.{j}"])
-        lateness = 0.5 if timing == AVERAGE else timing
+        elapsed = 0.5 if timing == AVERAGE else timing
         for t in np.flatnonzero(series.weight).tolist():
             given = (math.log(series.values[t]), series.known[t], series.weight[t])
-            found[t].append((*given, 1.0, lateness, 0.0, 0.0, 0.0, view_at[t, timing], *places, True))
+            found[t].append((*given, 1.0, elapsed, 0.0, 0.0, 0.0, view_at[t, timing], *places, True))
     for name, each in assumptions.items():
         if each.year is not None and (moments := centre_and_spread(each)):
             t, (timing, _, sign, quantity) = each.year - assessment.years[0], _STATUS[name]

@@ -153,8 +153,8 @@ class Posterior(RunResult):
         timing, biomass = self.rules.timings[j], self.stocks.biomass
         seen = biomass.copy() if timing == 0.0 else np.full(biomass.shape, np.nan)
         if timing != 0.0 and self.rules.discrete:
-            lateness = 0.5 if timing is None else timing
-            seen[:, :-1] = (1.0 - lateness) * biomass[:, :-1] + lateness * self.ends
+            elapsed = 0.5 if timing is None else timing
+            seen[:, :-1] = (1.0 - elapsed) * biomass[:, :-1] + elapsed * self.ends
         elif timing != 0.0:
             stocks = Stocks(self.values["k"], self.stocks.fmsy, self.stocks.n, False, self.rules.max_f)
             for t, f in enumerate(self.stocks.f.T):

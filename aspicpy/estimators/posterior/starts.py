@@ -65,5 +65,5 @@ def _first_guide(layout: Layout, relative: NDArray[np.intp]) -> Array:
     path = np.convolve(np.pad(path, 1, "edge"), [0.25, 0.5, 0.25], "valid")
     found = np.asarray(levels[density.free["quantity"][relative]])
     years["anchor"] = path + (found.mean() if len(found) else math.log(0.5))
-    density.leaning[:, relative] = -1.0 / max(len(relative), 1)
+    density.centre_slopes[:, relative] = -1.0 / max(len(relative), 1)
     return found

@@ -56,13 +56,13 @@ def _set_years_back(density: Density, position: Vector, gradient: Vector) -> Non
     quantities, first = density.quantities, density.years[0]
     for t in range(len(density.years)):
         year = density.years[t]
-        quantities[at.K].pull -= year.share_pull
+        quantities[at.K].adjoint -= year.share_adjoint
         if year.catch_at:
-            gradient[year.catch_at] = year.share_pull * year.catch_sd - position[year.catch_at]
+            gradient[year.catch_at] = year.share_adjoint * year.catch_sd - position[year.catch_at]
         if not year.quiet:
-            quantities[at.SIGMA_PROCESS].pull += year.sigma_pull * year.sigma
+            quantities[at.SIGMA_PROCESS].adjoint += year.sigma_adjoint * year.sigma
     widening = _first_spread(density.settings[0], quantities[at.R].value)[1]
-    quantities[at.R].pull += first.sigma_pull * first.sigma * widening
+    quantities[at.R].adjoint += first.sigma_adjoint * first.sigma * widening
 
 
 @kernel
@@ -72,20 +72,20 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
     expected, total, product, gain = density.quantities[at.B1_K].log, 0.0, 1.0, 1.0
     for t in range(len(years)):
         year = years[t]
-        mean = year.sigma * (year.drive - year.precision * (expected - year.centre)) * year.damping
+        mean = year.sigma * (year.information - year.precision * (expected - year.centre)) * year.variance_ratio
         if restoring:
-            position[offset + t] = (position[offset + t] - mean) / sqrt(year.damping)
-        year.expected, year.innovation = expected, mean + position[offset + t] * sqrt(year.damping)
+            position[offset + t] = (position[offset + t] - mean) / sqrt(year.variance_ratio)
+        year.expected, year.innovation = expected, mean + position[offset + t] * sqrt(year.variance_ratio)
         year.state = expected + year.sigma * year.innovation
         total -= 0.5 * year.innovation * year.innovation
-        product *= year.damping
+        product *= year.variance_ratio
         if product < _TINY:
             total, product = total + 0.5 * log(product), 1.0
         if t == len(years) - 1:
             view = views[year.last_view]
-            view.value, view.by_state, view.pull, year.state_pull = year.state, 1.0, 0.0, 0.0
+            view.value, view.by_state, view.adjoint, year.state_adjoint = year.state, 1.0, 0.0, 0.0
             break
-        penalty, year.state_pull = soft_bound(
+        penalty, year.state_adjoint = soft_bound(
             settings, year.state, settings.lowest, settings.highest, settings.stiffness
         )
         total += penalty
@@ -96,7 +96,7 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
         if not taken:
             return -inf
         expected = views[year.last_view].value
-        gain = max(1.0, gain * year.damping) * abs(views[year.last_view].by_state)
+        gain = max(1.0, gain * year.variance_ratio) * abs(views[year.last_view].by_state)
         settings.brink |= gain > _BRINK
     return total + 0.5 * log(product)
 
@@ -104,30 +104,36 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
 @kernel
 def _run_back(density: Density, position: Vector, gradient: Vector) -> None:
     years, views, quantities, offset = density.years, density.views, density.quantities, len(density.free)
-    expected_pull = by_r = by_n = 0.0
+    expected_adjoint = by_r = by_n = 0.0
     for t in range(len(years) - 1, -1, -1):
         year = years[t]
-        views[year.last_view].pull += expected_pull
-        state_pull, share_pull = year.state_pull, 0.0
+        views[year.last_view].adjoint += expected_adjoint
+        state_adjoint, share_adjoint = year.state_adjoint, 0.0
         for i in range(year.first_view, year.last_view + 1):
             view = views[i]
-            state_pull += view.pull * view.by_state
-            share_pull += view.pull * view.by_share
-            by_r += view.pull * view.by_r
-            by_n += view.pull * view.by_n
-        sigma, damping, distance = year.sigma, year.damping, year.expected - year.centre
-        pull, root, drive = sigma * state_pull - year.innovation, sqrt(damping), year.drive - year.precision * distance
-        spread_pull = -damping * (0.5 + pull * (sigma * drive * damping + 0.5 * position[offset + t] * root))
-        gradient[offset + t] = pull * root
-        year.share_pull, year.drive_pull = share_pull, pull * sigma * damping
-        year.centre_pull = year.drive_pull * year.precision
-        year.precision_pull = spread_pull * sigma * sigma - year.drive_pull * distance
-        year.sigma_pull = state_pull * year.innovation + pull * drive * damping
-        year.sigma_pull += 2.0 * spread_pull * sigma * year.precision
-        expected_pull = state_pull - year.centre_pull
-    quantities[at.B1_K].pull += expected_pull
-    quantities[at.R].pull += by_r
-    quantities[at.N].pull += by_n
+            state_adjoint += view.adjoint * view.by_state
+            share_adjoint += view.adjoint * view.by_share
+            by_r += view.adjoint * view.by_r
+            by_n += view.adjoint * view.by_n
+        sigma, variance_ratio, distance = year.sigma, year.variance_ratio, year.expected - year.centre
+        adjoint, root, information = (
+            sigma * state_adjoint - year.innovation,
+            sqrt(variance_ratio),
+            year.information - year.precision * distance,
+        )
+        spread_adjoint = -variance_ratio * (
+            0.5 + adjoint * (sigma * information * variance_ratio + 0.5 * position[offset + t] * root)
+        )
+        gradient[offset + t] = adjoint * root
+        year.share_adjoint, year.information_adjoint = share_adjoint, adjoint * sigma * variance_ratio
+        year.centre_adjoint = year.information_adjoint * year.precision
+        year.precision_adjoint = spread_adjoint * sigma * sigma - year.information_adjoint * distance
+        year.sigma_adjoint = state_adjoint * year.innovation + adjoint * information * variance_ratio
+        year.sigma_adjoint += 2.0 * spread_adjoint * sigma * year.precision
+        expected_adjoint = state_adjoint - year.centre_adjoint
+    quantities[at.B1_K].adjoint += expected_adjoint
+    quantities[at.R].adjoint += by_r
+    quantities[at.N].adjoint += by_n
 
 
 @kernel
@@ -135,17 +141,23 @@ def _observe(density: Density) -> float:
     """The log likelihood of the observations, up to a constant. The guide has set their precisions."""
     quantities, total, product = density.quantities, 0.0, 1.0
     for i in range(len(density.observations)):
-        seen = density.observations[i]
-        if seen.counted:
-            view, q, sigma = density.views[seen.view_at], quantities[seen.quantity], quantities[seen.sigma]
-            residual = seen.log - view.value - quantities[at.K].log - q.log
-            pull = seen.precision * residual
-            total -= 0.5 * pull * residual
-            view.pull += pull
-            q.pull += pull
-            quantities[at.K].pull += pull
-            sigma.pull += (pull * pull - seen.precision) * sigma.value * sigma.value / seen.weight
-            product *= seen.precision
+        observation = density.observations[i]
+        if observation.counted:
+            view, q, sigma = (
+                density.views[observation.view_at],
+                quantities[observation.quantity],
+                quantities[observation.sigma],
+            )
+            residual = observation.log - view.value - quantities[at.K].log - q.log
+            adjoint = observation.precision * residual
+            total -= 0.5 * adjoint * residual
+            view.adjoint += adjoint
+            q.adjoint += adjoint
+            quantities[at.K].adjoint += adjoint
+            sigma.adjoint += (
+                (adjoint * adjoint - observation.precision) * sigma.value * sigma.value / observation.weight
+            )
+            product *= observation.precision
             if not _TINY < product < _HUGE:
                 total, product = total + 0.5 * log(product), 1.0
     return total + 0.5 * log(product)
@@ -192,6 +204,6 @@ def describe(
         for j in range(len(density.quantities)):
             logs[i, j] = density.quantities[j].log
         for t in range(len(density.years)):
-            year, known = density.years[t], 1.0 if t < len(density.years) - 1 else nan
+            year, fished = density.years[t], 1.0 if t < len(density.years) - 1 else nan
             paths[0, i, t], paths[1, i, t] = year.state, year.innovation
-            paths[2, i, t], paths[3, i, t], paths[4, i, t] = known * year.end, known * year.f, known * year.share
+            paths[2, i, t], paths[3, i, t], paths[4, i, t] = fished * year.end, fished * year.f, fished * year.share

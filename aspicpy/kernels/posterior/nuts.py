@@ -31,13 +31,13 @@ def _place(sampler: Sampler, y: Vector, position: Vector) -> None:
 @kernel
 def _evaluate(density: Density, sampler: Sampler, point: Matrix) -> float:
     """The log density at a point's y, whose gradient is filled in."""
-    position, pull, gradient = sampler.room[0], sampler.room[1], point[_GRADIENT]
+    position, adjoint, gradient = sampler.room[0], sampler.room[1], point[_GRADIENT]
     _place(sampler, point[_Y], position)
-    total = log_density(density, position, pull, False)
-    for j in range(len(pull)):
-        gradient[j] = sampler.scales[j] * pull[j]
+    total = log_density(density, position, adjoint, False)
+    for j in range(len(adjoint)):
+        gradient[j] = sampler.scales[j] * adjoint[j]
     for i in range(len(sampler.mixing)):
-        gradient[i] += _dot(sampler.mixing[i], pull)
+        gradient[i] += _dot(sampler.mixing[i], adjoint)
     return total
 
 

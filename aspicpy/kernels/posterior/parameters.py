@@ -62,7 +62,7 @@ def set_parameters(density: Density, position: Vector) -> float:
             quantities[free.quantity].log = _confine(free, position[i] - quantities[at.K].log)
         jacobian *= max(free.slope, 0.0)
     for i in range(len(quantities)):
-        quantities[i].value, quantities[i].pull = exp(quantities[i].log), 0.0
+        quantities[i].value, quantities[i].adjoint = exp(quantities[i].log), 0.0
     if abs(quantities[at.N].value - 2.0) < 1e-15:  # the logistic has quicker arithmetic
         quantities[at.N].value = 2.0
     return log(jacobian)
@@ -74,21 +74,21 @@ def set_parameters_back(density: Density, gradient: Vector) -> None:
     for i in range(len(density.free)):
         free = density.free[i]
         if free.relative:
-            pull = quantities[free.quantity].pull * free.slope + free.bend
-            gradient[i] += pull
-            quantities[at.K].pull -= pull
+            adjoint = quantities[free.quantity].adjoint * free.slope + free.bend
+            gradient[i] += adjoint
+            quantities[at.K].adjoint -= adjoint
     for i in range(at.FIRST):
         for j in range(basis.shape[1]):
-            quantities[at.FIRST + j].pull += basis[i, j] * quantities[i].pull
+            quantities[at.FIRST + j].adjoint += basis[i, j] * quantities[i].adjoint
     slope = _phi_by_n(quantities[at.N].log)
     if density.settings[0].by_phi:
-        quantities[at.PHI].pull += quantities[at.N].pull / slope
+        quantities[at.PHI].adjoint += quantities[at.N].adjoint / slope
     else:
-        quantities[at.N].pull += quantities[at.PHI].pull * slope
+        quantities[at.N].adjoint += quantities[at.PHI].adjoint * slope
     for i in range(len(density.free)):
         free = density.free[i]
         if not free.relative:
-            gradient[i] += quantities[free.quantity].pull * free.slope + free.bend
+            gradient[i] += quantities[free.quantity].adjoint * free.slope + free.bend
 
 
 @kernel
@@ -137,13 +137,13 @@ def score_priors(density: Density) -> float:
         quantity = density.quantities[prior.quantity]
         if prior.view_at < 0:
             prior.density, slope = _prior(density.settings[0], prior, quantity.log, 1.0)
-            quantity.pull += slope
+            quantity.adjoint += slope
         else:
             view = density.views[prior.view_at]
             unit = 0.0 if prior.quantity == at.NOTHING else quantity.log
             prior.density, slope = _prior(density.settings[0], prior, view.value - unit, 0.0)
-            view.pull += slope
-            quantity.pull -= slope
+            view.adjoint += slope
+            quantity.adjoint -= slope
         total += prior.density
     return total
 

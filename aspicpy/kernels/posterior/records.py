@@ -1,7 +1,7 @@
 """What the posterior's density is given: the model, the data and room to work, as arrays of records.
 
 A position has the coordinates of the free parameters, then one for each year's starting biomass, then one for each
-uncertain catch. A field named `pull` or `..._pull` is the derivative of the log density with respect to its namesake.
+uncertain catch. A field named `adjoint` or `..._adjoint` is the derivative of the log density with respect to its namesake.
 """
 
 from typing import Annotated, NamedTuple
@@ -30,8 +30,8 @@ STIFFNESS = 500.0
 SETTINGS = record(
     "max_f floor limit lowest highest stiffness penalty likelihood", "", "discrete stationary free_shape by_phi brink"
 )
-#: `pull` is with respect to `log`.
-QUANTITY = record("log value pull")
+#: `adjoint` is with respect to `log`.
+QUANTITY = record("log value adjoint")
 #: A sampled quantity, between two logarithms. The coordinate of a `relative` one is the logarithm of it times K.
 FREE = record("low high slope bend", "quantity", "relative")
 #: On a quantity, or if `view_at` is not negative, on that view over the quantity. `density` is what it last gave.
@@ -41,17 +41,19 @@ PRIOR = record("first second third density", "kind quantity view_at")
 #: `expected` is the state before process error. The fields from `anchor` on are the guide's.
 YEAR = record(
     "catch catch_sd share sigma expected state innovation end f "
-    "state_pull share_pull sigma_pull "
-    "anchor pace below centre x growth recruited change tilt gap slope precision drive damping "
-    "centre_pull change_pull tilt_pull precision_pull drive_pull",
+    "state_adjoint share_adjoint sigma_adjoint "
+    "anchor within_year below centre x growth recruited change change_slope gap slope precision information variance_ratio "
+    "centre_adjoint change_adjoint change_slope_adjoint precision_adjoint information_adjoint",
     "catch_at first_view last_view first_observation last_observation",
     "quiet",
 )
 #: ln(B/K) at one timing of a year, or ln F, with its derivatives by the state, ln catch, ln r and ln n.
-VIEW = record("timing value by_state by_share by_r by_n pull")
-#: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`known` + sigma^2)/`weight`. One that is not
-#: `counted` stands for a prior on the stock's status, and only guides. `lateness` is its timing, for the guide.
-OBSERVATION = record("log known weight sign lateness precision residual slope", "view_at quantity sigma", "counted")
+VIEW = record("timing value by_state by_share by_r by_n adjoint")
+#: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`given_variance` + sigma^2)/`weight`. One that is not
+#: `counted` stands for a prior on the stock's status, and only guides. `timing` is its timing, for the guide.
+OBSERVATION = record(
+    "log given_variance weight sign timing precision residual slope", "view_at quantity sigma", "counted"
+)
 
 
 class Density(NamedTuple):
@@ -63,7 +65,7 @@ class Density(NamedTuple):
     views: Annotated[Records, ArrayOf(VIEW)]
     observations: Annotated[Records, ArrayOf(OBSERVATION)]  # in order of year
     basis: Matrix  # (5, 4): the logarithms of the first five quantities from those of FIRST, SECOND, N and PHI
-    leaning: Matrix  # (years + 1, free): how the guide's path moves with each coordinate
+    centre_slopes: Matrix  # (years + 1, free): how the guide's path moves with each coordinate
 
 
 #: The tree's arrays hold 2^DEEPEST points.

@@ -30,7 +30,7 @@ def production_by_n(log_x: float, x: float, growth: float, stock: Dynamics) -> f
 @kernel
 def _set(view: Records, value: float, share: float, end: Records) -> None:
     """A view of which `share` comes from the year's end, and the rest from its start."""
-    view.value, view.by_state, view.pull = value, 1.0 + share * (end.by_state - 1.0), 0.0
+    view.value, view.by_state, view.adjoint = value, 1.0 + share * (end.by_state - 1.0), 0.0
     view.by_share, view.by_r, view.by_n = share * end.by_share, share * end.by_r, share * end.by_n
 
 
@@ -44,7 +44,7 @@ def discrete_year(settings: Records, year: Records, views: Records, stock: Dynam
         return False
     year.end, year.f = max(left, settings.floor), year.share / x
     unit = 1.0 / left if left > settings.floor else 0.0
-    end.value, end.pull = log(year.end), 0.0
+    end.value, end.adjoint = log(year.end), 0.0
     end.by_state = unit * (x + kept * ((stock.p + (2.0 if kept < 1.0 else 1.0)) * growth - stock.c * x))
     end.by_share, end.by_r = -unit * year.share, unit * kept * growth
     end.by_n = unit * kept * production_by_n(year.state, x, growth, stock)
@@ -56,8 +56,8 @@ def discrete_year(settings: Records, year: Records, views: Records, stock: Dynam
             _set(view, log(year.f), 0.0, end)
             view.by_state, view.by_share = -1.0, 1.0
         else:
-            seen = biomass_at(view.timing, x, year.f, 0.5 * (x + year.end), year.end, stock)
-            _set(view, log(seen), (0.5 if view.timing == AVERAGE else view.timing) * year.end / seen, end)
+            level = biomass_at(view.timing, x, year.f, 0.5 * (x + year.end), year.end, stock)
+            _set(view, log(level), (0.5 if view.timing == AVERAGE else view.timing) * year.end / level, end)
     return True
 
 
@@ -75,10 +75,10 @@ def continuous_year(year: Records, views: Records, stock: Dynamics, shape_is_fre
             return False
         for i in range(year.first_view, year.last_view + 1):
             view = views[i]
-            seen = run.f if view.timing == at.FISHING else biomass_at(view.timing, x, run.f, run.mean, run.end, varied)
-            slope = (log(seen) - view.value) / _DIFFERENCE
+            level = run.f if view.timing == at.FISHING else biomass_at(view.timing, x, run.f, run.mean, run.end, varied)
+            slope = (log(level) - view.value) / _DIFFERENCE
             if nudged == 0:
-                view.value, view.by_n, view.pull = log(seen), 0.0, 0.0
+                view.value, view.by_n, view.adjoint = log(level), 0.0, 0.0
                 year.end, year.f = run.end, run.f
             elif nudged == 1:
                 view.by_state = slope
