@@ -60,6 +60,19 @@ MODELS = {
             "depletion": {"prior": {"uniform": {"low": 0.01, "high": 2}}},
         },
     },
+    "empirical": {"posterior": {"conventions": "empirical", "process_error_from": 2003}},
+    "extensions": {
+        "model": {"regimes": [2003, 2006], "robust_catch": True},
+        "cpue": {"robust": True, "cv": 0.01, "sigma": {"fixed": 0.03}},
+        "parameters": {
+            "b1_k": {"fixed": 1},
+            "autocorrelation": {"bounds": [0.2, 0.9]},
+            "outlier_share": lognormal(0.2, 0.5),
+            "outlier_scale": lognormal(4, 0.3),
+            "f_fmsy": {"year": 2004, **lognormal(1, 0.4)},
+        },
+        "posterior": {"catch_error": 0.1},
+    },
     "continuous": {
         "model": {"time": "continuous", "shape": "generalized"},
         "survey": {"timing": 0.7, "weight": 2},

@@ -48,6 +48,9 @@ def _learn_guide(layout: Layout, positions: Array, found: Described) -> None:
     spread += np.diag(np.diag(spread) * 2.0 / len(parameters) + 1e-8)
     density.centre_slopes[:] = np.linalg.solve(spread, _product(parameters - mean, found.state - state)).T
     years["anchor"] = state - density.centre_slopes @ mean
+    density.observations["guide_weight"] = density.observations["weight"] * np.where(
+        density.observations["robust"], found.trust, 1.0
+    )
     if limit := density.settings["limit"][0]:
         years["below"] = (found.state < np.log(limit)).mean(axis=0)
     if not density.settings["discrete"][0]:  # in continuous time, growth and catch are damped within the year

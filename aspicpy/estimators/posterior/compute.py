@@ -85,7 +85,9 @@ def _summaries(
 ) -> tuple[dict[str, float | tuple[float, ...]], dict[str, Intervals]]:
     found = band(np.column_stack(list(values.values())), assessment.posterior.levels)
     medians = dict(zip(values, found.median.tolist(), strict=True))
-    median: dict[str, float | tuple[float, ...]] = {name: value for name, value in medians.items() if "." not in name}
+    median: dict[str, float | tuple[float, ...]] = {
+        name: value for name, value in medians.items() if not name[-1].isdigit() or "regime" in name
+    }
     for name in ("q", "sigma_observation"):
         median[name] = tuple(medians.get(f"{name}.{j}", math.nan) for j in range(len(assessment.series)))
     return median, {

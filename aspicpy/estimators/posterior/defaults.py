@@ -1,16 +1,18 @@
 """The priors, bounds and rules of an assessment: the user's, and then those of the conventions chosen."""
 
-import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from aspicpy.estimators.parameters import typical_catch
-from aspicpy.estimators.posterior.result import Dynamics, PriorSetting
+from aspicpy.estimators.posterior import empirical
+from aspicpy.estimators.posterior.priors import lognormal
+from aspicpy.estimators.posterior.result import Dynamics, PriorSetting, regime_names
 from aspicpy.kernels.posterior.records import STIFFNESS
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Parameter, Prior
-from aspicpy.model.checks.posterior import as_sampled, owner, status_year
+from aspicpy.model.checks.posterior import HIGHEST_AUTOCORRELATION, as_sampled, owner, status_year
+from aspicpy.model.extensions import robust_keys
 from aspicpy.model.limits import LARGEST_DISCRETE_R
 
 #: Any two quantities from different groups set the stock's size and productivity.
@@ -22,10 +24,8 @@ WIDEST_SIGMA = 10.0
 #: Far above K, discrete dynamics overshoot and crash, and would explain any fall in an index that way.
 DEPLETION_BOUNDS, DEPLETION_SOFTNESS = (0.0, 1.1), 0.2
 JABBA_FOX_N = 1.001
-
-
-def lognormal(median: float, log_sd: float) -> Prior:
-    return Prior("lognormal", (median, math.sqrt(math.expm1(log_sd**2))), by_log_sd=True)
+#: Of an earlier regime's MSY over the last one's.
+REGIME_LOG_SD = 0.7
 
 
 def _own_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
@@ -37,20 +37,6 @@ def _own_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
         ("n", lognormal(1.5, 0.5)),
         ("b1_k", lognormal(0.8, 0.3)),
         ("sigma_process", lognormal(0.07, 0.7)),
-        ("sigma_observation", lognormal(0.2, 0.8)),
-    ]
-    return {name: PriorSetting(name, prior) for name, prior in priors} | {"q": PriorSetting("q")}
-
-
-def _empirical_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
-    catch = assessment.total_catch
-    early = float(np.clip((catch[:3].mean() / np.sort(catch)[-3:].mean() - 0.2) / 0.5, 0.0, 1.0))
-    priors = [
-        ("msy", lognormal(0.8 * typical_catch(assessment), 0.7)),
-        ("fmsy", lognormal(0.15, 0.7)),
-        ("n", lognormal(1.3, 0.5)),
-        ("b1_k", lognormal(0.85 * (0.42 / 0.85) ** early, 0.3 + 0.45 * early)),
-        ("sigma_process", lognormal(0.11, 0.8)),
         ("sigma_observation", lognormal(0.2, 0.8)),
     ]
     return {name: PriorSetting(name, prior) for name, prior in priors} | {"q": PriorSetting("q")}
@@ -93,28 +79,43 @@ def rules_of(assessment: Assessment) -> Dynamics:
     )
 
 
+_DEFAULTS = {"aspicpy": _own_defaults, "empirical": empirical.empirical_priors, "jabba": _jabba_defaults}
+
+
 def assumptions_of(assessment: Assessment, measuring: Collection[int]) -> dict[str, PriorSetting]:
     """By name. `measuring` has the positions of the series that are observed; each shared parameter comes once."""
-    jabba = assessment.posterior.conventions == "jabba"
-    defaults = {"aspicpy": _own_defaults, "empirical": _empirical_defaults, "jabba": _jabba_defaults}[
-        assessment.posterior.conventions
-    ](assessment)
+    conventions = assessment.posterior.conventions
+    defaults = _DEFAULTS[conventions](assessment)
     given = {
         name: _given(name, parameter) for name, parameter in assessment.parameters.items() if parameter != Parameter()
     }
-    found = _scale(given, defaults) | _shape(assessment, given, defaults["n"])
-    if not jabba and assessment.model.time != "continuous":
-        found |= _stable(found)
-    for name in ("b1_k", "sigma_process"):
-        found[name] = _filled(given.get(name, PriorSetting(name)), defaults[name])
+    size, rate, *_ = defaults.values()
+    priors = _scale(given, size, empirical.productivity_prior(assessment) or rate)
+    priors |= _shape(assessment, given, defaults["n"])
+    if conventions != "jabba" and assessment.model.time != "continuous":
+        priors |= _stable(priors)
+    for default in (defaults["b1_k"], defaults["sigma_process"], *_optional(assessment, given)):
+        priors[default.name] = _filled(given.get(default.name, PriorSetting(default.name)), default)
     for key, name in (("q", "q"), ("sigma", "sigma_observation")):
         for j in sorted({owner(assessment, j, key) for j in measuring}):
             series = assessment.series[j]
             parameter = Parameter(fixed=1.0) if key == "q" and series.biomass is not None else getattr(series, key)
-            found[f"{name}.{j}"] = _filled(_given(f"{name}.{j}", parameter), defaults[name])
-    return found | {
-        name: replace(given[name], year=status_year(assessment, name)) for name in STATUS_QUANTITIES if name in given
-    }
+            priors[f"{name}.{j}"] = _filled(_given(f"{name}.{j}", parameter), defaults[name])
+    for name in (name for name in STATUS_QUANTITIES if name in given):
+        priors[name] = replace(given[name], year=status_year(assessment, name))
+    return priors | (empirical.status_priors(assessment) if conventions == "empirical" else {})
+
+
+def _optional(assessment: Assessment, given: dict[str, PriorSetting]) -> Iterator[PriorSetting]:
+    """The defaults of the parameters that only some models have."""
+    with_error = assessment.parameter("sigma_process").fixed != 0
+    if "autocorrelation" in given or (assessment.posterior.conventions == "empirical" and with_error):
+        yield replace(empirical.autocorrelation_prior(), bounds=(0.0, HIGHEST_AUTOCORRELATION))
+    if any(robust_keys(assessment)):
+        for name, value, limits in (("outlier_share", 0.05, (0.0, 0.5)), ("outlier_scale", 15.0, (1.0, 100.0))):
+            free = PriorSetting(name, lognormal(value, 0.7), bounds=limits)
+            yield free if name in given else PriorSetting(name, fixed=value)
+    yield from (PriorSetting(name, lognormal(1.0, REGIME_LOG_SD)) for name in regime_names(assessment))
 
 
 def _given(name: str, parameter: Parameter) -> PriorSetting:
@@ -130,22 +131,23 @@ def _informed(assumption: PriorSetting | None) -> bool:
 def _filled(given: PriorSetting, default: PriorSetting) -> PriorSetting:
     if given.fixed is not None:
         return given
-    filled = given if given.prior else replace(given, prior=default.prior, default=True)
-    if given.bounds:
-        return filled
+    if default.fixed is not None:
+        return replace(default, default=True)
+    filled = given if given.prior else replace(given, prior=default.prior, default=True, source=default.source)
+    if given.bounds or default.bounds:
+        return replace(filled, bounds=given.bounds or default.bounds)
     if filled.prior and filled.prior.kind == "inverse_gamma" and not default.soft_bounds:
         return replace(filled, bounds=(0.0, WIDEST_SIGMA))
     return replace(filled, soft_bounds=default.soft_bounds)
 
 
-def _scale(given: dict[str, PriorSetting], defaults: dict[str, PriorSetting]) -> dict[str, PriorSetting]:
+def _scale(given: dict[str, PriorSetting], size: PriorSetting, productivity: PriorSetting) -> dict[str, PriorSetting]:
     """One prior on size and one on productivity. A user's on both MSY and K leave nothing to say of productivity."""
     found = {name: given[name] for group in GROUPS for name in group if name in given}
     msy, biomass, rate = (any(_informed(given.get(name)) for name in group) for group in GROUPS)
-    size_name, rate_name = list(defaults)[:2]
-    for name, wanted in ((size_name, not (msy or biomass)), (rate_name, not (rate or (msy and biomass)))):
-        if wanted or _informed(given.get(name)):
-            found[name] = _filled(given.get(name, PriorSetting(name)), defaults[name])
+    for default, wanted in ((size, not (msy or biomass)), (productivity, not (rate or (msy and biomass)))):
+        if wanted or _informed(given.get(default.name)):
+            found[default.name] = _filled(given.get(default.name, PriorSetting(default.name)), default)
     return {name: each for name, each in found.items() if _informed(each) or each.bounds}
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspicpy.estimators.posterior.layout import Layout
+from aspicpy.estimators.posterior.layout import OPTIONAL_QUANTITIES, Layout
+from aspicpy.estimators.posterior.result import productivity
 from aspicpy.model.assessment import Array
 
 #: The quantities of the whole stock, in the order that tables give them.
@@ -30,8 +31,9 @@ class Draws:
 
     values: dict[str, Array]
     biomass: Array  # (draws, years + 1)
-    ends: Array  # (draws, years), as are the next two
+    ends: Array  # (draws, years), as are the next three
     f: Array
+    f_fmsy: Array  # against the Fmsy of each year's regime
     catches: Array
     likelihood: Array  # its logarithm
     priors: dict[str, Array]  # each one's log density, by the name of its quantity
@@ -39,10 +41,6 @@ class Draws:
     @property
     def b_bmsy(self) -> Array:
         return self.biomass / self.values["bmsy"][:, None]
-
-    @property
-    def f_fmsy(self) -> Array:
-        return self.f / self.values["fmsy"][:, None]
 
 
 def varies(values: Array) -> bool:
@@ -56,12 +54,13 @@ def draws_of(layout: Layout, positions: Array) -> Draws:
     values |= {name: np.full(len(found.logs), value) for name, value in layout.fixed.items()}  # to the last digit
     k, depletion = values["k"][:, None], np.exp(found.state[:, -1])
     values |= {"depletion": depletion, "b_bmsy": depletion / values["phi"], "f_fmsy": found.f[:, -2] / values["fmsy"]}
-    names = [*STOCK_QUANTITIES, *(name for name in values if "." in name)]
+    names = [*STOCK_QUANTITIES, *(name for name in values if "." in name or name in OPTIONAL_QUANTITIES)]
     return Draws(
         values={name: values[name] for name in names},
         biomass=k * np.exp(found.state),
         ends=k * found.end[:, :-1],
         f=found.f[:, :-1].copy(),
+        f_fmsy=found.f[:, :-1] / values["fmsy"][:, None] / productivity(layout.assessment, values),
         catches=k * found.catch[:, :-1],
         likelihood=found.likelihood.copy(),
         priors={name: found.priors[:, i].copy() for i, name in enumerate(layout.priors) if name},

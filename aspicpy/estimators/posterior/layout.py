@@ -7,23 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from aspicpy.estimators.posterior.defaults import GROUPS
+from aspicpy.estimators.posterior.empirical import status_weights
 from aspicpy.estimators.posterior.priors import centre_and_spread, logs_of, prior_record, support
-from aspicpy.estimators.posterior.result import Dynamics, Observed, PriorSetting
+from aspicpy.estimators.posterior.result import Dynamics, Observed, PriorSetting, regime_names
 from aspicpy.kernels.arrays import Records
 from aspicpy.kernels.posterior import records as at
 from aspicpy.kernels.posterior.records import Density
 from aspicpy.kernels.problem import AVERAGE
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.checks.posterior import owner
+from aspicpy.model.extensions import regime_of
 
 #: The logarithms of MSY, K, Bmsy, r and Fmsy, from those of K, r, n and phi.
 _IDENTITIES = np.array([[1, 1, -1, 1], [1, 0, 0, 0], [1, 0, 0, 1], [0, 1, 0, 0], [0, 1, -1, 0]], dtype=float)
 #: For each kind of status: its view's timing, what that is divided by, and how the guide is told of it.
 _STATUS = {
-    "depletion": (0.0, at.NOTHING, -1.0, at.K),
+    "depletion": (0.0, at.ONE, -1.0, at.K),
     "b_bmsy": (0.0, at.PHI, -1.0, at.BMSY),
     "f_fmsy": (at.FISHING, at.FMSY, 1.0, at.FMSY),
 }
+#: Those that only some models have.
+OPTIONAL_QUANTITIES = ("autocorrelation", "outlier_share", "outlier_scale")
+_ALWAYS_SAMPLED = ("b1_k", "sigma", "q.", "autocorrelation", "outlier", "msy.regime")
 
 
 class Described(NamedTuple):
@@ -39,10 +44,12 @@ class Described(NamedTuple):
     end: Array
     f: Array
     catch: Array
+    trust: Array  # (observations,), the mean over the positions
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    assessment: Assessment
     density: Density
     size: int  # of a position
     rows: dict[str, int]  # of each quantity in `Density.quantities`; shared parameters have the same
@@ -57,8 +64,12 @@ class Layout:
         count, density = len(positions), self.density
         scores, logs = np.zeros((count, 2 + len(density.priors))), np.zeros((count, len(density.quantities)))
         gradients, paths = np.zeros(positions.shape), np.zeros((5, count, len(density.years)))
-        describe(density, positions, restoring, gradients, scores, logs, paths)
-        return Described(scores[:, 0], scores[:, 1], scores[:, 2:], logs, gradients, *paths)
+        trust = np.zeros(len(density.observations))
+        describe(density, positions, restoring, gradients, scores, logs, paths, trust)
+        state, innovation, end, f, catch = paths
+        return Described(
+            scores[:, 0], scores[:, 1], scores[:, 2:], logs, gradients, state, innovation, end, f, catch, trust
+        )
 
 
 def lay_out(
@@ -69,21 +80,22 @@ def lay_out(
     sampled = _sampled(assumptions, (first, second))
     places = rows | {first: at.FIRST, second: at.SECOND}
     quantities = np.zeros(max(rows.values()) + 1, at.QUANTITY)
-    quantities["log"][at.NOTHING] = -math.inf
+    quantities["log"][[at.AUTOCORRELATION, at.ZERO]] = -math.inf
     for each in sampled:
         if each.fixed is not None:
             quantities["log"][places[each.name]] = math.log(each.fixed) if each.fixed else -math.inf
     free = tuple(each for each in sampled if each.fixed is None)
     confined = [(*logs_of(support(each)), 0, 0, places[each.name], each.name.startswith("q.")) for each in free]
-    years, size = _years(assessment, rules, len(free))
+    years, size = _years(assessment, rules, len(free), rows, "autocorrelation" in assumptions)
     views, view_at = _views(assessment, rules, assumptions, seen, years)
-    names, priors = _priors(assessment, assumptions, {each.name for each in free}, rows, view_at)
+    names, priors, terms = _priors(assessment, assumptions, {each.name for each in free}, rows, view_at, years)
     chosen = np.vstack([_IDENTITIES[[rows[first], rows[second]]], np.eye(4)[2:]])
     density = Density(
         settings=_settings(assessment, rules, assumptions, [each.name for each in sampled]),
         quantities=quantities,
         free=np.array(confined, at.FREE),
         priors=priors,
+        terms=terms,
         years=years,
         views=views,
         observations=_observations(assessment, rules, assumptions, seen, rows, view_at, years),
@@ -91,7 +103,8 @@ def lay_out(
         centre_slopes=np.zeros((len(years), len(free))),
     )
     fixed = {name: each.fixed for name, each in assumptions.items() if each.fixed is not None}
-    return Layout(density, size, rows, free, fixed, names)
+    rows = {name: row for name, row in rows.items() if name not in OPTIONAL_QUANTITIES or name in assumptions}
+    return Layout(assessment, density, size, rows, free, fixed, names)
 
 
 def _rows(assessment: Assessment, seen: dict[int, Observed]) -> dict[str, int]:
@@ -99,7 +112,7 @@ def _rows(assessment: Assessment, seen: dict[int, Observed]) -> dict[str, int]:
     for key, name in (("q", "q"), ("sigma", "sigma_observation")):
         for j in seen:
             rows[f"{name}.{j}"] = rows.setdefault(f"{name}.{owner(assessment, j, key)}", max(rows.values()) + 1)
-    return rows
+    return rows | {name: max(rows.values()) + i for i, name in enumerate(regime_names(assessment), 1)}
 
 
 def _basis(assumptions: dict[str, PriorSetting]) -> tuple[str, str]:
@@ -121,7 +134,7 @@ def _sampled(assumptions: dict[str, PriorSetting], basis: tuple[str, str]) -> li
     if shape.name == "n" and "phi" in assumptions:
         low, high = support(assumptions["phi"])
         shape = PriorSetting("n", shape.prior, bounds=(exponent(low), exponent(high)))
-    others = [each for name, each in assumptions.items() if name.startswith(("b1_k", "sigma", "q."))]
+    others = [each for name, each in assumptions.items() if name.startswith(_ALWAYS_SAMPLED)]
     return [*(assumptions.get(name, PriorSetting(name)) for name in basis), shape, *others]
 
 
@@ -135,10 +148,13 @@ def _settings(
     settings["discrete"], settings["by_phi"] = rules.discrete, "phi" in sampled
     settings["free_shape"] = assumptions["phi" if "phi" in sampled else "n"].fixed is None
     settings["stationary"] = assumptions["b1_k"].fixed == 1.0 and assessment.posterior.conventions != "jabba"
+    settings["robust_catch"] = assessment.model.robust_catch
     return settings
 
 
-def _years(assessment: Assessment, rules: Dynamics, free: int) -> tuple[Records, int]:
+def _years(
+    assessment: Assessment, rules: Dynamics, free: int, rows: dict[str, int], correlated: bool
+) -> tuple[Records, int]:
     """And the size of a position."""
     years = np.zeros(len(assessment.years) + 1, at.YEAR)
     years["catch"][:-1], years["catch_sd"][:-1], years["within_year"] = assessment.total_catch, rules.catch_error, 1.0
@@ -146,12 +162,22 @@ def _years(assessment: Assessment, rules: Dynamics, free: int) -> tuple[Records,
     years["catch_at"][uncertain] = free + len(years) + np.arange(len(uncertain))
     if rules.process_error_from is not None:
         years["quiet"][:-1] = assessment.years < rules.process_error_from
+    years["correlated"][2:] = correlated & ~years["quiet"][1:-1]  # the first biomass's error is no yearly deviation
+    regimes = np.array([*(rows[name] for name in regime_names(assessment)), at.ONE])
+    years["regime"] = np.append(regimes[regime_of(assessment, assessment.years)], at.ONE)
     return years, free + len(years) + len(uncertain)
 
 
 def _timing(rules: Dynamics, j: int) -> float:
     timing = rules.timings[j]
     return AVERAGE if timing is None else timing
+
+
+def _status_weights(assessment: Assessment, setting: PriorSetting) -> dict[int, float]:
+    """By the position of each year that a prior on the stock's status refers to."""
+    if setting.span:
+        return {t: weight for t, weight in enumerate(status_weights(assessment.total_catch).tolist()) if weight}
+    return {} if setting.year is None else {setting.year - int(assessment.years[0]): 1.0}
 
 
 def _views(
@@ -167,8 +193,8 @@ def _views(
         for t in np.flatnonzero(series.weight).tolist():
             wanted[t].add(_timing(rules, j))
     for name, each in assumptions.items():
-        if each.year is not None:
-            wanted[each.year - assessment.years[0]].add(_STATUS[name][0])
+        for t in _status_weights(assessment, each):
+            wanted[t].add(_STATUS[name.removeprefix("mean_")][0])
     view_at: dict[tuple[int, float], int] = {}
     for t, timings in enumerate(wanted):
         last = 1.0 if t < len(years) - 1 else 0.0
@@ -187,21 +213,28 @@ def _priors(
     free: set[str],
     rows: dict[str, int],
     view_at: dict[tuple[int, float], int],
-) -> tuple[tuple[str, ...], Records]:
+    years: Records,
+) -> tuple[tuple[str, ...], Records, Records]:
+    """Their names, the priors and their terms."""
     found: list[tuple[str, tuple[float, ...]]] = []
+    terms: list[tuple[float, int, int]] = []
     for name, each in assumptions.items():
-        if each.year is not None:
-            timing, quantity = _STATUS[name][:2]
-            place = (quantity, view_at[each.year - assessment.years[0], timing])
-        else:
-            place = (rows[name], -1)
+        first, weights = len(terms), _status_weights(assessment, each)
+        timing, quantity = _STATUS[name.removeprefix("mean_")][:2] if weights else (0.0, rows[name])
+        for t, weight in weights.items():
+            terms.append((weight, view_at[t, timing], years["regime"][t] if timing == at.FISHING else at.ONE))
+        place = quantity, (first, len(terms))
         if each.prior:
             found.append((name, prior_record(each.prior.kind, each.prior.arguments, *place)))
         if each.soft_bounds:
             found.append(("", prior_record("soft", logs_of(each.soft_bounds), *place)))
         if each.bounds and name not in free:
             found.append(("", prior_record("bounded", each.bounds, *place)))
-    return tuple(name for name, _ in found), np.array([record for _, record in found], at.PRIOR)
+    return (
+        tuple(name for name, _ in found),
+        np.array([record for _, record in found], at.PRIOR),
+        np.array(terms, at.TERM),
+    )
 
 
 def _observations(
@@ -218,14 +251,15 @@ def _observations(
         timing, places = _timing(rules, j), (rows[f"q.{j}"], rows[f"sigma_observation.{j}"])
         elapsed = 0.5 if timing == AVERAGE else timing
         for t in np.flatnonzero(series.weight).tolist():
-            given = (math.log(series.values[t]), series.known[t], series.weight[t])
-            found[t].append((*given, 1.0, elapsed, 0.0, 0.0, 0.0, view_at[t, timing], *places, True))
+            given = (math.log(series.values[t]), series.known[t], series.weight[t], series.weight[t], 1.0)
+            flags = True, assessment.series[j].robust
+            found[t].append((*given, 1.0, elapsed, 0.0, 0.0, 0.0, view_at[t, timing], *places, *flags))
     for name, each in assumptions.items():
         if each.year is not None and (moments := centre_and_spread(each)):
             t, (timing, _, sign, quantity) = each.year - assessment.years[0], _STATUS[name]
             target = math.log(years["catch"][t]) - moments[0] if name == "f_fmsy" else moments[0]
-            guiding = (target, moments[1] ** 2, 1.0, sign, 0.0, 0.0, 0.0, 0.0)
-            found[t].append((*guiding, view_at[t, timing], quantity, at.NOTHING, False))
+            guiding = (target, moments[1] ** 2, 1.0, 1.0, 1.0, sign, 0.0, 0.0, 0.0, 0.0)
+            found[t].append((*guiding, view_at[t, timing], quantity, at.ZERO, False, False))
     counts = np.array(list(map(len, found)))
     years["first_observation"], years["last_observation"] = counts.cumsum() - counts, counts.cumsum()
     return np.array([row for year in found for row in year], at.OBSERVATION)

@@ -10,6 +10,7 @@ from aspicpy.model.checks.posterior import BLANK_LOG_SE, as_sampled
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import shown, spans
 from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.model.lognormal import log_variance_from_cv
 
 
 def observed(assessment: Assessment, rules: Dynamics) -> dict[int, Observed]:
@@ -19,7 +20,7 @@ def observed(assessment: Assessment, rules: Dynamics) -> dict[int, Observed]:
         latest = series.latest if series.latest and rules.timings[j] == 0.0 else Latest(np.nan, 0.0)
         weight = series.weight * np.append(sampled.annual_weights(series), latest.weight)
         cv = np.append(np.zeros(len(sampled.years)) if series.cv is None else series.cv, latest.cv or 0.0)
-        known = np.maximum(np.log1p(cv**2) + rules.base_log_se**2, SMALLEST_SIGMA**2)
+        known = np.maximum(log_variance_from_cv(cv) + rules.base_log_se**2, SMALLEST_SIGMA**2)
         if weight.any():
             values = np.append(sampled.observed(series), latest.value / series.efficiency(len(sampled.years)))
             found[j] = Observed(np.where(weight > 0, values, np.nan), known, weight)

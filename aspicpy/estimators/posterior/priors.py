@@ -10,10 +10,15 @@ from aspicpy.kernels.posterior import records as at
 from aspicpy.model.assessment import Array, Assessment, Prior
 from aspicpy.model.faults import Fault, Key
 from aspicpy.model.limits import LARGEST_DISCRETE_R
+from aspicpy.model.lognormal import cv_from_log_sd
 
 #: A prior contradicts its bounds if less of it than this lies within them.
 LEAST_WITHIN_BOUNDS = 1e-3
 _POINTS = 2001
+
+
+def lognormal(median: float, log_sd: float) -> Prior:
+    return Prior("lognormal", (median, cv_from_log_sd(log_sd)), by_log_sd=True)
 
 
 def logs_of(ends: tuple[float, float] | None) -> tuple[float, float]:
@@ -21,11 +26,13 @@ def logs_of(ends: tuple[float, float] | None) -> tuple[float, float]:
     return math.log(low) if low > 0 else -math.inf, math.log(high)
 
 
-def prior_record(kind: str, arguments: tuple[float, ...], quantity: int = 0, view: int = -1) -> tuple[float, ...]:
+def prior_record(
+    kind: str, arguments: tuple[float, ...], quantity: int = 0, terms: tuple[int, int] = (0, 0)
+) -> tuple[float, ...]:
     """A row of `records.PRIOR`."""
     if kind == "lognormal":
         arguments = (math.log(arguments[0]), Prior("lognormal", arguments).log_sd)
-    return (*(*arguments, 0.0)[:3], 0.0, at.PRIORS.index(kind), quantity, view)
+    return (*(*arguments, 0.0)[:3], 0.0, at.PRIORS.index(kind), quantity, *terms)
 
 
 def support(assumption: PriorSetting) -> tuple[float, float]:
@@ -86,7 +93,7 @@ def centre_and_spread(assumption: PriorSetting) -> tuple[float, float] | None:
 def key_of(name: str) -> Key:
     """Where a quantity's settings are in the control file."""
     kind, _, series = name.partition(".")
-    return ("series", int(series), kind.removesuffix("_observation")) if series else ("parameters", name)
+    return ("series", int(series), kind.removesuffix("_observation")) if series.isdigit() else ("parameters", name)
 
 
 def check_against_bounds(assessment: Assessment, assumption: PriorSetting) -> None:

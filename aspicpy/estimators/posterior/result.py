@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
+from aspicpy.model.extensions import regime_of, regime_starts
 from aspicpy.model.fit import NOT_IN_JSON, Status
 from aspicpy.model.result import RunResult
 from aspicpy.model.trials import Intervals, Trials
@@ -23,6 +24,8 @@ class PriorSetting:
     bounds: tuple[float, float] | None = None
     soft_bounds: tuple[float, float] | None = None
     year: int | None = None  # of a prior on the stock's status
+    span: tuple[int, int] | None = None  # the first and last years of one on its mean status
+    source: str = ""  # of a default prior that was learnt from something
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +114,31 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
+class Restart:
+    """What the chains learnt and where they stood, from which they can start on nearly the same data."""
+
+    parameters: tuple[str, ...]  # that were sampled
+    years: Years
+    coordinates: Array  # (draws, parameters + years + 1), without those of the catches
+    anchor: Array  # this and the next are the guide's
+    centre_slopes: Array
+    scales: Array  # this and the next are the metric's
+    mixing: Array
+    step: float
+
+
+def regime_names(assessment: Assessment) -> list[str]:
+    """Of the parameters that give each earlier regime's MSY over the last one's."""
+    return [f"msy.regime.{year}" for year in regime_starts(assessment)[:-1]]
+
+
+def productivity(assessment: Assessment, values: Mapping[str, Array]) -> Array:
+    """Each year's MSY and Fmsy over the last regime's, (draws, years)."""
+    ratios = np.column_stack([*(values[name] for name in regime_names(assessment)), np.ones(len(values["msy"]))])
+    return ratios[:, regime_of(assessment, assessment.years)]
+
+
+@dataclass(frozen=True, eq=False)
 class Posterior(RunResult):
     """Quantities are named as in `Estimates`, with `q.0` and `sigma_observation.0` by series.
 
@@ -145,6 +173,22 @@ class Posterior(RunResult):
     stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)  # by draw; row 0 is a draw like any other
     ends: Array = field(repr=False, metadata=NOT_IN_JSON)  # (draws, years): biomass before process error
     catches: Array = field(repr=False, metadata=NOT_IN_JSON)  # (draws, years)
+    restart: Restart | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def autocorrelation(self) -> Array:
+        """By draw."""
+        return self.values.get("autocorrelation", np.zeros(self.draws))
+
+    @property
+    def last_deviation(self) -> Array:
+        """By draw: the process error in the last biomass, as a logarithm."""
+        return np.asarray(np.log(self.stocks.biomass[:, -1] / self.ends[:, -1]))
+
+    def path(self, name: str) -> Array:
+        """As `Trials.path`, but F/Fmsy is against the Fmsy of each year's regime."""
+        path = self.stocks.path(name)
+        return path / productivity(self.assessment, self.values) if name == "f_fmsy" else path
 
     def predicted(self, j: int) -> Array:
         """Series j without observation error, (draws, years + 1). The last year is NaN unless it sees the start."""
@@ -156,8 +200,9 @@ class Posterior(RunResult):
             elapsed = 0.5 if timing is None else timing
             seen[:, :-1] = (1.0 - elapsed) * biomass[:, :-1] + elapsed * self.ends
         elif timing != 0.0:
-            stocks = Stocks(self.values["k"], self.stocks.fmsy, self.stocks.n, False, self.rules.max_f)
+            fmsy = self.stocks.fmsy[:, None] * productivity(self.assessment, self.values)
             for t, f in enumerate(self.stocks.f.T):
+                stocks = Stocks(self.values["k"], fmsy[:, t].copy(), self.stocks.n, False, self.rules.max_f)
                 seen[:, t] = stocks.fish(biomass[:, t], f, [timing]).seen[0]
         return np.asarray(seen * self.values[f"q.{j}"][:, None])
 

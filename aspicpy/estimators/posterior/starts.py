@@ -39,7 +39,15 @@ def starts(layout: Layout, chains: int, generator: np.random.Generator) -> tuple
 def _scatter(layout: Layout, assumption: PriorSetting) -> tuple[float, float]:
     """The mean and standard deviation of a coordinate's candidates."""
     name, catch = assumption.name, float(layout.density.years["catch"].max())
-    usual = {"msy": catch, "k": 10.0 * catch, "bmsy": 5.0 * catch, "r": 0.3, "fmsy": 0.15, "phi": 0.45}
+    usual = {
+        "msy": catch,
+        "k": 10.0 * catch,
+        "bmsy": 5.0 * catch,
+        "r": 0.3,
+        "fmsy": 0.15,
+        "phi": 0.45,
+        "autocorrelation": 0.5,
+    }
     moments = None if name.startswith("q.") else centre_and_spread(assumption)
     if moments is None or moments[1] > 1.0:
         moments = math.log(usual.get(name, 0.15 if name.startswith("sigma") else 1.0)), 0.7

@@ -23,12 +23,18 @@ _LABELS = {
     "f_fmsy": "F/Fmsy",
     "depletion": "B/K",
     "sigma_process": "process sigma",
+    "outlier_share": "share of outliers",
+    "outlier_scale": "scale of outliers",
+    "mean_b_bmsy": "mean B/Bmsy",
+    "mean_f_fmsy": "mean F/Fmsy",
     "sigma_observation": "observation sigma",
 }
 
 
 def label(assessment: Assessment, name: str) -> str:
     kind, _, series = name.partition(".")
+    if series.startswith("regime"):
+        return f"MSY from {name.rpartition('.')[2]}, over the last regime's"
     words = _LABELS.get(kind, kind)
     return f"{words} of {shorten(assessment.series[int(series)].name, 30)}" if series else words
 

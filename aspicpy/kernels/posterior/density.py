@@ -1,8 +1,14 @@
 """The log density of the state-space model, and its gradient.
 
-The stock is run forward by its exact dynamics. Each year's coordinate is its process deviation, measured from the mean
-and in the standard deviation that the guide expects of it. With weak data that is the non-centred form, with strong
-data the centred one, and in either case the coordinates are nearly standard normal whatever the parameters are.
+    ln B[t+1] = ln(B[t] + production(B[t]) - C[t]) + e[t+1]
+    e[t+1]    = rho e[t] + sigma sqrt(1 - rho^2) z[t+1],      z standard normal
+    ln I[t]   = ln(q B[t]) + observation error
+
+The stock is run forward by its exact dynamics. Each year's coordinate is its innovation z, measured from the mean and
+in the standard deviation that the guide expects of it. With weak data that is the non-centred form, with strong data
+the centred one, and in either case the coordinates are nearly standard normal whatever the parameters are.
+
+Each step has its adjoint beside it, named `_back`. Change the two together.
 """
 
 from math import exp, inf, log, nan, sqrt
@@ -11,10 +17,10 @@ from aspicpy.kernels.arrays import Cube, Matrix, Records, Vector
 from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.year import Dynamics
 from aspicpy.kernels.posterior import records as at
-from aspicpy.kernels.posterior.guide import guide, guide_back
+from aspicpy.kernels.posterior.guide import along_deviation, guide, guide_back
 from aspicpy.kernels.posterior.parameters import score_priors, set_parameters, set_parameters_back, soft_bound
 from aspicpy.kernels.posterior.records import Density
-from aspicpy.kernels.posterior.views import continuous_year, discrete_year
+from aspicpy.kernels.posterior.views import continuous_year, discrete_year, in_regime
 
 # Many factors share one logarithm, which is taken before their product leaves this range.
 _TINY, _HUGE = 1e-150, 1e150
@@ -37,46 +43,82 @@ def _first_spread(settings: Records, r: float) -> tuple[float, float]:
 
 
 @kernel
-def _set_years(density: Density, position: Vector) -> float:
-    """Each year's catch and process sd. Returns the log density of the errors in the catches."""
+def _robust(quantities: Records, square: float) -> tuple[float, float]:
+    """ln((1 - p) N(z; 0, 1) + p N(z; 0, w)) at z^2, up to a constant; and the mean precision of the part that gave z.
+
+    p is the share of outliers and w their scale, whose adjoints are added to.
+    """
+    share, scale = quantities[at.OUTLIER_SHARE], quantities[at.OUTLIER_SCALE]
+    wide = 1.0 / (scale.value * scale.value)
+    outlying = share.value / scale.value
+    total = outlying + (1.0 - share.value) * exp(-0.5 * square * (1.0 - wide))
+    chance = outlying / total
+    share.adjoint += (chance - share.value) / (1.0 - share.value)
+    scale.adjoint += chance * (square * wide - 1.0)
+    return log(total) - 0.5 * square * wide, 1.0 - chance * (1.0 - wide)
+
+
+@kernel
+def _set_years(density: Density, position: Vector, gradient: Vector) -> float:
+    """Each year's catch and process error. Returns the log density of the errors in the catches."""
     quantities, total = density.quantities, 0.0
+    correlation = quantities[at.AUTOCORRELATION].value
+    fresh = sqrt(1.0 - correlation * correlation)
     for t in range(len(density.years)):
         year = density.years[t]
         year.share = year.catch / quantities[at.K].value
         if year.catch_at:
-            year.share *= exp(year.catch_sd * position[year.catch_at])
-            total -= 0.5 * position[year.catch_at] ** 2
+            error = position[year.catch_at]
+            year.share *= exp(year.catch_sd * error)
+            score, trust = _robust(quantities, error**2) if density.settings[0].robust_catch else (-0.5 * error**2, 1.0)
+            total, gradient[year.catch_at] = total + score, -trust * error
         year.sigma = at.QUIET_SIGMA if year.quiet else quantities[at.SIGMA_PROCESS].value
-    density.years[0].sigma *= _first_spread(density.settings[0], quantities[at.R].value)[0]
+        if year.correlated:
+            year.sigma, year.correlation = year.sigma * fresh, correlation
+    first = density.years[0]
+    first.sigma *= _first_spread(density.settings[0], quantities[at.R].value * quantities[first.regime].value)[0]
     return total
 
 
 @kernel
-def _set_years_back(density: Density, position: Vector, gradient: Vector) -> None:
+def _set_years_back(density: Density, gradient: Vector) -> None:
     quantities, first = density.quantities, density.years[0]
+    squared = quantities[at.AUTOCORRELATION].value ** 2
     for t in range(len(density.years)):
         year = density.years[t]
         quantities[at.K].adjoint -= year.share_adjoint
         if year.catch_at:
-            gradient[year.catch_at] = year.share_adjoint * year.catch_sd - position[year.catch_at]
+            gradient[year.catch_at] += year.share_adjoint * year.catch_sd
         if not year.quiet:
             quantities[at.SIGMA_PROCESS].adjoint += year.sigma_adjoint * year.sigma
-    widening = _first_spread(density.settings[0], quantities[at.R].value)[1]
+        if year.correlated:
+            quantities[at.AUTOCORRELATION].adjoint -= year.sigma_adjoint * year.sigma * squared / (1.0 - squared)
+    widening = _first_spread(density.settings[0], quantities[at.R].value * quantities[first.regime].value)[1]
     quantities[at.R].adjoint += first.sigma_adjoint * first.sigma * widening
+    quantities[first.regime].adjoint += first.sigma_adjoint * first.sigma * widening
+
+
+@kernel
+def _information(year: Records) -> float:
+    """The slope of the guide's message in the year's deviation, where its innovation is zero."""
+    information, cross, precision = along_deviation(year)
+    return float(information - cross * (year.expected - year.centre) - precision * year.carried)
 
 
 @kernel
 def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -> float:
     """The log density of the path. If `restoring`, the years' coordinates hold innovations, and are converted."""
     settings, years, views, offset = density.settings[0], density.years, density.views, len(density.free)
-    expected, total, product, gain = density.quantities[at.B1_K].log, 0.0, 1.0, 1.0
+    expected, deviation, total, product, gain = density.quantities[at.B1_K].log, 0.0, 0.0, 1.0, 1.0
     for t in range(len(years)):
         year = years[t]
-        mean = year.sigma * (year.information - year.precision * (expected - year.centre)) * year.variance_ratio
+        year.expected, year.carried = expected, year.correlation * deviation
+        mean, sd = year.sigma * _information(year) * year.variance_ratio, sqrt(year.variance_ratio)
         if restoring:
-            position[offset + t] = (position[offset + t] - mean) / sqrt(year.variance_ratio)
-        year.expected, year.innovation = expected, mean + position[offset + t] * sqrt(year.variance_ratio)
-        year.state = expected + year.sigma * year.innovation
+            position[offset + t] = (position[offset + t] - mean) / sd
+        year.innovation = mean + position[offset + t] * sd
+        deviation = year.carried + year.sigma * year.innovation
+        year.state = expected + deviation
         total -= 0.5 * year.innovation * year.innovation
         product *= year.variance_ratio
         if product < _TINY:
@@ -89,10 +131,11 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
             settings, year.state, settings.lowest, settings.highest, settings.stiffness
         )
         total += penalty
+        now = in_regime(stock, density.quantities[year.regime])
         if settings.discrete:
-            taken = discrete_year(settings, year, views, stock)
+            taken = discrete_year(settings, year, views, now)
         else:
-            taken = continuous_year(year, views, stock, settings.free_shape)
+            taken = continuous_year(year, views, now, settings.free_shape)
         if not taken:
             return -inf
         expected = views[year.last_view].value
@@ -104,34 +147,37 @@ def _run(density: Density, position: Vector, stock: Dynamics, restoring: bool) -
 @kernel
 def _run_back(density: Density, position: Vector, gradient: Vector) -> None:
     years, views, quantities, offset = density.years, density.views, density.quantities, len(density.free)
-    expected_adjoint = by_r = by_n = 0.0
+    by_expected = by_deviation = by_r = by_n = 0.0
     for t in range(len(years) - 1, -1, -1):
         year = years[t]
-        views[year.last_view].adjoint += expected_adjoint
-        state_adjoint, share_adjoint = year.state_adjoint, 0.0
+        views[year.last_view].adjoint += by_expected
+        by_state, year.share_adjoint, before = year.state_adjoint, 0.0, by_r
         for i in range(year.first_view, year.last_view + 1):
             view = views[i]
-            state_adjoint += view.adjoint * view.by_state
-            share_adjoint += view.adjoint * view.by_share
+            by_state += view.adjoint * view.by_state
+            year.share_adjoint += view.adjoint * view.by_share
             by_r += view.adjoint * view.by_r
             by_n += view.adjoint * view.by_n
-        sigma, variance_ratio, distance = year.sigma, year.variance_ratio, year.expected - year.centre
-        adjoint, root, information = (
-            sigma * state_adjoint - year.innovation,
-            sqrt(variance_ratio),
-            year.information - year.precision * distance,
-        )
-        spread_adjoint = -variance_ratio * (
-            0.5 + adjoint * (sigma * information * variance_ratio + 0.5 * position[offset + t] * root)
-        )
-        gradient[offset + t] = adjoint * root
-        year.share_adjoint, year.information_adjoint = share_adjoint, adjoint * sigma * variance_ratio
-        year.centre_adjoint = year.information_adjoint * year.precision
-        year.precision_adjoint = spread_adjoint * sigma * sigma - year.information_adjoint * distance
-        year.sigma_adjoint = state_adjoint * year.innovation + adjoint * information * variance_ratio
-        year.sigma_adjoint += 2.0 * spread_adjoint * sigma * year.precision
-        expected_adjoint = state_adjoint - year.centre_adjoint
-    quantities[at.B1_K].adjoint += expected_adjoint
+        quantities[year.regime].adjoint += by_r - before
+        by_deviation += by_state
+        _, cross, precision = along_deviation(year)
+        sigma, ratio, sd, information = year.sigma, year.variance_ratio, sqrt(year.variance_ratio), _information(year)
+        by_innovation = sigma * by_deviation - year.innovation
+        by_spread = -ratio * (0.5 + by_innovation * (sigma * information * ratio + 0.5 * position[offset + t] * sd))
+        by_information = by_innovation * sigma * ratio
+        by_precision = by_spread * sigma * sigma - by_information * year.carried
+        by_cross = -by_information * (year.expected - year.centre)
+        gradient[offset + t] = by_innovation * sd
+        year.information_adjoint = year.deviation_information_adjoint = by_information
+        year.precision_adjoint, year.deviation_precision_adjoint = by_precision + by_cross, by_precision
+        year.cross_precision_adjoint = 2.0 * by_precision + by_cross
+        year.centre_adjoint = by_information * cross
+        year.sigma_adjoint = by_deviation * year.innovation + by_innovation * information * ratio
+        year.sigma_adjoint += 2.0 * by_spread * sigma * precision
+        by_carried = by_deviation - by_information * precision
+        quantities[at.AUTOCORRELATION].adjoint += by_carried * year.carried
+        by_expected, by_deviation = by_state - year.centre_adjoint, by_carried * year.correlation
+    quantities[at.B1_K].adjoint += by_expected
     quantities[at.R].adjoint += by_r
     quantities[at.N].adjoint += by_n
 
@@ -141,23 +187,22 @@ def _observe(density: Density) -> float:
     """The log likelihood of the observations, up to a constant. The guide has set their precisions."""
     quantities, total, product = density.quantities, 0.0, 1.0
     for i in range(len(density.observations)):
-        observation = density.observations[i]
-        if observation.counted:
-            view, q, sigma = (
-                density.views[observation.view_at],
-                quantities[observation.quantity],
-                quantities[observation.sigma],
-            )
-            residual = observation.log - view.value - quantities[at.K].log - q.log
-            adjoint = observation.precision * residual
-            total -= 0.5 * adjoint * residual
-            view.adjoint += adjoint
-            q.adjoint += adjoint
-            quantities[at.K].adjoint += adjoint
-            sigma.adjoint += (
-                (adjoint * adjoint - observation.precision) * sigma.value * sigma.value / observation.weight
-            )
-            product *= observation.precision
+        each = density.observations[i]
+        if each.counted:
+            view, q, sigma = density.views[each.view_at], quantities[each.quantity], quantities[each.sigma]
+            residual, precision = each.log - view.value - quantities[at.K].log - q.log, each.precision
+            if each.robust:
+                precision *= each.weight / each.guide_weight
+                score, each.trust = _robust(quantities, precision * residual * residual)
+            else:
+                score = -0.5 * (precision * residual) * residual
+            scaled = precision * residual
+            total += score
+            view.adjoint += each.trust * scaled
+            q.adjoint += each.trust * scaled
+            quantities[at.K].adjoint += each.trust * scaled
+            sigma.adjoint += (each.trust * scaled * scaled - precision) * sigma.value * sigma.value / each.weight
+            product *= precision
             if not _TINY < product < _HUGE:
                 total, product = total + 0.5 * log(product), 1.0
     return total + 0.5 * log(product)
@@ -168,7 +213,8 @@ def log_density(density: Density, position: Vector, gradient: Vector, restoring:
     """Up to a constant, and minus infinity where the model is impossible. Elsewhere `gradient` is filled in."""
     settings, quantities = density.settings[0], density.quantities
     settings.penalty, settings.brink = 0.0, False
-    total = set_parameters(density, position) + _set_years(density, position)
+    total = set_parameters(density, position)
+    total += _set_years(density, position, gradient)
     stock = Dynamics(quantities[at.R].value, quantities[at.N].value - 1.0, settings.discrete, settings.max_f)
     guide(density, position, stock)
     total += _run(density, position, stock, restoring)
@@ -182,19 +228,27 @@ def log_density(density: Density, position: Vector, gradient: Vector, restoring:
         gradient[i] = 0.0
     _run_back(density, position, gradient)
     guide_back(density, gradient, stock)
-    _set_years_back(density, position, gradient)
+    _set_years_back(density, gradient)
     set_parameters_back(density, gradient)
     return total
 
 
 @entry
 def describe(
-    density: Density, positions: Matrix, restoring: bool, gradients: Matrix, scores: Matrix, logs: Matrix, paths: Cube
+    density: Density,
+    positions: Matrix,
+    restoring: bool,
+    gradients: Matrix,
+    scores: Matrix,
+    logs: Matrix,
+    paths: Cube,
+    trust: Vector,
 ) -> None:
     """What each position stands for. If `restoring`, see `_run`.
 
     `scores` gets the log density, the log likelihood and each prior's log density; `logs` the logarithm of each
-    quantity; and `paths`, (5, positions, years + 1), the state, innovation, end, F and catch, in shares of K.
+    quantity; `paths`, (5, positions, years + 1), the state, innovation, end, F and catch, in shares of K; and `trust`
+    each observation's mean over the positions.
     """
     for i in range(len(positions)):
         scores[i, 0] = log_density(density, positions[i], gradients[i], restoring)
@@ -203,6 +257,8 @@ def describe(
             scores[i, 2 + j] = density.priors[j].density
         for j in range(len(density.quantities)):
             logs[i, j] = density.quantities[j].log
+        for j in range(len(trust)):
+            trust[j] += density.observations[j].trust / len(positions)
         for t in range(len(density.years)):
             year, fished = density.years[t], 1.0 if t < len(density.years) - 1 else nan
             paths[0, i, t], paths[1, i, t] = year.state, year.innovation

@@ -1,7 +1,13 @@
 """The guide: what the observations from each year on say of its state, ln(B/K), given the parameters.
 
 It is a backward information filter on the dynamics linearized about a path, the `centre`, which the sampler learns
-while it warms up. The message to a year is exp(`information` d - `precision` d^2/2), where d is the state less the centre.
+while it warms up. With d the state less the centre, and e the year's process deviation, the message to a year is
+
+    exp(a d + b e - (P d^2 + 2 Q d e + R e^2)/2)
+
+a and P are the year's `information` and `precision`. b, Q and R are its `deviation_information`, `cross_precision` and
+`deviation_precision`, which are zero unless the next year's deviation is correlated with this one's.
+
 The guide only chooses coordinates. A poor one slows the sampler, and leaves the posterior as it is.
 """
 
@@ -12,7 +18,7 @@ from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.dynamics.year import Dynamics, production
 from aspicpy.kernels.posterior import records as at
 from aspicpy.kernels.posterior.records import Density
-from aspicpy.kernels.posterior.views import production_by_n, recruited
+from aspicpy.kernels.posterior.views import in_regime, production_by_n, recruited
 
 # The stock at the centre loses no more than this share in a year, so that no catch is too large for the guide.
 _STEEPEST_FALL = -0.7
@@ -30,17 +36,17 @@ def _linearize(year: Records, stock: Dynamics, limit: float) -> None:
 
 @kernel
 def _linearize_back(year: Records, stock: Dynamics) -> tuple[float, float]:
-    """Returns the adjoints on ln r and ln n."""
+    """Returns the adjoints of ln r and ln n."""
     x, kept, n, rate = year.x, year.recruited, stock.p + 1.0, year.growth / year.x
-    change_adjoint = year.within_year * year.change_adjoint if year.change > _STEEPEST_FALL else 0.0
-    change_slope_adjoint = year.within_year * kept * year.change_slope_adjoint
-    rate_adjoint = kept * change_adjoint + change_slope_adjoint * (n + year.below)
-    year.share_adjoint -= change_adjoint * year.share / x
-    year.centre_adjoint += change_adjoint * year.share / x + rate_adjoint * (stock.p * rate - stock.c)
+    by_change = year.within_year * year.change_adjoint if year.change > _STEEPEST_FALL else 0.0
+    by_slope = year.within_year * kept * year.change_slope_adjoint
+    by_rate = kept * by_change + by_slope * (n + year.below)
+    year.share_adjoint -= by_change * year.share / x
+    year.centre_adjoint += by_change * year.share / x + by_rate * (stock.p * rate - stock.c)
     if kept < 1.0:
-        year.centre_adjoint += change_adjoint * kept * rate + year.change_slope_adjoint * year.change_slope
-    by_n = change_slope_adjoint * n * rate + rate_adjoint * production_by_n(year.centre, x, year.growth, stock) / x
-    return rate_adjoint * rate - change_slope_adjoint * stock.c, by_n
+        year.centre_adjoint += by_change * kept * rate + year.change_slope_adjoint * year.change_slope
+    by_n = by_slope * n * rate + by_rate * production_by_n(year.centre, x, year.growth, stock) / x
+    return by_rate * rate - by_slope * stock.c, by_n
 
 
 @kernel
@@ -53,11 +59,99 @@ def _ahead(year: Records, timing: float) -> tuple[float, float]:
 
 
 @kernel
-def _ahead_back(year: Records, timing: float, slope: float, adjoint: float, slope_adjoint: float) -> None:
+def _ahead_back(year: Records, timing: float, slope: float, by_state: float, by_slope: float) -> None:
     share = timing / (1.0 + timing * year.change)
-    year.centre_adjoint += adjoint
-    year.change_adjoint += share * (adjoint - slope_adjoint * slope)
-    year.change_slope_adjoint += share * slope_adjoint
+    year.centre_adjoint += by_state
+    year.change_adjoint += share * (by_state - by_slope * slope)
+    year.change_slope_adjoint += share * by_slope
+
+
+@kernel
+def along_deviation(year: Records) -> tuple[float, float, float]:
+    """A deviation moves both d and e. Returns a + b, P + Q and P + 2 Q + R."""
+    cross = year.precision + year.cross_precision
+    return year.information + year.deviation_information, cross, cross + year.cross_precision + year.deviation_precision
+
+
+@kernel
+def _coupling(year: Records) -> tuple[float, float]:
+    """P R - Q^2 and a (Q + R) - b (P + Q). Times sigma^2, they join P and a when the deviation is integrated out."""
+    q, r = year.cross_precision, year.deviation_precision
+    return year.precision * r - q * q, year.information * (q + r) - year.deviation_information * (year.precision + q)
+
+
+@kernel
+def _carry(year: Records, later: Records) -> tuple[float, float]:
+    """The next year's message, with its innovation integrated out. Sets b, Q and R, and returns P and a."""
+    end, year.slope = _ahead(year, 1.0)
+    year.gap = end - later.centre
+    information, cross, precision = along_deviation(later)
+    carried = later.correlation * later.variance_ratio
+    year.deviation_information = carried * (information - cross * year.gap)
+    year.cross_precision, year.deviation_precision = (
+        carried * year.slope * cross,
+        carried * later.correlation * precision,
+    )
+    more_precision, more_information = _coupling(later)
+    precision = later.precision + later.sigma * later.sigma * more_precision
+    information = later.information + later.sigma * later.sigma * more_information
+    return (
+        year.slope * year.slope * precision * later.variance_ratio,
+        year.slope * (information - precision * year.gap) * later.variance_ratio,
+    )
+
+
+@kernel
+def _carry_back(year: Records, later: Records) -> float:
+    """Returns the adjoint of the logarithm of the autocorrelation."""
+    sigma, ratio, slope, gap = later.sigma, later.variance_ratio, year.slope, year.gap
+    more_precision, more_information = _coupling(later)
+    precision = (later.precision + sigma * sigma * more_precision) * ratio
+    information = (later.information + sigma * sigma * more_information) * ratio
+    by_precision = slope * (year.precision_adjoint * slope - year.information_adjoint * gap)
+    by_information = year.information_adjoint * slope
+    by_r = year.deviation_precision_adjoint * year.deviation_precision
+    by_carried = year.cross_precision_adjoint * year.cross_precision + by_r
+    by_carried += year.deviation_information_adjoint * year.deviation_information
+    by_spread = -(by_precision * precision + by_information * information + by_carried) * ratio  # of sigma^2 (P+2Q+R)
+    _, cross, whole = along_deviation(later)
+    later.precision_adjoint += by_precision * ratio + by_spread * sigma * sigma
+    later.information_adjoint += by_information * ratio
+    later.sigma_adjoint += 2.0 * by_spread * sigma * whole
+    by_gap = -by_information * precision
+    by_slope = 2.0 * year.precision_adjoint * slope * precision + year.information_adjoint * (
+        information - precision * gap
+    )
+    if later.correlated:
+        carried = later.correlation * ratio
+        by_gap -= year.deviation_information_adjoint * carried * cross
+        by_slope += year.cross_precision_adjoint * carried * cross
+        by_cross = carried * (year.cross_precision_adjoint * slope - year.deviation_information_adjoint * gap)
+        by_whole = carried * later.correlation * year.deviation_precision_adjoint
+        later.precision_adjoint += by_cross + by_whole
+        later.cross_precision_adjoint += by_cross + 2.0 * by_whole
+        later.deviation_precision_adjoint += by_whole
+        later.information_adjoint += carried * year.deviation_information_adjoint
+        later.deviation_information_adjoint += carried * year.deviation_information_adjoint
+    _coupling_back(later, by_precision * ratio, by_information * ratio, by_spread)
+    later.centre_adjoint -= by_gap
+    _ahead_back(year, 1.0, slope, by_gap, by_slope)
+    return float(by_carried + by_r)
+
+
+@kernel
+def _coupling_back(year: Records, by_precision: float, by_information: float, by_spread: float) -> None:
+    """Of the terms in b, Q and R that `_carry` multiplies by sigma^2."""
+    a, b = year.information, year.deviation_information
+    p, q, r = year.precision, year.cross_precision, year.deviation_precision
+    more_precision, more_information = _coupling(year)
+    variance = year.sigma * year.sigma
+    year.sigma_adjoint += 2.0 * year.sigma * (by_precision * more_precision + by_information * more_information)
+    year.precision_adjoint += variance * (by_precision * r - by_information * b)
+    year.cross_precision_adjoint += variance * (by_information * (a - b) - 2.0 * by_precision * q + 2.0 * by_spread)
+    year.deviation_precision_adjoint += variance * (by_precision * p + by_information * a + by_spread)
+    year.information_adjoint += variance * by_information * (q + r)
+    year.deviation_information_adjoint -= variance * by_information * (p + q)
 
 
 @kernel
@@ -70,46 +164,21 @@ def guide(density: Density, position: Vector, stock: Dynamics) -> None:
         year.centre = centre
         precision = information = 0.0
         if t < last:
-            _linearize(year, stock, density.settings[0].limit)
-            later = years[t + 1]
-            end, year.slope = _ahead(year, 1.0)
-            year.gap = end - later.centre
-            precision = year.slope * year.slope * later.precision * later.variance_ratio
-            information = year.slope * (later.information - later.precision * year.gap) * later.variance_ratio
+            _linearize(year, in_regime(stock, quantities[year.regime]), density.settings[0].limit)
+            precision, information = _carry(year, years[t + 1])
         timing, state, slope = 0.0, centre, 1.0
         for i in range(year.first_observation, year.last_observation):
-            observation = density.observations[i]
-            if observation.timing != timing:
-                timing = observation.timing
+            each = density.observations[i]
+            if each.timing != timing:
+                timing = each.timing
                 state, slope = _ahead(year, timing)
-            observation.precision = observation.weight / (
-                observation.given_variance + quantities[observation.sigma].value ** 2
-            )
-            observation.residual = (
-                observation.log - state - quantities[at.K].log - observation.sign * quantities[observation.quantity].log
-            )
-            observation.slope = slope
-            precision += observation.precision * slope * slope
-            information += observation.precision * slope * observation.residual
-        year.precision, year.information = precision, information
-        year.variance_ratio = 1.0 / (1.0 + year.sigma * year.sigma * precision)
-
-
-@kernel
-def _carry_back(year: Records, later: Records) -> None:
-    """Pass a year's adjoints on to the message that it had from the next."""
-    precision, information = later.precision * later.variance_ratio, later.information * later.variance_ratio
-    precision_adjoint = year.slope * (year.precision_adjoint * year.slope - year.information_adjoint * year.gap)
-    information_adjoint = year.information_adjoint * year.slope
-    spread_adjoint = -(precision_adjoint * precision + information_adjoint * information) * later.variance_ratio
-    later.precision_adjoint += precision_adjoint * later.variance_ratio + spread_adjoint * later.sigma * later.sigma
-    later.information_adjoint += information_adjoint * later.variance_ratio
-    later.sigma_adjoint += 2.0 * spread_adjoint * later.sigma * later.precision
-    later.centre_adjoint += information_adjoint * precision
-    slope_adjoint = 2.0 * year.precision_adjoint * year.slope * precision + year.information_adjoint * (
-        information - precision * year.gap
-    )
-    _ahead_back(year, 1.0, year.slope, -information_adjoint * precision, slope_adjoint)
+            each.precision = each.guide_weight / (each.given_variance + quantities[each.sigma].value ** 2)
+            each.residual = each.log - state - quantities[at.K].log - each.sign * quantities[each.quantity].log
+            each.slope = slope
+            precision += each.precision * slope * slope
+            information += each.precision * slope * each.residual
+        year.precision, year.information = precision + year.tether, information
+        year.variance_ratio = 1.0 / (1.0 + year.sigma * year.sigma * along_deviation(year)[2])
 
 
 @kernel
@@ -119,33 +188,21 @@ def guide_back(density: Density, gradient: Vector, stock: Dynamics) -> None:
         year = years[t]
         year.change_adjoint = year.change_slope_adjoint = 0.0
         for i in range(year.first_observation, year.last_observation):
-            observation = density.observations[i]
-            adjoint = -year.information_adjoint * observation.precision * observation.slope  # on the prediction
-            quantities[at.K].adjoint += adjoint
-            quantities[observation.quantity].adjoint += observation.sign * adjoint
-            via_precision, via_information = (
-                year.precision_adjoint * observation.slope,
-                year.information_adjoint * observation.residual,
-            )
-            _ahead_back(
-                year,
-                observation.timing,
-                observation.slope,
-                adjoint,
-                observation.precision * (2.0 * via_precision + via_information),
-            )
-            sigma = quantities[observation.sigma]
+            each = density.observations[i]
+            by_prediction = -year.information_adjoint * each.precision * each.slope
+            quantities[at.K].adjoint += by_prediction
+            quantities[each.quantity].adjoint += each.sign * by_prediction
+            first, second = year.precision_adjoint * each.slope, year.information_adjoint * each.residual
+            _ahead_back(year, each.timing, each.slope, by_prediction, each.precision * (2.0 * first + second))
+            sigma = quantities[each.sigma]
             sigma.adjoint -= (
-                2.0
-                * observation.slope
-                * (via_precision + via_information)
-                * (observation.precision * sigma.value) ** 2
-                / observation.weight
+                2.0 * each.slope * (first + second) * (each.precision * sigma.value) ** 2 / each.guide_weight
             )
         if t < last:
-            _carry_back(year, years[t + 1])
-            by_r, by_n = _linearize_back(year, stock)
+            quantities[at.AUTOCORRELATION].adjoint += _carry_back(year, years[t + 1])
+            by_r, by_n = _linearize_back(year, in_regime(stock, quantities[year.regime]))
             quantities[at.R].adjoint += by_r
+            quantities[year.regime].adjoint += by_r
             quantities[at.N].adjoint += by_n
         for i in range(len(density.free)):
             gradient[i] += density.centre_slopes[t, i] * year.centre_adjoint

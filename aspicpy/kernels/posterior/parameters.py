@@ -135,14 +135,19 @@ def score_priors(density: Density) -> float:
     for i in range(len(density.priors)):
         prior = density.priors[i]
         quantity = density.quantities[prior.quantity]
-        if prior.view_at < 0:
+        if prior.first_term == prior.last_term:
             prior.density, slope = _prior(density.settings[0], prior, quantity.log, 1.0)
             quantity.adjoint += slope
         else:
-            view = density.views[prior.view_at]
-            unit = 0.0 if prior.quantity == at.NOTHING else quantity.log
-            prior.density, slope = _prior(density.settings[0], prior, view.value - unit, 0.0)
-            view.adjoint += slope
+            status = 0.0
+            for j in range(prior.first_term, prior.last_term):
+                term = density.terms[j]
+                status += term.weight * (density.views[term.view_at].value - density.quantities[term.regime].log)
+            prior.density, slope = _prior(density.settings[0], prior, status - quantity.log, 0.0)
+            for j in range(prior.first_term, prior.last_term):
+                term = density.terms[j]
+                density.views[term.view_at].adjoint += term.weight * slope
+                density.quantities[term.regime].adjoint -= term.weight * slope
             quantity.adjoint -= slope
         total += prior.density
     return total

@@ -1,17 +1,21 @@
 """What the posterior's density is given: the model, the data and room to work, as arrays of records.
 
 A position has the coordinates of the free parameters, then one for each year's starting biomass, then one for each
-uncertain catch. A field named `adjoint` or `..._adjoint` is the derivative of the log density with respect to its namesake.
+uncertain catch. An `adjoint` is the derivative of the log density with respect to its namesake.
 """
 
 from typing import Annotated, NamedTuple
 
 from aspicpy.kernels.arrays import ArrayOf, Cube, Matrix, Records, Vector, record
 
-#: The first rows of `Density.quantities`. Each series' q follows, then each series' sigma. `first` and `second` stand
-#: for whichever two of the first five are sampled. `nothing` is always zero.
-QUANTITIES = ("msy", "k", "bmsy", "r", "fmsy", "first", "second", "n", "phi", "b1_k", "sigma_process", "nothing")
-MSY, K, BMSY, R, FMSY, FIRST, SECOND, N, PHI, B1_K, SIGMA_PROCESS, NOTHING = range(len(QUANTITIES))
+#: The first rows of `Density.quantities`. Each series' q follows, then each series' sigma, and then the productivity of
+#: each earlier regime over the last one's. `first` and `second` stand for whichever two of the first five are sampled.
+QUANTITIES = (
+    *("msy", "k", "bmsy", "r", "fmsy", "first", "second", "n", "phi", "b1_k", "sigma_process"),
+    *("autocorrelation", "outlier_share", "outlier_scale", "one", "zero"),
+)
+MSY, K, BMSY, R, FMSY, FIRST, SECOND, N, PHI, B1_K, SIGMA_PROCESS = range(11)
+AUTOCORRELATION, OUTLIER_SHARE, OUTLIER_SCALE, ONE, ZERO = range(11, len(QUANTITIES))
 
 #: A hard bound is `bounded`. A `soft` one has the logarithms of its limits as arguments.
 PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "inverse_gamma", "bounded", "soft")
@@ -28,31 +32,41 @@ STIFFNESS = 500.0
 #: and `highest` are the logarithms of the soft bounds on B/K. `penalty` is what all soft bounds last took, and
 #: `brink` whether the stock was then on the brink of collapse.
 SETTINGS = record(
-    "max_f floor limit lowest highest stiffness penalty likelihood", "", "discrete stationary free_shape by_phi brink"
+    "max_f floor limit lowest highest stiffness penalty likelihood",
+    "",
+    "discrete stationary free_shape by_phi robust_catch brink",
 )
 #: `adjoint` is with respect to `log`.
 QUANTITY = record("log value adjoint")
 #: A sampled quantity, between two logarithms. The coordinate of a `relative` one is the logarithm of it times K.
 FREE = record("low high slope bend", "quantity", "relative")
-#: On a quantity, or if `view_at` is not negative, on that view over the quantity. `density` is what it last gave.
-PRIOR = record("first second third density", "kind quantity view_at")
+#: On a quantity; or, if it has terms, on their weighted sum less the quantity's log. `density` is what it last gave.
+PRIOR = record("first second third density", "kind quantity first_term last_term")
+#: A view, less the logarithm of the quantity `regime`.
+TERM = record("weight", "view_at regime")
 #: A year, or the start of the one after the last. Its views run from `first_view` to `last_view`, which is its end.
-#: Its catch is uncertain if `catch_at`, the position of that coordinate, is not zero. `share` is the catch over K, and
-#: `expected` is the state before process error. The fields from `anchor` on are the guide's.
+#: Its catch is uncertain if `catch_at`, the position of that coordinate, is not zero. `share` is the catch over K.
+#: `state` = `expected` + `carried` + `sigma` `innovation`, where `carried` is `correlation` times the last deviation.
+#: Its r is multiplied by the quantity `regime`. The fields from `anchor` on are the guide's.
 YEAR = record(
-    "catch catch_sd share sigma expected state innovation end f "
+    "catch catch_sd share sigma correlation expected carried state innovation end f "
     "state_adjoint share_adjoint sigma_adjoint "
-    "anchor within_year below centre x growth recruited change change_slope gap slope precision information variance_ratio "
-    "centre_adjoint change_adjoint change_slope_adjoint precision_adjoint information_adjoint",
-    "catch_at first_view last_view first_observation last_observation",
-    "quiet",
+    "anchor tether within_year below centre x growth recruited change change_slope gap slope variance_ratio "
+    "precision information cross_precision deviation_precision deviation_information "
+    "centre_adjoint change_adjoint change_slope_adjoint precision_adjoint information_adjoint "
+    "cross_precision_adjoint deviation_precision_adjoint deviation_information_adjoint",
+    "catch_at regime first_view last_view first_observation last_observation",
+    "quiet correlated",
 )
 #: ln(B/K) at one timing of a year, or ln F, with its derivatives by the state, ln catch, ln r and ln n.
 VIEW = record("timing value by_state by_share by_r by_n adjoint")
 #: `log` = view + ln K + `sign` ln `quantity`, with a variance of (`given_variance` + sigma^2)/`weight`. One that is not
-#: `counted` stands for a prior on the stock's status, and only guides. `timing` is its timing, for the guide.
+#: `counted` stands for a prior on the stock's status, and only guides. `trust` is below 1 for a `robust` one that looks
+#: like an outlier, and the guide learns to give it a `guide_weight` that much lower.
 OBSERVATION = record(
-    "log given_variance weight sign timing precision residual slope", "view_at quantity sigma", "counted"
+    "log given_variance weight guide_weight trust sign timing precision residual slope",
+    "view_at quantity sigma",
+    "counted robust",
 )
 
 
@@ -61,6 +75,7 @@ class Density(NamedTuple):
     quantities: Annotated[Records, ArrayOf(QUANTITY)]
     free: Annotated[Records, ArrayOf(FREE)]
     priors: Annotated[Records, ArrayOf(PRIOR)]
+    terms: Annotated[Records, ArrayOf(TERM)]
     years: Annotated[Records, ArrayOf(YEAR)]  # (years + 1,)
     views: Annotated[Records, ArrayOf(VIEW)]
     observations: Annotated[Records, ArrayOf(OBSERVATION)]  # in order of year

@@ -19,6 +19,12 @@ def recruited(x: float, limit: float) -> float:
 
 
 @kernel
+def in_regime(stock: Dynamics, regime: Records) -> Dynamics:
+    """A regime multiplies r, and so MSY and Fmsy. It leaves K and n alone."""
+    return Dynamics(stock.c * regime.value, stock.p, stock.discrete, stock.max_f)
+
+
+@kernel
 def production_by_n(log_x: float, x: float, growth: float, stock: Dynamics) -> float:
     """The derivative of `production`, which is `growth` at x, with respect to ln n at a constant r."""
     p = stock.p

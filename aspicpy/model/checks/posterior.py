@@ -1,22 +1,24 @@
 """Rules for the settings of a posterior, and what it refuses or leaves unused."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, FitSettings, Parameter
 from aspicpy.model.checks.settings import LEVEL, POSITIVE, Range, given_parameters
-from aspicpy.model.extensions import robust_keys
 from aspicpy.model.faults import Fault, Key, listed, shown, suggestion
-from aspicpy.model.posterior_settings import PosteriorSettings
+from aspicpy.model.lognormal import cv_from_log_sd
+from aspicpy.model.posterior_settings import RESILIENCES, PosteriorSettings, resilience_class
 
 MAX_DRAWS, MAX_CHAINS, FEWEST_A_CHAIN = 200_000, 64, 20
 MAX_DRAWN_YEARS = 10_000_000
 LOG_SD = Range(0, 3, "a standard deviation of logs, from 0 to 3; 10% is about 0.1")
 #: The keys of the `posterior` section that change the model, and not just how it is sampled and reported.
-MODEL_KEYS = ("conventions", "catch_error", "base_log_se", "process_error_from", "depletion_bounds")
+MODEL_KEYS = ("resilience", "natural_mortality", "catch_error", "base_log_se", "process_error_from", "depletion_bounds")
+#: Beyond this, process error is a random walk with next to no steps.
+HIGHEST_AUTOCORRELATION = 0.98
 #: What JABBA takes for a blank standard error beside an observed index, and what stands for one of 0.
 BLANK_LOG_SE, LEAST_CV = 0.09, 1e-12
 
@@ -25,7 +27,7 @@ def as_sampled(assessment: Assessment) -> Assessment:
     """Under JABBA's conventions, an index without a timing sees the year's start, and its error may be blank or 0."""
     if assessment.posterior.conventions != "jabba":
         return assessment
-    blank = math.sqrt(math.expm1(BLANK_LOG_SE**2))
+    blank = cv_from_log_sd(BLANK_LOG_SE)
     series = []
     for given in assessment.series:
         cv = None if given.cv is None else np.where(np.isnan(given.cv), blank, given.cv + LEAST_CV * (given.cv == 0))
@@ -36,6 +38,11 @@ def as_sampled(assessment: Assessment) -> Assessment:
 def check_posterior(assessment: Assessment) -> None:
     """For an assessment whose parameters and data have passed their own checks."""
     _check_section(assessment)
+    _check_productivity(assessment.posterior)
+    given = assessment.parameter("autocorrelation")
+    for value in (given.fixed, given.start, *(given.bounds or ())):
+        allowed = Range(0, HIGHEST_AUTOCORRELATION, f"from 0 to {HIGHEST_AUTOCORRELATION}")
+        allowed.check(value, ("parameters", "autocorrelation"))
     for key, parameter in ((key, parameter) for key, _, parameter in given_parameters(assessment)):
         _check_year(assessment, parameter, key)
         if parameter.prior and parameter.prior.kind == "inverse_gamma" and not str(key[-1]).startswith("sigma"):
@@ -70,10 +77,10 @@ def _refused(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
     for name in ("msy_covariates", "k_covariates"):
         if getattr(model, name):
             yield ("model", name), "use covariates", "Remove them"
-    if model.regimes:
-        yield ("model", "regimes"), "let productivity change", "Remove this key, or use `fit.estimator: diffusion`"
-    for key in robust_keys(assessment):
-        yield key, "take robust errors", "Remove this key, or use `fit.estimator: diffusion`"
+    error = assessment.posterior.catch_error
+    if model.robust_catch and (error == 0 or (error is None and assessment.posterior.conventions != "jabba")):
+        remedy = f"Give them an error, as with {set_option('posterior.catch_error', 0.1)}, or remove this key"
+        yield ("model", "robust_catch"), "find outliers among catches that it takes as exact", remedy
     if model.time == "continuous" and assessment.posterior.conventions == "jabba":
         yield ("model", "time"), "follow JABBA's conventions in continuous time", "Set this to `discrete`"
     if model.time == "continuous" and model.recruitment_limit:
@@ -123,6 +130,18 @@ def _check_section(assessment: Assessment) -> None:
             raise Fault(problem, (*key, "depletion_bounds"))
 
 
+def _check_productivity(settings: PosteriorSettings) -> None:
+    key = ("posterior", "resilience")
+    if settings.resilience is not None and resilience_class(settings.resilience) not in RESILIENCES:
+        problem = f"{shown(settings.resilience)} is not one of FishBase's classes."
+        raise Fault(f"{problem} Choose from {listed(RESILIENCES)}.", key)
+    if settings.resilience is not None and settings.natural_mortality is not None:
+        problem = "this and `natural_mortality` each set the prior on Fmsy. Keep one, as with"
+        raise Fault(f"{problem} {set_option('posterior.resilience', None)}", key)
+    allowed = Range(0.005, 3, "a rate a year, from 0.005 to 3, such as 0.2")
+    allowed.check(settings.natural_mortality, ("posterior", "natural_mortality"))
+
+
 def _check_year(assessment: Assessment, parameter: Parameter, key: Key) -> None:
     name, years = key[-1], assessment.years
     if parameter.year is not None:
@@ -158,6 +177,12 @@ def owner(assessment: Assessment, j: int, name: str) -> int:
     return other
 
 
+def sets_productivity(assessment: Assessment) -> bool:
+    """Whether the user gave a value or a prior for r or Fmsy, or for both MSY and a biomass."""
+    told = {name for name, given in assessment.parameters.items() if given.prior or given.fixed is not None}
+    return bool(told & {"r", "fmsy"} or ("msy" in told and told & {"k", "bmsy"}))
+
+
 def unused_by_posterior(assessment: Assessment) -> Iterator[str]:
     """Settings of a fit's model, which a user might suppose that the posterior follows."""
     fit, default = assessment.fit, FitSettings()
@@ -166,6 +191,9 @@ def unused_by_posterior(assessment: Assessment) -> Iterator[str]:
         keys.insert(0, "fit.estimator")
     if keys:
         yield f"The posterior has no use for {listed(keys)}: it has its own model and priors."
+    for name in ("resilience", "natural_mortality"):
+        if getattr(assessment.posterior, name) is not None and sets_productivity(assessment):
+            yield f"posterior.{name} is not used, since `parameters` already sets the stock's productivity."
     for key, _, parameter in given_parameters(assessment):
         if parameter.prior and parameter.fixed is not None:
             yield f"The prior on {'.'.join(map(str, key))} is not used, since it is fixed."
@@ -174,5 +202,7 @@ def unused_by_posterior(assessment: Assessment) -> Iterator[str]:
 def unused_by_fit(assessment: Assessment) -> Iterator[str]:
     default = PosteriorSettings()
     keys = [f"posterior.{name}" for name in MODEL_KEYS if getattr(assessment.posterior, name) != getattr(default, name)]
+    if assessment.posterior.conventions == "jabba":  # `empirical` is in every file that `init` writes
+        keys.insert(0, "posterior.conventions")
     if keys:
         yield f"A fit has no use for {listed(keys)}; only `aspicpy posterior` has."

@@ -44,6 +44,8 @@ def posterior_futures(posterior: Posterior, settings: ProjectionSettings) -> Pos
         rules.discrete,
         rules.max_f,
         posterior.assessment.seed,
+        correlation=posterior.autocorrelation,
+        last_deviation=posterior.last_deviation,
         sigma_process=posterior.values["sigma_process"],
         recruitment_limit=rules.recruitment_limit,
     )

@@ -151,14 +151,22 @@ def _assumed(each: PriorSetting) -> tuple[str, str, str]:
         return f"fixed at {each.fixed:.4g}", "", ""
     lacking = "flat in its logarithm" if "." in each.name else "follows from the others"
     bounds = _limits(each.bounds) if each.bounds else f"{_limits(each.soft_bounds)}, soft" if each.soft_bounds else ""
-    return prior_words(each.prior) if each.prior else lacking, "default" if each.default else "yours", bounds
+    return (
+        prior_words(each.prior) if each.prior else lacking,
+        (each.source or "default") if each.default else "yours",
+        bounds,
+    )
+
+
+def _when(each: PriorSetting) -> str:
+    return f" in {each.year}" if each.year else f", {each.span[0]}-{each.span[1]}" if each.span else ""
 
 
 def _prior_rows(assessment: Assessment, priors: Sequence[PriorSetting]) -> Iterator[tuple[str, ...]]:
     """Series that all have the same prior share a row."""
     for kind, group in groupby(priors, lambda each: each.name.partition(".")[0]):
-        rows = {label(assessment, each.name) + f" in {each.year}" * bool(each.year): _assumed(each) for each in group}
-        if len(rows) > 1 and len(set(rows.values())) == 1:
+        rows = {label(assessment, each.name) + _when(each): _assumed(each) for each in group}
+        if kind != "msy" and len(rows) > 1 and len(set(rows.values())) == 1:
             rows = {f"each {label(assessment, kind)}": rows.popitem()[1]}
         if kind != "n" or assessment.model.shape == "generalized":
             yield from ((name, *row) for name, row in rows.items())
@@ -183,7 +191,7 @@ def priors_section(assessment: Assessment, priors: Sequence[PriorSetting], rules
         notes.append(f"The process sigma is 0.01 before {rules.process_error_from}.")
     if rules.recruitment_limit:
         notes.append(f"Production falls in proportion to biomass below {rules.recruitment_limit:g} K.")
-    table = Table(["", "Prior", "Whose", "Bounds"], list(_prior_rows(assessment, priors)))
+    table = Table(["", "Prior", "Source", "Bounds"], list(_prior_rows(assessment, priors)))
     return Section("Priors", [table, Paragraph(" ".join(notes))])
 
 

@@ -1,0 +1,102 @@
+"""Priors learnt from real stocks. `benchmarks/real_stocks.py` finds the constants."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from aspicpy.estimators.parameters import typical_catch
+from aspicpy.estimators.posterior.priors import lognormal
+from aspicpy.estimators.posterior.result import PriorSetting
+from aspicpy.model.assessment import Array, Assessment, Prior
+from aspicpy.model.evidence import knows_size, knows_status
+from aspicpy.model.posterior_settings import resilience_class
+
+#: A lognormal prior's median and log sd.
+Lognormal = tuple[float, float]
+
+#: The priors on mean status are over at most this many of the last years.
+RECENT_YEARS = 30
+#: The catches start with the fishery if the first three are under the first of these shares of the highest three. Over
+#: the second, fishing was fully under way.
+NEW_FISHERY, OLD_FISHERY = 0.1, 0.7
+#: Fmsy over natural mortality (Zhou and others 2012 give 0.87 for bony fish, and less for sharks and rays).
+FMSY_BY_MORTALITY: Lognormal = (0.87, 0.5)
+
+
+@dataclass(frozen=True)
+class Constants:
+    msy: Lognormal = (0.87, 0.6)  # over `typical_catch`
+    fmsy: Lognormal = (0.15, 0.7)
+    fmsy_by_resilience: dict[str, Lognormal] = field(
+        default_factory=lambda: {"high": (0.3, 0.6), "medium": (0.2, 0.6), "low": (0.13, 0.6), "very low": (0.07, 0.6)}
+    )
+    n: Lognormal = (1.3, 0.5)
+    b1_k_new: Lognormal = (0.9, 0.3)
+    b1_k_old: Lognormal = (0.42, 0.75)
+    sigma_process: Lognormal = (0.11, 0.7)
+    autocorrelation: tuple[float, float] = (5.0, 3.5)  # of a beta distribution
+    mean_f_fmsy: Lognormal = (1.1, 0.6)
+    mean_b_bmsy: Lognormal = (1.1, 0.8)
+
+
+CONSTANTS = Constants()
+
+
+def empirical_priors(assessment: Assessment) -> dict[str, PriorSetting]:
+    """The first two are on size and productivity."""
+    c, age = CONSTANTS, fishery_age(assessment.total_catch)
+    first = c.b1_k_new[0] ** (1.0 - age) * c.b1_k_old[0] ** age, (1.0 - age) * c.b1_k_new[1] + age * c.b1_k_old[1]
+    start = "new" if age == 0 else "established" if age == 1 else "growing"
+    priors = (
+        ("msy", lognormal(c.msy[0] * typical_catch(assessment), c.msy[1]), "real stocks, by catch"),
+        ("fmsy", lognormal(*c.fmsy), "real stocks"),
+        ("n", lognormal(*c.n), "real stocks"),
+        ("b1_k", lognormal(*first), f"real stocks, {start} fishery"),
+        ("sigma_process", lognormal(*c.sigma_process), "real stocks"),
+        ("sigma_observation", lognormal(0.2, 0.8), ""),
+        ("q", None, ""),
+    )
+    return {name: PriorSetting(name, prior, source=source) for name, prior, source in priors}
+
+
+def autocorrelation_prior() -> PriorSetting:
+    return PriorSetting("autocorrelation", Prior("beta", CONSTANTS.autocorrelation), source="real stocks")
+
+
+def productivity_prior(assessment: Assessment) -> PriorSetting | None:
+    """On Fmsy, from what the user said of the species. Under any conventions."""
+    settings = assessment.posterior
+    if settings.natural_mortality is not None:
+        fmsy = FMSY_BY_MORTALITY[0] * settings.natural_mortality
+        median = fmsy if assessment.model.time == "continuous" else -float(np.expm1(-fmsy))  # as a harvest rate
+        source = f"natural mortality of {settings.natural_mortality:g}"
+        return PriorSetting("fmsy", lognormal(median, FMSY_BY_MORTALITY[1]), source=source)
+    if settings.resilience is not None:
+        word = resilience_class(settings.resilience)
+        return PriorSetting("fmsy", lognormal(*CONSTANTS.fmsy_by_resilience[word]), source=f"{word} resilience")
+    return None
+
+
+def status_priors(assessment: Assessment) -> dict[str, PriorSetting]:
+    """On the geometric means of F/Fmsy and B/Bmsy, with each year weighted by its catch.
+
+    Conditioning on the catches favours a large stock, which cannot crash, whereas real catches follow the stock. These
+    priors make up for that. Any evidence of the stock's own status or size takes their place.
+    """
+    if knows_status(assessment) or knows_size(assessment):
+        return {}
+    fished = assessment.years[status_weights(assessment.total_catch) > 0]
+    setting = PriorSetting("", default=True, source="real stocks", span=(int(fished[0]), int(fished[-1])))
+    names = ("mean_f_fmsy", "mean_b_bmsy")
+    return {name: replace(setting, name=name, prior=lognormal(*getattr(CONSTANTS, name))) for name in names}
+
+
+def status_weights(catch: Array) -> Array:
+    """By year, summing to 1."""
+    weights = np.where(np.arange(len(catch)) > np.flatnonzero(catch)[-1] - RECENT_YEARS, catch, 0.0)
+    return np.asarray(weights / weights.sum())
+
+
+def fishery_age(catch: Array) -> float:
+    """From 0 if the catches start with the fishery, to 1 if they start when it was fully under way."""
+    return float(np.interp(catch[:3].mean() / np.sort(catch)[-3:].mean(), (NEW_FISHERY, OLD_FISHERY), (0.0, 1.0)))
