@@ -71,5 +71,5 @@ def test_the_objective_is_the_laplace_approximation_of_the_written_model():
 
 def test_the_room_for_each_point_does_not_grow_with_the_grid():
     """Which is what makes the cost linear: a year's catch links all its points, and yet does not widen the band."""
-    coarse, fine = (Likelihood(Quantities(aspicpy.read(control(fit={"steps": n})))).chain for n in (4, 256))
+    coarse, fine = (Likelihood(Quantities(aspicpy.read(control(fit={"steps": n})))).space for n in (4, 256))
     assert coarse.fronts.shape == (24 * 4 + 1, 5, 5) and fine.fronts.shape == (24 * 256 + 1, 5, 5)

@@ -15,7 +15,7 @@ import numpy as np
 from aspicpy.analyses.profile.result import Profile, Profiles, Region
 from aspicpy.analyses.profile.ridge import FARTHEST
 from aspicpy.estimators.diffusion.likelihood import Likelihood
-from aspicpy.estimators.diffusion.priors import Belief, lognormal
+from aspicpy.estimators.diffusion.priors import PriorTerm, lognormal
 from aspicpy.estimators.diffusion.quantities import Quantity
 from aspicpy.estimators.diffusion.search import Descent, descend
 from aspicpy.estimators.diffusion.uncertainty import Approximation
@@ -35,22 +35,22 @@ class _Point(NamedTuple):
 
 @dataclass(frozen=True)
 class _Walk:
-    found: Approximation
+    laplace: Approximation
     quantity: Quantity
     error: float  # its standard error, given whatever else is held
-    held: tuple[Belief, ...] = ()
+    held: tuple[PriorTerm, ...] = ()
 
-    def holding(self, position: float) -> Belief:
-        return Belief("held", self.quantity, lognormal(math.exp(position), _HOLD * self.error), "holding")
+    def holding(self, position: float) -> PriorTerm:
+        return PriorTerm("held", self.quantity, lognormal(math.exp(position), _HOLD * self.error), "holding")
 
     def move(self, near: Descent, position: float, ahead: Array | float = 0.0) -> _Point | None:
         """None if the search fails, or a bound keeps the quantity from its position."""
-        model = self.found.model
+        model = self.laplace.model
         likelihood = Likelihood(model, [*self.held, self.holding(position)])
         end = descend(likelihood, np.clip(near.parameters + ahead, model.lower, model.upper), near.states, near.inverse)
         if not end.converged:
             return None
-        reached = Approximation(likelihood, replace(self.found.mode, parameters=end.parameters, states=end.states))
+        reached = Approximation(likelihood, replace(self.laplace.mode, parameters=end.parameters, states=end.states))
         return _Point(position, end) if abs(reached.value(self.quantity) - position) < _HOLD * self.error else None
 
     def outward(self, centre: _Point, way: int, until: float) -> Iterator[_Point]:
@@ -86,18 +86,18 @@ def diffusion_profiles(
         raise fit.assessment.error(
             f"there is no fit to profile. {' '.join(w.message for w in fit.status.warnings[:2])}"
         )
-    known = np.where(
+    spread = np.where(
         np.isnan(fit.mode.covariance), np.diag(0.1 * Approximation.of(fit).model.free), fit.mode.covariance
     )
-    found = Approximation.of(replace(fit, mode=replace(fit.mode, covariance=known)))
-    quantities = {given: _quantity(fit, found, given) for given in of}
-    covariance = found.covariance(list(quantities.values()))
-    best = Descent(fit.objective, fit.mode.parameters, fit.mode.states, True, known)
+    laplace = Approximation.of(replace(fit, mode=replace(fit.mode, covariance=spread)))
+    quantities = {given: _quantity(fit, laplace, given) for given in of}
+    covariance = laplace.covariance(list(quantities.values()))
+    best = Descent(fit.objective, fit.mode.parameters, fit.mode.states, True, spread)
     profiles, ridges = {}, []
     notices: list[Notice] = []
     for (name, quantity), variance in zip(quantities.items(), covariance.diagonal().tolist(), strict=True):
-        walk, estimate = _Walk(found, quantity, min(1.0, math.sqrt(variance))), found.value(quantity)
-        centre = walk.move(_given(best, found.slopes(quantity), variance), estimate) if variance > 0 else None
+        walk, estimate = _Walk(laplace, quantity, min(1.0, math.sqrt(variance))), laplace.value(quantity)
+        centre = walk.move(_given(best, laplace.slopes(quantity), variance), estimate) if variance > 0 else None
         if centre is None:
             raise fit.assessment.error(f"{name} is held at a bound, so it has no profile. Widen the bound.")
         ridges.append((walk, walk.both_ways(centre, centre.end.value + until)))
@@ -116,9 +116,9 @@ def diffusion_profiles(
     return Profiles(fit, fit.status.with_warnings(*notices), profiles, region)
 
 
-def _quantity(fit: DiffusionFit, found: Approximation, given: str) -> Quantity:
+def _quantity(fit: DiffusionFit, laplace: Approximation, given: str) -> Quantity:
     """`b_bmsy` and `f_fmsy` are the latest status. `q` stands for `q.0` and the like when only one series has one."""
-    named = found.model.named()
+    named = laplace.model.named()
     named |= {name: named[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")}
     names = [name for name in named if not name.startswith("latest.")]
     matches = [name for name in names if given.lower() in (name, name.rpartition(".")[0])]
@@ -127,7 +127,7 @@ def _quantity(fit: DiffusionFit, found: Approximation, given: str) -> Quantity:
         hint = f" Did you mean {' or '.join(near)}?" if near else ""
         raise fit.assessment.error(f"cannot profile {given!r}.{hint} Choose from: {', '.join(names)}.")
     quantity, held = named[matches[0]], fit.assessment.parameter(matches[0]).fixed is not None
-    if held or not (quantity.level or found.slopes(quantity)[found.model.free].any()):
+    if held or not (quantity.level or laplace.slopes(quantity)[laplace.model.free].any()):
         raise fit.assessment.error(f"{given} is fixed, so it has no profile. Estimate it, or choose another quantity.")
     return quantity
 
@@ -169,8 +169,8 @@ def _surface(first: _Walk, ridge: Sequence[_Point], second: _Walk, until: float)
     rows = []
     for point in (ridge[i] for i in np.unique(np.linspace(0, len(ridge) - 1, _SIDE).round().astype(int))):
         walk = replace(second, held=(first.holding(point.position),))
-        mode = replace(first.found.mode, parameters=point.end.parameters, states=point.end.states)
-        there = Approximation(Likelihood(first.found.model, walk.held), mode)
+        mode = replace(first.laplace.mode, parameters=point.end.parameters, states=point.end.states)
+        there = Approximation(Likelihood(first.laplace.model, walk.held), mode)
         slopes = there.slopes(second.quantity)
         near = _given(point.end, slopes, max(second.error**2, float(slopes @ point.end.inverse @ slopes)))
         if centre := walk.move(near, there.value(second.quantity)):
@@ -179,6 +179,6 @@ def _surface(first: _Walk, ridge: Sequence[_Point], second: _Walk, until: float)
             table = np.array([(point.position, p.position, p.end.value) for p in points]).T
             rows.append([np.interp(np.linspace(0, len(points) - 1, _SIDE), range(len(points)), x) for x in table])
     if not rows:
-        raise first.found.model.assessment.error("no fit converges with both quantities held. Profile each alone.")
+        raise first.laplace.model.assessment.error("no fit converges with both quantities held. Profile each alone.")
     x, y, values = np.array(rows).transpose(1, 0, 2)
     return np.exp(x), np.exp(y), values - values.min()

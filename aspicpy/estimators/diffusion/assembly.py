@@ -53,15 +53,15 @@ def assemble(likelihood: Likelihood, ends: Sequence[Descent], starts: int) -> Di
     stochastic = Stochastic(*_three(values, "stochastic.", "msy bmsy fmsy"), applied, under("stochastic."))
     now = {name: values[f"latest.{name}"] for name in ("biomass", "f", "b_bmsy", "f_fmsy")}
     latest = LatestStatus(float(model.grid.time[model.grid.latest]), **now, intervals=under("latest."))
-    path, observations, b_k = _path(best), _observations(best), np.exp(likelihood.chain.states[:, 0])
+    path, observations, b_k = _path(best), _observations(best), np.exp(likelihood.space.states[:, 0])
     years = trajectory(best, optima[0].estimates, path)
-    count = sum(len(seen.time) for seen in observations)
+    count = sum(len(each.time) for each in observations)
     return DiffusionFit(
         assessment=assessment,
-        status=trust.judge(best, ends, [values, *(found for _, found in others)], errors),
+        status=trust.judge(best, ends, [values, *(rival for _, rival in others)], errors),
         objective=ends[0].value,
-        contrast=reference.contrast(b_k, values["phi"]) if best.found else math.nan,
-        nearness=reference.nearness(b_k, values["phi"]) if best.found else math.nan,
+        contrast=reference.contrast(b_k, values["phi"]) if best.has_mode else math.nan,
+        nearness=reference.nearness(b_k, values["phi"]) if best.has_mode else math.nan,
         estimates=_estimates(model, values),
         statistics=Statistics(
             count, int(model.free.sum()), ends[0].value, 0.0, math.nan, math.nan, starts - 1, model.grid.steps
@@ -90,19 +90,19 @@ def _three(values: Mapping[str, float], prefix: str, names: str) -> tuple[float,
     return first, second, third
 
 
-def _values(found: Approximation) -> dict[str, float]:
-    return {name: math.exp(found.value(quantity)) for name, quantity in found.model.named().items()}
+def _values(laplace: Approximation) -> dict[str, float]:
+    return {name: math.exp(laplace.value(quantity)) for name, quantity in laplace.model.named().items()}
 
 
 def _rival(likelihood: Likelihood, end: Descent) -> tuple[Optimum, dict[str, float]]:
     unknown = np.full((len(end.parameters), 0), np.nan)
-    found = Approximation(likelihood, Mode(end.parameters, end.states, unknown, unknown))
-    values = _values(found)
-    return _optimum(found, end, values), values
+    laplace = Approximation(likelihood, Mode(end.parameters, end.states, unknown, unknown))
+    values = _values(laplace)
+    return _optimum(laplace, end, values), values
 
 
-def _optimum(found: Approximation, end: Descent, values: Mapping[str, float]) -> Optimum:
-    model = found.model
+def _optimum(laplace: Approximation, end: Descent, values: Mapping[str, float]) -> Optimum:
+    model = laplace.model
     given = end.first and any(slot.estimated and slot.start_given for slot in model.slots)
     return Optimum(end.value, end.value, _estimates(model, values), trust.at_bound(model, end.parameters), given)
 
@@ -135,33 +135,35 @@ def _intervals(
     values: Mapping[str, float], errors: Mapping[str, float], levels: Sequence[float]
 ) -> dict[str, Intervals]:
     """Of all that is estimated. Bmsy/K takes its limits from n, so that they stay below 1."""
-    found = {name: intervals(math.log(values[name]), se, levels) for name, se in errors.items() if se != 0.0}
-    if "n" in found:
+    limits = {name: intervals(math.log(values[name]), se, levels) for name, se in errors.items() if se != 0.0}
+    if "n" in limits:
         with np.errstate(all="ignore"):
-            found["phi"] = {k: tuple(reference.phi_from_exponent(np.array(v)).tolist()) for k, v in found["n"].items()}
-    return found
+            limits["phi"] = {
+                k: tuple(reference.phi_from_exponent(np.array(v)).tolist()) for k, v in limits["n"].items()
+            }
+    return limits
 
 
-def _path(found: Approximation) -> Path:
-    columns = {name: found.along_grid(quantity) for name, quantity in found.model.at_point(0).items()}
-    season = np.exp(found.likelihood.chain.season - found.model.at_point(0)["f"].row @ found.terms)
+def _path(laplace: Approximation) -> Path:
+    columns = {name: laplace.along_grid(quantity) for name, quantity in laplace.model.at_point(0).items()}
+    season = np.exp(laplace.likelihood.space.season - laplace.model.at_point(0)["f"].row @ laplace.terms)
     estimates = {name: np.exp(logs) for name, (logs, _) in columns.items()}
-    return Path(found.model.grid.time, **estimates, season=season, log_se={k: se for k, (_, se) in columns.items()})
+    return Path(laplace.model.grid.time, **estimates, season=season, log_se={k: se for k, (_, se) in columns.items()})
 
 
-def _observations(found: Approximation) -> tuple[Observed, ...]:
-    errors, seen = found.likelihood.chain.observations["error"] + (0.0 if found.found else np.nan), []
-    for stream, position in zip(found.model.streams, found.likelihood.positions, strict=True):
+def _observations(laplace: Approximation) -> tuple[Observed, ...]:
+    errors, observations = (laplace.likelihood.space.observations["error"] + (0.0 if laplace.has_mode else np.nan), [])
+    for stream, position in zip(laplace.model.streams, laplace.likelihood.positions, strict=True):
         data, error = stream.data, errors[position]
         columns = data.time, data.duration, data.value, data.value * np.exp(error), -error, data.weight
-        seen.append(Observed(stream.name, stream.measure, stream.series, *columns))
-    return tuple(seen)
+        observations.append(Observed(stream.name, stream.measure, stream.series, *columns))
+    return tuple(observations)
 
 
-def _priors(found: Approximation) -> tuple[DiffusionPrior, ...]:
+def _priors(laplace: Approximation) -> tuple[DiffusionPrior, ...]:
     return tuple(
         DiffusionPrior(
-            name, prior, math.exp(found.value(q)), origin, prior.log_sd if prior.kind == "lognormal" else math.nan
+            name, prior, math.exp(laplace.value(q)), origin, prior.log_sd if prior.kind == "lognormal" else math.nan
         )
-        for name, q, prior, origin in found.likelihood.beliefs
+        for name, q, prior, origin in laplace.likelihood.prior_terms
     )

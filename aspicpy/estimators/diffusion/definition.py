@@ -74,11 +74,11 @@ class Diffusion(Standalone):
 
     def notices(self) -> list[Notice]:
         model, first = Quantities(self.assessment), self.assessment.parameter("b1_k")
-        found = [*left_out(self.assessment), *uneven(model.grid, model.streams)]
+        notices = [*left_out(self.assessment), *uneven(model.grid, model.streams)]
         if first.bounds:
             message = "The bounds on b1_k are not used: the diffusion estimator integrates over it. Give it a prior."
-            found.append(Notice("unused_setting", message))
-        return found
+            notices.append(Notice("unused_setting", message))
+        return notices
 
     def fit(self) -> Fit:
         from aspicpy.estimators.diffusion.assembly import fit

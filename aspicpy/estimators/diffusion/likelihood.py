@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from aspicpy.estimators.diffusion.grid import Level
-from aspicpy.estimators.diffusion.priors import Belief, beliefs, density
+from aspicpy.estimators.diffusion.priors import PriorTerm, density, prior_terms
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.kernels.diffusion import chain as at
+from aspicpy.kernels.diffusion import state_space as at
 from aspicpy.kernels.diffusion.laplace import covary, integrate
 from aspicpy.model.assessment import Array
 from aspicpy.parallel.stopping import stop_if_abandoned
@@ -21,64 +21,66 @@ _WARM_MOVES, _COLD_MOVES = 40, 300
 class Likelihood:
     """Holds the states and the room to find their mode, so each thread needs its own.
 
-    `chain.observations` lists the priors on states, and then each stream in turn.
+    `space.observations` lists the priors on states, and then each stream in turn.
     """
 
-    def __init__(self, model: Quantities, extra: Sequence[Belief] = ()) -> None:
-        self.model, self.beliefs = model, [*beliefs(model), *extra]
+    def __init__(self, model: Quantities, extra: Sequence[PriorTerm] = ()) -> None:
+        self.model, self.prior_terms = model, [*prior_terms(model), *extra]
         self.failures = 0  # to find a mode
-        on_states = [b for b in self.beliefs if b.quantity.level and max(b.quantity.level[2:]) < len(model.grid.time)]
+        on_states = [
+            b for b in self.prior_terms if b.quantity.level and max(b.quantity.level[2:]) < len(model.grid.time)
+        ]
         groups = [(b.quantity.row, math.log(b.prior.log_sd) * model.one) for b in on_states]
         groups += [model.group(stream) for stream in model.streams]
         rows = [model.grid.step * model.one, model.rows["r"], model.power]
         rows += [model.rows["sigma_process"], model.rows["sigma_f"]]
         self._given = np.array([*rows, *(row for group in groups for row in group)])
         self._splines = model.grid.splines(model.grid.time)
-        self.chain = _chain(model, on_states, len(self._given))
+        self.space = _state_space(model, on_states, len(self._given))
         ends = np.cumsum([len(on_states), *(len(stream.data.time) for stream in model.streams)]).tolist()
         self.positions = [slice(first, stop) for first, stop in pairwise(ends)]  # by stream
 
-        on_parameters = [belief for belief in self.beliefs if not belief.quantity.level]
-        self._others = [belief for belief in on_parameters if belief.prior.kind != "lognormal"]
-        logs = [belief for belief in on_parameters if belief.prior.kind == "lognormal"]
+        on_parameters = [each for each in self.prior_terms if not each.quantity.level]
+        self._others = [each for each in on_parameters if each.prior.kind != "lognormal"]
+        logs = [each for each in on_parameters if each.prior.kind == "lognormal"]
         self._standardized = np.array(
             [(b.quantity.row - math.log(b.prior.arguments[0]) * model.one) / b.prior.log_sd for b in logs]
         )
-        self._constant = sum(math.log(math.sqrt(2.0 * math.pi) * belief.prior.log_sd) for belief in logs)
-        self._status = model.need_status([belief.quantity.row for belief in self.beliefs])
+        self._constant = sum(math.log(math.sqrt(2.0 * math.pi) * each.prior.log_sd) for each in logs)
+        self._status = model.need_status([each.quantity.row for each in self.prior_terms])
 
     def __call__(self, parameters: Array, near: Array | None = None) -> tuple[float, Array]:
         """The objective, which is infinite if no mode is found, and its gradient. `near` are states to start from."""
         stop_if_abandoned()
-        model, chain = self.model, self.chain
+        model, space = self.model, self.space
         terms = model.terms(parameters, self._status)
-        np.dot(self._given, terms, out=chain.given)
+        np.dot(self._given, terms, out=space.given)
         if model.grid.seasonal:
-            np.dot(self._splines, parameters[model.seasons], out=chain.season)
-        chain.states[:] = (math.log(0.5), math.log(0.2) + chain.given[at.LOG_R]) if near is None else near
-        value = integrate(chain, _COLD_MOVES if near is None else _WARM_MOVES)
+            np.dot(self._splines, parameters[model.seasons], out=space.season)
+        space.states[:] = (math.log(0.5), math.log(0.2) + space.given[at.LOG_R]) if near is None else near
+        value = integrate(space, _COLD_MOVES if near is None else _WARM_MOVES)
         if value == math.inf:
             self.failures += 1
             return value, np.zeros(len(parameters))
         errors = self._standardized @ terms
         value += self._constant + 0.5 * float(errors @ errors)
-        by_term = chain.slopes @ self._given + errors @ self._standardized
-        for belief in self._others:
-            added, slope = density(belief.prior, float(belief.quantity.row @ terms))
-            value, by_term = value + added, by_term + slope * belief.quantity.row
+        by_term = space.slopes @ self._given + errors @ self._standardized
+        for each in self._others:
+            added, slope = density(each.prior, float(each.quantity.row @ terms))
+            value, by_term = value + added, by_term + slope * each.quantity.row
         gradient = by_term @ model.slopes(parameters, self._status)
         if model.grid.seasonal:
-            gradient[model.seasons] += chain.season_slopes @ self._splines
+            gradient[model.seasons] += space.season_slopes @ self._splines
         return value, gradient
 
     def level(self, level: Level) -> tuple[float, Array]:
         """At the last mode found: a level, and its gradient in the states."""
-        states, gradient = self.chain.states, np.zeros_like(self.chain.states)
+        states, gradient = self.space.states, np.zeros_like(self.space.states)
         if not level.stop:
             gradient[level.first, level.fishing] = 1.0
             return float(states[level.first, level.fishing]), gradient
         span, powers = slice(level.first, level.stop), np.array(level[:2], float)
-        terms = np.exp(states[span] @ powers + level.fishing * self.chain.season[span])
+        terms = np.exp(states[span] @ powers + level.fishing * self.space.season[span])
         gradient[span] = np.outer(terms / terms.sum(), powers)
         return math.log(terms.mean()), gradient
 
@@ -88,32 +90,34 @@ class Likelihood:
 
     def covary(self, gradient: Array) -> Array:
         """At the last mode found: the covariance of the states, given the parameters, times a gradient."""
-        vector = np.zeros_like(self.chain.move)
+        vector = np.zeros_like(self.space.move)
         vector[:, :2] = gradient
-        covary(self.chain, vector)
+        covary(self.space, vector)
         return vector[:, :2]
 
 
-def _chain(model: Quantities, on_states: Sequence[Belief], size: int) -> at.Chain:
+def _state_space(model: Quantities, on_states: Sequence[PriorTerm], size: int) -> at.StateSpace:
     grid, count = model.grid, len(model.grid.time)
-    levels = [belief.quantity.level for belief in on_states if belief.quantity.level]
-    rows = [(math.log(belief.prior.arguments[0]), 1.0, 0.0, i, 0) for i, belief in enumerate(on_states)]
+    levels = [each.quantity.level for each in on_states if each.quantity.level]
+    rows = [(math.log(each.prior.arguments[0]), 1.0, 0.0, i, 0) for i, each in enumerate(on_states)]
     for group, stream in enumerate(model.streams, len(on_states)):
         data = stream.data
-        known = np.zeros(len(data.time)) if data.cv is None else np.log1p(data.cv**2)
+        given_variance = np.zeros(len(data.time)) if data.cv is None else np.log1p(data.cv**2)
         total = int(stream.measure != "index")
         levels += grid.levels(stream)
-        rows += [(*row, group, total) for row in zip(np.log(data.value), data.weight, known, strict=True)]
+        rows += [(*row, group, total) for row in zip(np.log(data.value), data.weight, given_variance, strict=True)]
     spans = {
         level: i for i, level in enumerate(sorted({level for level in levels if level.stop}, key=lambda s: s.first))
     }
 
-    seen = np.zeros(len(rows), at.OBSERVATION)
-    seen["value"], seen["weight"], seen["known"], seen["group"], totals = np.array(rows).T
-    _, seen["state"], first, stop = np.array(levels).T
-    seen["summed"], seen["at"] = stop > 0, [spans.get(level, level.first) for level in levels]
+    observations = np.zeros(len(rows), at.OBSERVATION)
+    observations["value"], observations["weight"], observations["given_variance"], observations["group"], totals = (
+        np.array(rows).T
+    )
+    _, observations["state"], first, stop = np.array(levels).T
+    observations["summed"], observations["at"] = stop > 0, [spans.get(level, level.first) for level in levels]
     # A sum's level is of the plain total of its terms, which is neither their integral over time nor their mean.
-    seen["value"] += np.log(np.where(totals > 0, grid.steps, np.maximum(stop - first, 1)))
+    observations["value"] += np.log(np.where(totals > 0, grid.steps, np.maximum(stop - first, 1)))
 
     sums, closing = np.zeros(len(spans), at.SUM), np.full(count, 0b11, np.int64)
     sums["biomass"], sums["fishing"], sums["first"], sums["stop"] = np.reshape(list(spans), (-1, 4)).T
@@ -121,10 +125,10 @@ def _chain(model: Quantities, on_states: Sequence[Belief], size: int) -> at.Chai
     np.bitwise_or.at(closing, sums["stop"] - 1, 1 << sums["lane"])
     width = int(sums["lane"].max(initial=2)) + 3
     vectors = {name: np.zeros((count, width)) for name in ("shares", "move", "shift")}
-    return at.Chain(
+    return at.StateSpace(
         given=np.zeros(size),
         season=np.zeros(count),
-        observations=seen,
+        observations=observations,
         sums=sums,
         closing=closing,
         states=np.zeros((count, 2)),

@@ -33,12 +33,12 @@ def own_slots(assessment: Assessment, streams: Sequence[Stream], seasonal: bool)
     defaults = {"k": (k, usual / 100.0, usual * 1e6), "fmsy": (fmsy, 1e-4, 50.0), "r": (n * fmsy, 1e-4, 50.0)}
     scale = given_slot(name, given(name), *defaults[name])
     k = scale.start if name == "k" else k * defaults[name][0] / scale.start
-    found = [msy, scale, phi, *(_sigma(name, given(name)) for name in ("sigma_process", "sigma_f", "sigma_catch"))]
+    slots = [msy, scale, phi, *(_sigma(name, given(name)) for name in ("sigma_process", "sigma_f", "sigma_catch"))]
     for stream in streams[1:]:
-        found += _series_slots(assessment, stream, k, 0.4 * msy.start / (phi.start * k))
-    found += [Slot(f"season.{i}", 1.0, (1.0 / WIDE, WIDE), True) for i in range(1, 1 + 3 * seasonal)]
+        slots += _series_slots(assessment, stream, k, 0.4 * msy.start / (phi.start * k))
+    slots += [Slot(f"season.{i}", 1.0, (1.0 / WIDE, WIDE), True) for i in range(1, 1 + 3 * seasonal)]
     unique: dict[str, Slot] = {}
-    for slot in found:
+    for slot in slots:
         unique.setdefault(slot.name, slot)
     return list(unique.values())
 
@@ -66,10 +66,12 @@ def _series_slots(assessment: Assessment, stream: Stream, k: float, f: float) ->
     data, (j, i) = stream.data, (owner(assessment, stream.series, key) for key in ("q", "sigma"))
     start = f / float(np.mean(data.value / data.duration)) if stream.measure == "effort" else data.value.max() / k
     q = assessment.series[j].q if assessment.series[j].biomass is None else Parameter(fixed=1.0)
-    found = [given_slot(f"q.{j}", q, float(start), start / WIDE, start * WIDE)]
+    slots = [given_slot(f"q.{j}", q, float(start), start / WIDE, start * WIDE)]
     sigma = assessment.series[i].sigma
-    known = data.cv is not None and not assessment.fit.extra_variance and i == stream.series and sigma == Parameter()
-    return found if known or sigma.fixed == 0 else [*found, _sigma(f"sigma_observation.{i}", sigma)]
+    by_cv_alone = (
+        data.cv is not None and not assessment.fit.extra_variance and i == stream.series and sigma == Parameter()
+    )
+    return slots if by_cv_alone or sigma.fixed == 0 else [*slots, _sigma(f"sigma_observation.{i}", sigma)]
 
 
 def owner(assessment: Assessment, j: int, key: str) -> int:

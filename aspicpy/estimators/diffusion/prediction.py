@@ -25,11 +25,11 @@ def one_step_residuals(fit: DiffusionFit) -> list[Array]:
     states = fit.mode.states
     for end, s, i in reversed(order):
         likelihood = Likelihood(model.with_only(kept, end))
-        if i and _settled(likelihood, fit.mode.parameters, states):
-            states, seen = likelihood.chain.states, likelihood.chain.observations[likelihood.positions[s]][-1]
+        if i and find_mode(likelihood, fit.mode.parameters, states):
+            states, observation = likelihood.space.states, likelihood.space.observations[likelihood.positions[s]][-1]
             gradient = likelihood.level(model.grid.levels(likelihood.model.streams[s])[-1])[1]
-            left = 1.0 / seen["precision"] - np.vdot(gradient, likelihood.covary(gradient))
-            residuals[s][i] = -seen["error"] / math.sqrt(left) if left > 0 else math.nan
+            left = 1.0 / observation["precision"] - np.vdot(gradient, likelihood.covary(gradient))
+            residuals[s][i] = -observation["error"] / math.sqrt(left) if left > 0 else math.nan
         kept[s][i] = False
     return residuals
 
@@ -47,13 +47,13 @@ def next_index(full: DiffusionFit, peel: DiffusionFit, j: int) -> tuple[int, flo
     fitted = dict(zip((slot.name for slot in short.slots), peel.mode.parameters.tolist(), strict=True))
     parameters = np.array([fitted.get(slot.name, start) for slot, start in zip(model.slots, model.start, strict=True)])
     likelihood = Likelihood(model.with_only(kept, max(end, short.grid.end)))
-    if not _settled(likelihood, parameters, peel.mode.states):
+    if not find_mode(likelihood, parameters, peel.mode.states):
         return None
     level = likelihood.level(model.grid.levels(model.streams[s])[i])[0]
     return i, math.exp(model.group(stream)[0] @ model.terms(parameters) + level)
 
 
-def _settled(likelihood: Likelihood, parameters: Array, states: Sequence[Array] | Array) -> bool:
+def find_mode(likelihood: Likelihood, parameters: Array, states: Sequence[Array] | Array) -> bool:
     """Whether a mode is found, from these states if it can be. They are cut or continued to fit the grid."""
-    near = np.asarray(states)[np.minimum(np.arange(len(likelihood.chain.states)), len(states) - 1)]
+    near = np.asarray(states)[np.minimum(np.arange(len(likelihood.space.states)), len(states) - 1)]
     return math.isfinite(likelihood(parameters, near)[0]) or math.isfinite(likelihood(parameters)[0])

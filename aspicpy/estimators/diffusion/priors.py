@@ -20,7 +20,7 @@ _FIRST_STATE, _EFFORT_SIGMA = math.exp(-0.2234), 0.4
 OF_STATES = ("b1_k", "depletion", "b_bmsy", "f_fmsy")
 
 
-class Belief(NamedTuple):
+class PriorTerm(NamedTuple):
     name: str
     quantity: Quantity
     prior: Prior
@@ -46,28 +46,28 @@ def check_priors(assessment: Assessment) -> None:
             raise Fault(f"{problem} Correct it, or remove it.", (*key, "year"))
 
 
-def beliefs(model: Quantities) -> list[Belief]:
+def prior_terms(model: Quantities) -> list[PriorTerm]:
     given = list(_given(model))
-    taken = {belief.name for belief in given}
-    return given + [belief for belief in _defaults(model) if belief.name not in taken]
+    taken = {term.name for term in given}
+    return given + [term for term in _defaults(model) if term.name not in taken]
 
 
-def _given(model: Quantities) -> Iterator[Belief]:
+def _given(model: Quantities) -> Iterator[PriorTerm]:
     assessment, named = model.assessment, model.named()
     for _, name, given in given_parameters(assessment):
         if name == "b1_k" and given.fixed is not None:
-            yield Belief(name, named[name], lognormal(given.fixed, HOLDING_SD), "holding")
+            yield PriorTerm(name, named[name], lognormal(given.fixed, HOLDING_SD), "holding")
         elif given.prior and name in OF_STATES[1:]:
             year = int(assessment.years[-1]) + 1 if given.year is None else given.year + (name == "f_fmsy")
             label = name if given.year is None else f"{name} in {given.year}"
-            yield Belief(label, model.of_year(year, stochastic=True)[name], given.prior, "given")
+            yield PriorTerm(label, model.of_year(year, stochastic=True)[name], given.prior, "given")
         elif given.prior and name in named:  # a series with nothing to fit has no q or sigma
-            yield Belief(name, named[name], given.prior, "given")
+            yield PriorTerm(name, named[name], given.prior, "given")
 
 
-def _defaults(model: Quantities) -> Iterator[Belief]:
+def _defaults(model: Quantities) -> Iterator[PriorTerm]:
     rows, no_row, absent = model.rows, 0.0 * model.one, math.log(FIRST_SIGMA) * model.one
-    yield Belief("n", Quantity(rows["n"]), lognormal(2.0, DEFAULT_SD), "default")
+    yield PriorTerm("n", Quantity(rows["n"]), lognormal(2.0, DEFAULT_SD), "default")
 
     sigmas: dict[str, list[str]] = {"index": [], "effort": []}
     for slot in (slot.name for slot in model.slots if slot.name.startswith("sigma_observation")):
@@ -79,14 +79,14 @@ def _defaults(model: Quantities) -> Iterator[Belief]:
     ratios["sigma_catch/sigma_f"] = rows["sigma_catch"] - rows["sigma_f"]
     on = model.assessment.fit.ratio_priors
     for name, row in ratios.items():
-        yield Belief(
+        yield PriorTerm(
             name, Quantity(row), lognormal(1.0, DEFAULT_SD if on else WIDE_SD), "default" if on else "stabilizing"
         )
 
     for name, state in (("b1_k", Level(1, 0, 0)), ("first F", Level(0, 1, 0))):
-        yield Belief(name, Quantity(no_row, state), lognormal(_FIRST_STATE, WIDE_SD), "stabilizing")
+        yield PriorTerm(name, Quantity(no_row, state), lognormal(_FIRST_STATE, WIDE_SD), "stabilizing")
     name, row = next(((name, rows[name]) for name in sigmas["effort"]), ("unused sigma of effort", absent))
-    yield Belief(name, Quantity(row), lognormal(_EFFORT_SIGMA, WIDE_SD), "stabilizing")
+    yield PriorTerm(name, Quantity(row), lognormal(_EFFORT_SIGMA, WIDE_SD), "stabilizing")
 
 
 def density(prior: Prior, log_value: float) -> tuple[float, float]:

@@ -108,10 +108,10 @@ class Quantities:
 
     def named(self) -> dict[str, Quantity]:
         """All that has an interval, named as in the JSON result, less any `estimates.`."""
-        found = {name: Quantity(row) for name, row in self.rows.items()}
-        found |= {"b1_k": Quantity(0.0 * self.one, Level(1, 0, 0)), "b1": Quantity(self.rows["k"], Level(1, 0, 0))}
-        found |= self.of_year(int(self.assessment.years[-1]) + 1, stochastic=False)
-        return found | {f"latest.{name}": quantity for name, quantity in self.at_point(self.grid.latest).items()}
+        named = {name: Quantity(row) for name, row in self.rows.items()}
+        named |= {"b1_k": Quantity(0.0 * self.one, Level(1, 0, 0)), "b1": Quantity(self.rows["k"], Level(1, 0, 0))}
+        named |= self.of_year(int(self.assessment.years[-1]) + 1, stochastic=False)
+        return named | {f"latest.{name}": quantity for name, quantity in self.at_point(self.grid.latest).items()}
 
     def factors(self, parameters: Array) -> tuple[float, float, float]:
         """Of the stochastic reference points. They are 1 if n is fixed below 1."""

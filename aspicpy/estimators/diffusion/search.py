@@ -62,14 +62,14 @@ def descend(
     start: Array,
     near: Array | None = None,
     inverse: Array | None = None,
-    known: Sequence[Descent] = (),
+    optima: Sequence[Descent] = (),
 ) -> Descent:
-    """By BFGS, within the bounds. `near` are states to start from. It stops early if it nears one of `known`."""
+    """By BFGS, within the bounds. `near` are states to start from. It stops early if it nears one of `optima`."""
     model, x = likelihood.model, start
     value, gradient = likelihood(x, near)
     if value == math.inf and near is not None:
         value, gradient = likelihood(x)
-    states, fresh = likelihood.chain.states.copy(), np.diag(0.1 * model.free)
+    states, fresh = likelihood.space.states.copy(), np.diag(0.1 * model.free)
     inverse, steepest = fresh if inverse is None else inverse, math.inf
     allowed, plunges = likelihood.failures + _MOST_FAILURES, 0
     for _ in range(_MOST_STEPS if value < math.inf else 0):
@@ -79,20 +79,20 @@ def descend(
         steepest = float(np.abs(gradient).max())
         if (steepest < _FLAT and -gradient @ direction < _NO_GAIN) or likelihood.failures > allowed:
             break
-        for other in known:
+        for other in optima:
             if value >= other.value and np.abs(x - other.parameters).max() < _NEARBY:
                 return other
-        if (found := _step(likelihood, x, value, gradient, direction, states)) is None:
+        if (trial := _step(likelihood, x, value, gradient, direction, states)) is None:
             if inverse is fresh or steepest < _FLAT:
                 break
             inverse = fresh
             continue
-        step, slopes = found[0] - x, np.where(blocked, 0.0, found[2])
+        step, slopes = trial[0] - x, np.where(blocked, 0.0, trial[2])
         plunges += bool(np.abs(slopes).max() > max(steepest, _STEEP) and np.abs(step).max() < _SHORT)
         if plunges == _MOST_PLUNGES:
             return Descent(value, x, states, False, inverse)
         inverse = _updated(inverse, step, slopes - gradient)
-        (x, value, gradient), states = found, likelihood.chain.states.copy()
+        (x, value, gradient), states = trial, likelihood.space.states.copy()
     return Descent(value, x, states, steepest < _NEARLY_FLAT, inverse)
 
 
@@ -107,10 +107,10 @@ def _step(
         if expected >= 0:
             share *= 0.1
             continue
-        found, slopes = likelihood(point, states)
-        if found <= value + 1e-4 * expected:
-            return point, found, slopes
-        share *= max(0.1, min(0.5, 0.5 * expected / (expected + value - found))) if found < math.inf else 0.25
+        trial, slopes = likelihood(point, states)
+        if trial <= value + 1e-4 * expected:
+            return point, trial, slopes
+        share *= max(0.1, min(0.5, 0.5 * expected / (expected + value - trial))) if trial < math.inf else 0.25
     return None
 
 
@@ -132,7 +132,7 @@ def search(likelihood: Likelihood) -> tuple[list[Descent], int]:
     for start in _scattered(model, settings.starts if settings.search == "global" else 0):
         if len(ends) > _TRIAL_SHARE * settings.starts and all(end.converged and end.is_at(first) for end in ends):
             break
-        ends.append(descend(likelihood, start, known=optima))
+        ends.append(descend(likelihood, start, optima=optima))
         if ends[-1].converged and not any(ends[-1].is_at(other) for other in optima):
             optima.append(ends[-1])
     optima = [end for end in optima if end.first or is_resolved(model, end)] or optima
@@ -165,10 +165,10 @@ def curvature(likelihood: Likelihood, end: Descent) -> Mode:
     hessian, drift = np.full((len(x), len(x)), np.nan), np.zeros((len(x), *end.states.shape))
     for i in inside if end.converged else ():
         nudge = _NUDGE * (np.arange(len(x)) == i)
-        (high, above), states = likelihood(x + nudge, end.states), likelihood.chain.states.copy()
+        (high, above), states = likelihood(x + nudge, end.states), likelihood.space.states.copy()
         low, below = likelihood(x - nudge, 2.0 * end.states - states)
         if high + low < math.inf:
-            hessian[i], drift[i] = (above - below) / (2 * _NUDGE), (states - likelihood.chain.states) / (2 * _NUDGE)
+            hessian[i], drift[i] = (above - below) / (2 * _NUDGE), (states - likelihood.space.states) / (2 * _NUDGE)
     block, covariance = hessian[np.ix_(inside, inside)], np.zeros_like(hessian)
     block = (block + block.T) / 2.0
     if end.converged and np.isfinite(block).all() and (np.linalg.eigvalsh(block) > 1e-9).all():

@@ -32,14 +32,15 @@ class Stream:
 
 def streams(assessment: Assessment) -> list[Stream]:
     """The catch comes first."""
-    found = [Stream("Catch", "catch", None, _total_catch(assessment))]
+    candidates = [Stream("Catch", "catch", None, _total_catch(assessment))]
     data = extended(assessment)
     for j, series in enumerate(data.series):
         if series.weight > 0 and series.abundance is not None:
             measure: Measure = "effort" if _is_all_effort(data, series) else "index"
-            found.append(Stream(series.name, measure, j, _abundance(data, series, measure)))
+            candidates.append(Stream(series.name, measure, j, _abundance(data, series, measure)))
     kept = (
-        Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0))) for s in found
+        Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0)))
+        for s in candidates
     )
     return [stream for stream in kept if len(stream.data.time) or stream.series is None]
 

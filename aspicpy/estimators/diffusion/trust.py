@@ -31,33 +31,33 @@ def at_bound(model: Quantities, parameters: Array) -> tuple[str, ...]:
 
 
 def judge(
-    found: Approximation, ends: Sequence[Descent], values: Sequence[Mapping[str, float]], errors: Mapping[str, float]
+    laplace: Approximation, ends: Sequence[Descent], values: Sequence[Mapping[str, float]], errors: Mapping[str, float]
 ) -> Status:
     """`values` are the quantities at each end, and `errors` the standard errors of their logarithms at the first."""
-    model, bound = found.model, at_bound(found.model, ends[0].parameters)
-    notices = [*_failures(found, ends[0], errors)]
+    model, bound = laplace.model, at_bound(laplace.model, ends[0].parameters)
+    notices = [*_failures(laplace, ends[0], errors)]
     for name in bound:
         message = f"{name} is at its bound, {values[0][name]:.4g}, so the bound and not the data set the results."
         notices.append(Notice("at_bound", f"{message} The intervals take it as known."))
     if ends[0].converged:
         notices += [*_reference_points(model, ends[0].parameters, values[0]), *_of_search(model, ends, values[0])]
     if not any(notice.code in SUSPECT for notice in notices):
-        notices += _doubts(found, values[0], errors)
+        notices += _doubts(laplace, values[0], errors)
     else:
         notices.append(Notice("remedy", remedy(model.assessment)))
     notices += sorted(_rivals(model, ends, values), key=lambda notice: notice.code)[:_MOST_RIVALS]
     return Status(True, False, bound, ()).with_warnings(*notices, *model.assessment.notices)
 
 
-def _failures(found: Approximation, end: Descent, errors: Mapping[str, float]) -> Iterator[Notice]:
-    if not end.converged or not found.found:
+def _failures(laplace: Approximation, end: Descent, errors: Mapping[str, float]) -> Iterator[Notice]:
+    if not end.converged or not laplace.has_mode:
         yield Notice(
             "not_converged", "The search did not converge, so there are no estimates to use, and no intervals."
         )
-    elif np.isnan(found.mode.covariance).any():
+    elif np.isnan(laplace.mode.covariance).any():
         message = "The Hessian is not positive definite: other values fit as well, and there are no intervals."
         yield Notice("not_identified", message)
-    elif unknown := [slot.name for slot in found.model.slots if errors[slot.name] > UNKNOWN]:
+    elif unknown := [slot.name for slot in laplace.model.slots if errors[slot.name] > UNKNOWN]:
         yield Notice("not_identified", f"The data do not determine {listed(unknown)}: other values fit as well.")
 
 
@@ -96,32 +96,32 @@ def _reference_points(model: Quantities, parameters: Array, values: Mapping[str,
         )
 
 
-def _doubts(found: Approximation, values: Mapping[str, float], errors: Mapping[str, float]) -> Iterator[Notice]:
+def _doubts(laplace: Approximation, values: Mapping[str, float], errors: Mapping[str, float]) -> Iterator[Notice]:
     labels = {"msy": "MSY", "k": "K", "latest.b_bmsy": "B/Bmsy", "latest.f_fmsy": "F/Fmsy"}
     if vague := [label for name, label in labels.items() if errors[name] > VAGUE]:
         message = f"The data say little about {listed(vague)}: each interval spans a factor of 50 or more."
         yield Notice("poorly_determined", f"{message} Run `diagnose` before using this fit.")
-    grid = found.model.grid
-    if (rate := max(values["r"], float(found.likelihood.chain.points["f"].max()))) * grid.step > _COARSE:
+    grid = laplace.model.grid
+    if (rate := max(values["r"], float(laplace.likelihood.space.points["f"].max()))) * grid.step > _COARSE:
         message = f"r or F reaches {rate:.3g} a year, which {grid.steps} steps a year cannot follow."
         yield Notice("coarse_grid", f"{message} Try --set fit.steps={min(365, 16 * math.ceil(rate / 8))}")
 
 
 def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping[str, float]]) -> Iterator[Notice]:
-    def status(found: Mapping[str, float]) -> str:
-        return stock_status(found["latest.b_bmsy"], found["latest.f_fmsy"])
+    def status(rival: Mapping[str, float]) -> str:
+        return stock_status(rival["latest.b_bmsy"], rival["latest.f_fmsy"])
 
-    for end, found in zip(ends[1:], values[1:], strict=True):
+    for end, rival in zip(ends[1:], values[1:], strict=True):
         if end.first or end.value < ends[0].value + RIVAL:
-            where = f"objective {end.value:.6g} against {ends[0].value:.6g}, MSY {found['msy']:.5g}, "
-            where += f"B/Bmsy {found['latest.b_bmsy']:.2f}, F/Fmsy {found['latest.f_fmsy']:.2f}"
+            where = f"objective {end.value:.6g} against {ends[0].value:.6g}, MSY {rival['msy']:.5g}, "
+            where += f"B/Bmsy {rival['latest.b_bmsy']:.2f}, F/Fmsy {rival['latest.f_fmsy']:.2f}"
             lead = (
                 f"{_whose(model)} starting values lead to a worse optimum"
                 if end.first
                 else "Another optimum fits nearly as well"
             )
             keep = " To keep to it, add --set fit.search=local" if end.first else " Report both."
-            if status(found) != status(values[0]):
-                yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status(found)}.{keep}")
+            if status(rival) != status(values[0]):
+                yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status(rival)}.{keep}")
             else:
                 yield Notice("several_optima", f"{lead} ({where}).{keep}")

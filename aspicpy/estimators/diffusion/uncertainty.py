@@ -18,9 +18,9 @@ class Approximation:
 
     def __init__(self, likelihood: Likelihood, mode: Mode) -> None:
         self.likelihood, self.model, self.mode = likelihood, likelihood.model, mode
-        self.found = bool(np.isfinite(likelihood(mode.parameters, mode.states)[0]))
-        if not self.found:
-            likelihood.chain.states[:] = likelihood.chain.inverse[:] = likelihood.chain.fronts[:] = np.nan
+        self.has_mode = bool(np.isfinite(likelihood(mode.parameters, mode.states)[0]))
+        if not self.has_mode:
+            likelihood.space.states[:] = likelihood.space.inverse[:] = likelihood.space.fronts[:] = np.nan
         self.terms, self._slopes = self.model.terms(mode.parameters), self.model.slopes(mode.parameters)
 
     @classmethod
@@ -61,10 +61,10 @@ class Approximation:
     def along_grid(self, quantity: Quantity) -> tuple[Array, Array]:
         """A quantity of one state, at every point: its logarithms and their standard errors."""
         assert quantity.level is not None
-        chain, state = self.likelihood.chain, quantity.level.fishing
+        space, state = self.likelihood.space, quantity.level.fishing
         slopes = quantity.row @ self._slopes + self.mode.drift[:, :, state].T
-        variance = ((slopes @ self.mode.covariance) * slopes).sum(axis=1) + chain.inverse[:, state, state]
-        return quantity.row @ self.terms + chain.states[:, state], standard_error(variance)
+        variance = ((slopes @ self.mode.covariance) * slopes).sum(axis=1) + space.inverse[:, state, state]
+        return quantity.row @ self.terms + space.states[:, state], standard_error(variance)
 
 
 def standard_error(variance: Array) -> Array:

@@ -14,20 +14,20 @@ from aspicpy.model.diffusion_fit import Observed, Path
 from aspicpy.model.fit import Estimates, SeriesFit, Trajectory
 
 
-def trajectory(found: Approximation, estimates: Estimates, path: Path) -> Trajectory:
+def trajectory(laplace: Approximation, estimates: Estimates, path: Path) -> Trajectory:
     """Against the deterministic reference points. What comes before the first observation is unknown."""
-    grid, chain, given = found.model.grid, found.likelihood.chain, found.model.assessment.years
+    grid, space, given = laplace.model.grid, laplace.likelihood.space, laplace.model.assessment.years
     years = np.append(given, given[-1] + 1)
     points = np.array([grid.nearest(year) for year in years.tolist()])
-    known = np.where(points < 0, np.nan, 1.0)
+    on_grid = np.where(points < 0, np.nan, 1.0)
 
     def means(values: Array) -> Array:
         """Over each year, and NaN for the one after the data."""
         firsts = np.maximum(points[:-1], 0)
-        return np.asarray(np.append(np.add.reduceat(values[: points[-1]], firsts) / grid.steps, np.nan) * known)
+        return np.asarray(np.append(np.add.reduceat(values[: points[-1]], firsts) / grid.steps, np.nan) * on_grid)
 
-    fishing, biomass = path.f * path.season, path.biomass[points] * known
-    production = path.biomass * growth_rate(chain.states[:, 0], estimates.r, estimates.n - 1.0)
+    fishing, biomass = path.f * path.season, path.biomass[points] * on_grid
+    production = path.biomass * growth_rate(space.states[:, 0], estimates.r, estimates.n - 1.0)
     low, high = limits(np.log(biomass), path.log_se["biomass"][points], 95.0).T
     return Trajectory(
         year=years,
@@ -40,21 +40,21 @@ def trajectory(found: Approximation, estimates: Estimates, path: Path) -> Trajec
         f_fmsy=means(fishing) / estimates.fmsy,
         biomass_low=low,
         biomass_high=high,
-        process_deviation=means(chain.points["error"] * (grid.steps if found.found else np.nan)),
+        process_deviation=means(space.points["error"] * (grid.steps if laplace.has_mode else np.nan)),
     )
 
 
 def series_fits(
-    found: Approximation, values: Mapping[str, float], years: Trajectory, observations: Sequence[Observed]
+    laplace: Approximation, values: Mapping[str, float], years: Trajectory, observations: Sequence[Observed]
 ) -> tuple[SeriesFit, ...]:
-    data, by_series = extended(found.model.assessment), {seen.series: seen for seen in observations}
+    data, by_series = extended(laplace.model.assessment), {fitted.series: fitted for fitted in observations}
     fits = []
     for j, series in enumerate(data.series):
         count, q, observed = len(data.years), values.get(f"q.{j}", math.nan), data.observed(series)
         weight = series.weight * data.annual_weights(series)
-        predicted = q * _seen(found, data, years, series.timing) * values["k"]
-        if (seen := by_series.get(j)) is not None and seen.measure == "index":
-            residual = _by_year(data, seen, series.timing)
+        predicted = q * _depletion_at(laplace, data, years, series.timing) * values["k"]
+        if (fitted := by_series.get(j)) is not None and fitted.measure == "index":
+            residual = _by_year(data, fitted, series.timing)
             predicted = np.where(np.isnan(observed + residual), predicted, observed * np.exp(-residual))
         used = (weight > 0) & ~np.isnan(observed + predicted)
         scatter = np.var(observed[used]) if used.any() else 0.0
@@ -69,7 +69,7 @@ def series_fits(
                 catchability=np.full(count, q),
                 predicted_catch=_share(data, series.catch) * years.catch[:count],
                 series_weight=series.weight,
-                observations=0 if seen is None else len(seen.time),
+                observations=0 if fitted is None else len(fitted.time),
                 loss=math.nan,
                 mse=math.nan,
                 r_squared=float(1.0 - np.mean((observed - predicted)[used] ** 2) / scatter) if scatter else math.nan,
@@ -78,20 +78,22 @@ def series_fits(
     return tuple(fits)
 
 
-def _seen(found: Approximation, data: Assessment, years: Trajectory, timing: float | None) -> Array:
+def _depletion_at(laplace: Approximation, data: Assessment, years: Trajectory, timing: float | None) -> Array:
     """B/K in each year, at a series' timing."""
-    grid, z = found.model.grid, found.likelihood.chain.states[:, 0]
+    grid, z = laplace.model.grid, laplace.likelihood.space.states[:, 0]
     if timing is None:
-        return np.asarray(years.mean_biomass[: len(data.years)] / np.exp(found.model.rows["k"] @ found.terms))
+        return np.asarray(years.mean_biomass[: len(data.years)] / np.exp(laplace.model.rows["k"] @ laplace.terms))
     points = (grid.nearest(year + timing) for year in data.years.tolist())
     return np.exp([z[point] if 0 <= point < len(z) else np.nan for point in points])
 
 
-def _by_year(data: Assessment, seen: Observed, timing: float | None) -> Array:
+def _by_year(data: Assessment, fitted: Observed, timing: float | None) -> Array:
     """The weighted mean of each year's residuals. An index at the very end of a year belongs to it."""
-    rows = np.floor(seen.time - (timing or 0.0) + SAME_DATE).astype(int) - data.years[0]
+    rows = np.floor(fitted.time - (timing or 0.0) + SAME_DATE).astype(int) - data.years[0]
     inside, count = (rows >= 0) & (rows < len(data.years)), len(data.years)
-    total, weight = (np.bincount(rows[inside], x[inside], count) for x in (seen.weight * seen.residual, seen.weight))
+    total, weight = (
+        np.bincount(rows[inside], x[inside], count) for x in (fitted.weight * fitted.residual, fitted.weight)
+    )
     return np.asarray(total / np.where(weight > 0, weight, np.nan))
 
 

@@ -12,40 +12,40 @@ from math import exp
 
 from aspicpy.kernels.arrays import Matrix, Records
 from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.diffusion import chain as at
-from aspicpy.kernels.diffusion.chain import Chain
+from aspicpy.kernels.diffusion import state_space as at
 from aspicpy.kernels.diffusion.density import curvature, precisions
+from aspicpy.kernels.diffusion.state_space import StateSpace
 
 #: Below this size of p z, the derivative of (e^(p z) - 1)/p along p is taken from its series.
 _NEAR_FOX = 1e-4
 
 
 @kernel
-def pull_back(chain: Chain, v: Matrix, out: Matrix) -> None:
+def adjoint(space: StateSpace, v: Matrix, out: Matrix) -> None:
     """Put the derivatives along the states in `out`, and the others in `slopes` and `season_slopes`."""
-    for i in range(len(chain.slopes)):
-        chain.slopes[i] = 0.0
+    for i in range(len(space.slopes)):
+        space.slopes[i] = 0.0
     for j in range(len(out)):
-        chain.season_slopes[j] = 0.0
+        space.season_slopes[j] = 0.0
         for a in range(out.shape[1]):
             out[j, a] = 0.0
-    _biomass_steps(chain, v, out)
-    _fishing_steps(chain, v, out)
-    for i in range(len(chain.sums)):
-        _sum(chain, chain.sums[i], v, out)
-    for i in range(len(chain.observations)):
-        _observation(chain, chain.observations[i], v, out)
+    _biomass_steps(space, v, out)
+    _fishing_steps(space, v, out)
+    for i in range(len(space.sums)):
+        _sum(space, space.sums[i], v, out)
+    for i in range(len(space.observations)):
+        _observation(space, space.observations[i], v, out)
 
 
 @kernel
-def _biomass_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
+def _biomass_steps(space: StateSpace, v: Matrix, out: Matrix) -> None:
     """A step's error e has the slopes a, b and 1 along z, f and the next z, and the curvatures c and b."""
-    inverse, slopes, p, w = chain.inverse, chain.slopes, chain.given[at.POWER], precisions(chain)[0]
-    growth, after = chain.given[at.STEP] * exp(chain.given[at.LOG_R]), inverse.shape[1] - 2
+    inverse, slopes, p, w = space.inverse, space.slopes, space.given[at.POWER], precisions(space)[0]
+    growth, after = space.given[at.STEP] * exp(space.given[at.LOG_R]), inverse.shape[1] - 2
     for j in range(len(out) - 1):
-        point, z = chain.points[j], chain.states[j, 0]
+        point, z = space.points[j], space.states[j, 0]
         e, bend = point.error, growth * point.power
-        a, b, c = bend - 1.0, chain.given[at.STEP] * point.f, p * bend
+        a, b, c = bend - 1.0, space.given[at.STEP] * point.f, p * bend
         with_z = a * inverse[j, 0, 0] + b * inverse[j, 0, 1] + inverse[j, 0, after]
         with_f = a * inverse[j, 1, 0] + b * inverse[j, 1, 1] + inverse[j, 1, after]
         with_next = a * inverse[j, after, 0] + b * inverse[j, after, 1] + inverse[j, after, after]
@@ -55,7 +55,7 @@ def _biomass_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
         out[j, 0] += by_e * a + (by_a + by_c * p) * c
         out[j, 1] += by_log_f
         out[j + 1, 0] += by_e
-        chain.season_slopes[j] += by_log_f
+        space.season_slopes[j] += by_log_f
         crowding_by_p = (
             z * z * (0.5 + p * z / 3.0) if abs(p * z) < _NEAR_FOX else (z * point.power - point.crowding) / p
         )
@@ -65,53 +65,56 @@ def _biomass_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
 
 
 @kernel
-def _fishing_steps(chain: Chain, v: Matrix, out: Matrix) -> None:
-    inverse, w, after = chain.inverse, precisions(chain)[1], chain.inverse.shape[1] - 1
+def _fishing_steps(space: StateSpace, v: Matrix, out: Matrix) -> None:
+    inverse, w, after = space.inverse, precisions(space)[1], space.inverse.shape[1] - 1
     for j in range(len(out) - 1):
-        e, shift = chain.states[j + 1, 1] - chain.states[j, 1], v[j + 1, 1] - v[j, 1]
+        e, shift = space.states[j + 1, 1] - space.states[j, 1], v[j + 1, 1] - v[j, 1]
         variance = inverse[j, 1, 1] - 2.0 * inverse[j, 1, after] + inverse[j, after, after]
         out[j, 1] -= w * (e - shift)
         out[j + 1, 1] += w * (e - shift)
-        chain.slopes[at.LOG_SIGMA_F] += 1.0 - w * (e * e + variance - 2.0 * e * shift)
+        space.slopes[at.LOG_SIGMA_F] += 1.0 - w * (e * e + variance - 2.0 * e * shift)
 
 
 @kernel
-def _term(chain: Chain, summed: Records, v: Matrix, j: int) -> tuple[float, float, float]:
+def _term(space: StateSpace, summed: Records, v: Matrix, j: int) -> tuple[float, float, float]:
     """Of the logarithm of one term of a sum: its covariance with the level, its variance, and its shift along v."""
-    inverse, z, f = chain.inverse, summed.biomass, summed.fishing
+    inverse, z, f = space.inverse, summed.biomass, summed.fishing
     covariance = (z * inverse[j, 0, summed.lane] + f * inverse[j, 1, summed.lane]) / curvature(summed, 1.0)
     variance = z * inverse[j, 0, 0] + 2.0 * z * f * inverse[j, 0, 1] + f * inverse[j, 1, 1]
     return covariance, variance, z * v[j, 0] + f * v[j, 1]
 
 
 @kernel
-def _sum(chain: Chain, summed: Records, v: Matrix, out: Matrix) -> None:
+def _sum(space: StateSpace, summed: Records, v: Matrix, out: Matrix) -> None:
     summed.variance = summed.scatter = summed.shift = 0.0
     for j in range(summed.first, summed.stop):
-        covariance, variance, shift = _term(chain, summed, v, j)
-        summed.variance += chain.shares[j, summed.lane] * covariance
-        summed.scatter += chain.shares[j, summed.lane] * variance
-        summed.shift += chain.shares[j, summed.lane] * shift
-    by_level = summed.pull + summed.weight * (0.5 * (summed.scatter - summed.variance) - summed.shift)
+        covariance, variance, shift = _term(space, summed, v, j)
+        summed.variance += space.shares[j, summed.lane] * covariance
+        summed.scatter += space.shares[j, summed.lane] * variance
+        summed.shift += space.shares[j, summed.lane] * shift
+    by_level = summed.slope + summed.weight * (0.5 * (summed.scatter - summed.variance) - summed.shift)
     for j in range(summed.first, summed.stop):
-        covariance, variance, shift = _term(chain, summed, v, j)
+        covariance, variance, shift = _term(space, summed, v, j)
         by_share = curvature(summed, 1.0) * (covariance - summed.variance)
-        by_share += summed.pull * (0.5 * (variance - summed.scatter) - shift + summed.shift)
-        slope = chain.shares[j, summed.lane] * (by_level + by_share)
+        by_share += summed.slope * (0.5 * (variance - summed.scatter) - shift + summed.shift)
+        slope = space.shares[j, summed.lane] * (by_level + by_share)
         out[j, 0] += summed.biomass * slope
         out[j, 1] += summed.fishing * slope
-        chain.season_slopes[j] += summed.fishing * slope
+        space.season_slopes[j] += summed.fishing * slope
 
 
 @kernel
-def _observation(chain: Chain, seen: Records, v: Matrix, out: Matrix) -> None:
-    e, w, offset = seen.error, seen.precision, at.GROUPS + 2 * seen.group
-    if seen.summed:
-        summed = chain.sums[seen.at]
+def _observation(space: StateSpace, observation: Records, v: Matrix, out: Matrix) -> None:
+    e, w, offset = observation.error, observation.precision, at.GROUPS + 2 * observation.group
+    if observation.summed:
+        summed = space.sums[observation.at]
         variance, bias = summed.variance, 0.5 * (summed.scatter - summed.variance) - summed.shift
     else:
-        variance, bias = chain.inverse[seen.at, seen.state, seen.state], -v[seen.at, seen.state]
-        out[seen.at, seen.state] += w * (e + bias)
-    chain.slopes[offset] += w * (e + bias)
-    estimated_share = 1.0 - seen.known * w / seen.weight
-    chain.slopes[offset + 1] += estimated_share * (1.0 - w * (e * e + variance + 2.0 * e * bias))
+        variance, bias = (
+            space.inverse[observation.at, observation.state, observation.state],
+            -v[observation.at, observation.state],
+        )
+        out[observation.at, observation.state] += w * (e + bias)
+    space.slopes[offset] += w * (e + bias)
+    estimated_share = 1.0 - observation.given_variance * w / observation.weight
+    space.slopes[offset + 1] += estimated_share * (1.0 - w * (e * e + variance + 2.0 * e * bias))

@@ -32,8 +32,12 @@ def _levels(fit: DiffusionFit) -> list[str]:
 def _table(fit: DiffusionFit, first: str, rows: list[tuple[str, float, Intervals | None]], caption: str = "") -> Table:
     levels, blank = _levels(fit), (math.nan, math.nan)
     cells: list[list[Cell]] = [
-        [label + " (fixed)" * (found is None), value, *(x for level in levels for x in (found or {}).get(level, blank))]
-        for label, value, found in rows
+        [
+            label + " (fixed)" * (intervals is None),
+            value,
+            *(x for level in levels for x in (intervals or {}).get(level, blank)),
+        ]
+        for label, value, intervals in rows
     ]
     ends = [f"{level}% {side}" for level in levels for side in ("low", "high")]
     return Table([first, "Estimate", *ends], cells, caption)
@@ -64,11 +68,12 @@ def diffusion_summary(fit: DiffusionFit) -> Document:
 
 
 def _estimates(fit: DiffusionFit) -> dict[str, float]:
-    found = fit.estimates
-    values = {name: getattr(found, name) for name in (*_PARAMETERS, "sigma_process", "sigma_f", "sigma_catch")}
+    values = {name: getattr(fit.estimates, name) for name in (*_PARAMETERS, "sigma_process", "sigma_f", "sigma_catch")}
     for name in ("q", "sigma_observation", "effort_msy"):
-        values |= {f"{name}.{j}": value for j, value in enumerate(getattr(found, name)) if not math.isnan(value)}
-    return {**values, **found.coefficients}
+        values |= {
+            f"{name}.{j}": value for j, value in enumerate(getattr(fit.estimates, name)) if not math.isnan(value)
+        }
+    return {**values, **fit.estimates.coefficients}
 
 
 def estimate_table(fit: DiffusionFit) -> Table:
@@ -108,9 +113,11 @@ def state_sections(fit: DiffusionFit) -> Iterator[Section]:
     caption = "At the start of each year, against the reference points by which status is judged."
     yield Section("Status by year", [Table(["Time", *names], list(zip(*columns, strict=True)), caption)])
     tables = []
-    for seen in fit.observations:
-        rows = zip(map(fixed, seen.time), seen.observed, seen.predicted, seen.residual, seen.weight, strict=True)
-        caption = "The total catch" if seen.series is None else f"The {seen.measure} of {seen.name}"
+    for stream in fit.observations:
+        rows = zip(
+            map(fixed, stream.time), stream.observed, stream.predicted, stream.residual, stream.weight, strict=True
+        )
+        caption = "The total catch" if stream.series is None else f"The {stream.measure} of {stream.name}"
         tables.append(Table(["Time", "Observed", "Predicted", "Log residual", "Weight"], list(rows), caption))
     yield Section("Observations as fitted", tables)
 
@@ -121,20 +128,20 @@ def diffusion_tables(fit: DiffusionFit) -> Iterator[Table]:
     named = [(name, value, fit.intervals) for name, value in _estimates(fit).items()]
     rows: list[list[Cell]] = [
         [name, value, float(level), *ends]
-        for name, value, found in named
-        for level, ends in found.get(name, {}).items()
+        for name, value, intervals in named
+        for level, ends in intervals.get(name, {}).items()
     ]
     for kind, part in (("stochastic", fit.stochastic), ("latest", fit.latest)):
-        for name, found in part.intervals.items():
-            rows += [[f"{kind}.{name}", getattr(part, name), float(level), *ends] for level, ends in found.items()]
+        for name, intervals in part.intervals.items():
+            rows += [[f"{kind}.{name}", getattr(part, name), float(level), *ends] for level, ends in intervals.items()]
     yield Table(["quantity", "estimate", "level", "low", "high"], rows, name="intervals")
     columns = {name: getattr(fit.path, name) for name in ("time", *_PATH, "season")}
     yield by_column("path", columns | {f"{name}_log_se": fit.path.log_se[name] for name in _PATH})
     names = ("time", "duration", "observed", "predicted", "residual", "weight")
     rows = [
-        [seen.name, seen.measure, *row]
-        for seen in fit.observations
-        for row in zip(*(getattr(seen, name).tolist() for name in names), strict=True)
+        [stream.name, stream.measure, *row]
+        for stream in fit.observations
+        for row in zip(*(getattr(stream, name).tolist() for name in names), strict=True)
     ]
     yield Table(["series", "measure", *names], rows, name="observations")
 
@@ -144,9 +151,9 @@ def diffusion_row(fit: DiffusionFit) -> dict[str, Cell]:
     row: dict[str, Cell] = {name: getattr(fit.estimates, name) for name in ("sigma_f", "sigma_catch")}
     row |= {f"stochastic_{name}": getattr(fit.stochastic, name) for name in ("msy", "bmsy", "fmsy")}
     row |= {f"latest_{name}": getattr(fit.latest, name) for name in ("time", "b_bmsy", "f_fmsy")}
-    found = {name: fit.intervals.get(name, {}) for name in HEADLINE_QUANTITIES}
-    found |= {f"latest_{name}": fit.latest.intervals[name] for name in ("b_bmsy", "f_fmsy")}
-    for name, levels in found.items():
+    intervals = {name: fit.intervals.get(name, {}) for name in HEADLINE_QUANTITIES}
+    intervals |= {f"latest_{name}": fit.latest.intervals[name] for name in ("b_bmsy", "f_fmsy")}
+    for name, levels in intervals.items():
         for level, (low, high) in levels.items():
             row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
     return row
@@ -156,9 +163,9 @@ def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
     """Of the latest B/Bmsy and F/Fmsy, from their joint lognormal; or None if they have no standard errors."""
     if np.isnan(fit.mode.covariance).any():
         return None
-    found = Approximation.of(fit)
-    both = [found.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
-    b_bmsy, f_fmsy = np.exp(found.draws(both, _DRAWS)).T
+    laplace = Approximation.of(fit)
+    both = [laplace.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
+    b_bmsy, f_fmsy = np.exp(laplace.draws(both, _DRAWS)).T
     return b_bmsy, f_fmsy
 
 
