@@ -33,4 +33,4 @@ def _made_by(result: object, module: str, product: str) -> Any:
         raise TypeError(f"expected a result of aspicpy, such as a Fit, but got {type(result).__name__}")
     folder = {"fit": "runs.fit", "bootstrap": "runs.fit.bootstrap", "posterior": "runs.posterior"}.get(analysis)
     made = import_module(f"aspicpy.{folder or f'analyses.{analysis}'}.{module}")
-    return getattr(made, f"{analysis}_{product}".replace(".", "_"))(result)
+    return getattr(made, f"{analysis}_{product}")(result)

@@ -99,8 +99,3 @@ class DiffusionFit(Fit):
     @property
     def standing(self) -> tuple[float, float]:
         return self.latest.b_bmsy, self.latest.f_fmsy
-
-    def standing_when(self, shorter: Fit) -> tuple[float, float]:
-        assert isinstance(shorter, DiffusionFit)
-        point = abs(self.path.time - shorter.latest.time).argmin()
-        return float(self.path.b_bmsy[point]), float(self.path.f_fmsy[point])

@@ -222,12 +222,6 @@ class Fit(RunResult):
         """The B/Bmsy and F/Fmsy by which the stock's status is judged."""
         return self.estimates.b_bmsy, self.estimates.f_fmsy
 
-    def standing_when(self, shorter: "Fit") -> tuple[float, float]:
-        """The same, at the time to which a fit to fewer years refers."""
-        assert self.trajectory is not None
-        count = len(shorter.assessment.years)
-        return float(self.trajectory.b_bmsy[count]), float(self.trajectory.f_fmsy[count - 1])
-
     @property
     def series_years(self) -> Years:
         """The years of the catches, and the next if an index of that year is fitted."""

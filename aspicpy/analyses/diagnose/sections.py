@@ -1,18 +1,35 @@
 """The sections of what `diagnose` reports."""
 
 import math
+import numpy as np
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from aspicpy.model.quadrants import share_text
+from aspicpy.runs.common.checks import SURPRISING
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed, p_value
-from aspicpy.runs.common.findings import Check, Diagnostics, Findings, LeftOut, OneStepTests, Refit
+from aspicpy.runs.common.findings import DISCREPANCIES, Check, Diagnostics, LeftOut, OneStepTests, Refit
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
 MOST_INFLUENTIAL = 5
 MOST_CORRELATIONS = 28
 _REFIT_COLUMNS = ("MSY", "B/Bmsy", "F/Fmsy", "MSY change", "B change", "F change", "Outcome")
 MASE_WORDS = "With a MASE below 1, the model predicts next year's index better than repeating the last one does."
+
+
+def diagnostic_sections(diagnostics: Diagnostics) -> dict[str, Section]:
+    """In the order of a report. With catches alone there is only the checklist."""
+    makers = {
+        "residuals": residual_section,
+        "predictive": predictive_section if diagnostics.predictive else None,
+        "retrospective": retrospective_section,
+        "hindcast": hindcast_section,
+        "influence": influence_section,
+        "starts": starts_section if diagnostics.restarts else None,
+    }
+    tests = {name: make(diagnostics) for name, make in makers.items() if make and diagnostics.run.diagnoser.observed}
+    return {"checklist": checklist_section(diagnostics), **tests}
 
 
 def verdict(checks: Sequence[Check]) -> str:
@@ -24,17 +41,17 @@ def verdict(checks: Sequence[Check]) -> str:
     return " ".join(words)
 
 
-def checklist_section(found: Findings) -> Section:
-    rows = [(VERDICTS[check.passed], f"{check.question} {check.finding}") for check in found.checklist]
+def checklist_section(diagnostics: Diagnostics) -> Section:
+    rows = [(VERDICTS[check.passed], f"{check.question} {check.finding}") for check in diagnostics.checklist]
     advice = [
         Paragraph(f"What to try ({check.code.replace('_', ' ')}): {check.advice}")
-        for check in found.checklist
+        for check in diagnostics.checklist
         if check.advice
     ]
-    return Section("Checklist", [Table(["Result", "Check"], rows, verdict(found.checklist)), *advice])
+    return Section("Checklist", [Table(["Result", "Check"], rows, verdict(diagnostics.checklist)), *advice])
 
 
-def residual_section(found: Findings) -> Section:
+def residual_section(diagnostics: Diagnostics) -> Section:
     rows: list[list[Cell]] = [
         [
             tests.name,
@@ -47,30 +64,49 @@ def residual_section(found: Findings) -> Section:
             p_value(tests.shapiro_p),
             *([fixed(tests.bias), p_value(tests.bias_p)] if isinstance(tests, OneStepTests) else []),
         ]
-        for tests in found.residuals
+        for tests in diagnostics.residuals
         if tests.observations
     ]
     columns = ["Series", "Residuals", "RMSE", "Runs", "Runs p", "Lag-1 correlation", "Ljung-Box p", "Shapiro-Wilk p"]
-    columns += ["Mean", "Bias p"] * isinstance(found.residuals[0], OneStepTests)
-    kind = "one-step-ahead" if any(tests.kind == "one_step" for tests in found.residuals) else "weighted"
-    note = Paragraph(
+    columns += ["Mean", "Bias p"] * isinstance(diagnostics.residuals[0], OneStepTests)
+    kind = "one-step-ahead" if any(tests.kind == "one_step" for tests in diagnostics.residuals) else "weighted"
+    note = diagnostics.run.diagnoser.residual_note or (
         f"The tests are of the {kind} residuals, and RMSE is on the log scale. A small p means too few runs, "
-        "autocorrelation, or residuals that are not normal. A blank means too few residuals to test."
+        "autocorrelation, or residuals that are not normal."
     )
-    return Section("Residual tests", [Table(columns, rows), note, *_correlations(found)])
+    blank = Paragraph(f"{note} A blank means too few residuals to test.")
+    return Section("Residual tests", [Table(columns, rows), blank, *_correlations(diagnostics)])
 
 
-def _correlations(found: Findings) -> Iterator[Table]:
-    known = [pair for pair in found.correlations if not math.isnan(pair.correlation)]
-    pairs = sorted(known, key=lambda pair: pair.correlation)
+def predictive_section(diagnostics: Diagnostics) -> Section:
+    rows: list[list[Cell]] = [
+        [check.name, check.count, *map(p_value, check.p.values()), check.outlier_year] for check in diagnostics.predictive
+    ]
+    caption = (
+        "The chance that the model would give errors with more of each feature than these have. Values near 0.5 are "
+        f"usual, and the checklist fails one below {SURPRISING}."
+    )
+    columns = ["Errors of", "Years", *(name.capitalize() for name in DISCREPANCIES), "Largest in"]
+    blocks: list[Paragraph | Table] = [Table(columns, rows, caption)]
+    if recent := diagnostics.recent_deviation:
+        words = f"In {recent.first_year}-{recent.last_year} the mean process deviation is {recent.median:+z.3f}"
+        blocks.append(
+            Paragraph(f"{words}, and the probability that it is negative is {share_text(recent.p_negative)}.")
+        )
+    return Section("Posterior predictive checks", blocks)
+
+
+def _correlations(diagnostics: Diagnostics) -> Iterator[Table]:
+    paired = [pair for pair in diagnostics.correlations if not math.isnan(pair.correlation)]
+    pairs = sorted(paired, key=lambda pair: pair.correlation)
     rows: list[tuple[Cell, ...]] = [
-        (*(found.names[j] for j in pair.series), pair.years, fixed(pair.correlation))
+        (*(diagnostics.names[j] for j in pair.series), pair.years, fixed(pair.correlation))
         for pair in pairs[:MOST_CORRELATIONS]
     ]
     if rows:
         shown = f" (the lowest {len(rows)} of {len(pairs)})" if len(rows) < len(pairs) else ", lowest first"
         caption = f"Correlation between log indices{shown}. A negative one means that two series conflict."
-        if unknown := len(found.correlations) - len(known):
+        if unknown := len(diagnostics.correlations) - len(paired):
             caption += f" Pairs that share too few years: {unknown}."
         yield Table(["Series", "With", "Years shared", "Correlation"], rows, caption)
 
@@ -90,8 +126,8 @@ def _notes(labelled: Sequence[tuple[str, Refit]]) -> Iterator[Paragraph]:
     return (Paragraph(f"{'; '.join(labels)}: {note}") for note, labels in about.items())
 
 
-def retrospective_section(found: Findings) -> Section:
-    peels, rho = found.retrospective.peels, found.retrospective.mohn_rho
+def retrospective_section(diagnostics: Diagnostics) -> Section:
+    peels, rho = diagnostics.retrospective.peels, diagnostics.retrospective.mohn_rho
     if not peels:
         return Section("Retrospective", [Paragraph("No peels were asked for.")])
     b_rho, f_rho = (fixed(value, 3, "+") or "undefined" for value in rho.values())
@@ -99,19 +135,26 @@ def retrospective_section(found: Findings) -> Section:
         f"Mohn's rho is {b_rho} for B/Bmsy and {f_rho} for F/Fmsy. It is the mean change in each ratio from what all "
         "the data give for the same year."
     )
+    if diagnostics.retrospective.peer_rho and not math.isnan(rho["b_bmsy"]):
+        b_rho, f_rho = (fixed(value, 3, "+") or "undefined" for value in diagnostics.retrospective.peer_rho.values())
+        caption += f" They are {b_rho} and {f_rho} as defined by {diagnostics.run.diagnoser.peer}."
     table = Table(["Data to", *_REFIT_COLUMNS], [[peel.last_year, *_refit_cells(peel)] for peel in peels], caption)
     return Section("Retrospective", [table, *_notes([(f"To {peel.last_year}", peel) for peel in peels])])
 
 
-def hindcast_section(found: Findings) -> Section:
-    cast = found.hindcast
-    rows = [(found.names[j], cast.predictions[j], fixed(cast.mase[j])) for j in found.observations]
-    return Section("Hindcast", [Table(["Series", "Predictions", "MASE"], rows, MASE_WORDS)])
+def hindcast_section(diagnostics: Diagnostics) -> Section:
+    cast = diagnostics.hindcast
+    columns = ["Series", "Predictions", "MASE", *["Outside 95%"] * bool(np.isfinite(cast.interval).any())]
+    rows = [
+        (diagnostics.names[j], cast.predictions[j], fixed(cast.mase[j]), cast.outside[j])[: len(columns)]
+        for j in diagnostics.run.diagnoser.observed
+    ]
+    return Section("Hindcast", [Table(columns, rows, MASE_WORDS)])
 
 
-def influence_section(found: Findings, method: str = "") -> Section:
+def influence_section(diagnostics: Diagnostics) -> Section:
     def label(left: LeftOut) -> str:
-        return found.names[left.series] + ("" if left.year is None else f", {left.year}")
+        return diagnostics.names[left.series] + ("" if left.year is None else f", {left.year}")
 
     def table(chosen: Sequence[LeftOut], caption: str) -> Iterator[Paragraph | Table]:
         if chosen:
@@ -121,27 +164,28 @@ def influence_section(found: Findings, method: str = "") -> Section:
     def size(left: LeftOut) -> float:
         return max((abs(change) for change in left.change.values() if not math.isnan(change)), default=-1.0)
 
-    tried = found.influence.observations
+    tried = diagnostics.influence.observations
     outcomes = Counter(left.outcome for left in tried)
     caption = f"The observations that matter most, of {len(tried)} left out in turn"
-    caption += method or f" ({outcomes['suspect']} refits suspect, {outcomes['failed']} failed)."
-    if found.influence.not_tried:
-        caption += f" Another {found.influence.not_tried:,}, with smaller residuals, were not tried."
+    counts = f" ({outcomes['suspect']} refits suspect, {outcomes['failed']} failed)."
+    caption += diagnostics.run.diagnoser.influence_note or counts
+    if diagnostics.influence.not_tried:
+        caption += f" Another {diagnostics.influence.not_tried:,}, with smaller residuals, were not tried."
     greatest = sorted(tried, key=size, reverse=True)[:MOST_INFLUENTIAL]
-    by_series = table(found.influence.series, "Each index left out in turn, and the change in MSY, B/Bmsy and F/Fmsy.")
+    by_series = table(diagnostics.influence.series, "Each index left out in turn, and the change in MSY, B/Bmsy and F/Fmsy.")
     return Section("Influence", [*by_series, *table(greatest, caption)])
 
 
-def starts_section(found: Diagnostics) -> Section:
+def starts_section(diagnostics: Diagnostics) -> Section:
     words = {"same": "This fit", "better": "A better fit", "worse": "Another fit", "failed": "No fit"}
     groups: dict[tuple[str, str], list[Cell]] = {}
     counts = Counter[tuple[str, str]]()
-    for restart in sorted(found.restarts, key=lambda r: (r.outcome == "failed", r.rise)):
+    for restart in sorted(diagnostics.restarts, key=lambda r: (r.outcome == "failed", r.rise)):
         msy, b_bmsy, f_fmsy = restart.estimates.values()
         key = restart.outcome, "" if restart.outcome == "same" else f"{msy:.2g} {b_bmsy:.2g}"
         groups.setdefault(key, [fixed(restart.rise), msy, fixed(b_bmsy), fixed(f_fmsy)])
         counts[key] += 1
     rows: list[list[Cell]] = [[words[key[0]], counts[key], *cells] for key, cells in groups.items()]
-    caption = f"Where local searches ended from {len(found.restarts)} starts scattered about the estimates."
+    caption = f"Where local searches ended from {len(diagnostics.restarts)} starts scattered about the estimates."
     columns = ["Ended at", "Starts", "Rise in -ln(likelihood)", "MSY", "B/Bmsy", "F/Fmsy"]
     return Section("Starting values", [Table(columns, rows, caption)])

@@ -1,12 +1,18 @@
-"""What `diagnose` finds. Field names are the keys of the JSON result. Tuples by series follow `Fit.series`."""
+"""What `diagnose` finds. Field names are the keys of the JSON result. Tuples by series follow the assessment's."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
-from aspicpy.model.assessment import Array, Years
-from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.model.assessment import Array, Assessment, Years
+from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
+from aspicpy.runs.common.run import History, Run
+
+#: The quantities by which a refit is compared with the full run.
+COMPARED = ("msy", "b_bmsy", "f_fmsy")
+#: What is compared between the errors of each draw and errors that follow the model.
+DISCREPANCIES = ("spread", "bias", "outlier", "autocorrelation", "trend")
 
 Outcome = Literal["good", "suspect", "failed"]
 
@@ -24,15 +30,15 @@ class ResidualTests:
     autocorrelation: float  # at a lag of one year
     ljung_box_p: float
     shapiro_p: float
-    residual: Array = field(repr=False)  # what was tested, by year: weighted, and on the scale of the loss
+    residual: Array = field(repr=False)  # what was tested: weighted, and on the scale of the loss
+    time: Array | Years = field(repr=False)  # of each
 
 
 @dataclass(frozen=True, eq=False)
 class OneStepTests(ResidualTests):
-    """From a diffusion fit, for its catch or one series. `residual` is by `time`, and a lag is one observation."""
+    """From a diffusion fit, for its catch or one series. A lag is one observation."""
 
     series: int | None  # None for the catch
-    time: Array = field(repr=False)
     bias: float  # the residuals' mean
     bias_p: float  # by a t test
 
@@ -54,12 +60,14 @@ class Refit:
     notes: tuple[str, ...]  # why it is suspect or failed, and what the model lost with the data
     estimates: Mapping[str, float]
     change: Mapping[str, float]
-    fit: Fit | None = field(repr=False, metadata=NOT_IN_JSON)  # kept for peels that did not fail
 
 
 @dataclass(frozen=True, eq=False)
 class Peel(Refit):
     last_year: int
+    histories: Mapping[str, History] = field(repr=False, metadata=NOT_IN_JSON)  # of the two ratios, unless it failed
+    # (series, 5): the observation before the next, the next, its prediction, and the 95% limits of that
+    next_observations: Array = field(repr=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +80,7 @@ class LeftOut(Refit):
 class Retrospective:
     mohn_rho: Mapping[str, float]  # for `b_bmsy` and `f_fmsy`, over the peels that did not fail
     peels: tuple[Peel, ...]
+    peer_rho: Mapping[str, float]  # the same as JABBA or SPiCT dates the ratios; empty for a classical fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +92,8 @@ class Hindcast:
     predicted: Array = field(repr=False)  # (series, peels), as are the next two
     observed: Array = field(repr=False)
     naive: Array = field(repr=False)  # the last observation before that year
+    interval: Array = field(repr=False)  # (series, peels, 2): 95%, with both kinds of error; NaN but for a posterior
+    outside: tuple[int, ...]  # how many of each series' observations fell outside it
 
 
 @dataclass(frozen=True)
@@ -111,41 +122,48 @@ class Check:
     advice: str  # empty if it passed
 
 
-@dataclass(frozen=True, eq=False)
-class Findings(ABC):
-    """What is asked of a fit and of a posterior alike."""
+@dataclass(frozen=True)
+class PredictiveCheck:
+    """Of one series' errors, or of the process deviations."""
 
-    status: Status  # the run's, with what the refits add. A failed check does not make it suspect
-    checklist: tuple[Check, ...] = field(repr=False)
-    residuals: tuple[ResidualTests, ...] = field(repr=False)
-    correlations: tuple[Correlation, ...] = field(repr=False)
-    retrospective: Retrospective = field(repr=False)
-    hindcast: Hindcast = field(repr=False)
-    influence: Influence = field(repr=False)
+    name: str
+    series: int | None  # None for the process deviations
+    count: int
+    p: Mapping[str, float]  # by discrepancy: the chance that the model would give a larger one; NaN with too few
+    outlier_year: int  # of the largest error
 
-    @property
-    @abstractmethod
-    def names(self) -> list[str]:
-        """Of every series."""
 
-    @property
-    @abstractmethod
-    def observations(self) -> dict[int, tuple[Years, Array]]:
-        """By the position of each series that is used."""
+@dataclass(frozen=True)
+class RecentDeviation:
+    """The mean process deviation in the last years that the indices saw, which projections take to be chance."""
+
+    first_year: int
+    last_year: int
+    median: float
+    p_negative: float
 
 
 @dataclass(frozen=True, eq=False)
-class Diagnostics(Findings):
+class Diagnostics(Result):
     analysis: ClassVar[str] = "diagnose"
 
-    fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
-    restarts: tuple[Restart, ...] = field(repr=False)
+    run: Run = field(metadata=NOT_IN_JSON)
+    status: Status  # the run's, with what the refits add. A failed check does not make it suspect
+    checklist: tuple[Check, ...]
+    residuals: tuple[ResidualTests, ...]
+    correlations: tuple[Correlation, ...]
+    retrospective: Retrospective
+    hindcast: Hindcast
+    influence: Influence
+    restarts: tuple[Restart, ...] = ()  # of a model that is searched
+    predictive: tuple[PredictiveCheck, ...] = ()  # of one that is sampled, as is the next
+    recent_deviation: RecentDeviation | None = None
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.run.assessment
 
     @property
     def names(self) -> list[str]:
-        return [series.name for series in self.fit.series]
-
-    @property
-    def observations(self) -> dict[int, tuple[Years, Array]]:
-        used = ((j, series.observed, series.weight > 0) for j, series in enumerate(self.fit.series))
-        return {j: (self.fit.series_years[seen], values[seen]) for j, values, seen in used if seen.any()}
+        """Of every series."""
+        return [series.name for series in self.assessment.series]

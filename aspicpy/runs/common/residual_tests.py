@@ -10,7 +10,7 @@ from scipy import stats
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import Array, Years
 from aspicpy.model.fit import Fit
 from aspicpy.runs.common.findings import Correlation, ResidualTests
 
@@ -20,45 +20,28 @@ FEWEST = 5
 MOST_LAGS = 4
 
 
-def residual_tests(fit: Fit, j: int) -> ResidualTests:
-    series = fit.series[j]
-    one_step = not np.isnan(series.one_step_residual).all()
-    residuals = np.where(series.weight > 0, series.one_step_residual if one_step else _standardized(fit, j), np.nan)
-    logs = series.residual[(series.weight > 0) & ~np.isnan(series.residual)]
-    return tests_of(series.name, "one_step" if one_step else "fitted", residuals, logs)
-
-
-def tests_of(name: str, kind: Literal["fitted", "one_step"], residuals: Array, logs: Array) -> ResidualTests:
-    """`residuals` are by year, with NaN for a gap. `logs` are the errors in logarithms, without gaps."""
-    known, one_step = residuals[~np.isnan(residuals)], kind == "one_step"
+def tests_of(
+    name: str, kind: Literal["fitted", "one_step"], time: Array | Years, residuals: Array, logs: Array
+) -> ResidualTests:
+    """`residuals` are by `time`, with NaN for a gap. `logs` are the errors in logarithms, without gaps."""
+    tested, one_step = residuals[~np.isnan(residuals)], kind == "one_step"
     # An index that is fitted exactly leaves only rounding errors.
-    testable = len(known) >= FEWEST and np.ptp(known) > 0 and (one_step or np.abs(logs).max(initial=0) > 1e-6)
-    runs, runs_p = runs_test(known)
+    testable = len(tested) >= FEWEST and np.ptp(tested) > 0 and (one_step or np.abs(logs).max(initial=0) > 1e-6)
+    runs, runs_p = runs_test(tested)
     autocorrelation, ljung_box_p = ljung_box(residuals) if testable else (math.nan, math.nan)
     return ResidualTests(
         name=name,
         kind=kind,
-        observations=len(known),
+        observations=len(tested),
         rmse=math.sqrt(np.mean(logs**2)) if len(logs) else math.nan,
         runs=runs,
         runs_p=runs_p if testable else math.nan,
         autocorrelation=autocorrelation,
         ljung_box_p=ljung_box_p,
-        shapiro_p=float(stats.shapiro(known / known.std()).pvalue) if testable else math.nan,
+        shapiro_p=float(stats.shapiro(tested / tested.std()).pvalue) if testable else math.nan,
         residual=residuals,
+        time=time,
     )
-
-
-def _standardized(fit: Fit, j: int) -> Array:
-    """The residuals that the loss takes to be alike from year to year."""
-    assessment = extended(fit.assessment)
-    series, given = fit.series[j], assessment.series[j]
-    loss = assessment.fit.loss if estimator_of(assessment).has_observation_error else "additive"
-    divisors = {"additive": np.ones(1), "proportional": series.observed, "constant_cv": series.predicted}
-    residuals = (series.observed - series.predicted) / divisors[loss] if loss in divisors else series.residual
-    if estimator_of(assessment).has_variances and given.cv is not None:
-        residuals = residuals / np.sqrt(np.log1p(given.cv**2) + np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2)
-    return np.asarray(residuals * np.sqrt(assessment.annual_weights(given)))
 
 
 def runs_test(residuals: Array) -> tuple[int, float]:
@@ -79,26 +62,24 @@ def runs_test(residuals: Array) -> tuple[int, float]:
     return runs, sum(map(orders, range(2, runs + 1))) / math.comb(above + below, above)
 
 
-def ljung_box(residuals: Array) -> tuple[float, float]:
-    """The autocorrelation at lag 1, and the test's p-value. Lags are in years, and a gap (NaN) makes no pair."""
+def ljung_box(residuals: Array, lags: int | None = None, fitted: int = 0) -> tuple[float, float]:
+    """The autocorrelation at lag 1, and the test's p-value, with `fitted` fewer degrees of freedom than lags.
+
+    Q = n (n + 2) sum_k r_k^2 / (pairs at lag k). A gap (NaN) makes no pair.
+    """
     centred = residuals - np.nanmean(residuals)
     count, total = np.count_nonzero(~np.isnan(centred)), np.nansum(centred**2)
     first, terms = math.nan, []
-    for lag in range(1, min(MOST_LAGS, int(count) // 4) + 1):
+    for lag in range(1, (lags or min(MOST_LAGS, int(count) // 4)) + 1):
         products = centred[lag:] * centred[:-lag]
         if pairs := np.count_nonzero(~np.isnan(products)):
             correlation = float(np.nansum(products) / total)
             terms.append(count * (count + 2) * correlation**2 / pairs)
             first = correlation if lag == 1 else first
-    return first, float(stats.chi2.sf(sum(terms), len(terms))) if terms else math.nan
+    return first, float(stats.chi2.sf(sum(terms), len(terms) - fitted)) if len(terms) > fitted else math.nan
 
 
-def correlations(fit: Fit) -> tuple[Correlation, ...]:
-    used = {j: series for j, series in enumerate(fit.series) if series.weight.any()}
-    return correlations_of({j: np.where(series.weight > 0, series.observed, np.nan) for j, series in used.items()})
-
-
-def correlations_of(observed: Mapping[int, Array]) -> tuple[Correlation, ...]:
+def correlations(observed: Mapping[int, Array]) -> tuple[Correlation, ...]:
     """Between series, given by position, with NaN for a gap."""
     logs, found = {j: np.log(values) for j, values in observed.items()}, []
     for pair in combinations(logs, 2):

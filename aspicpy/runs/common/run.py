@@ -4,7 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Any, Self
+
+import numpy as np
 
 from aspicpy.model.assessment import Array, Assessment, Purpose, Years
 from aspicpy.model.fit import Status
@@ -15,6 +17,7 @@ from aspicpy.render.document import Paragraph
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.presentation import Presentation
 
 #: What every run estimates, in the order of its summary. A model adds its own after these.
@@ -40,6 +43,10 @@ class History(NamedTuple):
     time: Array | Years
     value: Array
     intervals: Mapping[str, Array]  # by level, (times, 2); empty if the run has none
+
+    def at(self, time: float) -> float:
+        """The value at the nearest time."""
+        return float(self.value[np.abs(self.time - time).argmin()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +116,11 @@ class Run(ABC):
     @abstractmethod
     def futures(self, settings: ProjectionSettings) -> tuple["Futures", Status]:
         """The stocks to project, and the run's status with what a projection of them assumes."""
+
+    @property
+    @abstractmethod
+    def diagnoser(self) -> "Diagnoser[Any]":
+        """What is its model's own in residuals, refits and the checklist."""
 
     @property
     @abstractmethod

@@ -1,83 +1,101 @@
-"""What ICES asks of a diffusion fit before it is accepted, and the residuals and hindcast behind the answers."""
+"""How a diffusion fit is diagnosed: one-step-ahead residuals, and what ICES asks before it is accepted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import stats
 
-from aspicpy.analyses.diagnose.hindcast import scored
 from aspicpy.estimators.diffusion.prediction import next_index, one_step_residuals
 from aspicpy.estimators.diffusion.remedies import next_prior
 from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit, Observed
-from aspicpy.model.faults import listed
-from aspicpy.runs.common.findings import Check, Hindcast, OneStepTests, Peel, Restart, Retrospective
-from aspicpy.runs.common.residual_tests import FEWEST, ljung_box, runs_test
-from aspicpy.runs.fit import checklist as common
+from aspicpy.model.faults import listed, spans
+from aspicpy.model.errors import Notice
+from aspicpy.runs.common.checks import SIGNIFICANCE, judged, precision_check, retrospective_check, said_once, too_few_residuals
+from aspicpy.runs.common.diagnoser import Reduce
+from aspicpy.runs.common.findings import Check, Diagnostics, OneStepTests, Refit
+from aspicpy.runs.common.residual_tests import MOST_LAGS, ljung_box, tests_of
+from aspicpy.runs.common.run import History
+from aspicpy.runs.diffusion.run import DiffusionRun
+from aspicpy.runs.fit.checklist import optimum_check, shape_check
+from aspicpy.runs.fit.diagnostics import SearchDiagnoser, same_optimum
+
+_RIVAL = "A rival optimum fits better, with"
 
 
-def one_step_tests(fit: DiffusionFit) -> tuple[OneStepTests, ...]:
-    """In the order of `fit.observations`, so the catch comes first."""
-    residuals = one_step_residuals(fit) if fit.status.converged else [x.time * np.nan for x in fit.observations]
-    return tuple(_tests(seen, values) for seen, values in zip(fit.observations, residuals, strict=True))
+class DiffusionDiagnoser(SearchDiagnoser[DiffusionRun]):
+    peer = "SPiCT, which takes the means over the last year"
+
+    @cached_property
+    def _one_step(self) -> tuple[OneStepTests, ...]:
+        fit = self.run.fit
+        residuals = one_step_residuals(fit) if fit.status.converged else [x.time * np.nan for x in fit.observations]
+        return tuple(_tests(stream, values) for stream, values in zip(fit.observations, residuals, strict=True))
+
+    def residuals(self) -> tuple[OneStepTests, ...]:
+        """In the order of `fit.observations`, so the catch comes first."""
+        return self._one_step
+
+    def refit_peel(self, reduce: Reduce, jobs: int | None) -> tuple[Refit, DiffusionRun | None]:
+        """A peel follows the full fit. Were it to jump to a rival optimum, Mohn's rho would measure only the jump."""
+        (best, best_run), (nearby, nearby_run) = self.refit(reduce, jobs), self.nearby(reduce)
+        if nearby_run is None or same_optimum(best.estimates, nearby.estimates):
+            return best, best_run
+        if best_run is None or nearby_run.fit.objective < best_run.fit.objective:
+            return nearby, nearby_run
+        _, b_bmsy, f_fmsy = best.estimates.values()
+        note = f"{_RIVAL} B/Bmsy {b_bmsy:.2f} and F/Fmsy {f_fmsy:.2f}."
+        return replace(nearby, outcome="suspect", notes=(*nearby.notes, note)), nearby_run
+
+    def notices(self, diagnostics: Diagnostics) -> Iterator[Notice]:
+        yield from super().notices(diagnostics)
+        if years := sorted(peel.last_year for peel in diagnostics.retrospective.peels if _RIVAL in "".join(peel.notes)):
+            message = f"Peels that end in {spans(years)} follow the full fit, but another optimum fits their data better."
+            yield Notice("peel_rival", f"{message} An assessment made then would have found that one: see the peels' notes.")
+
+    def as_peer_dates(self, history: History, last_year: int) -> float:
+        return float(history.value[np.floor(history.time + 1e-9) == last_year].mean())
+
+    def next_observations(self, peel: DiffusionRun | None, last_year: int) -> Array:
+        """Each index's first value after the peel. Effort is not predicted, since the real catch all but gives it."""
+        rows = np.full((len(self.leads), 5), np.nan)
+        for stream in (stream for stream in self.run.fit.observations if stream.measure == "index"):
+            assert stream.series is not None
+            if peel and (prediction := next_index(self.run.fit, peel.fit, stream.series)):
+                t, predicted = prediction
+                rows[stream.series, :3] = *stream.observed[t - 1 : t + 1], predicted
+        return rows
+
+    def completed(self, diagnostics: Diagnostics, jobs: int | None) -> Diagnostics:
+        """With the seven points of the ICES guidelines for SPiCT, in their order."""
+        fit = self.run.fit
+        own = next((warning.message for warning in fit.status.warnings if warning.code == "remedy"), "")
+        step = own or next_prior(fit.assessment)
+        checks = (
+            _converged(fit, step),
+            _variances(fit, step),
+            _residuals(self._one_step),
+            retrospective_check(diagnostics.retrospective, step),
+            shape_check(fit),
+            precision_check(self.run, f"Do not rely on the point estimate. {step}"),
+            optimum_check(fit, diagnostics.restarts, step),
+        )
+        return replace(diagnostics, checklist=tuple(said_once(checks, step)))
 
 
-def _tests(seen: Observed, residuals: Array) -> OneStepTests:
-    known = residuals[~np.isnan(residuals)]
-    testable = len(known) >= FEWEST and np.ptp(known) > 0
-    runs, runs_p = runs_test(known)
-    autocorrelation, ljung_box_p = ljung_box(residuals) if testable else (math.nan, math.nan)
-    return OneStepTests(
-        name="Total catch" if seen.series is None else seen.name,
-        kind="one_step",
-        observations=len(known),
-        rmse=math.sqrt(np.mean(seen.residual**2)),
-        runs=runs,
-        runs_p=runs_p if testable else math.nan,
-        autocorrelation=autocorrelation,
-        ljung_box_p=ljung_box_p,
-        shapiro_p=float(stats.shapiro(known).pvalue) if testable else math.nan,
-        residual=residuals,
-        series=seen.series,
-        time=seen.time,
-        bias=float(known.mean()) if len(known) else math.nan,
-        bias_p=float(stats.ttest_1samp(known, 0.0).pvalue) if testable else math.nan,
-    )
-
-
-def hindcast(fit: DiffusionFit, peels: Sequence[Peel]) -> Hindcast:
-    """Each index's first value after each peel. Effort is not predicted, since the real catch all but gives it."""
-    predicted, observed, naive = np.full((3, len(fit.series), len(peels)), np.nan)
-    lead = [0] * len(fit.series)
-    for seen in (seen for seen in fit.observations if seen.measure == "index"):
-        assert seen.series is not None
-        j = seen.series
-        lead[j] = int(len(fit.series[j].weight) > len(fit.assessment.years) and fit.series[j].weight[-1] > 0)
-        for i, peel in enumerate(peels):
-            if isinstance(peel.fit, DiffusionFit) and (found := next_index(fit, peel.fit, j)):
-                t, predicted[j, i] = found
-                naive[j, i], observed[j, i] = seen.observed[t - 1 : t + 1]
-    return scored(peels, tuple(lead), predicted, observed, naive)
-
-
-def acceptance(
-    fit: DiffusionFit, residuals: Sequence[OneStepTests], retrospective: Retrospective, restarts: Sequence[Restart]
-) -> tuple[Check, ...]:
-    """The seven points of the ICES guidelines for SPiCT, in their order."""
-    own = next((warning.message for warning in fit.status.warnings if warning.code == "remedy"), "")
-    step = own or next_prior(fit.assessment)
-    checks = (
-        _converged(fit, step),
-        _variances(fit, step),
-        _residuals(residuals),
-        common.retrospective_check(retrospective, step),
-        common.shape_check(fit),
-        _precision(fit, step),
-        common.optimum_check(fit, restarts, step),
-    )
-    return tuple(common.said_once(checks, step))
+def _tests(stream: Observed, residuals: Array) -> OneStepTests:
+    """Ljung-Box is as SPiCT has it: four lags, and three degrees of freedom."""
+    name = "Total catch" if stream.series is None else stream.name
+    tests, tested = tests_of(name, "one_step", stream.time, residuals, stream.residual), residuals[~np.isnan(residuals)]
+    bias_p = math.nan
+    if not math.isnan(tests.runs_p):
+        tests = replace(tests, ljung_box_p=ljung_box(residuals, MOST_LAGS, fitted=1)[1])
+        bias_p = float(stats.ttest_1samp(tested, 0.0).pvalue)
+    bias = float(tested.mean()) if len(tested) else math.nan
+    return OneStepTests(**vars(tests), series=stream.series, bias=bias, bias_p=bias_p)
 
 
 def _converged(fit: DiffusionFit, step: str) -> Check:
@@ -87,7 +105,7 @@ def _converged(fit: DiffusionFit, step: str) -> Check:
     if artefacts := [warning.message for warning in fit.status.warnings if warning.code == "too_fast"]:
         finding = artefacts[0]
     sound = fit.status.converged and not fit.status.at_bound and not artefacts
-    return common.judged("converged", "Did the search converge?", sound, finding, step)
+    return judged("converged", "Did the search converge?", sound, finding, step)
 
 
 def _variances(fit: DiffusionFit, step: str) -> Check:
@@ -96,36 +114,25 @@ def _variances(fit: DiffusionFit, step: str) -> Check:
     finding = "The Hessian is positive definite." if finite else "Some parameters have no standard error."
     if "negative_estimate" in codes:
         finite, finding = False, f"{finding} The process sigma is too large for stochastic reference points."
-    return common.judged("variances", "Are all variances finite?", finite, finding, step)
+    return judged("variances", "Are all variances finite?", finite, finding, step)
 
 
 def _residuals(residuals: Sequence[OneStepTests]) -> Check:
     question, failures = "Are the one-step-ahead residuals unbiased, independent and normal?", []
     for tests in residuals:
         values = {"bias": tests.bias_p, "autocorrelation": tests.ljung_box_p, "normality": tests.shapiro_p}
-        if failed := [name for name, p in values.items() if p < common.SIGNIFICANCE]:
+        if failed := [name for name, p in values.items() if p < SIGNIFICANCE]:
             worst = tests.time[np.nanargmax(np.abs(tests.residual))]
             failures.append(f"{tests.name[:30]} ({', '.join(failed)}; the largest is at {round(worst, 2):g})")
     advice = (
         "Check the outlying values, and give any that are doubtful less weight with `annual_weight` or `catch_weight`. "
         "Bias or autocorrelation points to a change in catchability: split that series in two."
     )
-    finding = f"No test has p < {common.SIGNIFICANCE}."
+    finding = f"No test has p < {SIGNIFICANCE}."
     if failures:
-        finding = f"p < {common.SIGNIFICANCE} for {listed(failures, 8)}."
-    check = common.judged("residuals", question, not failures, finding, advice)
+        finding = f"p < {SIGNIFICANCE} for {listed(failures, 8)}."
     if all(math.isnan(tests.bias_p) for tests in residuals):
-        return replace(check, passed=None, finding="There are too few to test.", advice="Judge the plots by eye.")
-    return check
+        return too_few_residuals(question, "There are too few to test.")
+    return judged("residuals", question, not failures, finding, advice)
 
 
-def _precision(fit: DiffusionFit, step: str) -> Check:
-    (b_low, b_high), (f_low, f_high) = (fit.latest.intervals[name]["95"] for name in ("b_bmsy", "f_fmsy"))
-    finding = f"95% intervals: B/Bmsy {b_low:.3g} to {b_high:.3g}, F/Fmsy {f_low:.3g} to {f_high:.3g}."
-    return common.judged(
-        "precision",
-        "Is status known within a factor of ten?",
-        b_high <= common.WIDEST_RATIO * b_low and f_high <= common.WIDEST_RATIO * f_low,
-        "There are no intervals." if math.isnan(b_low) else finding,
-        f"Do not rely on the point estimate. {step}",
-    )

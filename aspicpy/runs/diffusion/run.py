@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -21,47 +21,30 @@ from aspicpy.render.document import Paragraph
 from aspicpy.runs.common.run import STATUS, Estimate, History, Run
 from aspicpy.runs.diffusion.report import latest_draws
 from aspicpy.runs.fit import summary
-from aspicpy.runs.fit.run import point_estimates
+from aspicpy.runs.fit.run import Searched, point_estimates
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.presentation import Presentation
 
 
 @dataclass(frozen=True, eq=False)
-class DiffusionRun(Run):
+class DiffusionRun(Searched):
     name = "diffusion"
-    purpose = "fit"
 
     fit: DiffusionFit
 
-    @classmethod
-    def of(
-        cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
-    ) -> Self:
-        fit = estimators.fit(assessment)
-        assert isinstance(fit, DiffusionFit)
-        return cls(fit)
 
     @property
     def result(self) -> DiffusionFit:
         return self.fit
 
-    @property
-    def assessment(self) -> Assessment:
-        return self.fit.assessment
 
     @property
     def status(self) -> Status:
         return self.fit.status
 
-    @property
-    def levels(self) -> Sequence[float]:
-        return self.assessment.bootstrap.levels
-
-    @property
-    def discrete(self) -> bool:
-        return False
 
     @property
     def status_times(self) -> tuple[float, float]:
@@ -93,19 +76,16 @@ class DiffusionRun(Run):
         return diffusing_futures(self.fit, replace(settings, uncertainty="bootstrap"))
 
     @property
+    def diagnoser(self) -> "Diagnoser[Any]":
+        from aspicpy.runs.diffusion.diagnostics import DiffusionDiagnoser
+
+        return DiffusionDiagnoser(self)
+
+    @property
     def presentation(self) -> "Presentation":
         from aspicpy.runs.diffusion.presentation import DiffusionPresentation
 
         return DiffusionPresentation(self)
-
-    def headline(self) -> Paragraph:
-        return summary.headline(self.fit)
-
-    def description(self) -> Paragraph:
-        return Paragraph(summary.describe_model(self.assessment))
-
-    def status_dates(self) -> Paragraph:
-        return summary.status_dates(self.fit)
 
 
 def _at_levels(value: float, known: Intervals, levels: Sequence[float]) -> Intervals:

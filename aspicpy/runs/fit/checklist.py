@@ -13,26 +13,23 @@ from aspicpy.model.faults import listed
 from aspicpy.model.fit import SUSPECT, Fit
 from aspicpy.model.intervals import Sample
 from aspicpy.model.trials import Bootstrap
-from aspicpy.runs.common.findings import Check, ResidualTests, Restart, Retrospective
+from aspicpy.runs.common.checks import SIGNIFICANCE, WIDEST_RATIO, judged, precision_check, retrospective_check, said_once, too_few_residuals
+from aspicpy.runs.fit.run import FitRun
+from aspicpy.runs.common.findings import Diagnostics, Check, ResidualTests, Restart, Retrospective
 
-SIGNIFICANCE = 0.05
-LARGEST_RHO = 0.2
 SHAPES = (0.1, 0.9)
-WIDEST_RATIO = 10.0
 LEAST_CONTRAST = 0.5
 
 
-def checklist(
-    bootstrap: Bootstrap, residuals: Sequence[ResidualTests], retrospective: Retrospective, restarts: Sequence[Restart]
-) -> tuple[Check, ...]:
+def checklist(diagnostics: Diagnostics, bootstrap: Bootstrap) -> tuple[Check, ...]:
     fit = bootstrap.fit
     step = step_for(fit, list(bootstrap.replaced_by_cause))
     checks = (
         _converged(fit),
         _bounds(fit),
-        optimum_check(fit, restarts, step),
-        _residuals(fit, residuals),
-        retrospective_check(retrospective, step),
+        optimum_check(fit, diagnostics.restarts, step),
+        _residuals(fit, diagnostics.residuals),
+        retrospective_check(diagnostics.retrospective, step),
         shape_check(fit),
         _precision(bootstrap, step),
         _contrast(fit, step),
@@ -41,24 +38,9 @@ def checklist(
     return tuple(said_once(checks, step))
 
 
-def said_once(checks: Sequence[Check], step: str) -> Iterator[Check]:
-    """Several checks may call for the same long line."""
-    first = next((check for check in checks if step in check.advice), None)
-    for check in checks:
-        if first and check is not first and "--set" in step:
-            pointer = f"The line given for {first.code.replace('_', ' ')} helps here too."
-            yield replace(check, advice=check.advice.replace(step, pointer))
-        else:
-            yield check
-
-
 def _own_advice(fit: Fit) -> str:
     """The fit's warning that carries its next step."""
     return next((w.message for w in fit.status.warnings[::-1] if w.code in SUSPECT), "")
-
-
-def judged(code: str, question: str, passed: bool | None, finding: str, advice: str) -> Check:
-    return Check(code, question, passed, finding, "" if passed else advice)
 
 
 def _converged(fit: Fit) -> Check:
@@ -109,7 +91,7 @@ def _residuals(fit: Fit, residuals: Sequence[ResidualTests]) -> Check:
             failures.append(f"{tests.name[:30]} ({', '.join(failed)})")
     question = "Do the residuals look random?"
     if not tested:
-        return Check("residuals", question, None, "No series has residuals enough to test.", "Judge the plots by eye.")
+        return too_few_residuals(question)
     finding = f"p < {SIGNIFICANCE} for {listed(failures, 8)}." if failures else f"No test has p < {SIGNIFICANCE}."
     return judged("residuals", question, not failures, finding, _residual_advice(fit, tested))
 
@@ -130,27 +112,6 @@ def _residual_advice(fit: Fit, tested: Sequence[ResidualTests]) -> str:
     return " ".join(advice)
 
 
-def retrospective_check(retrospective: Retrospective, step: str) -> Check:
-    question, rho = "Is the retrospective pattern small?", retrospective.mohn_rho
-    known = {label: rho[key] for key, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")) if not math.isnan(rho[key])}
-    if not known:
-        advice = step if retrospective.peels else "Ask for peels: --peels 5"
-        return Check("retrospective", question, None, "No peel was fitted.", advice)
-    finding = f"Mohn's rho is {' and '.join(f'{value:+z.2f} for {label}' for label, value in known.items())}"
-    finding += f"; the limit is {LARGEST_RHO} either way."
-    if unsound := sum(peel.outcome != "good" for peel in retrospective.peels):
-        finding += f" {unsound} of {len(retrospective.peels)} peels failed or are suspect."
-    small = max(map(abs, known.values())) <= LARGEST_RHO
-    return judged(
-        "retrospective",
-        question,
-        None if small and unsound else small,
-        finding,
-        "Look for a recent change in catchability, reporting or productivity, and for indices that conflict. "
-        f"Estimates that swing without direction only need steadying. {step}",
-    )
-
-
 def shape_check(fit: Fit) -> Check:
     phi = fit.estimates.phi
     return judged(
@@ -163,19 +124,13 @@ def shape_check(fit: Fit) -> Check:
 
 
 def _precision(bootstrap: Bootstrap, step: str) -> Check:
-    question = "Is status known within a factor of ten?"
-    advice = f"Do not rely on the point estimate. {step}"
-    codes = {warning.code for warning in bootstrap.status.warnings}
+    advice, codes = f"Do not rely on the point estimate. {step}", {warning.code for warning in bootstrap.status.warnings}
+    check = precision_check(FitRun(bootstrap.fit, bootstrap), advice, f" from {bootstrap.trials:,} trials")
     if "too_few_trials" in codes:
-        return Check("precision", question, False, "Too few bootstrap trials succeeded to give intervals.", advice)
-    values = np.column_stack([bootstrap.values["b_bmsy"], bootstrap.values["f_fmsy"]])
-    (b_low, b_high), (f_low, f_high) = Sample(values).limits([95.0], bootstrap.interval_kind)["95"]
-    finding = f"95% intervals from {bootstrap.trials:,} trials: B/Bmsy {b_low:.3g} to {b_high:.3g}, "
-    finding += f"F/Fmsy {f_low:.3g} to {f_high:.3g}."
-    narrow = bool(b_high <= WIDEST_RATIO * b_low and f_high <= WIDEST_RATIO * f_low)
-    if narrow and "many_replaced" in codes:
-        return Check("precision", question, None, f"{finding} They leave out many trials that failed.", advice)
-    return judged("precision", question, narrow, finding, advice)
+        return replace(check, passed=False, finding="Too few bootstrap trials succeeded to give intervals.", advice=advice)
+    if check.passed and "many_replaced" in codes:
+        return replace(check, passed=None, finding=f"{check.finding} They leave out many trials that failed.", advice=advice)
+    return check
 
 
 def _contrast(fit: Fit, step: str) -> Check:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -22,22 +22,52 @@ from aspicpy.runs.fit.areas import held_by_area
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.presentation import Presentation
 
 
 @dataclass(frozen=True, eq=False)
-class FitRun(Run):
-    name = "fit"
+class Searched(Run):
+    """A run whose estimates are an optimum."""
+
     purpose = "fit"
 
     fit: Fit
-    bootstrap: Bootstrap | None = None
 
     @classmethod
     def of(
         cls, assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
     ) -> Self:
         return cls(estimators.fit(assessment))
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.fit.assessment
+
+    @property
+    def levels(self) -> Sequence[float]:
+        return self.assessment.bootstrap.levels
+
+    @property
+    def discrete(self) -> bool:
+        return estimator_of(self.assessment).discrete
+
+    def headline(self) -> Paragraph:
+        return summary.headline(self.fit, self.status)
+
+    def description(self) -> Paragraph:
+        return Paragraph(summary.describe_model(self.assessment))
+
+    def status_dates(self) -> Paragraph:
+        return summary.status_dates(self.fit)
+
+
+@dataclass(frozen=True, eq=False)
+class FitRun(Searched):
+    name = "fit"
+
+    bootstrap: Bootstrap | None = None
+
 
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
         from aspicpy.runs.fit.bootstrap.compute import bootstrap
@@ -48,21 +78,11 @@ class FitRun(Run):
     def result(self) -> Fit | Bootstrap:
         return self.bootstrap or self.fit
 
-    @property
-    def assessment(self) -> Assessment:
-        return self.fit.assessment
 
     @property
     def status(self) -> Status:
         return self.result.status
 
-    @property
-    def levels(self) -> Sequence[float]:
-        return self.assessment.bootstrap.levels
-
-    @property
-    def discrete(self) -> bool:
-        return estimator_of(self.assessment).discrete
 
     def estimates(self, levels: Sequence[float] | None = None) -> dict[str, Estimate]:
         values = point_estimates(self.fit)
@@ -100,19 +120,16 @@ class FitRun(Run):
         return bootstrap_futures(trials, settings)
 
     @property
+    def diagnoser(self) -> "Diagnoser[Any]":
+        from aspicpy.runs.fit.diagnostics import FitDiagnoser
+
+        return FitDiagnoser(self)
+
+    @property
     def presentation(self) -> "Presentation":
         from aspicpy.runs.fit.presentation import FitPresentation
 
         return FitPresentation(self)
-
-    def headline(self) -> Paragraph:
-        return summary.headline(self.fit, self.status)
-
-    def description(self) -> Paragraph:
-        return Paragraph(summary.describe_model(self.assessment))
-
-    def status_dates(self) -> Paragraph:
-        return summary.status_dates(self.fit)
 
 
 def point_estimates(fit: Fit) -> dict[str, float]:

@@ -5,31 +5,31 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics, PredictiveCheck
 from aspicpy.estimators.posterior.influence import HEADLINES
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.estimators.posterior.words import label, together
+from aspicpy.runs.common.checks import SIGNIFICANCE, SURPRISING, judged, precision_check, retrospective_check, too_few_residuals
+from aspicpy.runs.common.findings import Check, Diagnostics, PredictiveCheck
 from aspicpy.model.advice import set_option
 from aspicpy.model.faults import listed
-from aspicpy.runs.common.findings import Check
-from aspicpy.runs.fit.checklist import SIGNIFICANCE, WIDEST_RATIO, judged, retrospective_check
 from aspicpy.runs.posterior.report import mixing_words
 
-#: A predictive check fails below this. It is stricter than `SIGNIFICANCE` because each series has five.
-SURPRISING = 0.01
 #: Recent process deviations are taken to have one sign when it is this probable.
 LIKELY = 0.95
+_IMPRECISE = (
+    "Advise from the probabilities, which allow for this, and not from the medians. Only more data, or outside "
+    "knowledge of r, B1/K or the stock's size, can narrow it."
+)
 _OUTSIDE = "Take priors on r and B1/K from the species' biology and the fishery's history"
 
 
-def checklist(found: PosteriorDiagnostics) -> tuple[Check, ...]:
-    posterior = found.posterior
+def checklist(posterior: Posterior, diagnostics: Diagnostics) -> tuple[Check, ...]:
     checks = [_converged(posterior), _bounds(posterior), _informed(posterior)]
     if posterior.observed:
         step = "If it persists, base the advice on several plausible runs, with `project --ensemble`."
-        checks += [_priors(posterior), _residuals(found), _predictive(found), _process(found)]
-        checks += [retrospective_check(found.retrospective, step), _hindcast(found)]
-    return (*checks, _precision(posterior))
+        checks += [_priors(posterior), _residuals(posterior, diagnostics), _predictive(posterior, diagnostics), _process(posterior, diagnostics)]
+        checks += [retrospective_check(diagnostics.retrospective, step), _hindcast(posterior, diagnostics)]
+    return (*checks, precision_check(diagnostics.run, _IMPRECISE))
 
 
 def _warned(posterior: Posterior, code: str) -> list[str]:
@@ -72,23 +72,23 @@ def _informed(posterior: Posterior) -> Check:
     return judged("informed", question, not weak, finding, advice)
 
 
-def _residuals(found: PosteriorDiagnostics) -> Check:
+def _residuals(posterior: Posterior, diagnostics: Diagnostics) -> Check:
     question = "Do the residuals look random?"
-    tested = [tests for tests in found.residuals if not math.isnan(tests.runs_p)]
+    tested = [tests for tests in diagnostics.residuals if not math.isnan(tests.runs_p)]
     if not tested:
-        return Check("residuals", question, None, "No series has residuals enough to test.", "Judge the plots by eye.")
+        return too_few_residuals(question)
     failed = [tests.name[:30] for tests in tested if tests.runs_p < SIGNIFICANCE]
     finding = f"The runs test has p < {SIGNIFICANCE} for {listed(failed, 8)}." if failed else "Every runs test passes."
-    return judged("residuals", question, not failed, finding, _for_patterns(found))
+    return judged("residuals", question, not failed, finding, _for_patterns(posterior))
 
 
-def _for_patterns(found: PosteriorDiagnostics) -> str:
+def _for_patterns(posterior: Posterior) -> str:
     """What to do about an index whose errors run together."""
     lead = "While errors come in runs, the intervals may be too narrow."
     split = "If a series' gear, area or method changed, split its column in two at that year."
-    if len(found.observations) > 1:
+    if len(posterior.observed) > 1:
         return f"{lead} The indices may conflict: see under Influence what each one does to the answer. {split}"
-    if not found.posterior.values["sigma_process"].any():
+    if not posterior.values["sigma_process"].any():
         return f"{lead} Allow process error: {set_option('parameters.sigma_process', None)}"
     return f"{lead} {split} If the index comes from another assessment, use the surveys behind it instead."
 
@@ -101,17 +101,17 @@ def _surprise_words(check: PredictiveCheck) -> str:
     return ", ".join(f"outlier in {check.outlier_year}" if name == "outlier" else name for name in _surprises(check))
 
 
-def _predictive(found: PosteriorDiagnostics) -> Check:
+def _predictive(posterior: Posterior, diagnostics: Diagnostics) -> Check:
     question = "Could the model have given these indices?"
-    tested = [check for check in found.predictive if check.series is not None and not math.isnan(check.p["spread"])]
+    tested = [check for check in diagnostics.predictive if check.series is not None and not math.isnan(check.p["spread"])]
     if not tested:
         return Check("predictive", question, None, "No series is long enough to test.", "Judge the plots by eye.")
     failed = [f"{check.name[:30]} ({_surprise_words(check)})" for check in tested if _surprises(check)]
     finding = f"A predictive check has p < {SURPRISING} for {listed(failed, 8)}." if failed else "Every check passes."
-    return judged("predictive", question, not failed, finding, " ".join(_index_advice(found, tested)))
+    return judged("predictive", question, not failed, finding, " ".join(_index_advice(posterior, diagnostics, tested)))
 
 
-def _index_advice(found: PosteriorDiagnostics, tested: Sequence[PredictiveCheck]) -> Iterator[str]:
+def _index_advice(posterior: Posterior, diagnostics: Diagnostics, tested: Sequence[PredictiveCheck]) -> Iterator[str]:
     faults = {name for check in tested for name in _surprises(check)}
     if "outlier" in faults:
         yield "Check each outlier against its source, and see under Influence whether it matters."
@@ -122,15 +122,15 @@ def _index_advice(found: PosteriorDiagnostics, tested: Sequence[PredictiveCheck]
     if "trend" in faults:
         yield "A series drifts away from its predictions, as it would if its catchability crept."
     if faults & {"trend", "autocorrelation"}:
-        said = any(tests.runs_p < SIGNIFICANCE for tests in found.residuals)
-        yield "The advice on residuals applies." if said else _for_patterns(found)
+        said = any(tests.runs_p < SIGNIFICANCE for tests in diagnostics.residuals)
+        yield "The advice on residuals applies." if said else _for_patterns(posterior)
 
 
-def _process(found: PosteriorDiagnostics) -> Check:
-    question, recent = "Are the process deviations mere chance, as projections suppose?", found.recent_deviation
-    if not found.posterior.values["sigma_process"].any():
+def _process(posterior: Posterior, diagnostics: Diagnostics) -> Check:
+    question, recent = "Are the process deviations mere chance, as projections suppose?", diagnostics.recent_deviation
+    if not posterior.values["sigma_process"].any():
         return Check("process", question, True, "The model has none.", "")
-    check = found.predictive[-1]
+    check = diagnostics.predictive[-1]
     if check.series is not None or math.isnan(check.p["spread"]):
         return Check("process", question, None, "The indices span too few years to tell.", "Judge the plot by eye.")
     faults, advice = _surprises(check), []
@@ -157,11 +157,11 @@ def _process(found: PosteriorDiagnostics) -> Check:
     return judged("process", question, not advice, finding, " ".join(advice))
 
 
-def _hindcast(found: PosteriorDiagnostics) -> Check:
-    question, cast = "Does the model predict the next year's indices?", found.hindcast
+def _hindcast(posterior: Posterior, diagnostics: Diagnostics) -> Check:
+    question, cast = "Does the model predict the next year's indices?", diagnostics.hindcast
     count, outside, scores = sum(cast.predictions), sum(cast.outside), [x for x in cast.mase if not math.isnan(x)]
     if not scores:
-        more = min(len(found.posterior.assessment.years) - 1, len(found.retrospective.peels) + 5)
+        more = min(len(posterior.assessment.years) - 1, len(diagnostics.retrospective.peels) + 5)
         return Check("hindcast", question, None, "No observation was predicted.", f"Ask for more peels: --peels {more}")
     skilled = sum(score < 1 for score in scores)
     finding = (
@@ -178,13 +178,3 @@ def _hindcast(found: PosteriorDiagnostics) -> Check:
     return judged("hindcast", question, True if skilled else None, finding, f"{advice} Rely on its intervals.")
 
 
-def _precision(posterior: Posterior) -> Check:
-    (b_low, b_high), (f_low, f_high) = (np.quantile(posterior.values[x], [0.025, 0.975]) for x in ("b_bmsy", "f_fmsy"))
-    return judged(
-        "precision",
-        "Is status known within a factor of ten?",
-        bool(b_high <= WIDEST_RATIO * b_low and f_high <= WIDEST_RATIO * f_low),
-        f"95% intervals: B/Bmsy {b_low:.3g} to {b_high:.3g}, F/Fmsy {f_low:.3g} to {f_high:.3g}.",
-        "Advise from the probabilities, which allow for this, and not from the medians. Only more data, or outside "
-        "knowledge of r, B1/K or the stock's size, can narrow it.",
-    )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from aspicpy.analyses.diagnose.posterior.result import DISCREPANCIES, PredictiveCheck, RecentDeviation
+from aspicpy.runs.common.findings import DISCREPANCIES, PredictiveCheck, RecentDeviation
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Array, Years
 from aspicpy.runs.common.findings import ResidualTests
@@ -40,7 +40,7 @@ def median_residuals(posterior: Posterior, j: int) -> ResidualTests:
     if j in posterior.observed:
         logs = np.log(posterior.observed[j].values / np.median(posterior.predicted(j), axis=0))
         scaled = logs / np.median(posterior.observation_sd(j), axis=0)
-    return tests_of(posterior.assessment.series[j].name, "fitted", scaled, logs[~np.isnan(logs)])
+    return tests_of(posterior.assessment.series[j].name, "fitted", posterior.trajectory.year, scaled, logs[~np.isnan(logs)])
 
 
 def predictive_checks(posterior: Posterior) -> Iterator[PredictiveCheck]:
@@ -94,11 +94,11 @@ def _check(name: str, j: int | None, years: Years, errors: Array, generator: np.
 def discrepancies(years: Years, errors: Array) -> dict[str, Array]:
     """Of each row. Autocorrelation is between one observation and the next, however far apart they are."""
     squares = (errors**2).sum(axis=1)
-    found = (
+    features = (
         squares,
         np.abs(errors.sum(axis=1)),
         np.abs(errors).max(axis=1),
         (errors[:, 1:] * errors[:, :-1]).sum(axis=1) / squares,
         np.abs(errors @ (years - years.mean())),
     )
-    return dict(zip(DISCREPANCIES, found, strict=True))
+    return dict(zip(DISCREPANCIES, features, strict=True))

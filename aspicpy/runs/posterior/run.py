@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from aspicpy.runs.posterior import report
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
+    from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.presentation import Presentation
 
 
@@ -80,6 +81,12 @@ class PosteriorRun(Run):
         from aspicpy.runs.posterior.futures import posterior_futures
 
         return posterior_futures(self.posterior, settings), self.status
+
+    @property
+    def diagnoser(self) -> "Diagnoser[Any]":
+        from aspicpy.runs.posterior.diagnostics import PosteriorDiagnoser
+
+        return PosteriorDiagnoser(self)
 
     @property
     def presentation(self) -> "Presentation":

@@ -1,1 +1,0 @@
-"""The diagnostics of a posterior."""
