@@ -1,4 +1,4 @@
-"""The Python API: a function for each command. Nothing here prints, and only `write` and `study` touch the disk."""
+"""The Python API. Nothing here prints, and only `write` and `study` touch the disk."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from aspicpy import estimators, formats
+from aspicpy import estimators, formats, runs
+from aspicpy.model.result import RunResult
+from aspicpy.runs.common.run import Run
 from aspicpy.analyses.age_gain.compute import age_gain
 from aspicpy.analyses.age_gain.result import AgeGain
 from aspicpy.analyses.compare import compute as comparison
@@ -51,42 +53,43 @@ from aspicpy.runs.common.findings import Diagnostics
 from aspicpy.runs.fit.bootstrap import compute as resampling
 
 if TYPE_CHECKING:
-    from aspicpy.analyses.diagnose.posterior.result import PosteriorDiagnostics
+    from pandas import DataFrame
+
     from aspicpy.analyses.overview.page import Overview
 
 File: TypeAlias = str | PathLike[str]
 #: Overrides, as `--set` gives them: {"model.shape": "fox"}.
 Settings: TypeAlias = Mapping[str, object]
-#: A file, the keys of a control file, or what `read` or `fit` returned.
-Stock: TypeAlias = File | Mapping[str, Any] | Assessment | Fit
+#: A file, a data frame, the keys of a control file, or what `read`, `fit`, `bootstrap` or `posterior` returned.
+Stock: TypeAlias = "File | DataFrame | Mapping[str, Any] | Assessment | Fit | Bootstrap | Posterior"
+#: The top-level keys that act only after the estimates, so that changing them needs no new run.
+_AFTERWARDS = ("title", "units", "projection", "framework")
 
 
-def read(source: Stock | None = None, settings: Settings | None = None, **columns: ArrayLike) -> Assessment:
+def read(source: "Stock | None" = None, settings: Settings | None = None, **columns: ArrayLike) -> Assessment:
     """Read and check an assessment. In place of `source`, give columns: `read(year=..., catch=..., cpue=...)`."""
     return _read(source, settings, columns, "fit")
 
 
 def _read(
-    source: Stock | None, settings: Settings | None, columns: Mapping[str, ArrayLike], purpose: Purpose
+    source: "Stock | None", settings: Settings | None, columns: Mapping[str, ArrayLike], purpose: Purpose
 ) -> Assessment:
     if (source is None) != bool(columns):
         raise InputError("give either a source, or columns such as year=, catch= and cpue=, and not both.")
-    if isinstance(source, str | PathLike):
-        return formats.read(Path(source), settings or (), purpose)
-    if not isinstance(source, Assessment | Fit):
-        return formats.from_mapping({"data": columns} if source is None else source, settings or (), purpose=purpose)
-    assessment = source.assessment if isinstance(source, Fit) else source
-    check(assessment, purpose)
+    if not isinstance(source, Assessment | Fit | Bootstrap | Posterior):
+        return formats.read({"data": columns} if source is None else source, settings or (), purpose)
+    assessment = source if isinstance(source, Assessment) else source.assessment
     if not settings:
+        check(assessment, purpose)
         return assessment
-    changed = formats.from_mapping(formats.settings(assessment, data=True, defaults=False), settings, purpose=purpose)
+    changed = formats.read(formats.settings(assessment, data=True, defaults=False), settings, purpose)
     return replace(changed, source=assessment.source, aspic=assessment.aspic)
 
 
-def fit(source: Stock | None = None, settings: Settings | None = None, **columns: ArrayLike) -> Fit:
+def fit(source: "Stock | None" = None, settings: Settings | None = None, **columns: ArrayLike) -> Fit:
     """Fit what `read` takes. A fit that cannot be trusted is still returned: look at `status.suspect`."""
-    if isinstance(source, Fit) and not settings and not columns:
-        return source
+    if isinstance(source, Fit | Bootstrap) and not settings and not columns:
+        return source if isinstance(source, Fit) else source.fit
     return estimators.fit(read(source, settings, **columns))
 
 
@@ -100,7 +103,7 @@ def bootstrap(
 
 
 def posterior(
-    source: Stock | None = None, settings: Settings | None = None, *, jobs: int | None = None, **columns: ArrayLike
+    source: "Stock | None" = None, settings: Settings | None = None, *, jobs: int | None = None, **columns: ArrayLike
 ) -> Posterior:
     """A Bayesian assessment of what `read` takes, or of catches alone. If it has not converged, it is `suspect`."""
     from aspicpy.estimators.posterior.compute import posterior
@@ -113,53 +116,47 @@ def profile(stock: Stock, of: str | Sequence[str] = "msy", *, levels: Sequence[f
     return profiling.profile(fit(stock), [of] if isinstance(of, str) else of, levels)
 
 
-def compare(runs: Mapping[str, Stock | Posterior]) -> Comparison:
-    """Runs side by side, by name, with AICc and F tests where they are valid. All but posteriors are fitted."""
-    return comparison.compare({name: run if isinstance(run, Posterior) else fit(run) for name, run in runs.items()})
+def compare(runs: Mapping[str, Stock]) -> Comparison:
+    """Runs side by side, by name, with AICc and F tests where they are valid."""
+    return comparison.compare({name: _run(stock) for name, stock in runs.items()})
 
 
-def diagnose(
-    stock: Stock | Bootstrap | Posterior, *, peels: int = 5, jobs: int | None = None
-) -> "Diagnostics | PosteriorDiagnostics":
-    """Residual tests, retrospective, hindcast, influence and the checklist, of the run that advice would rest on."""
-    if isinstance(stock, Bootstrap):
-        return diagnostics.diagnose(stock.fit, peels, bootstrap=stock, jobs=jobs)
-    if not isinstance(stock, Fit | Posterior):
-        assessment = _read(stock, None, {}, "advice")
-        stock = posterior(assessment, jobs=jobs) if advised_by_posterior(assessment) else estimators.fit(assessment)
-    if isinstance(stock, Fit):
-        return diagnostics.diagnose(stock, peels, jobs=jobs)
-    from aspicpy.analyses.diagnose.posterior.compute import diagnose_posterior
-
-    return diagnose_posterior(stock, peels, jobs=jobs)
+def diagnose(stock: Stock, settings: Settings | None = None, *, peels: int = 5, jobs: int | None = None) -> Diagnostics:
+    """Residual tests, retrospective, hindcast, influence and the checklist."""
+    return diagnostics.diagnose(_run(stock, settings, jobs), peels, jobs=jobs)
 
 
 def project(
-    stock: Stock | Bootstrap | Posterior, *, catch: Sequence[float] = (), jobs: int | None = None
+    stock: Stock, settings: Settings | None = None, *, catch: Sequence[float] = (), jobs: int | None = None
 ) -> Projection:
     """Project the assessment's scenarios, and a constant catch for each of `catch`."""
-    return projection.project(_with_catches(_basis(stock, jobs), catch))
+    return projection.project(_advising(stock, settings, catch, jobs).result)
 
 
 def report(
-    stock: Stock | Bootstrap | Posterior, *, catch: Sequence[float] = (), peels: int = 5, jobs: int | None = None
+    stock: Stock,
+    settings: Settings | None = None,
+    *,
+    catch: Sequence[float] = (),
+    peels: int = 5,
+    jobs: int | None = None,
 ) -> "Overview":
     """The whole assessment, which `write` turns into one HTML page."""
     from aspicpy.analyses.overview.compute import overview
 
-    return overview(_with_catches(_basis(stock, jobs), catch), peels, jobs)
+    return overview(_advising(stock, settings, catch, jobs).result, peels, jobs)
 
 
 def ensemble(
-    runs: Mapping[str, Stock | Bootstrap | Posterior],
+    runs: Mapping[str, Stock],
     weights: Sequence[float] | None = None,
     *,
     catch: Sequence[float] = (),
     jobs: int | None = None,
 ) -> Ensemble:
     """Runs pooled, by name, into one status and projection. `write` makes its HTML page too."""
-    bases = {name: _with_catches(_basis(stock, jobs), catch) for name, stock in runs.items()}
-    return replace(pooling.ensemble(bases, weights), with_page=True)
+    members = {name: _advising(stock, None, catch, jobs).result for name, stock in runs.items()}
+    return replace(pooling.ensemble(members, weights), with_page=True)
 
 
 def simulate(
@@ -207,7 +204,7 @@ def gain(
     return gains.gain(read(source, settings), refits, jobs)
 
 
-def update(stock: Stock | None, news: Settings) -> Update:
+def update(stock: "Stock | None", news: Settings) -> Update:
     """An interim estimate. `news` has the keys of an update file; with `delay_difference` it needs no stock."""
     document = Document("news", {})
     apply_overrides(document, news)
@@ -222,30 +219,36 @@ def to_dict(result: object) -> dict[str, Any]:
     return dict(json.loads(json_text(output_of(result).result)))
 
 
-def write(result: object, stem: File, *, csv: bool = False, plots: str | None = None) -> list[Path]:
+def write(result: object, stem: File, *, csv: bool = False, plots: str | None = None, docx: bool = False) -> list[Path]:
     """Write the files that the result's command writes, as `<stem>.fit` and so on. `plots` is png, svg or pdf."""
     if plots not in (None, "png", "svg", "pdf"):
         raise InputError(f"plots is {plots!r}. Give png, svg or pdf.")
-    files = {Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv).items()}
+    files = {Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv, docx).items()}
     clear_leftovers(Path(stem).parent)
     write_files(files, _inputs(result))
     return list(files)
 
 
-def _basis(stock: Stock | Bootstrap | Posterior, jobs: int | None) -> Basis:
-    """What advice rests on. `projection.uncertainty` chooses, unless it has been computed already."""
-    if isinstance(stock, Bootstrap | Posterior):
-        return stock
-    if isinstance(stock, Fit) and not advised_by_posterior(stock.assessment):
-        return basis_of_fit(stock, jobs)
-    return basis_of(_read(stock, None, {}, "advice"), jobs)
+def _run(stock: Stock, settings: Settings | None = None, jobs: int | None = None) -> Run:
+    """The file's model. What has been computed already is reused, and keeps its model, if `settings` allow."""
+    if not isinstance(stock, Fit | Bootstrap | Posterior):
+        assessment = _read(stock, settings, {}, "advice")
+        return runs.model_for(assessment).of(assessment, jobs)
+    run = runs.run_of(stock)
+    if not settings:
+        return run
+    if {"projection.uncertainty", "fit.estimator"} & set(settings):
+        return _run(_read(stock, settings, {}, "advice"), None, jobs)
+    assessment = _read(stock, settings, {}, run.purpose)
+    return run.restated(assessment) if all(key.partition(".")[0] in _AFTERWARDS for key in settings) else run.of(assessment, jobs)
 
 
-def _with_catches(basis: Basis, catch: Sequence[float]) -> Basis:
-    assessment = projection.with_catches(assessment_of(basis), [float(value) for value in catch])
-    if isinstance(basis, Bootstrap):
-        return replace(basis, fit=replace(basis.fit, assessment=assessment))
-    return replace(basis, assessment=assessment)
+def _advising(stock: Stock, settings: Settings | None, catch: Sequence[float], jobs: int | None) -> Run:
+    """With its uncertainty and these catches. A bare fit is no basis for advice if its file asks for the posterior."""
+    if isinstance(stock, Fit) and advised_by_posterior(stock.assessment):
+        stock = stock.assessment
+    run = _run(stock, settings, jobs).with_intervals(jobs)
+    return run.restated(projection.with_catches(run.assessment, [float(value) for value in catch]))
 
 
 def _design(source: Stock, settings: Settings | None) -> Design:

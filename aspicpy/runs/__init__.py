@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from aspicpy.model.assessment import Assessment, advised_by_posterior
+from aspicpy.model.assessment import Assessment, Purpose, for_posterior
 
 if TYPE_CHECKING:
     from aspicpy.parallel.threads import Progress
     from aspicpy.runs.common.run import Run
 
 
-def model_for(assessment: Assessment) -> type["Run"]:
-    """The model that a control file asks for. Each is imported only when it is wanted."""
-    if advised_by_posterior(assessment):
+def model_for(assessment: Assessment, purpose: Purpose = "advice") -> type["Run"]:
+    """The model that a control file asks for, unless `purpose` names one. Each is imported only when it is wanted."""
+    if for_posterior(purpose, assessment.projection, assessment.fit):
         from aspicpy.runs.posterior.run import PosteriorRun
 
         return PosteriorRun

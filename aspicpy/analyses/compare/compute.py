@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import fields
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.compare.models import estimates_of, reported
-from aspicpy.analyses.compare.result import Assessed, Comparison, FTest, Run
+from aspicpy.analyses.compare.result import LEVEL, Compared, Comparison, FTest, Reported
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.areas import area_names, area_positions
-from aspicpy.model.assessment import STATUS_QUANTITIES, Array
+from aspicpy.model.assessment import Array
 from aspicpy.model.errors import InputError, Notice
-from aspicpy.model.fit import Fit, Status
+from aspicpy.model.fit import Estimates, Fit, Status
 from aspicpy.model.likelihood import aicc, f_test
+from aspicpy.runs import run_of
+from aspicpy.runs.common.run import Estimate, Run
 
 Observation = tuple[int, float, float]  # year, value and weight
 
@@ -24,18 +26,18 @@ def check_count(count: int) -> None:
         raise InputError("there is only one run to compare. Name more files, or add --estimators or --vary.")
 
 
-def compare(found: Mapping[str, Assessed]) -> Comparison:
-    """Compare two or more fits or posteriors, given by name."""
-    check_count(len(found))
-    fits = {name: each for name, each in found.items() if isinstance(each, Fit)}
+def compare(named: Mapping[str, Run]) -> Comparison:
+    check_count(len(named))
+    named = {name: run_of(run) for name, run in named.items()}
+    fits = {name: run.optimum for name, run in named.items() if run.optimum}
     groups: dict[Hashable, list[str]] = {}
     for name, fit in fits.items():
         if not _unfit_for_aicc(fit):
             groups.setdefault(tuple(_basis(fit).values()), []).append(name)
     valid = [names for names in groups.values() if len(names) > 1]
-    runs = tuple(_run(name, each, fits, valid) for name, each in found.items())
+    runs = tuple(_compared(name, each, fits, valid) for name, each in named.items())
     tests = tuple(_f_test(pair, fits) for names in valid for pair in combinations(names, 2))
-    warnings = [Notice(w.code, f"{name}: {w.message}") for name, each in found.items() for w in each.status.warnings]
+    warnings = [Notice(w.code, f"{name}: {w.message}") for name, each in named.items() for w in each.status.warnings]
     at_bound = tuple(dict.fromkeys(name for fit in fits.values() for name in fit.status.at_bound))
     return Comparison(Status(True, False, at_bound, ()).with_warnings(*warnings), runs, tests)
 
@@ -95,26 +97,33 @@ def _full_aicc(fit: Fit) -> float:
     return aicc(whole.negative_log_likelihood + constant, whole.observations, whole.parameters + 1)
 
 
-def _run(name: str, found: Assessed, fits: Mapping[str, Fit], groups: list[list[str]]) -> Run:
+def _compared(name: str, run: Run, fits: Mapping[str, Fit], groups: list[list[str]]) -> Compared:
     number = next((i for i, names in enumerate(groups) if name in names), None)
     own = delta = weight = objective = math.nan
-    if isinstance(found, Posterior):
-        reason, parameters = "a posterior has no maximized likelihood", _sampled(found)
-    else:
-        reason = (_unfit_for_aicc(found) or _difference(name, fits)) if number is None else ""
-        objective, parameters = found.objective, found.statistics.parameters
+    reason = f"a {run.name} has no maximized likelihood"
+    if fit := run.optimum:
+        reason, objective = (_unfit_for_aicc(fit) or _difference(name, fits)) if number is None else "", fit.objective
     if number is not None:
         scores = _scores([fits[other] for other in groups[number]])
         own = float(scores[groups[number].index(name)])
         delta = own - float(np.nanmin(scores))
         weight = math.exp(-delta / 2.0) / float(np.nansum(np.exp((np.nanmin(scores) - scores) / 2.0)))
     aicc_of = None if number is None else number + 1, own, delta, weight, reason
-    return Run(name, found, found.status, objective, estimates_of(found), parameters, *aicc_of, reported(found))
+    estimates = run.estimates([float(LEVEL)])
+    reported = {name: estimates[name] for name in ("msy", "fmsy", "b_bmsy", "f_fmsy")}
+    intervals = {name: each.intervals for name, each in reported.items() if each.intervals}
+    msy, fmsy, b_bmsy, f_fmsy = (each.value for each in reported.values())
+    headline = Reported(run.name, msy, fmsy, b_bmsy, f_fmsy, *run.status_times, intervals)
+    point = fit.estimates if fit else _as_a_fit_has_them(estimates, len(run.assessment.series))
+    return Compared(name, run, run.status, objective, point, run.parameters, *aicc_of, headline)
 
 
-def _sampled(found: Posterior) -> int:
-    """How many parameters vary. A prior on the stock's status adds none."""
-    return sum(prior.fixed is None and prior.name not in STATUS_QUANTITIES for prior in found.priors)
+def _as_a_fit_has_them(estimates: Mapping[str, Estimate], series: int) -> Estimates:
+    """With NaN for what the model does not give."""
+    values: dict[str, Any] = {name: each.value for name, each in estimates.items()} | {"coefficients": {}, "areas": {}}
+    for name in ("q", "effort_msy", "sigma_observation"):
+        values[name] = tuple(values.get(f"{name}.{j}", math.nan) for j in range(series))
+    return Estimates(**{field.name: values.get(field.name, math.nan) for field in fields(Estimates)})
 
 
 def _scores(members: list[Fit]) -> Array:

@@ -4,99 +4,133 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aspicpy.analyses.compare.result import LEVEL, Comparison, FTest, Run
-from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.posterior.result import Posterior
+from aspicpy.analyses.compare.result import LEVEL, Compared, Comparison, FTest
+from aspicpy.analyses.compare.yield_curves import yield_table
 from aspicpy.formats import settings
 from aspicpy.model.faults import listed
-from aspicpy.model.reference import stock_status
-from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.csv_tables import named_tables
+from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import envelope, plain
 from aspicpy.render.numerals import fixed, p_value
 from aspicpy.render.output import Output, document_output
+from aspicpy.render.tidy import band_rows, limit_columns
+from aspicpy.runs.common.run import STATUS
 
 _ESTIMATES = {"MSY": "msy", "K": "k", "Fmsy": "fmsy", "B1/K": "b1_k", "B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
 _BOUNDED = ("MSY", "B/Bmsy", "F/Fmsy")
 
 
-def compare_output(found: Comparison) -> Output:
+def compare_output(comparison: Comparison) -> Output:
     rows: list[list[Cell]] = [
-        [run.name, *(_value(run, key) for key in _ESTIMATES.values()), _note(run)] for run in found.runs
+        [each.name, *(_value(each, key) for key in _ESTIMATES.values()), _note(each)] for each in comparison.runs
     ]
-    table = Table(["Run", *_ESTIMATES, "Note"], rows, name="compare_estimates")
+    columns = ["Run", *_ESTIMATES, "Note"]
+    if len({each.reported.time for each in comparison.runs}) > 1:
+        columns += ["B/Bmsy at", "F/Fmsy at"]
+        rows = [
+            [*row, *(Numeral(f"{round(time, 2):g}") for time in each.run.status_times)]
+            for row, each in zip(rows, comparison.runs, strict=True)
+        ]
+    table = Table(columns, rows, name="compare_estimates")
     sections = [
-        Section("", [_headline(found), table, *_definitions(found)]),
-        *_intervals(found),
-        Section("AICc", _aicc(found)),
-        Section("F tests", _f_tests(found.f_tests)),
+        Section("", [_headline(comparison), table, *_definitions(comparison)]),
+        *_intervals(comparison),
+        Section("AICc", _aicc(comparison)),
+        Section("F tests", _f_tests(comparison.f_tests)),
     ]
     runs = [
-        {**plain(run), "input": envelope(run.fit.assessment.source)["input"], "settings": settings(run.fit.assessment)}
-        for run in found.runs
+        {
+            **plain(each),
+            "input": envelope(each.run.assessment.source)["input"],
+            "settings": settings(each.run.assessment),
+        }
+        for each in comparison.runs
     ]
-    first = found.runs[0].fit.assessment
-    result = envelope(first.source, status=found.status, runs=runs, f_tests=found.f_tests)
-    return document_output("compare", result, Document(f"{len(runs)} runs compared", sections), status=found.status)
+    first = comparison.runs[0].each.assessment
+    result = envelope(first.source, status=comparison.status, runs=runs, f_tests=comparison.f_tests)
+    report = Document(f"{len(runs)} runs compared", sections)
+    output = document_output("compare", result, report, status=comparison.status)
+    return replace(output, tables=lambda: [*named_tables(report), *_figure_tables(comparison)])
 
 
-def _headline(found: Comparison) -> Paragraph:
-    verdicts = {stock_status(run.reported.b_bmsy, run.reported.f_fmsy) for run in found.runs}
+def _figure_tables(comparison: Comparison) -> Iterator[Table]:
+    levels = [float(LEVEL)]
+    rows = [
+        row
+        for each in comparison.runs
+        for name in STATUS
+        if (history := each.run.history(name, levels))
+        for row in band_rows((each.name, name), history, levels)
+    ]
+    yield Table(["run", "quantity", "year", "estimate", *limit_columns(levels)], rows, name="compare_history")
+    yield yield_table(comparison.fits)
+
+
+def _headline(comparison: Comparison) -> Paragraph:
+    verdicts = {
+        each.run.assessment.framework.status(each.reported.b_bmsy, each.reported.f_fmsy) for each in comparison.runs
+    }
+    ends = sorted({int(each.run.assessment.years[-1]) for each in comparison.runs})
+    dates = f" Their catches end in different years ({listed(map(str, ends))}), so status is at different dates." * (
+        len(ends) > 1
+    )
     if len(verdicts) > 1:
-        return Paragraph("The runs disagree on the status of the stock.", "headline")
-    lead = "Some runs are suspect. At face value, in every run" if found.status.suspect else "In every run"
-    return Paragraph(f"{lead} the stock is {verdicts.pop()}.", "headline")
+        return Paragraph(f"The runs disagree on the status of the stock.{dates}", "headline")
+    lead = "Some runs are suspect. At face value, in every run" if comparison.status.suspect else "In every run"
+    return Paragraph(f"{lead} the stock is {verdicts.pop()}.{dates}", "headline")
 
 
-def _value(run: Run, key: str) -> float:
-    return float(getattr(run.reported if hasattr(run.reported, key) else run.estimates, key))
+def _value(each: Compared, key: str) -> float:
+    return float(getattr(each.reported if hasattr(each.reported, key) else each.estimates, key))
 
 
-def _definitions(found: Comparison) -> Iterator[Paragraph]:
+def _definitions(comparison: Comparison) -> Iterator[Paragraph]:
     """Where the models mean different things by one column."""
-    if any(run.reported.kind == "posterior" for run in found.runs):
+    if any(each.reported.kind == "posterior" for each in comparison.runs):
         yield Paragraph("A posterior's values are medians.")
-    if times := sorted({run.reported.time for run in found.runs if run.reported.kind == "diffusion"}):
+    if times := sorted({each.reported.time for each in comparison.runs if each.reported.kind == "diffusion"}):
         yield Paragraph(
             "A diffusion fit's reference points are stochastic, and its status is at one instant: "
             f"{' or '.join(map(fixed, times))}. In any other run, F/Fmsy is that of the last year of catches, and "
             "B/Bmsy is at that year's end."
         )
-    if len({_is_discrete(run) for run in found.runs}) > 1:
-        names = listed(run.name for run in found.runs if _is_discrete(run))
+    if len({each.run.discrete for each in comparison.runs}) > 1:
+        names = listed(each.name for each in comparison.runs if each.run.discrete)
         yield Paragraph(f"Time is discrete in {names}, where F is the harvest rate. Compare F/Fmsy, and not Fmsy.")
 
 
-def _is_discrete(run: Run) -> bool:
-    return run.fit.rules.discrete if isinstance(run.fit, Posterior) else estimator_of(run.fit.assessment).discrete
-
-
-def _intervals(found: Comparison) -> Iterator[Section]:
+def _intervals(comparison: Comparison) -> Iterator[Section]:
     blank = {LEVEL: (math.nan, math.nan)}
     rows: list[list[Cell]] = [
-        [run.name, *(end for label in _BOUNDED for end in run.reported.intervals.get(_ESTIMATES[label], blank)[LEVEL])]
-        for run in found.runs
-        if run.reported.intervals
+        [
+            each.name,
+            *(end for label in _BOUNDED for end in each.reported.intervals.get(_ESTIMATES[label], blank)[LEVEL]),
+        ]
+        for each in comparison.runs
+        if each.reported.intervals
     ]
     if rows:
         columns = ["Run", *(f"{label} {side}" for label in _BOUNDED for side in ("low", "high"))]
-        others = [Paragraph("`aspicpy bootstrap` gives the other runs' intervals.")] * (len(rows) < len(found.runs))
+        others = [Paragraph("`aspicpy bootstrap` gives the other runs' intervals.")] * (
+            len(rows) < len(comparison.runs)
+        )
         yield Section(f"{LEVEL}% intervals", [Table(columns, rows, name="compare_intervals"), *others])
 
 
-def _note(run: Run) -> str:
-    return "suspect" if run.status.suspect else "caution" if run.fit.status.cautioned else ""
+def _note(each: Compared) -> str:
+    return "suspect" if each.status.suspect else "caution" if each.run.status.cautioned else ""
 
 
-def _aicc(found: Comparison) -> list[Paragraph | Table]:
+def _aicc(comparison: Comparison) -> list[Paragraph | Table]:
     rows: list[list[Cell]] = [
-        [run.name, run.group, run.parameters, *(fixed(x) for x in (run.aicc, run.delta_aicc, run.akaike_weight))]
-        for run in found.runs
-        if not run.reason
+        [each.name, each.group, each.parameters, *(fixed(x) for x in (each.aicc, each.delta_aicc, each.akaike_weight))]
+        for each in comparison.runs
+        if not each.reason
     ]
     table = Table(["Run", "Group", "Parameters", "AICc", "Above best", "Weight"], rows, name="compare_aicc")
-    if len({run.group for run in found.runs} - {None}) > 1:
+    if len({each.group for each in comparison.runs} - {None}) > 1:
         table = replace(table, caption="AICc compares runs within a group, and not between groups.")
-    refusals = [Paragraph(f"No AICc for {run.name}: {run.reason}.") for run in found.runs if run.reason]
+    refusals = [Paragraph(f"No AICc for {each.name}: {each.reason}.") for each in comparison.runs if each.reason]
     return [table, *refusals] if rows else [*refusals]
 
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import ClassVar
 
-from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Source
 from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, Status
 from aspicpy.model.result import Result
 from aspicpy.model.trials import Intervals
+from aspicpy.runs.common.run import Run
 
-Assessed = Fit | Posterior
 #: Of the intervals that are compared.
 LEVEL = "95"
 
@@ -19,19 +18,20 @@ LEVEL = "95"
 class Reported:
     """As the run's own command gives them: a posterior's medians, and a diffusion fit's `stochastic` and `latest`."""
 
-    kind: Literal["fit", "posterior", "diffusion"]
+    kind: str  # `fit`, `posterior` or `diffusion`
     msy: float
     fmsy: float
     b_bmsy: float
     f_fmsy: float
     time: float  # of `b_bmsy`
+    f_time: float  # of `f_fmsy`: its year, or for a diffusion fit the same instant
     intervals: Mapping[str, Intervals]  # of those four; a plain fit has none
 
 
 @dataclass(frozen=True)
-class Run:
+class Compared:
     name: str
-    fit: Assessed = field(repr=False, metadata=NOT_IN_JSON)
+    run: Run = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     objective: float  # NaN for a posterior
     estimates: Estimates
@@ -59,10 +59,15 @@ class Comparison(Result):
     analysis: ClassVar[str] = "compare"
 
     status: Status
-    runs: tuple[Run, ...]
+    runs: tuple[Compared, ...]
     f_tests: tuple[FTest, ...]  # for each pair within a group
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        """The runs that maximize a likelihood, by name."""
+        return {each.name: each.run.optimum for each in self.runs if each.run.optimum}
 
     @property
     def source(self) -> Source:
         """The files of all the runs."""
-        return Source(files=tuple(file for run in self.runs for file in run.fit.assessment.source.files))
+        return Source(files=tuple(file for each in self.runs for file in each.run.assessment.source.files))

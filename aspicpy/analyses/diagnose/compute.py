@@ -75,7 +75,9 @@ def retrospective(diagnoser: Diagnoser[Any], peels: Sequence[Peel]) -> Retrospec
     """Mohn's rho = the mean over peels of (peel - full)/full, at each peel's end."""
 
     def as_peer(peel: Peel, name: str) -> float:
-        own, full = (diagnoser.as_peer_dates(each[name], peel.last_year) for each in (peel.histories, diagnoser.histories))
+        own, full = (
+            diagnoser.as_peer_dates(each[name], peel.last_year) for each in (peel.histories, diagnoser.histories)
+        )
         return own / full - 1.0 if full else math.nan
 
     rho = {name: _mean(peel.change[name] for peel in peels) for name in STATUS}

@@ -168,5 +168,3 @@ def _influence(diagnostics: Diagnostics) -> Figure:
         year_axis(axes)
     legend_below(figure, *panels, columns=3 if len(positions) > 4 else 4)
     return figure
-
-

@@ -16,5 +16,7 @@ def diagnose_output(diagnostics: Diagnostics) -> Output:
     title, status = f"{run.assessment.title}: diagnostics", (run.headline(), run.status_dates())
     report = Document(title, [Section("", [*status, run.description()]), *sections.values()])
     summary = Document(title, [Section("", [*status, *sections["checklist"].blocks])])
-    output = document_output("diagnose", run.presentation.json() | plain(diagnostics), report, summary, diagnostics.status)
+    output = document_output(
+        "diagnose", run.presentation.result() | plain(diagnostics), report, summary, diagnostics.status
+    )
     return replace(output, tables=partial(diagnostic_tables, diagnostics))

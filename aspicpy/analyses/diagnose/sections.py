@@ -1,14 +1,15 @@
 """The sections of what `diagnose` reports."""
 
 import math
-import numpy as np
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from aspicpy.model.quadrants import share_text
-from aspicpy.runs.common.checks import SURPRISING
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed, p_value
+from aspicpy.runs.common.checks import SURPRISING
 from aspicpy.runs.common.findings import DISCREPANCIES, Check, Diagnostics, LeftOut, OneStepTests, Refit
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
@@ -80,7 +81,8 @@ def residual_section(diagnostics: Diagnostics) -> Section:
 
 def predictive_section(diagnostics: Diagnostics) -> Section:
     rows: list[list[Cell]] = [
-        [check.name, check.count, *map(p_value, check.p.values()), check.outlier_year] for check in diagnostics.predictive
+        [check.name, check.count, *map(p_value, check.p.values()), check.outlier_year]
+        for check in diagnostics.predictive
     ]
     caption = (
         "The chance that the model would give errors with more of each feature than these have. Values near 0.5 are "
@@ -172,7 +174,9 @@ def influence_section(diagnostics: Diagnostics) -> Section:
     if diagnostics.influence.not_tried:
         caption += f" Another {diagnostics.influence.not_tried:,}, with smaller residuals, were not tried."
     greatest = sorted(tried, key=size, reverse=True)[:MOST_INFLUENTIAL]
-    by_series = table(diagnostics.influence.series, "Each index left out in turn, and the change in MSY, B/Bmsy and F/Fmsy.")
+    by_series = table(
+        diagnostics.influence.series, "Each index left out in turn, and the change in MSY, B/Bmsy and F/Fmsy."
+    )
     return Section("Influence", [*by_series, *table(greatest, caption)])
 
 

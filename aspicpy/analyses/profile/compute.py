@@ -1,6 +1,9 @@
 """Likelihood profiles (Polacheck, Hilborn and Punt 1993): intervals for one quantity, and joint regions for two."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from aspicpy.model.assessment import advised_by_posterior
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from statistics import NormalDist
@@ -48,6 +51,7 @@ def profile(
     one_way = {level_name(level): NormalDist().inv_cdf(0.5 + level / 200) ** 2 / 2 for level in levels}
     two_way = {level_name(level): -math.log1p(-level / 100) for level in levels}  # chi-square(2)/2
     until = max((two_way if joint else one_way).values()) + _BEYOND
+    fit = replace(fit, status=fit.status.with_warnings(*_other_model(fit)))
     if isinstance(fit, DiffusionFit):
         return diffusion_profiles(fit, list(names), one_way, two_way if joint else {}, until)
 
@@ -66,6 +70,16 @@ def profile(
     if fit.shape_grid:
         notices.append(Notice("shape_held", f"The profile holds phi at the best of its grid. {remedies.FREE_SHAPE}"))
     return Profiles(fit, fit.status.with_warnings(*notices), profiles, region)
+
+
+def _other_model(fit: Fit) -> Iterator[Notice]:
+    if advised_by_posterior(fit.assessment):
+        yield Notice(
+            "other_model",
+            "This file's model is the posterior, which has no likelihood to profile. These profiles are of the "
+            f"`{fit.assessment.fit.estimator}` fit instead, so their estimates differ from those that advice rests "
+            "on. For the posterior's own intervals, run `aspicpy posterior`.",
+        )
 
 
 def _full_name(fit: Fit, given: str) -> str:

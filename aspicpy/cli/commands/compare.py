@@ -13,8 +13,8 @@ from aspicpy.cli.steps import conclude, prepare, show_columns
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
-    from aspicpy.analyses.compare.result import Assessed
     from aspicpy.model.assessment import Assessment, Purpose
+    from aspicpy.runs.common.run import Run
 
 #: What `--estimators` takes beside the estimators, and the `posterior.conventions` that each sets.
 POSTERIORS = {"posterior": None, "jabba": "jabba"}
@@ -70,17 +70,12 @@ def _read(path: Path, variant: Variant, options: Options) -> tuple["Assessment",
     return formats.read(path, options.overrides, purpose), purpose
 
 
-def _assess(assessment: "Assessment", purpose: "Purpose", options: Options) -> "Assessed":
-    from aspicpy.estimators import fit
-    from aspicpy.model.assessment import for_posterior
+def _assess(assessment: "Assessment", purpose: "Purpose", options: Options) -> "Run":
+    from aspicpy.runs import model_for
 
-    if not for_posterior(purpose, assessment.projection, assessment.fit):
-        return fit(assessment)
-
-    from aspicpy.estimators.posterior.compute import posterior
-
-    with terminal.progress("Posterior", options.quiet) as progress:
-        return posterior(assessment, options.jobs, progress)
+    model = model_for(assessment, purpose)
+    with terminal.progress(model.name.capitalize(), options.quiet) as progress:
+        return model.of(assessment, options.jobs, progress)
 
 
 def _choices(vary: str) -> list[tuple[str, str]]:

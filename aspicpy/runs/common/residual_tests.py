@@ -8,10 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.fit import Fit
 from aspicpy.runs.common.findings import Correlation, ResidualTests
 
 #: With fewer residuals, or fewer shared years, a test says nothing.

@@ -4,20 +4,20 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from aspicpy.model.assessment import Array, Assessment, Purpose, Years
-from aspicpy.model.fit import Status
+from aspicpy.model.fit import Fit, Status
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Intervals
 from aspicpy.parallel.threads import Progress
 from aspicpy.render.document import Paragraph
 
 if TYPE_CHECKING:
-    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
 #: What every run estimates, in the order of its summary. A model adds its own after these.
@@ -68,6 +68,10 @@ class Run(ABC):
         """With its uncertainty, for a model that finds that in a step of its own."""
         return self
 
+    @abstractmethod
+    def restated(self, assessment: Assessment) -> Self:
+        """The same estimates, under settings that differ only in what comes after them, such as the projection's."""
+
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         """The same model, briefly, on other data such as a peel or next year's."""
         return self.of(assessment, jobs, brief=True)
@@ -94,6 +98,16 @@ class Run(ABC):
     @abstractmethod
     def discrete(self) -> bool:
         """Whether time is discrete, so that F is the harvest rate."""
+
+    @property
+    def optimum(self) -> Fit | None:
+        """Its fit, if it maximizes a likelihood."""
+        return None
+
+    @property
+    @abstractmethod
+    def parameters(self) -> int:
+        """How many are estimated."""
 
     @property
     def status_times(self) -> tuple[float, float]:

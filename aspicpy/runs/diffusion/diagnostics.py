@@ -12,9 +12,16 @@ from aspicpy.estimators.diffusion.prediction import next_index, one_step_residua
 from aspicpy.estimators.diffusion.remedies import next_prior
 from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit, Observed
-from aspicpy.model.faults import listed, spans
 from aspicpy.model.errors import Notice
-from aspicpy.runs.common.checks import SIGNIFICANCE, judged, precision_check, retrospective_check, said_once, too_few_residuals
+from aspicpy.model.faults import listed, spans
+from aspicpy.runs.common.checks import (
+    SIGNIFICANCE,
+    judged,
+    precision_check,
+    retrospective_check,
+    said_once,
+    too_few_residuals,
+)
 from aspicpy.runs.common.diagnoser import Reduce
 from aspicpy.runs.common.findings import Check, Diagnostics, OneStepTests, Refit
 from aspicpy.runs.common.residual_tests import MOST_LAGS, ljung_box, tests_of
@@ -53,8 +60,12 @@ class DiffusionDiagnoser(SearchDiagnoser[DiffusionRun]):
     def notices(self, diagnostics: Diagnostics) -> Iterator[Notice]:
         yield from super().notices(diagnostics)
         if years := sorted(peel.last_year for peel in diagnostics.retrospective.peels if _RIVAL in "".join(peel.notes)):
-            message = f"Peels that end in {spans(years)} follow the full fit, but another optimum fits their data better."
-            yield Notice("peel_rival", f"{message} An assessment made then would have found that one: see the peels' notes.")
+            message = (
+                f"Peels that end in {spans(years)} follow the full fit, but another optimum fits their data better."
+            )
+            yield Notice(
+                "peel_rival", f"{message} An assessment made then would have found that one: see the peels' notes."
+            )
 
     def as_peer_dates(self, history: History, last_year: int) -> float:
         return float(history.value[np.floor(history.time + 1e-9) == last_year].mean())
@@ -134,5 +145,3 @@ def _residuals(residuals: Sequence[OneStepTests]) -> Check:
     if all(math.isnan(tests.bias_p) for tests in residuals):
         return too_few_residuals(question, "There are too few to test.")
     return judged("residuals", question, not failures, finding, advice)
-
-

@@ -4,28 +4,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aspicpy import estimators
 from aspicpy.estimators.diffusion.uncertainty import intervals, limits
-from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Status
 from aspicpy.model.intervals import level_name
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Intervals
-from aspicpy.parallel.threads import Progress
-from aspicpy.render.document import Paragraph
-from aspicpy.runs.common.run import STATUS, Estimate, History, Run
+from aspicpy.runs.common.run import STATUS, Estimate, History
 from aspicpy.runs.diffusion.report import latest_draws
-from aspicpy.runs.fit import summary
 from aspicpy.runs.fit.run import Searched, point_estimates
 
 if TYPE_CHECKING:
-    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
 
@@ -35,16 +31,13 @@ class DiffusionRun(Searched):
 
     fit: DiffusionFit
 
-
     @property
     def result(self) -> DiffusionFit:
         return self.fit
 
-
     @property
     def status(self) -> Status:
         return self.fit.status
-
 
     @property
     def status_times(self) -> tuple[float, float]:

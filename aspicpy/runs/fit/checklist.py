@@ -1,7 +1,7 @@
 """The questions to ask before using a fit for advice, after the ICES guidelines for SPiCT."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +13,17 @@ from aspicpy.model.faults import listed
 from aspicpy.model.fit import SUSPECT, Fit
 from aspicpy.model.intervals import Sample
 from aspicpy.model.trials import Bootstrap
-from aspicpy.runs.common.checks import SIGNIFICANCE, WIDEST_RATIO, judged, precision_check, retrospective_check, said_once, too_few_residuals
+from aspicpy.runs.common.checks import (
+    SIGNIFICANCE,
+    WIDEST_RATIO,
+    judged,
+    precision_check,
+    retrospective_check,
+    said_once,
+    too_few_residuals,
+)
+from aspicpy.runs.common.findings import Check, Diagnostics, ResidualTests, Restart
 from aspicpy.runs.fit.run import FitRun
-from aspicpy.runs.common.findings import Diagnostics, Check, ResidualTests, Restart, Retrospective
 
 SHAPES = (0.1, 0.9)
 LEAST_CONTRAST = 0.5
@@ -124,12 +132,19 @@ def shape_check(fit: Fit) -> Check:
 
 
 def _precision(bootstrap: Bootstrap, step: str) -> Check:
-    advice, codes = f"Do not rely on the point estimate. {step}", {warning.code for warning in bootstrap.status.warnings}
+    advice, codes = (
+        f"Do not rely on the point estimate. {step}",
+        {warning.code for warning in bootstrap.status.warnings},
+    )
     check = precision_check(FitRun(bootstrap.fit, bootstrap), advice, f" from {bootstrap.trials:,} trials")
     if "too_few_trials" in codes:
-        return replace(check, passed=False, finding="Too few bootstrap trials succeeded to give intervals.", advice=advice)
+        return replace(
+            check, passed=False, finding="Too few bootstrap trials succeeded to give intervals.", advice=advice
+        )
     if check.passed and "many_replaced" in codes:
-        return replace(check, passed=None, finding=f"{check.finding} They leave out many trials that failed.", advice=advice)
+        return replace(
+            check, passed=None, finding=f"{check.finding} They leave out many trials that failed.", advice=advice
+        )
     return check
 
 

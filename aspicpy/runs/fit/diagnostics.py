@@ -1,7 +1,7 @@
 """How a model that is searched is diagnosed: by fitting again with less data, and from other starting values."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Generic, TypeVar
@@ -24,7 +24,7 @@ from aspicpy.runs.common.findings import COMPARED, Diagnostics, LeftOut, Refit, 
 from aspicpy.runs.common.residual_tests import tests_of
 from aspicpy.runs.fit.checklist import checklist
 from aspicpy.runs.fit.hindcast import next_indices
-from aspicpy.runs.fit.run import Searched, FitRun
+from aspicpy.runs.fit.run import FitRun, Searched
 
 #: Each observation left out costs a fit, so past this many only those with the largest residuals are tried.
 MOST_LEFT_OUT = 200

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.parameters import Effect
 from aspicpy.kernels.dynamics.area_stocks import AreaStocks
 from aspicpy.kernels.dynamics.areas import redrawn
+from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.areas import area_catches, area_positions
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.fit import Fit
-from aspicpy.estimators.definition import estimator_of
-from aspicpy.estimators.parameters import Effect
-from aspicpy.kernels.dynamics.stocks import Stocks
 
 
 def next_indices(peel: Fit, whole: Assessment, lead: Sequence[int]) -> Array:

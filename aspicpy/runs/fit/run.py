@@ -21,8 +21,8 @@ from aspicpy.runs.fit import summary
 from aspicpy.runs.fit.areas import held_by_area
 
 if TYPE_CHECKING:
-    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
 
@@ -40,6 +40,9 @@ class Searched(Run):
     ) -> Self:
         return cls(estimators.fit(assessment))
 
+    def restated(self, assessment: Assessment) -> Self:
+        return replace(self, fit=replace(self.fit, assessment=assessment))
+
     @property
     def assessment(self) -> Assessment:
         return self.fit.assessment
@@ -51,6 +54,14 @@ class Searched(Run):
     @property
     def discrete(self) -> bool:
         return estimator_of(self.assessment).discrete
+
+    @property
+    def optimum(self) -> Fit:
+        return self.fit
+
+    @property
+    def parameters(self) -> int:
+        return self.fit.statistics.parameters
 
     def headline(self) -> Paragraph:
         return summary.headline(self.fit, self.status)
@@ -68,21 +79,23 @@ class FitRun(Searched):
 
     bootstrap: Bootstrap | None = None
 
-
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
         from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
+        estimator_of(self.assessment).require_trajectory("project")
         return self if self.bootstrap else replace(self, bootstrap=bootstrap(self.fit, jobs, progress))
+
+    def restated(self, assessment: Assessment) -> Self:
+        fit = replace(self.fit, assessment=assessment)
+        return replace(self, fit=fit, bootstrap=self.bootstrap and replace(self.bootstrap, fit=fit))
 
     @property
     def result(self) -> Fit | Bootstrap:
         return self.bootstrap or self.fit
 
-
     @property
     def status(self) -> Status:
         return self.result.status
-
 
     def estimates(self, levels: Sequence[float] | None = None) -> dict[str, Estimate]:
         values = point_estimates(self.fit)

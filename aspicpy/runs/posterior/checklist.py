@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from aspicpy.estimators.posterior.influence import HEADLINES
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.estimators.posterior.words import label, together
-from aspicpy.runs.common.checks import SIGNIFICANCE, SURPRISING, judged, precision_check, retrospective_check, too_few_residuals
-from aspicpy.runs.common.findings import Check, Diagnostics, PredictiveCheck
 from aspicpy.model.advice import set_option
 from aspicpy.model.faults import listed
+from aspicpy.runs.common.checks import (
+    SIGNIFICANCE,
+    SURPRISING,
+    judged,
+    precision_check,
+    retrospective_check,
+    too_few_residuals,
+)
+from aspicpy.runs.common.findings import Check, Diagnostics, PredictiveCheck
 from aspicpy.runs.posterior.report import mixing_words
 
 #: Recent process deviations are taken to have one sign when it is this probable.
@@ -27,7 +32,12 @@ def checklist(posterior: Posterior, diagnostics: Diagnostics) -> tuple[Check, ..
     checks = [_converged(posterior), _bounds(posterior), _informed(posterior)]
     if posterior.observed:
         step = "If it persists, base the advice on several plausible runs, with `project --ensemble`."
-        checks += [_priors(posterior), _residuals(posterior, diagnostics), _predictive(posterior, diagnostics), _process(posterior, diagnostics)]
+        checks += [
+            _priors(posterior),
+            _residuals(posterior, diagnostics),
+            _predictive(posterior, diagnostics),
+            _process(posterior, diagnostics),
+        ]
         checks += [retrospective_check(diagnostics.retrospective, step), _hindcast(posterior, diagnostics)]
     return (*checks, precision_check(diagnostics.run, _IMPRECISE))
 
@@ -103,7 +113,9 @@ def _surprise_words(check: PredictiveCheck) -> str:
 
 def _predictive(posterior: Posterior, diagnostics: Diagnostics) -> Check:
     question = "Could the model have given these indices?"
-    tested = [check for check in diagnostics.predictive if check.series is not None and not math.isnan(check.p["spread"])]
+    tested = [
+        check for check in diagnostics.predictive if check.series is not None and not math.isnan(check.p["spread"])
+    ]
     if not tested:
         return Check("predictive", question, None, "No series is long enough to test.", "Judge the plots by eye.")
     failed = [f"{check.name[:30]} ({_surprise_words(check)})" for check in tested if _surprises(check)]
@@ -176,5 +188,3 @@ def _hindcast(posterior: Posterior, diagnostics: Diagnostics) -> Check:
         return Check("hindcast", question, False, finding, advice)
     advice = "It does no better than repeating the last value, which with few predictions is often chance."
     return judged("hindcast", question, True if skilled else None, finding, f"{advice} Rely on its intervals.")
-
-

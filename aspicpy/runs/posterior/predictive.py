@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from aspicpy.runs.common.findings import DISCREPANCIES, PredictiveCheck, RecentDeviation
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Array, Years
-from aspicpy.runs.common.findings import ResidualTests
+from aspicpy.runs.common.findings import DISCREPANCIES, PredictiveCheck, RecentDeviation, ResidualTests
 from aspicpy.runs.common.residual_tests import FEWEST, tests_of
 
 RECENT_YEARS = 5
@@ -40,7 +39,9 @@ def median_residuals(posterior: Posterior, j: int) -> ResidualTests:
     if j in posterior.observed:
         logs = np.log(posterior.observed[j].values / np.median(posterior.predicted(j), axis=0))
         scaled = logs / np.median(posterior.observation_sd(j), axis=0)
-    return tests_of(posterior.assessment.series[j].name, "fitted", posterior.trajectory.year, scaled, logs[~np.isnan(logs)])
+    return tests_of(
+        posterior.assessment.series[j].name, "fitted", posterior.trajectory.year, scaled, logs[~np.isnan(logs)]
+    )
 
 
 def predictive_checks(posterior: Posterior) -> Iterator[PredictiveCheck]:

@@ -9,7 +9,7 @@ import numpy as np
 from aspicpy.estimators.posterior.bands import band
 from aspicpy.estimators.posterior.compute import posterior
 from aspicpy.estimators.posterior.result import Posterior
-from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
 from aspicpy.model.fit import Status
 from aspicpy.model.intervals import by_quantity
 from aspicpy.model.scenarios import ProjectionSettings
@@ -19,8 +19,8 @@ from aspicpy.runs.common.run import QUANTITIES, Estimate, History, Run
 from aspicpy.runs.posterior import report
 
 if TYPE_CHECKING:
-    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
 
@@ -39,6 +39,9 @@ class PosteriorRun(Run):
 
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         return replace(self, posterior=posterior(assessment, jobs, brief=True))
+
+    def restated(self, assessment: Assessment) -> Self:
+        return replace(self, posterior=replace(self.posterior, assessment=assessment))
 
     @property
     def result(self) -> Posterior:
@@ -59,6 +62,11 @@ class PosteriorRun(Run):
     @property
     def discrete(self) -> bool:
         return self.posterior.rules.discrete
+
+    @property
+    def parameters(self) -> int:
+        """A prior on the stock's status adds none."""
+        return sum(prior.fixed is None and prior.name not in STATUS_QUANTITIES for prior in self.posterior.priors)
 
     def estimates(self, levels: Sequence[float] | None = None) -> dict[str, Estimate]:
         draws = self.posterior.values
