@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from aspicpy import estimators, formats, runs
-from aspicpy.model.result import RunResult
-from aspicpy.runs.common.run import Run
 from aspicpy.analyses.age_gain.compute import age_gain
 from aspicpy.analyses.age_gain.result import AgeGain
 from aspicpy.analyses.compare import compute as comparison
@@ -28,7 +26,6 @@ from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
 from aspicpy.analyses.project import compute as projection
-from aspicpy.analyses.project.basis import Basis, assessment_of, basis_of, basis_of_fit
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.simulate import compute as data_sets
 from aspicpy.analyses.simulate.result import Simulation
@@ -50,6 +47,7 @@ from aspicpy.model.trials import Bootstrap
 from aspicpy.render.json_result import json_text
 from aspicpy.render.saving import clear_leftovers, write_files
 from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.common.run import Run
 from aspicpy.runs.fit.bootstrap import compute as resampling
 
 if TYPE_CHECKING:
@@ -223,7 +221,9 @@ def write(result: object, stem: File, *, csv: bool = False, plots: str | None = 
     """Write the files that the result's command writes, as `<stem>.fit` and so on. `plots` is png, svg or pdf."""
     if plots not in (None, "png", "svg", "pdf"):
         raise InputError(f"plots is {plots!r}. Give png, svg or pdf.")
-    files = {Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv, docx).items()}
+    files = {
+        Path(f"{Path(stem)}{suffix}"): text for suffix, text in output_of(result, plots).contents(csv, docx).items()
+    }
     clear_leftovers(Path(stem).parent)
     write_files(files, _inputs(result))
     return list(files)
@@ -240,7 +240,11 @@ def _run(stock: Stock, settings: Settings | None = None, jobs: int | None = None
     if {"projection.uncertainty", "fit.estimator"} & set(settings):
         return _run(_read(stock, settings, {}, "advice"), None, jobs)
     assessment = _read(stock, settings, {}, run.purpose)
-    return run.restated(assessment) if all(key.partition(".")[0] in _AFTERWARDS for key in settings) else run.of(assessment, jobs)
+    return (
+        run.restated(assessment)
+        if all(key.partition(".")[0] in _AFTERWARDS for key in settings)
+        else run.of(assessment, jobs)
+    )
 
 
 def _advising(stock: Stock, settings: Settings | None, catch: Sequence[float], jobs: int | None) -> Run:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import cycle, product
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np

@@ -1,10 +1,8 @@
 """Likelihood profiles (Polacheck, Hilborn and Punt 1993): intervals for one quantity, and joint regions for two."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from aspicpy.model.assessment import advised_by_posterior
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from statistics import NormalDist
 
@@ -19,7 +17,7 @@ from aspicpy.estimators.classical.bounds import own_limits
 from aspicpy.estimators.classical.fitting import is_large
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels import problem as at
-from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment
+from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, advised_by_posterior
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Fit

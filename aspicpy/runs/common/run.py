@@ -17,6 +17,7 @@ from aspicpy.render.document import Paragraph
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
@@ -140,6 +141,10 @@ class Run(ABC):
     @abstractmethod
     def presentation(self) -> "Presentation":
         """What is its model's own in reports, tables and figures."""
+
+    @abstractmethod
+    def fitted_stock(self) -> "FittedStock":
+        """The one stock that stands for the run, in a filter or as a simulation's truth."""
 
     @abstractmethod
     def headline(self) -> Paragraph:

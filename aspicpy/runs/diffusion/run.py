@@ -21,6 +21,7 @@ from aspicpy.runs.fit.run import Searched, point_estimates
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
@@ -79,6 +80,11 @@ class DiffusionRun(Searched):
         from aspicpy.runs.diffusion.presentation import DiffusionPresentation
 
         return DiffusionPresentation(self)
+
+    def fitted_stock(self) -> "FittedStock":
+        from aspicpy.runs.diffusion.fitted_stock import diffusing_stock
+
+        return diffusing_stock(self.fit)
 
 
 def _at_levels(value: float, known: Intervals, levels: Sequence[float]) -> Intervals:

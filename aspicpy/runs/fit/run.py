@@ -22,6 +22,7 @@ from aspicpy.runs.fit.areas import held_by_area
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
@@ -143,6 +144,11 @@ class FitRun(Searched):
         from aspicpy.runs.fit.presentation import FitPresentation
 
         return FitPresentation(self)
+
+    def fitted_stock(self) -> "FittedStock":
+        from aspicpy.runs.fit.fitted_stock import point_stock
+
+        return point_stock(self.fit)
 
 
 def point_estimates(fit: Fit) -> dict[str, float]:

@@ -20,6 +20,7 @@ from aspicpy.runs.posterior import report
 
 if TYPE_CHECKING:
     from aspicpy.runs.common.diagnoser import Diagnoser
+    from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
@@ -101,6 +102,11 @@ class PosteriorRun(Run):
         from aspicpy.runs.posterior.presentation import PosteriorPresentation
 
         return PosteriorPresentation(self)
+
+    def fitted_stock(self) -> "FittedStock":
+        from aspicpy.runs.posterior.fitted_stock import median_stock
+
+        return median_stock(self.posterior)
 
     def headline(self) -> Paragraph:
         return report.headline(self.posterior)
