@@ -199,6 +199,7 @@ class FitSettings:
     tie_sigmas: bool | None = None  # whether the two filters hold to that ratio: see `Assessment.ties_sigmas`
     steps: int = 16  # grid points a year, for the diffusion estimator
     ratio_priors: bool = True  # the diffusion estimator's default priors on the ratios of its sigmas
+    fallback_priors: Literal["auto", "none", "weak", "firm"] = "auto"  # the diffusion's: `auto` adds them if it fails
 
 
 @dataclass(frozen=True)
