@@ -4,22 +4,23 @@ import math
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from stocks import assessment_of, codes, published, true_stock, with_bootstrap, with_fit, with_parameters
 
-from aspicpy.analyses.diagnose import compute as diagnostics
-from aspicpy.analyses.diagnose import refits
-from aspicpy.analyses.diagnose.compute import diagnose
-from aspicpy.analyses.diagnose.hindcast import hindcast
+from aspicpy.analyses.diagnose.compute import diagnose, hindcast
 from aspicpy.estimators import fit
 from aspicpy.estimators.classical import fitting
 from aspicpy.estimators.subsets import leave_out, peel
 from aspicpy.model.assessment import Catchability, Model, Parameter, Series
 from aspicpy.model.errors import InputError
 from aspicpy.render.json_result import plain
-from aspicpy.runs.common.residual_tests import ljung_box, residual_tests, runs_test
+from aspicpy.runs import run_of
+from aspicpy.runs.common.residual_tests import ljung_box, runs_test
+from aspicpy.runs.fit import diagnostics
+from aspicpy.runs.fit.diagnostics import residual_tests
 
 BIOMASS, MEAN, F = true_stock(count=30)
 T = np.arange(30)
@@ -35,7 +36,13 @@ def fleet(index=None, **fields):
 
 
 def quick(assessment, **options):
-    return diagnose(fit(with_bootstrap(assessment, trials=20)), **{"restarts": 2, **options})
+    with patch.object(diagnostics, "RESTARTS", 2):
+        return diagnose(fit(with_bootstrap(assessment, trials=20)), **options)
+
+
+def hindcast_of(whole, *dropped):
+    diagnoser = run_of(whole).diagnoser
+    return hindcast([diagnoser.peel(count) for count in dropped], diagnoser.leads)
 
 
 def verdicts(found):
@@ -103,7 +110,7 @@ def test_residual_tests_raise_false_alarms_as_often_as_the_manual_says():
 def test_the_checklist_sees_bounds_vague_status_and_a_flat_history():
     bounded = with_parameters(published("hake", b1_k=0.9), msy=Parameter(bounds=(100, 240)))
     assert verdicts(quick(bounded))["bounds"] is False
-    assert not verdicts(diagnose(fit(published("lobster", b1_k=1)), 0, restarts=0))["precision"]
+    assert not verdicts(diagnose(fit(published("lobster", b1_k=1)), 0, influence=False))["precision"]
     assert verdicts(quick(peel(assessment_of(fleet()), 22), peels=0))["contrast"] is False
     skewed = with_parameters(published("hake", b1_k=0.9, shape="generalized"), phi=Parameter(fixed=0.08))
     assert verdicts(quick(skewed, peels=0))["shape"] is False
@@ -123,28 +130,28 @@ def test_quick_refits_land_where_the_full_search_does(name):
     whole = fit(published(name, b1_k=1))
     for t in range(0, len(whole.assessment.years), 3):
         full = fit(leave_out(whole.assessment, 0, t)).estimates.b_bmsy
-        assert refits.left_out(whole, 0, t).estimates["b_bmsy"] == pytest.approx(full, rel=1e-4)
+        assert run_of(whole).diagnoser.without_observation(0, t).estimates["b_bmsy"] == pytest.approx(full, rel=1e-4)
 
 
 def test_a_large_fit_is_peeled_by_local_searches_to_the_same_answers(monkeypatch):
     whole = fit(published("hake", b1_k=1.0))
-    full = refits.peeled(whole, 3)
+    full = run_of(whole).diagnoser.refit(lambda data: peel(data, 3), 1)
     monkeypatch.setattr(fitting, "MANY_OBSERVATIONS", 10)
-    quick = refits.peeled(whole, 3)
-    assert (full.fit.assessment.fit.search, quick.fit.assessment.fit.search) == ("global", "local")
-    assert quick.estimates == pytest.approx(full.estimates, rel=1e-4)
+    quick = run_of(whole).diagnoser.refit(lambda data: peel(data, 3), 1)
+    assert (full[1].assessment.fit.search, quick[1].assessment.fit.search) == ("global", "local")
+    assert quick[0].estimates == pytest.approx(full[0].estimates, rel=1e-4)
 
 
 def test_observations_past_the_limit_are_counted(monkeypatch):
     monkeypatch.setattr(diagnostics, "MOST_LEFT_OUT", 4)
     found = quick(published("hake", b1_k=0.9))
-    largest = found.fit.assessment.years[np.argsort(-np.abs(found.fit.series[0].residual))[:4]]
+    largest = found.run.fit.assessment.years[np.argsort(-np.abs(found.run.fit.series[0].residual))[:4]]
     assert [left.year for left in found.influence.observations] == sorted(largest)
     assert found.influence.not_tried == 20
 
 
 def test_other_starts_expose_a_fit_that_is_not_the_best():
-    found = hake().fit
+    found = hake().run.fit
     statistics = replace(found.statistics, negative_log_likelihood=found.statistics.negative_log_likelihood + 5)
     stuck = diagnose(replace(found, statistics=statistics, estimates=replace(found.estimates, msy=500.0)), 0)
     assert "better_optimum" in codes(stuck) and verdicts(stuck)["one_optimum"] is False
@@ -161,7 +168,7 @@ def test_a_peel_that_empties_a_series_or_fails_is_reported_and_the_rest_go_on():
     kept = [p.change["b_bmsy"] for p in peels if p.outcome != "failed"]
     assert found.retrospective.mohn_rho["b_bmsy"] == pytest.approx(np.mean(kept))
     with pytest.raises(InputError, match="30 peels were asked of 30 years"):
-        diagnose(found.fit, 30)
+        diagnose(found.run.fit, 30)
 
 
 def test_a_peel_drops_what_it_can_no_longer_estimate():
@@ -193,24 +200,24 @@ def exact_stocks():
 @pytest.mark.parametrize("assessment", list(exact_stocks()))
 def test_the_hindcast_of_exact_data_is_exact(assessment):
     whole = fit(assessment)
-    found = hindcast(whole, [refits.peeled(whole, dropped) for dropped in (1, 2, 3)])
+    found = hindcast_of(whole, 1, 2, 3)
     assert found.predicted == pytest.approx(found.observed, rel=1e-4)  # the search's precision
 
 
 def test_the_first_year_of_a_block_cannot_be_predicted():
     whole = fit(assessment_of(fleet(catchability=Catchability("blocks", (2008,)))))
-    found = hindcast(whole, [refits.peeled(whole, dropped) for dropped in (1, 2, 3)])
+    found = hindcast_of(whole, 1, 2, 3)
     assert np.isnan(found.predicted[0]).tolist() == [False, True, False] and found.predictions == (2,)
 
 
 @pytest.mark.parametrize("estimator", ["process", "total_error", "kalman", "state_space"])
 def test_every_estimator_with_a_trajectory_is_diagnosed(estimator, monkeypatch):
     monkeypatch.setattr(diagnostics, "MOST_LEFT_OUT", 2)
-    found = quick(published("hake", b1_k=1, estimator=estimator), peels=2, restarts=1)
+    found = quick(published("hake", b1_k=1, estimator=estimator), peels=2)
     assert all(map(math.isfinite, (*found.retrospective.mohn_rho.values(), *found.hindcast.mase)))
     assert found.residuals[0].kind == ("one_step" if estimator in ("kalman", "state_space") else "fitted")
     assert ("caution" in codes(found)) == (estimator == "process")
 
 
 def test_threads_do_not_change_the_result():
-    assert plain(diagnose(hake().fit, jobs=1)) == plain(diagnose(hake().fit, jobs=3))
+    assert plain(diagnose(hake().run.fit, jobs=1)) == plain(diagnose(hake().run.fit, jobs=3))

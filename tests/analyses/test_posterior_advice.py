@@ -7,7 +7,6 @@ import pytest
 from conftest import SAMPLES
 
 import aspicpy
-from aspicpy.analyses.diagnose.posterior import refits
 from aspicpy.runs.posterior import predictive
 
 
@@ -53,7 +52,7 @@ def test_a_peel_is_the_posterior_of_the_earlier_years(hake):
 
 
 def test_reweighting_finds_what_leaving_an_observation_out_does(hake):
-    left = list(refits.without_observations(hake))[-1]
+    left = aspicpy.diagnose(hake, peels=0).influence.observations[-1]
     year, catch, cpue = np.loadtxt(SAMPLES / "hake.csv", delimiter=",", skiprows=1, unpack=True)
     keys = {"data": {"year": year, "catch": catch, "cpue": np.append(cpue[:-1], np.nan)}, "parameters": PRIORS}
     assert left.estimates["f_fmsy"] == pytest.approx(aspicpy.posterior(keys).median["f_fmsy"], rel=0.02)

@@ -11,9 +11,9 @@ from area_stocks import SPREADING, F, K, fished_area, hake, ode_areas, two_areas
 from stocks import codes
 
 import aspicpy
-from aspicpy.analyses.diagnose import refits
-from aspicpy.analyses.diagnose.hindcast import hindcast
+from aspicpy.analyses.diagnose.compute import hindcast
 from aspicpy.model.errors import InputError
+from aspicpy.runs import run_of
 
 LOCAL = {"fit.search": "local", "parameters.msy.start": 110, "parameters.fmsy.start": 0.2}
 QUICK = ["--set", "fit.search=local", "--set", "parameters.msy.start=1000"]
@@ -101,8 +101,9 @@ def test_the_unfished_area_lends_the_catch_advice_nothing_without_mixing(share):
 def test_a_peel_of_exact_data_predicts_the_next_year(keys):
     """The fished area shrinks in the first year predicted."""
     fit = aspicpy.fit(keys, {**LOCAL, "parameters.mixing.start": 0.2})
-    peels = [refits.peeled(fit, dropped) for dropped in (4, 2)]
-    found = hindcast(fit, peels)
+    diagnoser = run_of(fit).diagnoser
+    peels = [diagnoser.peel(dropped) for dropped in (4, 2)]
+    found = hindcast(peels, diagnoser.leads)
     assert [peel.outcome for peel in peels] == ["good", "good"]
     assert found.predicted == pytest.approx(found.observed, rel=1e-3)
 

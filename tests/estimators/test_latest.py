@@ -102,7 +102,7 @@ def test_the_bootstrap_draws_it_too(estimator):
 
 def test_each_peel_keeps_its_own_and_the_hindcast_predicts_the_next():
     whole = with_bootstrap(hake(), trials=10)
-    full, found = (diagnose(fit(data), 3, restarts=0, jobs=1) for data in (whole, ahead(whole)))
+    full, found = (diagnose(fit(data), 3, jobs=1) for data in (whole, ahead(whole)))
     for longer, shorter in zip(full.retrospective.peels, found.retrospective.peels, strict=True):
         assert shorter.last_year == longer.last_year - 1
         assert shorter.estimates["msy"] == pytest.approx(longer.estimates["msy"], rel=1e-4)

@@ -84,7 +84,7 @@ def test_a_depleted_start_after_negligible_catches_is_warned_of_and_fails_a_chec
     assert result.estimates.b1_k < 0.1
     advice = message(result, "depleted_start")
     assert advice.endswith("--set parameters.b1_k.fixed=1")
-    checks = {check.code: check for check in diagnose(result, 0, restarts=0, jobs=1).checklist}
+    checks = {check.code: check for check in diagnose(result, 0, influence=False, jobs=1).checklist}
     assert checks["first_biomass"].passed is False
     assert not codes(fit(changed(result.assessment, advice)))
 
@@ -141,7 +141,7 @@ def test_the_checklist_offers_a_robust_loss_only_if_it_is_not_set(loss, offered)
     assessment = hard_fished(1, indices=1)[0]
     assessment.series[0].index[5] *= 4.0
     result = fit(with_bootstrap(with_fit(assessment, loss=loss), trials=10))
-    advice = next(c.advice for c in diagnose(result, 0, restarts=0, jobs=1).checklist if c.code == "residuals")
+    advice = next(c.advice for c in diagnose(result, 0, influence=False, jobs=1).checklist if c.code == "residuals")
     assert "1985" in advice and ("fit.loss=absolute" in advice) == offered
 
 
