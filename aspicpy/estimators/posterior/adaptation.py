@@ -7,6 +7,9 @@ import numpy as np
 from aspicpy.estimators.posterior.layout import Described, Layout
 from aspicpy.model.assessment import Array
 
+#: A tether's precision is this times the year's F, over the variance of its state given the parameters.
+TETHER = 0.7
+
 
 class Metric(NamedTuple):
     """See `records.Sampler`."""
@@ -26,10 +29,12 @@ class Metric(NamedTuple):
         return y
 
 
-def adapt(layout: Layout, positions: Array) -> Metric:
+def adapt(layout: Layout, positions: Array, tethered: bool = False) -> Metric:
     """Move the guide to where these positions put the stock, and rewrite them, in place, to mean what they did."""
     free, found = len(layout.free), layout.describe(positions)
     _learn_guide(layout, positions, found)
+    if tethered:
+        _tether(layout, positions, found)
     positions[:, free : free + found.state.shape[1]] = found.innovation
     return _metric(positions, layout.describe(positions, restoring=True).gradients, free)
 
@@ -57,6 +62,18 @@ def _learn_guide(layout: Layout, positions: Array, found: Described) -> None:
         layout.describe(positions.mean(axis=0, keepdims=True))
         slope = years["change_slope"] / years["within_year"] + 1e-9
         years["within_year"] = np.expm1(slope) / slope
+
+
+def _tether(layout: Layout, positions: Array, found: Described) -> None:
+    """Have the guide draw each unobserved year toward its centre.
+
+    A stock that is run forward under heavy catches is unstable, and a small step would otherwise crash it.
+    """
+    years = layout.density.years
+    centres = years["anchor"] + np.einsum("ij,tj->it", positions[:, : len(layout.free)], layout.density.centre_slopes)
+    f = np.minimum(np.nan_to_num(np.quantile(found.f, 0.9, axis=0)), 1.0)
+    unobserved = years["first_observation"] == years["last_observation"]
+    years["tether"] = unobserved * TETHER * f / ((found.state - centres).var(axis=0) + 1e-4)
 
 
 def _metric(positions: Array, gradients: Array, free: int) -> Metric:

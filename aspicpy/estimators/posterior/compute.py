@@ -21,14 +21,21 @@ from aspicpy.parallel.threads import Progress
 
 
 def posterior(
-    assessment: Assessment, jobs: int | None = None, progress: Progress | None = None, *, brief: bool = False
+    assessment: Assessment,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    *,
+    brief: bool = False,
+    after: Posterior | None = None,
 ) -> Posterior:
     """Of an assessment checked for that purpose. One that has not converged is still returned: see `status.suspect`.
 
     A `brief` one, for a study or a retrospective, leaves out `series`, `movement`, `sensitivity` and `prior_values`.
+    `after` a posterior of nearly the same data, the chains start where its chains ended, and are short.
     """
     rules, seen, assumptions = model_of(assessment)
-    found = sample(assessment, lay_out(assessment, rules, assumptions, seen), jobs, progress)
+    layout = lay_out(assessment, rules, assumptions, seen)
+    found, restart = sample(layout, jobs, progress, after.restart if after else None)
     draws, values = found.draws, found.draws.values
     notices = (
         *assessment.notices,
@@ -66,6 +73,7 @@ def posterior(
         ),
         ends=draws.ends,
         catches=draws.catches,
+        restart=restart,
     )
     return result if brief else _explained(result, draws, jobs)
 
@@ -100,7 +108,7 @@ def _explained(result: Posterior, draws: Draws, jobs: int | None) -> Posterior:
     assessment, assumptions = result.assessment, {each.name: each for each in result.priors}
     before, moved = draws, None
     if result.observed:
-        before = sample_prior(assessment, lay_out(assessment, result.rules, assumptions_of(assessment, ()), {}), jobs)
+        before = sample_prior(lay_out(assessment, result.rules, assumptions_of(assessment, ()), {}), jobs)
         moved = influence.movement(draws, before)
     scaled = tuple(influence.sensitivities(draws))
     at_priors = draws.values | {each.name: _status(assessment, draws, each) for each in result.priors if each.year}

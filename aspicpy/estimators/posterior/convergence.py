@@ -19,10 +19,6 @@ class Mixing(NamedTuple):
     bulk: Array
     tail: Array
 
-    @property
-    def converged(self) -> bool:
-        return bool((self.r_hat <= HIGHEST_R_HAT).all() and (np.minimum(self.bulk, self.tail) >= LEAST_ESS).all())
-
 
 def mixing(draws: Array) -> Mixing:
     """Of draws shaped (quantities, chains, draws)."""

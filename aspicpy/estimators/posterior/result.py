@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from aspicpy.kernels.arrays import Records
 from aspicpy.model.assessment import Array, Assessment, Prior, Years
 from aspicpy.model.extensions import regime_of, regime_starts
 from aspicpy.model.fit import NOT_IN_JSON, Status
@@ -118,12 +119,11 @@ class Restart:
     """What the chains learnt and where they stood, from which they can start on nearly the same data."""
 
     parameters: tuple[str, ...]  # that were sampled
-    years: Years
-    coordinates: Array  # (draws, parameters + years + 1), without those of the catches
-    anchor: Array  # this and the next are the guide's
+    first_year: int
+    positions: Array  # (draws, parameters + years + 1), without the catches' coordinates
+    guide: Records  # by year, what it has learnt
     centre_slopes: Array
-    scales: Array  # this and the next are the metric's
-    mixing: Array
+    metric: tuple[Array, Array, Array]
     step: float
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.posterior.convergence import HIGHEST_R_HAT, LEAST_ESS
 from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, conflicts, faint_fishing, pressed
 from aspicpy.estimators.posterior.result import Posterior, PriorSetting, PriorShift, Sensitivity
-from aspicpy.estimators.posterior.sampling import DEFAULT_DRAWS, Sampled
+from aspicpy.estimators.posterior.sampling import Sampled
 from aspicpy.model.assessment import PRIOR_ARGUMENTS, Array, Assessment, Prior
 from aspicpy.model.errors import Notice
 from aspicpy.model.text import cell_text, shorten
@@ -57,16 +56,19 @@ def prior_words(prior: Prior) -> str:
 
 
 def sampling_notices(assessment: Assessment, found: Sampled) -> Iterator[Notice]:
-    mixing, count = found.mixing, len(found.draws.likelihood)
+    plan, mixing, count = found.plan, found.mixing, len(found.draws.likelihood)
     narrow = "Give the process sigma, r and B1/K firmer priors, or leave out an index that contradicts the others."
-    if not mixing.converged:
+    if not found.mixed:
         least, r_hat = np.nan_to_num(np.minimum(mixing.bulk, mixing.tail)), np.nan_to_num(mixing.r_hat, nan=np.inf)
-        if least.min() < LEAST_ESS:
-            name, fault = found.names[least.argmin()], f"has {least.min():.0f} effective draws, and needs {LEAST_ESS}"
+        if least.min() < plan.least_ess:
+            name, fault = (
+                found.names[least.argmin()],
+                f"has {least.min():.0f} effective draws, and needs {plan.least_ess}",
+            )
         else:
-            name, fault = found.names[r_hat.argmax()], f"has an R-hat of {r_hat.max():.3f}, above {HIGHEST_R_HAT}"
+            name, fault = found.names[r_hat.argmax()], f"has an R-hat of {r_hat.max():.3f}, above {plan.highest_r_hat}"
         remedy = f"The traces (--plots png) show whether they found different answers. {narrow}"
-        if count < DEFAULT_DRAWS / 2:
+        if count < min(2000, plan.draws):
             remedy = f"Raise posterior.draws from {count:,}, or remove it."
         transitions = f"{count * found.thinning:,} transitions"
         message = f"The chains have not converged after {transitions}: {label(assessment, name)} {fault}. {remedy}"

@@ -9,7 +9,7 @@ import numpy as np
 from aspicpy.estimators.posterior.bands import band
 from aspicpy.estimators.posterior.compute import posterior
 from aspicpy.estimators.posterior.result import Posterior
-from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
+from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.fit import Status
 from aspicpy.model.intervals import by_quantity
 from aspicpy.model.scenarios import ProjectionSettings
@@ -39,7 +39,9 @@ class PosteriorRun(Run):
         return cls(posterior(assessment, jobs, progress, brief=brief))
 
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
-        return replace(self, posterior=posterior(assessment, jobs, brief=True))
+        """From where the last chains ended. Under the older conventions, a peel is sampled afresh, as it always was."""
+        warm = assessment.posterior.conventions == "empirical" or len(assessment.years) > len(self.assessment.years)
+        return replace(self, posterior=posterior(assessment, jobs, brief=True, after=self.posterior if warm else None))
 
     def restated(self, assessment: Assessment) -> Self:
         return replace(self, posterior=replace(self.posterior, assessment=assessment))
@@ -67,7 +69,7 @@ class PosteriorRun(Run):
     @property
     def parameters(self) -> int:
         """A prior on the stock's status adds none."""
-        return sum(prior.fixed is None and prior.name not in STATUS_QUANTITIES for prior in self.posterior.priors)
+        return sum(prior.fixed is None and not (prior.year or prior.span) for prior in self.posterior.priors)
 
     def estimates(self, levels: Sequence[float] | None = None) -> dict[str, Estimate]:
         draws = self.posterior.values
@@ -80,7 +82,7 @@ class PosteriorRun(Run):
         }
 
     def history(self, name: str, levels: Sequence[float] | None = None) -> History:
-        spread = band(self.posterior.stocks.path(name), levels or self.levels)
+        spread = band(self.posterior.path(name), levels or self.levels)
         return History(self.posterior.trajectory.year[: len(spread.median)], spread.median, spread.intervals)
 
     def status_draws(self) -> tuple[Array, Array]:
