@@ -147,7 +147,8 @@ def _process(posterior: Posterior, diagnostics: Diagnostics) -> Check:
         return Check("process", question, None, "The indices span too few years to tell.", "Judge the plot by eye.")
     faults, advice = _surprises(check), []
     finding = f"p < {SURPRISING} for {_surprise_words(check)}." if faults else "They pass the predictive checks."
-    if recent and max(recent.p_negative, 1.0 - recent.p_negative) > LIKELY:
+    carried = bool(np.any(posterior.autocorrelation))  # a run of good or bad years is then expected, and projected
+    if recent and not carried and max(recent.p_negative, 1.0 - recent.p_negative) > LIKELY:
         poor, years = recent.p_negative > 0.5, f"{recent.first_year}-{recent.last_year}"
         finding = f"{finding} " * bool(faults) + f"In {years} they average {recent.median:+.2f} a year."
         advice.append(
@@ -162,7 +163,7 @@ def _process(posterior: Posterior, diagnostics: Diagnostics) -> Check:
     if {"bias", "trend", "autocorrelation"} & {*faults}:
         advice.append(
             "Good and bad years come in spells, as with changing productivity, misreported catches or an index from "
-            "another assessment. Projections take years as independent, so they understate risk beyond the first few."
+            "another assessment. Projections allow less for that, so they understate risk beyond the first few years."
         )
     if "spread" in faults:
         advice.append("The process sigma is held too low: free `parameters.sigma_process`, or widen its prior.")

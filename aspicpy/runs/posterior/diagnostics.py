@@ -62,7 +62,10 @@ class PosteriorDiagnoser(Diagnoser[PosteriorRun]):
         catch = full.assessment.total_catch[t] * np.exp(full.rules.catch_error[t] * catch_error)
         stocks = posterior_futures(draws, peel.assessment.projection).stocks_at(biomass)
         year = stocks.take(biomass, catch, draws.rules.timings)
-        next_start = year.end * np.exp(draws.values["sigma_process"] * process)
+        rho, sigma = draws.autocorrelation, draws.values["sigma_process"]
+        next_start = year.end * np.exp(rho * draws.last_deviation + sigma * np.sqrt(1.0 - rho**2) * process)
+        wild = generator.random(draws.draws) < draws.values.get("outlier_share", 0.0)
+        robust = observation * np.where(wild, draws.values.get("outlier_scale", 1.0), 1.0)
         predicted = np.full((len(self.leads), 3), np.nan)
         for j in draws.observed:
             series, at = full.observed[j], t + self.leads[j]
@@ -70,7 +73,8 @@ class PosteriorDiagnoser(Diagnoser[PosteriorRun]):
             predicted[j, 0] = np.median(index)
             if series.weight[at] > 0:
                 sd = np.sqrt((series.known[at] + draws.values[f"sigma_observation.{j}"] ** 2) / series.weight[at])
-                predicted[j, 1:] = np.quantile(index * np.exp(sd * observation), [0.025, 0.975])
+                errors = robust if full.assessment.series[j].robust else observation
+                predicted[j, 1:] = np.quantile(index * np.exp(sd * errors), [0.025, 0.975])
         return predicted
 
     def completed(self, diagnostics: Diagnostics, jobs: int | None) -> Diagnostics:

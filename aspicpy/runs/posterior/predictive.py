@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.model.assessment import Array, Years
@@ -16,14 +16,33 @@ RECENT_YEARS = 5
 _STREAM = 3  # keeps these random numbers apart from the sampler's
 
 
+def _residuals(posterior: Posterior, j: int) -> Array:
+    return np.asarray(np.log(posterior.observed[j].values / posterior.predicted(j)) / posterior.observation_sd(j))
+
+
+def _outliers(posterior: Posterior) -> tuple[Array, Array]:
+    """A robust error is (1 - share) N(0, 1) + share N(0, scale)."""
+    return posterior.values["outlier_share"][:, None], posterior.values["outlier_scale"][:, None]
+
+
 def standardized(posterior: Posterior, j: int) -> Array:
     """Each draw's errors in series j, (draws, years + 1). Under the model they are independent and standard normal."""
-    return np.asarray(np.log(posterior.observed[j].values / posterior.predicted(j)) / posterior.observation_sd(j))
+    z = _residuals(posterior, j)
+    if not posterior.assessment.series[j].robust:
+        return z
+    share, scale = _outliers(posterior)
+    tail = (1.0 - share) * ndtr(-np.abs(z)) + share * ndtr(-np.abs(z) / scale)
+    return np.asarray(-np.sign(z) * ndtri(np.maximum(tail, np.finfo(float).tiny)))
 
 
 def leaving_out(posterior: Posterior, j: int) -> Array:
     """Weights that give the posterior without each observation of series j, (draws, years + 1)."""
-    surprise = 0.5 * standardized(posterior, j) ** 2 + np.log(posterior.observation_sd(j))
+    surprise = 0.5 * _residuals(posterior, j) ** 2
+    if posterior.assessment.series[j].robust:
+        share, scale = _outliers(posterior)
+        with np.errstate(invalid="ignore"):
+            surprise = -np.logaddexp(np.log1p(-share) - surprise, np.log(share / scale) - surprise / scale**2)
+    surprise += np.log(posterior.observation_sd(j))
     return np.asarray(np.exp(surprise - surprise.max(axis=0)))
 
 
@@ -58,9 +77,16 @@ def predictive_checks(posterior: Posterior) -> Iterator[PredictiveCheck]:
         yield check
     years, deviations = _deviations(posterior)
     if len(years):
-        yield _check(
-            "Process deviations", None, years, deviations / posterior.values["sigma_process"][:, None], generator
-        )
+        yield _check("Process deviations", None, years, _innovations(posterior, deviations), generator)
+
+
+def _innovations(posterior: Posterior, deviations: Array) -> Array:
+    """z(t) = (e(t) - rho e(t - 1)) / (sigma sqrt(1 - rho^2)), which is standard normal under the model."""
+    rho, scaled = (
+        np.reshape(posterior.autocorrelation, (-1, 1)),
+        deviations / posterior.values["sigma_process"][:, None],
+    )
+    return np.column_stack([scaled[:, 0], (scaled[:, 1:] - rho * scaled[:, :-1]) / np.sqrt(1.0 - rho**2)])
 
 
 def recent_deviation(posterior: Posterior) -> RecentDeviation | None:
