@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from aspicpy.estimators.posterior.influence import HEADLINES
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.estimators.posterior.words import label, together
