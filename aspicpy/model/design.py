@@ -13,6 +13,7 @@ from aspicpy.model.assessment import (
     Parameter,
     Source,
     Time,
+    advised_by_posterior,
     measured,
 )
 from aspicpy.model.errors import InputError, Notice
@@ -53,6 +54,7 @@ class Index:
     hyperstability: float | None = None
     years: tuple[int, int] | None = None  # the first and last in which it is observed
     absolute: bool | None = None  # whether the assessment takes it as biomass itself
+    tagging: bool | None = None  # whether it is the catch over a harvest rate that is measured with this error
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Stock:
     catch_error: float | None = None  # standard deviation of (recorded - true)/recorded, as is the next
     effort_error: float | None = None
     process_error: float | None = None  # standard deviation of log biomass a year
+    process_autocorrelation: float | None = None  # of that error from one year to the next
     depletion: float | None = None  # the final B/K. K is solved to give it, unless `within` is given
     within: float | None = None  # keep only histories that end within this share of `depletion`
     indices: tuple[Index, ...] = ()
@@ -165,4 +168,9 @@ def method_of(assessment: Assessment) -> Method:
     series = (assessment.series[j] for j in measured(assessment))
     assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
     sampled = replace(assessment.posterior, catch_error=None) if by_column else assessment.posterior
-    return Method(assessment.model, assessment.fit, assessment.parameters, assumed, posterior=sampled)
+    analysis: Literal["fit", "posterior"] = "posterior" if advised_by_posterior(assessment) else "fit"
+    return Method(assessment.model, assessment.fit, assessment.parameters, assumed, analysis, sampled)
+
+
+def method_name(method: Method) -> str:
+    return "posterior" if method.analysis == "posterior" else method.fit.estimator

@@ -27,7 +27,7 @@ def by_delay_difference(data: Data, found: Estimate) -> float:
     (rho, alpha), *_ = np.linalg.lstsq(np.vander(weight[k:-1], 2), weight[k + 1 :], rcond=None)
     g = walters_filter.growth_survival(data.survival, alpha, rho, np.average(weight[k:], weights=catch[k:]))
     biomass = float(vulnerable_biomass(found.numbers[-1], weight, found.vulnerability))
-    return walters_filter.delay_difference(g, biomass, weight @ catch, weight[k] * _next_numbers(data, found)[k])
+    return float(walters_filter.delay_difference(g, biomass, weight @ catch, weight[k] * _next_numbers(data, found)[k]))
 
 
 def _next_numbers(data: Data, found: Estimate) -> Array:

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy import estimators
 from aspicpy.analyses.simulate.histories import Histories, assessment_of, draw, stream
 from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.analyses.update import walters_filter
-from aspicpy.analyses.update.walters_filter import Belief, pooled
+from aspicpy.analyses.update.walters_filter import FilterState, pooled
 from aspicpy.model.assessment import Array
 from aspicpy.model.design import Management, Method
-from aspicpy.model.fit import Fit
 from aspicpy.model.scenarios import Rule, Scenario, Step
+from aspicpy.runs import model_for
+from aspicpy.runs.common.fitted_stock import FittedStock
 from aspicpy.runs.common.harvest_rules import rule_f
 
 #: An index goes on being observed if it was in any of this many last years of the history.
@@ -97,12 +97,11 @@ class _Manager:
         self.last_f = np.zeros(len(past.k))
         if loop.management.assessment == "refit":
             fit = self._refit()
-            assert fit.trajectory is not None
-            self.last_f = fit.trajectory.f[-2:-1]
+            self.last_f = fit.f[-1:]
         else:
             # The shortcut knows the production curve, and q as it first was. Filtering the past gives it a past error.
             q = np.array([[1.0 if index.absolute else index.q[0]] for index in model.indices])
-            self.belief = Belief(model.stocks(past.k), model.phi * past.k, q, model.timings, past.biomass[0])
+            self.belief = FilterState(model.stocks(past.k), model.phi * past.k, q, model.timings, past.biomass[0])
             for catch, index in zip(past.catch, past.index, strict=True):
                 self._filter(catch, index)
                 self.last_f = self.belief.stocks.take(self.start, catch).f
@@ -135,7 +134,7 @@ class _Manager:
         fixed, suspect = updated, np.full(len(catch), np.nan)
         if refit:
             fit = self._refit()
-            seen = walters_filter.last_seen(fit, self.belief)
+            seen = walters_filter.last_indexed(fit, self.belief.timings)
             updated, fixed = pooled(seen, weights), pooled(seen * self.belief.q / old.q, weights)
             suspect[:] = fit.status.suspect
         true, noiseless = pooled(true_seen, weights), pooled(exact / old.q, weights)
@@ -160,10 +159,11 @@ class _Manager:
         self.belief = belief._replace(biomass=belief.stocks.take(self.start, catch).end)
         return predicted, direct, updated
 
-    def _refit(self) -> Fit:
+    def _refit(self) -> FittedStock:
         """A suspect fit is used as it stands, as a rule would have to use it."""
         loop = self.loop
         data = np.array(self.catches)[:, 0], np.array(self.indices)[..., 0]
-        fit = estimators.fit(assessment_of(loop.model, loop.method, *data))
-        self.belief = walters_filter.belief(fit, range(len(loop.model.indices)))
+        assessment = assessment_of(loop.model, loop.method, *data)
+        fit = model_for(assessment).of(assessment, 1).fitted_stock()
+        self.belief = walters_filter.state_after(fit, range(len(loop.model.indices)))
         return fit

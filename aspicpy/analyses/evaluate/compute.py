@@ -88,8 +88,6 @@ def _loop(design: Design, setup: Setup, management: Management, jobs: int | None
             raise design.error(problem, setup.cell, f"stock.{name}")
     deviations = deviations_of(setup.fit) if setup.fit else None  # so that the stock starts from where it is
     (method,) = methods.values()
-    if method.analysis == "posterior":
-        raise design.error("a closed loop assesses by a fit, not a posterior. Add --set estimators=[kalman]")
     loop = Loop(model, method, management, management.gain or 0.0, design.seed, deviations)
     if not loop.continuing.any():
         raise design.error(f"no index was observed in the last {RECENT_YEARS} years, so none continues. Extend one.")

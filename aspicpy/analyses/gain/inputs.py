@@ -1,14 +1,16 @@
 """The input of `gain`: an assessment, or a table from any other."""
 
-from pathlib import Path
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from aspicpy.analyses.gain.result import GainTable
+from aspicpy.formats import is_frame
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control.overrides import Overrides
 from aspicpy.formats.files import read_bytes, source_of
-from aspicpy.formats.tables.finding import load_table
+from aspicpy.formats.tables.finding import frame_table, load_table
 from aspicpy.formats.tables.names import is_year, matches
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.assessment import Assessment, Source
@@ -18,18 +20,21 @@ from aspicpy.model.faults import listed, shown
 GAIN_COLUMNS = ("updated", "predicted", "direct")
 
 
-def read_gain_input(path: Path, overrides: Overrides = ()) -> Assessment | GainTable:
-    """A table with the columns `updated`, `predicted` and `direct`, or else anything that `fit` reads."""
-    content = read_bytes(path)
-    try:
-        table = None if path.suffix.lower() in (".yaml", ".yml") else load_table(path, content=content)
-    except InputError:  # the usual reader will either take it or say what is wrong
-        table = None
+def read_gain_input(given: Any, overrides: Overrides = ()) -> Assessment | GainTable:
+    """From a path or a data frame: a table with the columns `updated`, `predicted` and `direct`, or any assessment."""
+    table, source = None, Source()
+    if not is_frame(given):
+        source = source_of(given, content := read_bytes(given))
+    with suppress(InputError):  # the usual reader will either take it or say what is wrong
+        if is_frame(given):
+            table = frame_table(given)
+        elif given.suffix.lower() not in (".yaml", ".yml"):
+            table = load_table(given, content=content)
     if table is None or sum(bool(matches(name, table.header)) for name in GAIN_COLUMNS) < 2:
-        return formats.read(path, overrides)
+        return formats.read(given, overrides, "advice")
     if overrides:
         raise table.error(f"a table of {listed(GAIN_COLUMNS)} has no settings. Leave out --set and --seed.")
-    return _gain_table(table, source_of(path, content))
+    return _gain_table(table, source)
 
 
 def _gain_table(table: Table, source: Source) -> GainTable:

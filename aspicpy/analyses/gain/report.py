@@ -9,9 +9,10 @@ from aspicpy.render.json_result import assessment_result, envelope, plain
 from aspicpy.render.output import Output, document_output
 
 
-def gain_output(found: Gain) -> Output:
-    table, whole, fixed = found.table, found.regression, found.fixed_q
+def gain_output(gain: Gain) -> Output:
+    table, whole, fixed = gain.table, gain.regression, gain.fixed_q
     lead = f"The gain is {whole.gain:.3f}" + (f", and {fixed.gain:.3f} at a fixed q." if fixed else ".")
+    lead += f" The model that was refitted is the {gain.model}." if gain.model else ""
     fits = {"In absolute biomass": whole, "At a fixed q": fixed} if fixed else {"": whole}
     measures = {
         "gain": "Gain",
@@ -34,10 +35,10 @@ def gain_output(found: Gain) -> Output:
         "direct": table.direct,
         "filtered": updated(table.predicted, table.direct, whole.gain),
         "apparent_gain": (table.updated - table.predicted) / innovation,
-        **({} if found.updated_at_fixed_q is None else {"updated_at_fixed_q": found.updated_at_fixed_q}),
+        **({} if gain.updated_at_fixed_q is None else {"updated_at_fixed_q": gain.updated_at_fixed_q}),
     }
     by_year = Table(list(columns), list(zip(*(v.tolist() for v in columns.values()), strict=True)), name="gain")
-    title = found.assessment.title if found.assessment else table.source.name
-    result = assessment_result(found.assessment) if found.assessment else envelope(table.source)
+    title = gain.assessment.title if gain.assessment else table.source.name
+    result = assessment_result(gain.assessment) if gain.assessment else envelope(table.source)
     report = Document(title, [overview, Section("By year", [by_year])])
-    return document_output("gain", result | plain(found), report, Document(title, [overview]), found.status)
+    return document_output("gain", result | plain(gain), report, Document(title, [overview]), gain.status)

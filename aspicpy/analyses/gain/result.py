@@ -6,6 +6,7 @@ from typing import ClassVar
 from aspicpy.model.assessment import Array, Assessment, Source, Years
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,11 @@ class Regression:
 
 
 @dataclass(frozen=True, eq=False)
-class Gain:
+class Gain(Result):
     analysis: ClassVar[str] = "gain"
 
-    assessment: Assessment | None = field(repr=False, metadata=NOT_IN_JSON)  # None from a table
+    assessment: Assessment | None = field(repr=False, metadata=NOT_IN_JSON)  # None from a table, as is the next
+    model: str | None  # the name of the one that was refitted
     status: Status
     gain: float
     regression: Regression

@@ -12,12 +12,12 @@ from aspicpy.model.assessment import Array, measured
 from aspicpy.model.checks.areas import check_area_names, check_area_of, check_fished_area, check_sum
 from aspicpy.model.design import DRIVERS, Index, Stock
 from aspicpy.model.faults import Fault, listed
-from aspicpy.model.fit import Fit
+from aspicpy.runs.common.fitted_stock import FittedStock
 
 _KEY = ("stock",)
 
 
-def true_stock(given: Stock, fit: Fit | None = None) -> OperatingModel:
+def true_stock(given: Stock, fit: FittedStock | None = None) -> OperatingModel:
     """Raises a `Fault` for a stock that cannot exist."""
     stock = _with_fitted_areas(given, fit) if fit and fit.areas else given
     if stock.areas and not stock.indices and not fit:
@@ -42,9 +42,9 @@ def true_stock(given: Stock, fit: Fit | None = None) -> OperatingModel:
     return replace(model, areas=areas, catch=fishing.sum(axis=0) if driver == "catch" else None, f=None)
 
 
-def _with_fitted_areas(given: Stock, fit: Fit) -> Stock:
+def _with_fitted_areas(given: Stock, fit: FittedStock) -> Stock:
     assessment, first = fit.assessment, fit.areas[0]
-    stock = replace(given, mixing=fit.estimates.areas["mixing"] if given.mixing is None else given.mixing)
+    stock = replace(given, mixing=fit.mixing if given.mixing is None else given.mixing)
     if assessment.model.fished_area:
         return replace(stock, fished_area=tuple(first.share[:-1].tolist())) if given.fished_area is None else stock
     if all(getattr(given, name) is None for name in DRIVERS):

@@ -4,31 +4,33 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from aspicpy import estimators
 from aspicpy.analyses.simulate.area_model import true_stock
 from aspicpy.analyses.simulate.histories import Histories, data_set
 from aspicpy.analyses.simulate.operating_model import OperatingModel
 from aspicpy.estimators.checks import check
 from aspicpy.model.checks.design import REPLICATES, check_stock
-from aspicpy.model.design import Cell, Design, Stock, method_of
+from aspicpy.model.design import Cell, Design, Stock, method_name, method_of
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, dotted
-from aspicpy.model.fit import SUSPECT, Fit, Status
+from aspicpy.model.fit import SUSPECT, Status
+from aspicpy.runs import model_for, run_of
+from aspicpy.runs.common.fitted_stock import FittedStock
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
     cell: Cell
     model: OperatingModel
-    fit: Fit | None  # that the stock comes from
+    fit: FittedStock | None  # that the stock comes from
 
 
-def as_design(source: Design | Fit) -> Design:
-    """A fit stands for the stock that it estimates, assessed in the same way."""
+def as_design(source: object) -> Design:
+    """A design as it is. A run, or its result, stands for the stock that it estimates, assessed in the same way."""
     if isinstance(source, Design):
         return source
-    assessment = source.assessment
-    cell = Cell({}, Stock(), {assessment.fit.estimator: method_of(assessment)}, assessment)
+    assessment = run_of(source).assessment
+    method = method_of(assessment)
+    cell = Cell({}, Stock(), {method_name(method): method}, assessment)
     design = Design((cell,), assessment.title, assessment.units, assessment.seed, source=assessment.source)
     rules = assessment.projection.scenarios or design.management.rules
     return replace(design, management=replace(design.management, rules=rules))
@@ -54,7 +56,7 @@ def replicate_count(design: Design, asked: int | None, default: int) -> int:
 def set_up(design: Design, cells: Sequence[Cell]) -> tuple[list[Setup], Status]:
     """The status has the design's notices, and whatever makes a fit behind it suspect."""
     sources = {id(cell.from_fit): cell.from_fit for cell in cells if cell.from_fit}
-    fits = {key: estimators.fit(assessment) for key, assessment in sources.items()}
+    fits = {key: model_for(assessment).of(assessment).fitted_stock() for key, assessment in sources.items()}
     setups = []
     for cell in cells:
         with blaming(design, cell):

@@ -7,14 +7,12 @@ from aspicpy.analyses.simulate.cells import as_design, blaming, check_methods, o
 from aspicpy.analyses.simulate.histories import data_set, draw, truth
 from aspicpy.analyses.simulate.result import DataSet, Simulation
 from aspicpy.model.assessment import Source
-from aspicpy.model.design import Design
-from aspicpy.model.fit import Fit
 
 #: Each data set becomes a file.
 MOST_DATA_SETS = 9_999
 
 
-def simulate(source: Design | Fit, replicates: int | None = None, cell: int | None = None) -> Simulation:
+def simulate(source: object, replicates: int | None = None, cell: int | None = None) -> Simulation:
     """Data sets from a design's stock or from a fit: by default one, with the settings of the first estimator.
 
     They are the data sets that `study` fits. `cell`, counted from 1, picks from a design that has factors.
@@ -39,4 +37,4 @@ def simulate(source: Design | Fit, replicates: int | None = None, cell: int | No
         true, redrawn = truth(setup.model, histories, i), int(histories.redrawn[i])
         areas = tuple(true_paths(setup.model, histories.by_area[..., i], true["k"]))
         data_sets.append(DataSet(i + 1, assessment, true, redrawn, histories.biomass[:, i], histories.f[:, i], areas))
-    return Simulation(design, status, setup.cell.factors, setup.model, tuple(data_sets))
+    return Simulation(design, status, setup.cell.factors, setup.fit and setup.fit.source, setup.model, tuple(data_sets))

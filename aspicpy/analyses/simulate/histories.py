@@ -35,10 +35,11 @@ class Histories:
     catch: Array
     recorded_catch: Array
     recorded_effort: Array  # NaN unless the stock has a `q`
-    seen: Array  # (years, indices, ...): the biomass at each index's timing
+    indexed: Array  # (years, indices, ...): the biomass at each index's timing
     index: Array  # (years, indices, ...), with error; NaN where not observed
     cut: NDArray[np.bool_]  # (years, ...): whether the stock could not bear its fishing
     redrawn: Array  # how many histories were set aside before this one
+    deviation: Array  # the last year's process error
     by_area: Array  # (4, 2, years + 1, ...), as `area_histories` lays it out; empty for a stock in one area
 
     def pick(self, chosen: Sequence[int] | NDArray[np.intp]) -> "Histories":
@@ -50,33 +51,50 @@ def stream(seed: int, replicate: int, purpose: int = 0) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, purpose)))
 
 
+def next_deviation(last: Array, shock: Array, correlation: Array | float) -> Array:
+    """d(t) = rho d(t - 1) + sqrt(1 - rho^2) e(t), which leaves d the variance of e."""
+    return np.asarray(correlation * last + np.sqrt(1.0 - correlation**2) * shock)
+
+
+def autocorrelated(shocks: Array, correlation: Array | float) -> Array:
+    """From independent shocks, along the first axis."""
+    deviations = [shocks[0]]
+    for shock in shocks[1:]:
+        deviations.append(next_deviation(deviations[-1], shock, correlation))
+    return np.array(deviations)
+
+
 def draw(model: OperatingModel, seed: int, replicates: Sequence[int], deviations: Array | None = None) -> Histories:
     """`deviations`, by year, take the place of random process errors."""
     generators = [stream(seed, replicate) for replicate in replicates]
     shape = (len(model.indices), len(model.years))
     errors = np.array([generator.standard_normal(shape) for generator in generators]).T
     if deviations is not None or not model.process_error:
-        found = _only_history(model, np.zeros(len(model.years)) if deviations is None else deviations)
-        found = found.pick([0] * len(generators))
+        histories = _only_history(model, np.zeros(len(model.years)) if deviations is None else deviations)
+        histories = histories.pick([0] * len(generators))
     else:
-        found = _joined([_accepted(model, generators[i : i + BLOCK]) for i in range(0, len(generators), BLOCK)])
+        histories = _joined([_accepted(model, generators[i : i + BLOCK]) for i in range(0, len(generators), BLOCK)])
     for j, index in enumerate(model.indices):
-        values = index.expected(index.q[:, None], found.seen[:, j], found.k) * np.exp(index.sigma * errors[:, j])
-        found.index[:, j] = np.where(index.observed[:, None], values, np.nan)
-    return _with_records(model, found, seed, replicates)
+        values = index.expected(index.q[:, None], histories.indexed[:, j], histories.k) * np.exp(
+            index.sigma * errors[:, j]
+        )
+        histories.index[:, j] = np.where(
+            index.observed[:, None] & ((histories.catch > 0) | (not index.tagging)), values, np.nan
+        )
+    return _with_records(model, histories, seed, replicates)
 
 
-def _with_records(model: OperatingModel, found: Histories, seed: int, replicates: Sequence[int]) -> Histories:
+def _with_records(model: OperatingModel, histories: Histories, seed: int, replicates: Sequence[int]) -> Histories:
     def record(true: Array, sigma: float, purpose: int) -> Array:
         return recorded(true, sigma, [stream(seed, replicate, purpose) for replicate in replicates]) if sigma else true
 
-    found = replace(found, recorded_catch=record(found.catch, model.catch_error, CATCH_ERRORS))
+    histories = replace(histories, recorded_catch=record(histories.catch, model.catch_error, CATCH_ERRORS))
     if not model.records_effort:
-        return found
-    effort = found.f / model.indices[0].q[:, None]
+        return histories
+    effort = histories.f / model.indices[0].q[:, None]
     if model.effort is not None:  # as given, without the rounding of the way through F
         effort[:] = model.effort[:, None]
-    return replace(found, recorded_effort=record(effort, model.effort_error, EFFORT_ERRORS))
+    return replace(histories, recorded_effort=record(effort, model.effort_error, EFFORT_ERRORS))
 
 
 def _joined(parts: Sequence[Histories]) -> Histories:
@@ -84,17 +102,17 @@ def _joined(parts: Sequence[Histories]) -> Histories:
 
 
 def _only_history(model: OperatingModel, deviations: Array) -> Histories:
-    found = _attempt(model, deviations[:, None])
-    if math.isnan(model.k) and not _is_acceptable(model, found)[0]:
+    histories = _attempt(model, deviations[:, None])
+    if math.isnan(model.k) and not _is_acceptable(model, histories)[0]:
         problem = f"no K gives a final B/K of {model.depletion:g} under these catches."
         raise Fault(f"{problem} Choose another depletion.", ("stock", "depletion"))
-    for t in np.flatnonzero(found.cut):
-        problem = f"the stock, at a biomass of {found.biomass[t, 0]:.4g}, cannot bear this year's fishing."
+    for t in np.flatnonzero(histories.cut):
+        problem = f"the stock, at a biomass of {histories.biomass[t, 0]:.4g}, cannot bear this year's fishing."
         raise Fault(f"{problem} Fish it less, or make it larger or more productive.", ("stock",), int(model.years[t]))
-    if not _is_acceptable(model, found)[0]:
-        problem = f"without process error the stock always ends at B/K = {found.biomass[-1, 0] / model.k:.4g}."
+    if not _is_acceptable(model, histories)[0]:
+        problem = f"without process error the stock always ends at B/K = {histories.biomass[-1, 0] / model.k:.4g}."
         raise Fault(f"{problem} Remove this key, or give `process_error`.", ("stock", "within"))
-    return found
+    return histories
 
 
 def _accepted(model: OperatingModel, generators: Sequence[np.random.Generator]) -> Histories:
@@ -103,10 +121,10 @@ def _accepted(model: OperatingModel, generators: Sequence[np.random.Generator]) 
     parts, order = [], []
     for count in ROUNDS:
         shocks = np.concatenate([generators[i].standard_normal((count, len(model.years))) for i in waiting.tolist()])
-        found = _attempt(model, model.process_error * shocks.T)
-        good = _is_acceptable(model, found).reshape(len(waiting), count)
+        histories = _attempt(model, model.process_error * autocorrelated(shocks.T, model.process_autocorrelation))
+        good = _is_acceptable(model, histories).reshape(len(waiting), count)
         done, first = good.any(axis=1), good.argmax(axis=1)
-        parts.append(found.pick(np.flatnonzero(done) * count + first[done]))
+        parts.append(histories.pick(np.flatnonzero(done) * count + first[done]))
         parts[-1].redrawn[:] = tried + first[done]
         order.append(waiting[done])
         waiting, tried = waiting[~done], tried + count
@@ -116,11 +134,11 @@ def _accepted(model: OperatingModel, generators: Sequence[np.random.Generator]) 
     raise Fault(f"{problem} Fish the stock less, lower `process_error`, or loosen `depletion`.", ("stock",))
 
 
-def _is_acceptable(model: OperatingModel, found: Histories) -> NDArray[np.bool_]:
-    survived = np.asarray(~found.cut.any(axis=0))
+def _is_acceptable(model: OperatingModel, histories: Histories) -> NDArray[np.bool_]:
+    survived = np.asarray(~histories.cut.any(axis=0))
     if model.depletion is None:
         return survived
-    near = np.abs(found.biomass[-1] / found.k / model.depletion - 1.0) <= (model.within or 1e-6)
+    near = np.abs(histories.biomass[-1] / histories.k / model.depletion - 1.0) <= (model.within or 1e-6)
     return np.asarray(survived & near)
 
 
@@ -133,8 +151,8 @@ def _attempt(model: OperatingModel, deviations: Array) -> Histories:
     low, high = (np.full(count, multiple * (model.catch.max() or 1.0)) for multiple in K_SPAN)
     for _ in range(BISECTIONS - 12):  # which leaves K right to 1e-11
         middle = np.sqrt(low * high)
-        found = _run(model, middle, deviations)
-        small = found.cut.any(axis=0) | (found.biomass[-1] < model.depletion * middle)
+        histories = _run(model, middle, deviations)
+        small = histories.cut.any(axis=0) | (histories.biomass[-1] < model.depletion * middle)
         low, high = np.where(small, middle, low), np.where(small, high, middle)
     return _run(model, high, deviations)
 
@@ -154,11 +172,12 @@ def _run_one_area(model: OperatingModel, k: Array, deviations: Array) -> tuple[l
 def _run(model: OperatingModel, k: Array, deviations: Array) -> Histories:
     areas = model.areas
     biomass, years, by_area = run_areas(model, areas, k, deviations) if areas else _run_one_area(model, k, deviations)
-    f, catch, _, _, cut, seen = (np.array(values) for values in zip(*years, strict=True))
+    f, catch, _, _, cut, indexed = (np.array(values) for values in zip(*years, strict=True))
     if model.catch is not None:  # the catch as given, without the rounding of a change of units
         catch = np.where(cut, catch, model.catch[:, None])
-    effort, index, redrawn = np.full_like(f, np.nan), np.empty_like(seen), np.zeros(len(k))
-    return Histories(k, np.array(biomass), f, catch, catch, effort, seen, index, cut, redrawn, by_area)
+    effort, index, redrawn = np.full_like(f, np.nan), np.empty_like(indexed), np.zeros(len(k))
+    last = np.broadcast_to(deviations[-1], len(k))
+    return Histories(k, np.array(biomass), f, catch, catch, effort, indexed, index, cut, redrawn, last, by_area)
 
 
 def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity, float]:
@@ -184,13 +203,13 @@ def truth(model: OperatingModel, histories: Histories, i: int) -> dict[Quantity,
 
 def data_set(model: OperatingModel, method: Method, histories: Histories, i: int) -> Assessment:
     """What was recorded of one replicate, set up for a fit."""
-    found = assessment_of(model, method, histories.recorded_catch[:, i], histories.index[..., i])
+    assessment = assessment_of(model, method, histories.recorded_catch[:, i], histories.index[..., i])
     if model.areas:
-        return with_areas(found, model.areas, histories.by_area[..., i])
+        return with_areas(assessment, model.areas, histories.by_area[..., i])
     if not model.records_effort:
-        return found
-    fishery = replace(found.series[0], index=None, effort=np.array(histories.recorded_effort[:, i]))
-    return replace(found, series=(fishery, *found.series[1:]))
+        return assessment
+    fishery = replace(assessment.series[0], index=None, effort=np.array(histories.recorded_effort[:, i]))
+    return replace(assessment, series=(fishery, *assessment.series[1:]))
 
 
 def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Array) -> Assessment:
@@ -219,7 +238,9 @@ def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Ar
             )
         )
     years = model.years[0] + np.arange(len(catch), dtype=np.int64)
-    found = Assessment(years, tuple(series), model=method.model, fit=method.fit, parameters=method.parameters)
+    assessment = Assessment(years, tuple(series), model=method.model, fit=method.fit, parameters=method.parameters)
     if method.analysis == "fit":
-        return found
-    return replace(found, posterior=method.posterior, projection=replace(found.projection, uncertainty="posterior"))
+        return assessment
+    return replace(
+        assessment, posterior=method.posterior, projection=replace(assessment.projection, uncertainty="posterior")
+    )

@@ -14,8 +14,9 @@ from aspicpy.model.areas import TrueAreas
 from aspicpy.model.assessment import TIMINGS, Array, FitSettings, Years
 from aspicpy.model.design import DRIVERS, ByYear, Index, Stock, Timing
 from aspicpy.model.faults import Fault, Key, shown
-from aspicpy.model.fit import Fit
 from aspicpy.model.limits import MAX_YEARS
+from aspicpy.model.lognormal import log_sd_from_cv
+from aspicpy.runs.common.fitted_stock import FittedStock
 
 Given = TypeVar("Given", Stock, Index)
 
@@ -33,6 +34,7 @@ class TrueIndex:
     hyperstability: float
     observed: NDArray[np.bool_]  # by year
     absolute: bool
+    tagging: bool = False  # if so, it is observed only in a year with a catch
 
     def expected(self, q: Array, biomass: Array, k: Array) -> Array:
         """The index without error. It is the median of the index with error."""
@@ -60,6 +62,7 @@ class OperatingModel:
     catch_error: float
     effort_error: float
     areas: TrueAreas | None = None  # for a stock in two, whose `catch` is the total and whose `f` is None
+    process_autocorrelation: float = 0.0
 
     def stocks(self, k: Array | float) -> Stocks:
         return Stocks(k, self.fmsy, self.n, self.discrete, self.max_f)
@@ -74,7 +77,7 @@ def fraction(timing: Timing | None) -> float | None:
     return TIMINGS[timing] if isinstance(timing, str) else timing
 
 
-def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
+def operating_model(given: Stock, fit: FittedStock | None = None) -> OperatingModel:
     """Raises a `Fault` for a stock that cannot exist."""
     fitted, gaps = stock_of(fit) if fit else (Stock(), [])
     stock = _over(given, fitted)
@@ -87,7 +90,7 @@ def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
     n = exponent_from_phi(float(phi))
     k, fmsy = _scale(given, fitted, phi, n)
     indices = tuple(
-        _index(given.indices[j : j + 1], fitted.indices[j : j + 1], gaps[j : j + 1], years, j)
+        true_index(given.indices[j : j + 1], fitted.indices[j : j + 1], gaps[j : j + 1], years, j)
         for j in range(max(0 if given.q else 1, len(given.indices), len(fitted.indices)))
     )
     indices = (_fishery(given, given.q, years), *indices) if given.q else indices
@@ -112,6 +115,7 @@ def operating_model(given: Stock, fit: Fit | None = None) -> OperatingModel:
         effort=None,
         catch_error=given.catch_error or 0.0,
         effort_error=given.effort_error or 0.0,
+        process_autocorrelation=stock.process_autocorrelation or 0.0,
     )
     return _driven(model, driver, getattr(stock, driver))
 
@@ -164,15 +168,17 @@ def _fishery(stock: Stock, q: ByYear, years: Years) -> TrueIndex:
     )
 
 
-def _index(
+def true_index(
     given: tuple[Index, ...], fitted: tuple[Index, ...], gaps: list[NDArray[np.bool_]], years: Years, j: int
 ) -> TrueIndex:
     """Each of the first three arguments has one item or none."""
     stated, key = given[0] if given else Index(), ("stock", "indices", j)
     index = _over(stated, fitted[0] if fitted else Index())
+    if index.tagging:
+        index = replace(index, q=1.0, timing="start", hyperstability=1.0, absolute=True)
     sigma = index.sigma
     if stated.cv is not None or sigma is None:
-        sigma = math.sqrt(math.log1p((DEFAULT_CV if stated.cv is None else stated.cv) ** 2))
+        sigma = log_sd_from_cv(DEFAULT_CV if stated.cv is None else stated.cv)
     observed = ~gaps[0] if gaps else np.ones(len(years), bool)
     if index.years:
         observed = (years >= index.years[0]) & (years <= index.years[1])
@@ -186,6 +192,7 @@ def _index(
         hyperstability=index.hyperstability or 1.0,
         observed=observed,
         absolute=bool(index.absolute),
+        tagging=bool(index.tagging),
     )
 
 

@@ -38,8 +38,8 @@ def label_of(quantity: Quantity) -> str:
     return _LABELS.get(quantity) or area_label(quantity)
 
 
-def design_result(design: Design, cells: list[Cell], /, **found: Any) -> dict[str, Any]:
-    """The envelope, the settings of these cells apart from defaults, and then `found`."""
+def design_result(design: Design, cells: list[Cell], /, **fields: Any) -> dict[str, Any]:
+    """The envelope, the settings of these cells apart from defaults, and then `fields`."""
     described = [
         {
             "factors": cell.factors,
@@ -50,15 +50,15 @@ def design_result(design: Design, cells: list[Cell], /, **found: Any) -> dict[st
         for cell in cells
     ]
     settings = {"title": design.title, "units": design.units, "seed": design.seed, "cells": described}
-    return envelope(design.source, settings=settings, **found)
+    return envelope(design.source, settings=settings, **fields)
 
 
 def chosen_cell(design: Design, factors: object) -> list[Cell]:
     return [cell for cell in design.cells if cell.factors == factors]
 
 
-def simulate_output(found: Simulation) -> Output:
-    design, model, data_sets = found.design, found.stock, found.data_sets
+def simulate_output(simulation: Simulation) -> Output:
+    design, model, data_sets = simulation.design, simulation.stock, simulation.data_sets
     values = np.array([list(data_set.truth.values()) for data_set in data_sets])
     ends = np.percentile(values, [50, 0, 100], axis=0).T.tolist()
     varies = bool(np.ptp(values, axis=0).any())
@@ -67,7 +67,8 @@ def simulate_output(found: Simulation) -> Output:
     errors = {"catch": model.catch_error, "effort": model.effort_error}
     notes = [
         f"{count:,} data set{'s' * (count > 1)} for {model.years[0]}-{model.years[-1]}, from seed {design.seed}.",
-        *([f"The cell is {describe(found.factors)}."] if found.factors else []),
+        *([f"The cell is {describe(simulation.factors)}."] if simulation.factors else []),
+        *([f"The stock is from {simulation.truth_from}."] if simulation.truth_from else []),
         f"Time is {'discrete' if model.discrete else 'continuous'}, and process sigma is {model.process_error:.3g}.",
         *(f"Recorded {name} has a relative error of {sigma:.3g}." for name, sigma in errors.items() if sigma),
         *([f"{redrawn:,} histories died out or ended elsewhere, and were drawn again."] if redrawn else []),
@@ -81,32 +82,32 @@ def simulate_output(found: Simulation) -> Output:
         Table(["Truth", "Median", "Lowest", "Highest"] if varies else ["Truth", "Value"], rows),
         Table(["Index", "First q", "Sigma", "Timing", "Hyperstability"], indices),
     ]
-    files = {".simulated.csv": render_csv(_data(found)), ".truth.csv": render_csv(_truth(found))}
+    files = {".simulated.csv": render_csv(_data(simulation)), ".truth.csv": render_csv(_truth(simulation))}
     files |= {f".sim{d.replicate:04}.yaml": convert(d.assessment, "yaml") for d in data_sets}
-    result = design_result(design, chosen_cell(design, found.factors), **_public(found))
-    output = document_output("simulate", result, Document(design.title, [Section("", blocks)]), None, found.status)
+    result = design_result(design, chosen_cell(design, simulation.factors), **_public(simulation))
+    output = document_output("simulate", result, Document(design.title, [Section("", blocks)]), None, simulation.status)
     return replace(output, files={**output.files, **files})
 
 
-def _public(found: Simulation) -> dict[str, Any]:
-    return {"status": found.status, "factors": found.factors, "stock": found.stock, "data_sets": found.data_sets}
+def _public(simulation: Simulation) -> dict[str, Any]:
+    return {name: getattr(simulation, name) for name in ("status", "factors", "truth_from", "stock", "data_sets")}
 
 
-def _data(found: Simulation) -> Table:
-    rows, names = [], [index.name for index in found.stock.indices]
-    if found.stock.records_effort:
+def _data(simulation: Simulation) -> Table:
+    rows, names = [], [index.name for index in simulation.stock.indices]
+    if simulation.stock.records_effort:
         names[0] = "effort"
-    for data_set in found.data_sets:
+    for data_set in simulation.data_sets:
         assessment = data_set.assessment
         measures = (assessment.observed(s) if s.effort is None else s.effort for s in assessment.series)
-        by_area = _area_data(found, data_set)
+        by_area = _area_data(simulation, data_set)
         columns = [assessment.years, assessment.total_catch, *islice(measures, len(names)), *by_area.values()]
         rows += [[data_set.replicate, *row] for row in zip(*(column.tolist() for column in columns), strict=True)]
     return Table(["replicate", "year", "catch", *names, *by_area], rows)
 
 
-def _area_data(found: Simulation, data_set: DataSet) -> dict[str, Array]:
-    if (areas := found.stock.areas) is None:
+def _area_data(simulation: Simulation, data_set: DataSet) -> dict[str, Array]:
+    if (areas := simulation.stock.areas) is None:
         return {}
     if areas.fished_area:
         return {"fished_area": areas.share[:-1]}
@@ -114,11 +115,11 @@ def _area_data(found: Simulation, data_set: DataSet) -> dict[str, Array]:
     return {f"catch.{name}": catch for name, catch in zip(areas.names, catches, strict=True)}
 
 
-def _truth(found: Simulation) -> Table:
+def _truth(simulation: Simulation) -> Table:
     """Biomass is at each year's start, so the year after the data has a row."""
-    rows, first, constant = [], int(found.stock.years[0]), ("msy", "k", "fmsy", "phi")
+    rows, first, constant = [], int(simulation.stock.years[0]), ("msy", "k", "fmsy", "phi")
     varying = ("biomass", "f", "b_bmsy", "f_fmsy")
-    for data_set in found.data_sets:
+    for data_set in simulation.data_sets:
         true, f = {str(name): value for name, value in data_set.truth.items()}, np.append(data_set.f, np.nan)
         by_area = {f"{name}.{area.name}": getattr(area, name) for area in data_set.areas for name in varying}
         columns = [data_set.biomass, f, data_set.biomass / true["bmsy"], f / true["fmsy"]]

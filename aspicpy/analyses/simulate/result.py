@@ -9,6 +9,7 @@ from aspicpy.model.areas import AreaFit
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.design import Design, Level, Quantity
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,12 @@ class DataSet:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Result):
     analysis: ClassVar[str] = "simulate"
 
     design: Design = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     factors: Mapping[str, Level]
+    truth_from: str | None  # the model whose estimate the stock is
     stock: OperatingModel = field(repr=False)
     data_sets: tuple[DataSet, ...] = field(repr=False)

@@ -24,26 +24,26 @@ from aspicpy.render.figures.style import (
 PAST_YEARS = 12
 
 
-def update_figures(found: Update) -> Iterator[Plot]:
-    yield Plot("update", partial(_update, found))
+def update_figures(update: Update) -> Iterator[Plot]:
+    yield Plot("update", partial(_update, update))
 
 
-def _update(found: Update) -> Figure:
+def _update(update: Update) -> Figure:
     figure, (axes,) = new_figure(height=3.0)
-    fit, times = found.fit, np.array([year.year for year in found.years])
-    if fit and fit.trajectory:
-        past = fit.trajectory.year[-PAST_YEARS:], fit.trajectory.biomass[-PAST_YEARS:]
-        axes.plot(*past, color=INK, label="Fitted, at the year's start")
-        reference(axes, fit.estimates.bmsy, "Bmsy")
-    times = times + found.timing
-    updated, variance = np.array([(year.updated, year.updated_variance) for year in found.years]).T
-    axes.plot(times, [year.direct for year in found.years], "x", color=GREY, ms=5, label="From the index")
+    stock, times = update.stock, np.array([year.year for year in update.years])
+    if stock:
+        years = stock.assessment.years[0] + np.arange(len(stock.biomass))
+        axes.plot(years[-PAST_YEARS:], stock.biomass[-PAST_YEARS:], color=INK, label="Fitted, at the year's start")
+        reference(axes, stock.bmsy, "Bmsy")
+    times = times + update.timing
+    updated, variance = np.array([(year.updated, year.updated_variance) for year in update.years]).T
+    axes.plot(times, [year.direct for year in update.years], "x", color=GREY, ms=5, label="Direct estimate")
     axes.errorbar(times, updated, np.sqrt(variance), fmt="o", color=BLUE, lw=1, label="Updated, and its s.d.")
-    reach = np.abs(np.array(found.interval) - found.biomass)[:, None]
+    reach = np.abs(np.array(update.interval) - update.biomass)[:, None]
     axes.errorbar(
-        found.year, found.biomass, reach, fmt="s", color=VERMILION, lw=1, capsize=3, label="Latest, and 95% interval"
+        update.year, update.biomass, reach, fmt="s", color=VERMILION, lw=1, capsize=3, label="Latest, and 95% interval"
     )
-    axes.set_ylabel(with_units("Biomass", fit.assessment.units if fit else ""))
+    axes.set_ylabel(with_units("Biomass", stock.assessment.units if stock else ""))
     from_zero(axes)
     year_axis(axes)
     legend_below(figure, axes, columns=3)

@@ -27,19 +27,19 @@ class UpdateInput:
 
 
 def read_update(path: Path, overrides: Overrides = ()) -> UpdateInput:
-    """An update file, or anything that `fit` reads with the new values among the overrides."""
+    """An update file, or any assessment with the new values among the overrides."""
     content = read_bytes(path)
     document, assessment = yaml_with(path, content, ("from_fit", "delay_difference", "biomass", "indices")), None
     if document is None:
         overrides, theirs = split_overrides(overrides, keys_of(Interim))
-        document, assessment = Document(path.name, {}), formats.read(path, theirs)
+        document, assessment = Document(path.name, {}), formats.read(path, theirs, "advice")
     apply_overrides(document, overrides)
     if assessment:  # every value came from the call, so an error need not say so
         document.overridden.clear()
     given = document.build(UpdateFile)
     if given.from_fit:
         entry = FitEntry(given.from_fit) if isinstance(given.from_fit, str) else given.from_fit
-        assessment = formats.read(beside(path.parent, entry.file), entry.set)
+        assessment = formats.read(beside(path.parent, entry.file), entry.set, "advice")
     source = source_of(path, content, *(assessment.source.files if assessment else ()))
     interim = Interim(**{field.name: getattr(given, field.name) for field in fields(Interim)})
     return UpdateInput(interim, assessment, source, document)

@@ -10,29 +10,31 @@ from aspicpy.render.numerals import amount
 from aspicpy.render.output import Output, document_output
 
 
-def update_output(found: Update) -> Output:
-    interim, source = found.given, found.source
-    assessment = found.fit.assessment if found.fit else None
-    biomass = amount(f"{found.biomass:.4g}", assessment.units if assessment else "")
-    low, high = found.interval
-    lead = f"Biomass at the start of {found.year} is {biomass} (95% interval {low:.4g} to {high:.4g})"
-    lead += "." if math.isnan(found.b_bmsy) else f", which is {found.b_bmsy:.2f} Bmsy."
-    if found.status.suspect:
+def update_output(update: Update) -> Output:
+    interim, source = update.given, update.source
+    assessment = update.stock.assessment if update.stock else None
+    biomass = amount(f"{update.biomass:.4g}", assessment.units if assessment else "")
+    low, high = update.interval
+    lead = f"Biomass at the start of {update.year} is {biomass} (95% interval {low:.4g} to {high:.4g})"
+    lead += "." if math.isnan(update.b_bmsy) else f", which is {update.b_bmsy:.2f} Bmsy."
+    if update.status.suspect:
         lead = f"The fit behind this is suspect: see the warnings. {lead}"
     rows: list[list[Cell]] = [
-        [y.year, y.catch, y.predicted, y.direct, y.gain, y.updated, math.sqrt(y.updated_variance)] for y in found.years
+        [y.year, y.catch, y.predicted, y.direct, y.gain, y.updated, math.sqrt(y.updated_variance)] for y in update.years
     ]
     model = "delay-difference" if interim.delay_difference else "production"
+    origin = f", from {update.stock.source}" if update.stock else ""
+    direct = "Direct" if interim.tagging else "From the index"
     blocks: list[Paragraph | Table] = [
         Paragraph(lead, "headline"),
-        Table(["Year", "Catch", "Predicted", "From the index", "Gain", "Updated", "Standard deviation"], rows),
+        Table(["Year", "Catch", "Predicted", direct, "Gain", "Updated", "Standard deviation"], rows),
         Paragraph(
-            f"Each year's biomass is at the time of its index, and is carried forward by the {model} model. "
+            f"Each year's biomass is at the time of its index, and is carried forward by the {model} model{origin}. "
             "Variances take q and that model as known, so they leave out any error in the scale of the stock."
         ),
     ]
     head = assessment_result(replace(assessment, source=source)) if assessment else envelope(source)
-    result = {**head, "interim": plain(interim), **plain(found)}
+    result = {**head, "interim": plain(interim), **plain(update)}
     report = Document(assessment.title if assessment else source.name, [Section("", blocks)])
-    tidy = Table([f.name for f in fields(InterimYear)], [astuple(year) for year in found.years], name="update")
-    return replace(document_output("update", result, report, None, found.status), tables=lambda: [tidy])
+    tidy = Table([f.name for f in fields(InterimYear)], [astuple(year) for year in update.years], name="update")
+    return replace(document_output("update", result, report, None, update.status), tables=lambda: [tidy])

@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from aspicpy.model.assessment import Source
-from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
+from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
+from aspicpy.runs.common.fitted_stock import FittedStock
+from aspicpy.runs.common.run import Run
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class NewIndex:
 
 
 @dataclass(frozen=True)
+class Tagging:
+    """Direct estimates of the share u of the year's first biomass that was caught. They give B* = catch/u."""
+
+    harvest_rate: tuple[float | None, ...]  # by year; None where there is none
+    cv: float
+
+
+@dataclass(frozen=True)
 class Interim:
     """What has happened since an assessment. None is the fit's value."""
 
@@ -39,6 +50,7 @@ class Interim:
     gain: float | None = None  # None is eq. 3's, from the variances
     process_error: float | None = None  # CV of a year's prediction by the production model
     delay_difference: DelayDifference | None = None
+    tagging: Tagging | None = None
 
 
 @dataclass(frozen=True)
@@ -57,12 +69,14 @@ class InterimYear:
 
 
 @dataclass(frozen=True, eq=False)
-class Update:
+class Update(Result):
     """The latest estimate, which is of biomass at the start of `year`, and the years that led to it."""
 
     analysis: ClassVar[str] = "update"
 
-    fit: Fit | None = field(repr=False, metadata=NOT_IN_JSON)
+    run: Run | None = field(repr=False, metadata=NOT_IN_JSON)
+    stock: FittedStock | None = field(repr=False, metadata=NOT_IN_JSON)
+    model: str | None  # the name of the run's
     status: Status
     given: Interim = field(repr=False, metadata=NOT_IN_JSON)
     source: Source = field(repr=False, metadata=NOT_IN_JSON)
@@ -73,3 +87,8 @@ class Update:
     b_bmsy: float  # NaN without a fit
     timing: float  # the fraction of the year that `years` refer to, taking the year's average as a half
     years: tuple[InterimYear, ...] = field(repr=False)
+
+    @property
+    def fit(self) -> object:
+        """The fit or posterior that was carried forward, if there is one."""
+        return self.run and self.run.result

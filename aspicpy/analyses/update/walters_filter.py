@@ -4,45 +4,58 @@ Arrays may hold one stock or many. Biomass is that which the indices see, at the
 a weighted mean of what each sees, which keeps the filter linear.
 """
 
-import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.areas import require_one_area
-from aspicpy.model.assessment import Array, Assessment
-from aspicpy.model.fit import Fit
+from aspicpy.model.assessment import Array, Assessment, advised_by_posterior, measured
 from aspicpy.model.limits import SMALLEST_SIGMA
+from aspicpy.runs.common.fitted_stock import FittedStock
 
 if TYPE_CHECKING:
-    from aspicpy.kernels.dynamics.stocks import Stocks
+    from aspicpy.kernels.dynamics.stocks import Outcome
+
+Amount = TypeVar("Amount", float, Array)
 
 
-class Belief(NamedTuple):
-    """What an assessment believes of a stock."""
+class Predictor(Protocol):
+    """What carries biomass through a year, as `Stocks` does."""
 
-    stocks: "Stocks"
+    @property
+    def fmsy(self) -> ArrayLike: ...
+
+    def take(self, biomass: ArrayLike, catch: ArrayLike, timings: Sequence[float | None] = ()) -> "Outcome": ...
+
+    def fish(self, biomass: ArrayLike, f: ArrayLike, timings: Sequence[float | None] = ()) -> "Outcome": ...
+
+
+class FilterState(NamedTuple):
+    """What an assessment holds of a stock as a year starts."""
+
+    stocks: Predictor
     bmsy: Array | float
     q: Array  # (indices, stocks)
     timings: Sequence[float | None]
-    biomass: Array  # at the start of the coming year
+    biomass: Array
 
 
 def updated(predicted: Array, direct: Array, gain: Array | float) -> Array:
-    """Eq. 1."""
+    """Eq. 1: B(t|t) = B(t|t-1) + G (B* - B(t|t-1))."""
     return np.asarray(predicted + gain * (direct - predicted))
 
 
-def delay_difference(g: float, biomass: float, catch: float, recruitment: float) -> float:
-    """Eq. 5."""
-    return float(g * (biomass - catch) + recruitment)
+def delay_difference(g: Amount, biomass: Amount, catch: Amount, recruitment: Amount) -> Amount:
+    """Eq. 5: B(t+1|t) = g (B(t|t) - H) + R."""
+    return g * (biomass - catch) + recruitment
 
 
-def growth_survival(survival: float, alpha: float, rho: float, mean_weight: float) -> float:
-    """Eq. 6."""
-    return float(survival * (alpha / mean_weight + rho))
+def growth_survival(survival: Amount, alpha: Amount, rho: Amount, mean_weight: Amount) -> Amount:
+    """Eq. 6: g = S (alpha/w + rho)."""
+    return survival * (alpha / mean_weight + rho)
 
 
 def precisions(sigmas: Sequence[float]) -> Array:
@@ -51,48 +64,35 @@ def precisions(sigmas: Sequence[float]) -> Array:
 
 
 def pooled(values: Array, weights: Array) -> Array:
-    """The weighted mean over indices, which are the first axis. An index with no weight may be NaN."""
-    used = weights > 0
-    return np.asarray((values[used].T * (weights[used] / weights.sum())).sum(axis=-1))
+    """The weighted mean over indices, which are the first axis. An index with no weight may be NaN.
 
-
-def observation_sigma(fit: Fit, j: int) -> float:
-    """The standard deviation of a series' log observation error, in a typical year."""
-    assessment, series = fit.assessment, fit.assessment.series[j]
-    if not estimator_of(assessment).has_observation_error:
-        return 0.0
-    if not estimator_of(assessment).has_process_error:
-        return math.sqrt(np.nanmean(fit.series[j].residual ** 2))
-    given = (
-        np.nanmean(np.log1p(series.cv**2)) if series.cv is not None and estimator_of(assessment).has_variances else 0.0
-    )
-    return math.sqrt(np.nan_to_num(fit.estimates.sigma_observation[j]) ** 2 + given)
+    There is a weight for each index, or for each value. A stock that has none gets the plain mean.
+    """
+    weights = np.broadcast_to(weights.T, values.T.shape).T
+    weights = np.where(weights.any(axis=0), weights, 1.0)
+    return np.asarray((np.where(weights > 0, values, 0.0) * (weights / weights.sum(axis=0))).sum(axis=0))
 
 
 def require_dynamics(assessment: Assessment) -> None:
-    estimator_of(assessment).require_trajectory("filter")
+    if not advised_by_posterior(assessment):
+        estimator_of(assessment).require_trajectory("filter")
     require_one_area(assessment, "the interim filter")
-    if assessment.covariates:
+    if assessment.covariates.keys() - {assessment.posterior.catch_error}:
         raise assessment.error("the filter cannot predict covariates. Remove them from the model and the series.")
+    if assessment.model.recruitment_limit:
+        raise assessment.error("the filter's production curve has no model.recruitment_limit. Remove it, or project.")
+    if not measured(assessment):
+        raise assessment.error("the filter corrects biomass by an index, and there is none. Use `project`.")
 
 
-def belief(fit: Fit, series: Sequence[int]) -> Belief:
-    """A fit's view of the year after its data, for the series at these positions. q stays as it last was."""
-    from aspicpy.kernels.dynamics.stocks import Stocks
-
-    assessment, found = fit.assessment, fit.estimates
-    assert fit.trajectory is not None
-    known = [q[np.isfinite(q)] for q in (fit.series[j].catchability for j in series)]
-    return Belief(
-        Stocks(found.k, found.fmsy, found.n, estimator_of(assessment).discrete, assessment.fit.max_f),
-        found.bmsy,
-        np.array([[q[-1] if len(q) else math.nan] for q in known]),
-        [assessment.series[j].timing if estimator_of(assessment).has_observation_error else 0.0 for j in series],
-        fit.trajectory.biomass[-1:],
-    )
+def state_after(stock: FittedStock, series: Sequence[int]) -> FilterState:
+    """In the year after the data, for the series at these positions. q stays as it last was."""
+    indices = [stock.indices.get(j) for j in series]
+    q = np.array([[index.last_q if index else np.nan] for index in indices])
+    timings = [index.timing if index else 0.0 for index in indices]
+    return FilterState(stock.dynamics, stock.bmsy, q, timings, stock.biomass[-1:])
 
 
-def last_seen(fit: Fit, view: Belief) -> Array:
-    """The biomass that each index saw in the fit's last year, (indices, 1)."""
-    assert fit.trajectory is not None
-    return view.stocks.fish(fit.trajectory.biomass[-2], fit.trajectory.f[-2], view.timings).seen
+def last_indexed(stock: FittedStock, timings: Sequence[float | None]) -> Array:
+    """The biomass at each of these timings in the last year of the data, (timings, 1)."""
+    return stock.dynamics.fish(stock.biomass[-2], stock.f[-1], timings).seen

@@ -12,7 +12,7 @@ GainFile = Annotated[
     Path | None,
     Argument(
         metavar="FILE",
-        help="Anything that `fit` reads, a table with columns updated, predicted and direct, or a design with ages.",
+        help="A control file or its table, a table with columns updated, predicted and direct, or a design with ages.",
         show_default=False,
     ),
 ]
@@ -42,5 +42,5 @@ def gain(options: Options, file: GainFile = None, refits: Refits = None) -> None
     steps.prepare(path, options, source.source.files)
     steps.show_columns(path, getattr(source, "columns", ()), options)
     with terminal.progress("Refits", options.quiet) as progress:
-        found = gain(source, refits, options.jobs, progress)
-    steps.conclude(found, path, source.source.files, options)
+        estimate = gain(source, refits, options.jobs, progress)
+    steps.conclude(estimate, path, source.source.files, options)

@@ -11,7 +11,7 @@ from aspicpy.cli.options import PLOTTING, FilterGain, Options, with_options
 from aspicpy.model.errors import InputError
 
 UpdateFile = Annotated[
-    Path | None, Argument(metavar="FILE", help="Anything that `fit` reads, or an update file.", show_default=False)
+    Path | None, Argument(metavar="FILE", help="A control file or a table, or an update file.", show_default=False)
 ]
 NewCatch = Annotated[
     list[str] | None, Option("--catch", metavar="C,C,...", help="The catch in each year since the data end.")
@@ -20,31 +20,47 @@ NewIndices = Annotated[
     list[str] | None,
     Option("--index", metavar="I,I,...", help="The index in those years, NA if none. Repeat for each series."),
 ]
+Tagged = Annotated[
+    str | None,
+    Option(
+        "--tagging", metavar="U,U,...", help="The share of the stock caught in those years, by tagging; NA if none."
+    ),
+]
+TaggingCv = Annotated[float | None, Option("--tagging-cv", metavar="CV", help="The CV of each such share.")]
 
 
 @with_options(*PLOTTING)
 def update(
-    options: Options, file: UpdateFile = None, catch: NewCatch = None, index: NewIndices = None, gain: FilterGain = None
+    options: Options,
+    file: UpdateFile = None,
+    catch: NewCatch = None,
+    index: NewIndices = None,
+    gain: FilterGain = None,
+    tagging: Tagged = None,
+    tagging_cv: TaggingCv = None,
 ) -> None:
     """Update biomass between assessments, from new catch and index values.
 
     Writes NAME.update.txt and NAME.update.json.
     """
-    from aspicpy import estimators
     from aspicpy.analyses.update.compute import update
     from aspicpy.analyses.update.inputs import read_update
+    from aspicpy.runs import model_for
 
     options = options.setting("gain", gain).setting("catch", _values("--catch", ",".join(catch)) if catch else None)
     for j, values in enumerate(index or ()):
         options = options.setting(f"indices.{j}.values", _values("--index", values))
+    if tagging:
+        options = options.setting("tagging.harvest_rate", _values("--tagging", tagging))
+    options = options.setting("tagging.cv", tagging_cv)
     path = steps.one_file(file)
     given = read_update(path, options.overrides)
     steps.prepare(path, options, given.source.files)
     steps.show_columns(path, given.assessment.columns if given.assessment else (), options)
-    fit = estimators.fit(given.assessment) if given.assessment else None
+    run = model_for(given.assessment).of(given.assessment, options.jobs) if given.assessment else None
     with given.document.locating():
-        found = update(given.interim, fit, options.jobs)
-    steps.conclude(replace(found, source=given.source), path, given.source.files, options)
+        updated = update(given.interim, run, options.jobs)
+    steps.conclude(replace(updated, source=given.source), path, given.source.files, options)
 
 
 def _values(option: str, text: str) -> str:

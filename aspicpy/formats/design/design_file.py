@@ -22,7 +22,18 @@ from aspicpy.formats.tables.names import roles
 from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks.settings import NOT_NEGATIVE
-from aspicpy.model.design import Cell, Design, Management, Method, MethodName, Quantity, Stock, Tolerable, method_of
+from aspicpy.model.design import (
+    Cell,
+    Design,
+    Management,
+    Method,
+    MethodName,
+    Quantity,
+    Stock,
+    Tolerable,
+    method_name,
+    method_of,
+)
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, Key, listed
 
@@ -66,17 +77,17 @@ def read_design(path: Path, overrides: Overrides = ()) -> Design:
         apply_overrides(document, overrides)
         return _Reader(document, source_of(path, content), path.parent).design()
     ours, theirs = split_overrides(overrides, _DESIGN_KEYS)
-    return design_of(formats.read(path, theirs), ours)
+    return design_of(formats.read(path, theirs, "advice"), ours)
 
 
 def design_of(assessment: Assessment, overrides: Overrides = ()) -> Design:
     """The design whose stock is the assessment's fit, and whose estimator is its own."""
-    name = assessment.source.name
+    name, method = assessment.source.name, method_of(assessment)
     values = {
-        **keys.plain(method_of(assessment), defaults=False),
+        **keys.plain(replace(method, analysis="fit"), defaults=False),
         "stock": {"from_fit": name},
         "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
-        "estimators": assessment.fit.estimator,
+        "estimators": method_name(method),
         "title": assessment.title,
         "units": assessment.units,
         "seed": assessment.seed,
@@ -180,7 +191,7 @@ class _Reader:
     def _fit(self, entry: str | FitEntry) -> Assessment:
         entry = FitEntry(entry) if isinstance(entry, str) else entry
         if (identity := _identity(entry)) not in self.fits:
-            self.fits[identity] = formats.read(beside(self.folder, entry.file), entry.set)
+            self.fits[identity] = formats.read(beside(self.folder, entry.file), entry.set, "advice")
             self.notices += [Notice(n.code, f"{entry.file}: {n.message}") for n in self.fits[identity].notices]
         return self.fits[identity]
 

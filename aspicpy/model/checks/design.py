@@ -15,6 +15,7 @@ REPLICATES = Range(1, MAX_TRIALS, f"from 1 to the limit of {MAX_TRIALS:,}")
 YEARS = Range(1, MAX_YEARS, f"from 1 to the limit of {MAX_YEARS:,}")
 SIGMA = Range(0, 3, "a fraction from 0 to 3, such as 0.2 for 20%")
 GAIN = Range(0, 1, "from 0 to 1")
+AUTOCORRELATION = Range(-0.99, 0.99, "from -0.99 to 0.99")
 TIMING = Range(0, 1, "start, average, end or a fraction from 0 to 1")
 
 STOCK_RANGES = {
@@ -27,6 +28,7 @@ STOCK_RANGES = {
     "phi": Range(0.01, 0.99, "from 0.01 to 0.99"),
     "max_f": RANGES["fit", "max_f"],
     "process_error": SIGMA,
+    "process_autocorrelation": AUTOCORRELATION,
     "within": SHARE,
     "share": SHARE,
 }
@@ -102,6 +104,10 @@ def _check_index(index: Index, key: Key) -> None:
     check_values(index, INDEX_RANGES, key)
     if index.cv is not None and index.sigma is not None:
         raise Fault("`cv` and `sigma` say the same thing. Keep one.", key)
+    if index.tagging:
+        for name in ("q", "timing", "hyperstability", "absolute"):
+            if getattr(index, name) is not None:
+                raise Fault("tagging gives biomass itself, at the start of the year. Remove this key.", (*key, name))
     if not isinstance(index.timing, str):
         TIMING.check(index.timing, (*key, "timing"))
     if index.years and index.years[0] > index.years[1]:
