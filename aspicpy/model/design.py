@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from aspicpy.model.age_design import AgeEstimator, AgeStock
+from aspicpy.model.age_design import ByYear as ByYear
+from aspicpy.model.age_design import Level as Level
 from aspicpy.model.assessment import (
     Assessment,
     Catchability,
@@ -21,12 +24,9 @@ from aspicpy.model.faults import at
 from aspicpy.model.posterior_settings import PosteriorSettings
 from aspicpy.model.scenarios import Rule, Scenario, Step
 
-#: One number for every year, a number for each year, or values in some years for a smooth curve to join.
-ByYear = float | tuple[float, ...] | Mapping[str, float]
-#: The same, or with `Stock.areas` one of those for each area.
+#: A `ByYear`, or with `Stock.areas` one of those for each area.
 Fishing = float | tuple[float, ...] | Mapping[str, ByYear]
 Timing = Literal["start", "average", "end"] | float
-Level = str | float | int | bool | None
 #: As in `Estimates`. `biomass` is at the start of the year after the data, and `effort_msy` is the first series'.
 WholeQuantity = Literal[
     "msy", "k", "r", "fmsy", "bmsy", "phi", "b1_k", "b_bmsy", "f_fmsy", "depletion", "biomass", "effort_msy"
@@ -119,16 +119,38 @@ class Method:
 
 
 @dataclass(frozen=True)
+class IndexRule:
+    """A rule that needs no model.
+
+    `trend`: the last quota times the mean of the last 2 index values over that of the 3 before.
+    `harvest_rate`: the mean of the last 2 values, times the catch per unit of index in the reference years.
+    """
+
+    index: Literal["trend", "harvest_rate"]
+    name: str = ""
+    multiplier: float = 1.0  # of each new quota
+    cap: tuple[float, float] | None = None  # the largest fall and rise from the last quota, in percent
+    reference_years: tuple[int, int] | None = None  # for `harvest_rate`; None is the last 5 of the history
+
+
+@dataclass(frozen=True)
 class Management:
     """The closed loop that follows the stock's history."""
 
     years: int = 50
-    rules: tuple[Scenario, ...] = DEFAULT_RULES
+    rules: tuple[Scenario | IndexRule, ...] = DEFAULT_RULES
     assessment: Literal["filter", "refit"] = "filter"
-    refit_every: int = 1  # years; the filter bridges those between
+    refit_every: int = 1  # years
     gain: float | None = None  # None is estimated from refits on the stock's history
     implementation_error: float = 0.0  # standard deviation of log catch about the quota
     limit: float = 0.3  # the B/Bmsy below which the stock is at risk
+    # What sets the quota between refits. None is `hold` for a stock with ages or a posterior, and otherwise `filter`.
+    between: Literal["filter", "hold"] | None = None
+    # For each year between the data and the advice, what is assumed: that its quota is taken, or the last F.
+    interim: tuple[Literal["quota", "f_last"], ...] = ()
+    calibrated: bool = False  # as `projection.calibrated`
+    trials: int | None = None  # of a bootstrap of each refit; None advises from a fit's point estimate
+    tune: float | None = None  # the risk in the later years for which to find the first rule's percentile
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +161,8 @@ class Cell:
     stock: Stock
     estimators: Mapping[str, Method]
     from_fit: Assessment | None = None
+    age_stock: AgeStock | None = None  # in place of `stock`
+    age_estimators: tuple[AgeEstimator, ...] = ()  # for which the filter stands in
 
 
 @dataclass(frozen=True, eq=False)

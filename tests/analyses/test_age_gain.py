@@ -9,8 +9,9 @@ import pytest
 
 import aspicpy
 from aspicpy.analyses.age_gain.catch_at_age import catch_at_age
-from aspicpy.analyses.age_gain.stock import draw, true_stock
+from aspicpy.analyses.age_gain.stock import draw
 from aspicpy.analyses.age_gain.vpa import vpa
+from aspicpy.analyses.simulate.age_model import age_model
 from aspicpy.model.age_design import Ages, AgeStock, Logistic, Survey
 
 RATES = {"1": 0.05, "20": 0.3}
@@ -22,7 +23,7 @@ def gains(settings):
 
 
 def stock(survey=None, **ages):
-    return true_stock(AgeStock(ages=Ages(**ages), harvest_rate=RATES, indices=(survey or Survey(),)))
+    return age_model(AgeStock(ages=Ages(**ages), harvest_rate=RATES, indices=(survey or Survey(),)))
 
 
 def test_a_stock_with_constant_recruits_follows_the_closed_form():
@@ -105,7 +106,7 @@ def test_the_sample_runs_from_the_command_line(cli, folder):
     rows = list(csv.DictReader(Path("walters_2004.gain.csv").read_text().splitlines()))
     assert (len(rows), rows[-1]["scenario"], rows[-1]["year"]) == (32, "'=b", "8")
     assert Path("walters_2004.gain_2.svg").exists()
-    assert "only `aspicpy gain` takes a stock with ages" in cli("study", "walters_2004.yaml").err
+    assert "only `aspicpy evaluate` and `gain` take a stock with ages" in cli("study", "walters_2004.yaml").err
 
 
 def test_assessments_that_all_fail_give_no_gain_and_say_so(tmp_path):

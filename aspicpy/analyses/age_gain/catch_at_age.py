@@ -9,15 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.age_gain.cohorts import (
-    HARVEST_RATES,
-    Data,
-    Estimate,
-    a_year_on,
-    logistic,
-    survey_fit,
-    vulnerable_biomass,
-)
+from aspicpy.analyses.age_gain.cohorts import HARVEST_RATES, Data, Estimate, survey_fit
+from aspicpy.analyses.simulate.life_history import a_year_on, logistic, vulnerable_biomass
 from aspicpy.model.assessment import Array
 from aspicpy.model.limits import SMALLEST_SIGMA
 
@@ -37,7 +30,7 @@ def catch_at_age(data: Data) -> Estimate | None:
     from scipy.special import expit
 
     with np.errstate(all="ignore"):  # a step that overflows is simply not taken
-        found = least_squares(
+        search = least_squares(
             partial(_residuals, data),
             _start(data),
             partial(_slopes, data),
@@ -45,9 +38,9 @@ def catch_at_age(data: Data) -> Estimate | None:
             x_scale=1.0,
             max_nfev=MOST_STEPS,
         )
-    if not found.success or not HARVEST_RATES[0] < expit(found.x[-3]) < HARVEST_RATES[1]:
+    if not search.success or not HARVEST_RATES[0] < expit(search.x[-3]) < HARVEST_RATES[1]:
         return None
-    return _stock(data, found.x)
+    return _stock(data, search.x)
 
 
 def _start(data: Data) -> Array:
@@ -55,6 +48,7 @@ def _start(data: Data) -> Array:
     years, ages = data.catch.shape
     age_50 = (data.first_full + 1) / 2
     unfished = data.survival ** np.arange(ages)
+    unfished[-1] /= 1.0 - data.survival * data.plus_group
     recruits = data.catch.sum() / years / (FIRST_RATE * unfished @ logistic(ages, age_50, 1.0))
     sizes = np.log(recruits * np.concatenate([np.ones(years), unfished[1:]]))
     return np.concatenate([sizes, np.full(years, math.log(FIRST_RATE / (1.0 - FIRST_RATE))), [age_50, 0.0]])
@@ -72,7 +66,9 @@ def _stock(data: Data, parameters: Array) -> Estimate:
     numbers[..., 0, 0], numbers[..., 0, 1:] = sizes[..., 0], sizes[..., years:]
     for t in range(1, years):
         last = numbers[..., t - 1, :]
-        numbers[..., t, :] = a_year_on(last, last * caught[..., t - 1, :], data.survival, sizes[..., t])
+        numbers[..., t, :] = a_year_on(
+            last, last * caught[..., t - 1, :], data.survival, sizes[..., t], data.plus_group
+        )
     return Estimate(numbers, numbers * caught, vulnerability)
 
 
@@ -80,16 +76,16 @@ def _residuals(data: Data, parameters: Array) -> Array:
     """Half their sum of squares is the objective. The root of a share of n fish has a variance of 1/(4 n)."""
     stock = _stock(data, parameters)
     biomass = vulnerable_biomass(stock.numbers, data.weight, stock.vulnerability[..., None, :])
-    total, known = stock.catch.sum(axis=-1, keepdims=True), data.catch.sum(axis=-1, keepdims=True)
+    total, landed = stock.catch.sum(axis=-1, keepdims=True), data.catch.sum(axis=-1, keepdims=True)
     terms = (
         survey_fit(data, biomass)[1][..., None] / max(data.survey_sigma, SMALLEST_SIGMA),
-        2.0 * math.sqrt(min(data.aged, MOST_AGED)) * (np.sqrt(data.catch / known) - np.sqrt(stock.catch / total)),
-        np.log(known / total) / CATCH_SIGMA,
+        2.0 * math.sqrt(min(data.aged, MOST_AGED)) * (np.sqrt(data.catch / landed) - np.sqrt(stock.catch / total)),
+        np.log(landed / total) / CATCH_SIGMA,
     )
     return np.concatenate(terms, axis=-1).reshape(*parameters.shape[:-1], -1)
 
 
 def _slopes(data: Data, parameters: Array) -> Array:
     """Forward differences, all in one pass."""
-    found = _residuals(data, parameters + _NUDGE * np.eye(len(parameters) + 1, len(parameters), -1))
-    return np.asarray((found[1:] - found[0]).T / _NUDGE)
+    nudged = _residuals(data, parameters + _NUDGE * np.eye(len(parameters) + 1, len(parameters), -1))
+    return np.asarray((nudged[1:] - nudged[0]).T / _NUDGE)

@@ -1,9 +1,8 @@
-"""Numbers at age: what the simulated stock and both of its assessments share. Age is the last axis of every array."""
+"""What both age-structured assessments share. Age is the last axis of every array."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from aspicpy.model.assessment import Array
 
@@ -22,6 +21,7 @@ class Data(NamedTuple):
     absolute: bool  # whether the survey's q is known to be 1
     aged: float  # fish a year; infinite if all are
     first_full: int  # the position of the youngest age that is fully vulnerable
+    plus_group: bool = False
 
     def first(self, years: int) -> "Data":
         return self._replace(catch=self.catch[:years], survey=self.survey[:years])
@@ -31,23 +31,6 @@ class Estimate(NamedTuple):
     numbers: Array  # (years, ages), at each year's start
     catch: Array  # (years, ages), as the assessment believes it was
     vulnerability: Array
-
-
-def logistic(ages: int, age_50: Array | float, slope: Array | float) -> Array:
-    from scipy.special import expit
-
-    return np.asarray(expit(slope * (np.arange(1.0, ages + 1) - age_50)))
-
-
-def a_year_on(numbers: Array, catch: Array, survival: float, recruits: ArrayLike) -> Array:
-    """N(a + 1, t + 1) = S (N(a, t) - C(a, t)). The oldest age leaves."""
-    older = np.empty_like(numbers)
-    older[..., 0], older[..., 1:] = recruits, survival * (numbers - catch)[..., :-1]
-    return older
-
-
-def vulnerable_biomass(numbers: Array, weight: Array, vulnerability: Array) -> Array:
-    return np.asarray((numbers * (weight * vulnerability)).sum(axis=-1))
 
 
 def survey_fit(data: Data, biomass: Array) -> tuple[Array, Array]:

@@ -8,11 +8,13 @@ import numpy as np
 
 from aspicpy.analyses.age_gain import predictions
 from aspicpy.analyses.age_gain.catch_at_age import catch_at_age
-from aspicpy.analyses.age_gain.cohorts import Data, Estimate, survey_fit, vulnerable_biomass
+from aspicpy.analyses.age_gain.cohorts import Data, Estimate, survey_fit
 from aspicpy.analyses.age_gain.result import AgeGain, CellGains, Errors, Mimic, Rows
-from aspicpy.analyses.age_gain.stock import TrueStock, draw, true_stock
+from aspicpy.analyses.age_gain.stock import draw
 from aspicpy.analyses.age_gain.vpa import vpa
 from aspicpy.analyses.gain.compute import APART, is_poor, regression
+from aspicpy.analyses.simulate.age_model import AgeModel, Draws, age_model
+from aspicpy.analyses.simulate.life_history import vulnerable_biomass
 from aspicpy.model.age_design import AgeCell, AgeDesign, AgeEstimator
 from aspicpy.model.assessment import Array
 from aspicpy.model.checks.age_design import MOST_YEARS
@@ -29,11 +31,12 @@ FEWEST_YEARS = 2
 MOST_TRIALS = 100_000
 
 
-class _Trial(NamedTuple):
-    stock: TrueStock
+class Trial(NamedTuple):
+    stock: AgeModel
     estimators: tuple[AgeEstimator, ...]
     seed: int
     replicate: int
+    draws: Draws | None = None  # of its past, if that follows data
 
 
 def age_gain(
@@ -47,36 +50,37 @@ def age_gain(
         problem = f"{total:,} data sets pass the limit of {MOST_TRIALS:,}. Use fewer replicates or levels."
         raise InputError(at(problem, design.source.name))
     stocks = [_stock(design, cell) for cell in design.cells]
-    trials = [_Trial(stock, design.estimators, design.seed, i) for stock in stocks for i in range(count)]
+    trials = [Trial(stock, design.estimators, design.seed, i) for stock in stocks for i in range(count)]
     done: list[Array] = []
     with executor(jobs) as pool:
-        for rows in pool.map(_run, trials, chunk=1):
+        for rows in pool.map(assessed_yearly, trials, chunk=1):
             done.append(rows)
             if progress:
                 progress(len(done), total)
     cells = []
     for i, (cell, stock) in enumerate(zip(design.cells, stocks, strict=True)):
-        found = np.stack(done[i * count : (i + 1) * count], axis=2)
-        mimics = (_mimic(Rows(*rows), design.scored_from - 1) for rows in found)
+        stacked = np.stack(done[i * count : (i + 1) * count], axis=2)
+        mimics = (mimic_of(Rows(*rows), design.scored_from - 1) for rows in stacked)
         cells.append(CellGains(cell.factors, stock.years, dict(zip(design.estimators, mimics, strict=True))))
     status = Status(True, False, (), ()).with_warnings(*design.notices, *_notices(cells))
     return AgeGain(design, status, count, tuple(cells))
 
 
-def _stock(design: AgeDesign, cell: AgeCell) -> TrueStock:
+def _stock(design: AgeDesign, cell: AgeCell) -> AgeModel:
     try:
-        stock = true_stock(cell.stock)
+        stock = age_model(cell.stock)
         if not design.scored_from <= len(stock.years) <= MOST_YEARS:
             problem = f"there are {len(stock.years)} years. Give from `scored_from`, which is {design.scored_from},"
             raise Fault(f"{problem} to the limit of {MOST_YEARS}.", ("stock",))
+        stock.survivors(design.seed, range(design.replicates))
     except Fault as fault:
         raise InputError(at(fault.problem, design.source.name, describe(cell.factors), dotted(fault.key))) from None
     return stock
 
 
-def _run(trial: _Trial) -> Array:
+def assessed_yearly(trial: Trial) -> Array:
     """(estimators, the fields of `Rows`, years)."""
-    data, true = draw(trial.stock, trial.seed, trial.replicate)
+    data, true = draw(trial.stock, trial.seed, trial.replicate, trial.draws)
     return np.array([_year_by_year(ASSESSMENTS[name], data, true) for name in trial.estimators])
 
 
@@ -84,15 +88,18 @@ def _year_by_year(assess: Callable[[Data], Estimate | None], data: Data, true: A
     updated, q, by_age, by_delay = np.full((4, len(true)), np.nan)
     for t in range(FEWEST_YEARS - 1, len(true)):
         so_far = data.first(t + 1)
-        if found := assess(so_far):
-            biomass = vulnerable_biomass(found.numbers, data.weight, found.vulnerability)
+        if estimate := assess(so_far):
+            biomass = vulnerable_biomass(estimate.numbers, data.weight, estimate.vulnerability)
             updated[t], q[t] = biomass[-1], survey_fit(so_far, biomass)[0]
-            by_age[t], by_delay[t] = predictions.by_age(so_far, found), predictions.by_delay_difference(so_far, found)
+            by_age[t], by_delay[t] = (
+                predictions.by_age(so_far, estimate),
+                predictions.by_delay_difference(so_far, estimate),
+            )
     old_q, predicted, delayed = (np.append(np.nan, values[:-1]) for values in (q, by_age, by_delay))
     return Rows(true, updated, predicted, data.survey / old_q, updated * q / old_q, delayed)
 
 
-def _mimic(rows: Rows, first: int) -> Mimic:
+def mimic_of(rows: Rows, first: int) -> Mimic:
     """`first` is the position of the first year scored."""
     scored, early = rows.years(slice(first, None)), rows.years(slice(first))
     whole = regression(scored.predicted, scored.direct, scored.updated)
@@ -110,9 +117,11 @@ def _mimic(rows: Rows, first: int) -> Mimic:
 
 def _errors(values: Array, reference: Array) -> Errors:
     errors = values / reference - 1.0
-    known = errors[~np.isnan(errors)]
+    scored = errors[~np.isnan(errors)]
     return (
-        Errors(float(np.median(known)), float(np.median(np.abs(known)))) if len(known) else Errors(math.nan, math.nan)
+        Errors(float(np.median(scored)), float(np.median(np.abs(scored))))
+        if len(scored)
+        else Errors(math.nan, math.nan)
     )
 
 

@@ -17,9 +17,9 @@ from aspicpy.render.figures.style import BLUE, GREY, Plot, literal, log_ticks, n
 _POINTS: dict[str, Any] = {"alpha": 0.55, "mew": 0, "ms": 3.5}
 
 
-def age_gain_figures(found: AgeGain) -> Iterator[Plot]:
-    for i, cell in enumerate(found.cells, 1):
-        yield Plot(f"gain_{i}" if len(found.cells) > 1 else "gain", partial(_cell, cell, found.design.scored_from - 1))
+def age_gain_figures(gains: AgeGain) -> Iterator[Plot]:
+    for i, cell in enumerate(gains.cells, 1):
+        yield Plot(f"gain_{i}" if len(gains.cells) > 1 else "gain", partial(_cell, cell, gains.design.scored_from - 1))
 
 
 def _cell(cell: CellGains, first: int) -> Figure:

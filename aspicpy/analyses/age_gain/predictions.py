@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from aspicpy.analyses.age_gain.cohorts import Data, Estimate, a_year_on, vulnerable_biomass
+from aspicpy.analyses.age_gain.cohorts import Data, Estimate
+from aspicpy.analyses.simulate.life_history import a_year_on, vulnerable_biomass
 from aspicpy.analyses.update import walters_filter
 from aspicpy.model.assessment import Array
 
@@ -12,24 +13,36 @@ from aspicpy.model.assessment import Array
 RECRUITED = 0.4
 
 
-def by_age(data: Data, found: Estimate) -> float:
+def ford_brody(weight: Array, vulnerability: Array) -> tuple[int, float, float]:
+    """The position of the age at recruitment, and from that age on, alpha and rho in w(a + 1) = alpha + rho w(a).
+
+    The line is not unique if weight does not vary, and any of them then gives the same g.
+    """
+    k = min(int(np.argmax(vulnerability >= RECRUITED)), len(weight) - 3)
+    (rho, alpha), *_ = np.linalg.lstsq(np.vander(weight[k:-1], 2), weight[k + 1 :], rcond=None)
+    return k, float(alpha), float(rho)
+
+
+def by_age(data: Data, estimate: Estimate) -> float:
     """Eq. 4."""
-    return float(vulnerable_biomass(_next_numbers(data, found), data.weight, found.vulnerability))
+    return float(vulnerable_biomass(_next_numbers(data, estimate), data.weight, estimate.vulnerability))
 
 
-def by_delay_difference(data: Data, found: Estimate) -> float:
+def by_delay_difference(data: Data, estimate: Estimate) -> float:
     """Eq. 5."""
-    weight, catch = data.weight, found.catch[-1]
-    k = min(int(np.argmax(found.vulnerability >= RECRUITED)), len(weight) - 3)
+    weight, catch = data.weight, estimate.catch[-1]
+    k, alpha, rho = ford_brody(weight, estimate.vulnerability)
     if not catch[k:].any():
         return math.nan
-    # Ford and Brody's line. It is not unique if weight does not vary, and any of them then gives the same g.
-    (rho, alpha), *_ = np.linalg.lstsq(np.vander(weight[k:-1], 2), weight[k + 1 :], rcond=None)
     g = walters_filter.growth_survival(data.survival, alpha, rho, np.average(weight[k:], weights=catch[k:]))
-    biomass = float(vulnerable_biomass(found.numbers[-1], weight, found.vulnerability))
-    return float(walters_filter.delay_difference(g, biomass, weight @ catch, weight[k] * _next_numbers(data, found)[k]))
+    biomass = float(vulnerable_biomass(estimate.numbers[-1], weight, estimate.vulnerability))
+    return float(
+        walters_filter.delay_difference(g, biomass, weight @ catch, weight[k] * _next_numbers(data, estimate)[k])
+    )
 
 
-def _next_numbers(data: Data, found: Estimate) -> Array:
+def _next_numbers(data: Data, estimate: Estimate) -> Array:
     """The recruits are the mean of those so far."""
-    return a_year_on(found.numbers[-1], found.catch[-1], data.survival, found.numbers[:, 0].mean())
+    return a_year_on(
+        estimate.numbers[-1], estimate.catch[-1], data.survival, estimate.numbers[:, 0].mean(), data.plus_group
+    )

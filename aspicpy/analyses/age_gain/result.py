@@ -9,6 +9,7 @@ from aspicpy.model.age_design import AgeDesign, AgeEstimator
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.design import Level
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
 
 
 class Rows(NamedTuple):
@@ -54,7 +55,7 @@ class CellGains:
 
 
 @dataclass(frozen=True, eq=False)
-class AgeGain:
+class AgeGain(Result):
     analysis: ClassVar[str] = "age_gain"
 
     design: AgeDesign = field(repr=False, metadata=NOT_IN_JSON)

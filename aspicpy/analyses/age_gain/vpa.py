@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aspicpy.analyses.age_gain.cohorts import HARVEST_RATES, Data, Estimate, survey_fit, vulnerable_biomass
+from aspicpy.analyses.age_gain.cohorts import HARVEST_RATES, Data, Estimate, survey_fit
+from aspicpy.analyses.simulate.life_history import vulnerable_biomass
 from aspicpy.model.assessment import Array
 
 #: Each round lays this many rates between the neighbours of the best so far. The last leaves it right to 1e-6.
@@ -38,10 +39,11 @@ def _rebuilt(data: Data, rates: Array) -> tuple[Array, Array]:
     numbers, vulnerability = np.zeros((len(rates), years, ages)), np.ones((len(rates), ages))
     harvest = np.empty((len(rates), years - 1))
     numbers[:, -1, full:] = catch[-1, full:] / rates[:, None]
+    old = ages - 1 - data.plus_group  # the ages from here on have no cohort of their own in the next year
     for t in reversed(range(years - 1)):
-        numbers[:, t, :-1] = _a_year_back(numbers[:, t + 1, 1:], catch[t, :-1], data.survival)
-        harvest[:, t] = catch[t, full:-1].sum() / numbers[:, t, full:-1].sum(axis=-1)
-        numbers[:, t, -1] = catch[t, -1] / harvest[:, t]
+        numbers[:, t, :old] = _a_year_back(numbers[:, t + 1, 1 : old + 1], catch[t, :old], data.survival)
+        harvest[:, t] = catch[t, full:old].sum() / numbers[:, t, full:old].sum(axis=-1)
+        numbers[:, t, old:] = catch[t, old:] / harvest[:, t, None]
     for age in reversed(range(full)):
         vulnerability[:, age] = catch[:-1, age].sum() / (harvest * numbers[:, :-1, age]).sum(axis=-1)
         numbers[:, -1, age] = catch[-1, age] / (rates * vulnerability[:, age])

@@ -23,15 +23,15 @@ from aspicpy.render.figures.style import (
 )
 
 
-def gain_figures(found: Gain) -> Iterator[Plot]:
-    yield Plot("gain", partial(_gain, found))
+def gain_figures(gain: Gain) -> Iterator[Plot]:
+    yield Plot("gain", partial(_gain, gain))
 
 
-def _gain(found: Gain) -> Figure:
-    table, units = found.table, found.assessment.units if found.assessment else ""
-    views = [("Absolute biomass", found.regression, table.updated)]
-    if found.fixed_q and found.updated_at_fixed_q is not None:
-        views.append(("At a fixed q", found.fixed_q, found.updated_at_fixed_q))
+def _gain(gain: Gain) -> Figure:
+    table, units = gain.table, gain.assessment.units if gain.assessment else ""
+    views = [("Absolute biomass", gain.regression, table.updated)]
+    if gain.fixed_q and gain.updated_at_fixed_q is not None:
+        views.append(("At a fixed q", gain.fixed_q, gain.updated_at_fixed_q))
     figure, panels = new_figure(2 * len(views), 2, 2.5)
     innovation = table.direct - table.predicted
     for (name, fit, updated), slope, series in zip(views, panels[::2], panels[1::2], strict=True):
@@ -50,11 +50,11 @@ def draw_regression(
     axes: Axes, name: str, fit: Regression, innovation: Array, correction: Array, units: str = "", **style: Any
 ) -> None:
     """Eq. 8. `style` is for the points."""
-    known = np.append(innovation[~np.isnan(innovation + correction)], 0.0)
-    ends = np.array([known.min(), known.max()])
+    plotted = np.append(innovation[~np.isnan(innovation + correction)], 0.0)
+    ends = np.array([plotted.min(), plotted.max()])
     reference(axes, 0.0)
     axes.plot(ends, fit.gain * ends, color=VERMILION)
     axes.plot(innovation, correction, "o", color=BLUE, **style)
     axes.set(xlabel=with_units("Direct less predicted", units), ylabel="Updated less predicted")
-    found = "too few years" if np.isnan(fit.gain) else f"gain {fit.gain:.2f}, {fit.r_squared:.0%} explained"
-    axes.set_title(f"{name}: {found}")
+    summary = "too few years" if np.isnan(fit.gain) else f"gain {fit.gain:.2f}, {fit.r_squared:.0%} explained"
+    axes.set_title(f"{name}: {summary}")

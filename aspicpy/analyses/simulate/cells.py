@@ -54,22 +54,31 @@ def replicate_count(design: Design, asked: int | None, default: int) -> int:
 
 
 def set_up(design: Design, cells: Sequence[Cell]) -> tuple[list[Setup], Status]:
-    """The status has the design's notices, and whatever makes a fit behind it suspect."""
+    if any(cell.age_stock for cell in cells):
+        problem = "only `aspicpy evaluate` and `gain` take a stock with ages. Use one of those commands."
+        raise design.error(problem, None, "stock.ages")
+    fits, status = fits_behind(design, cells)
+    setups = []
+    for cell, fit in zip(cells, fits, strict=True):
+        with blaming(design, cell):
+            check_stock(cell.stock, fit is not None)
+            setups.append(Setup(cell, true_stock(cell.stock, fit), fit))
+    return setups, status
+
+
+def fits_behind(design: Design, cells: Sequence[Cell]) -> tuple[list[FittedStock | None], Status]:
+    """By cell, with each file's model run once. The status has the design's notices, and what makes a fit suspect."""
     sources = {id(cell.from_fit): cell.from_fit for cell in cells if cell.from_fit}
     fits = {key: model_for(assessment).of(assessment).fitted_stock() for key, assessment in sources.items()}
-    setups = []
-    for cell in cells:
-        with blaming(design, cell):
-            check_stock(cell.stock, cell.from_fit is not None)
-            fit = fits.get(id(cell.from_fit))
-            setups.append(Setup(cell, true_stock(cell.stock, fit), fit))
     doubts = [
         Notice(notice.code, f"The stock comes from a suspect fit of {fit.assessment.source.name}. {notice.message}")
         for fit in fits.values()
         for notice in fit.status.warnings
         if notice.code in SUSPECT
     ]
-    return setups, Status(True, False, (), ()).with_warnings(*design.notices, *doubts)
+    return [fits.get(id(cell.from_fit)) for cell in cells], Status(True, False, (), ()).with_warnings(
+        *design.notices, *doubts
+    )
 
 
 def one_cell(design: Design, number: int | None) -> Cell:

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.analyses.simulate.area_histories import area_truth, run_areas, with_areas
-from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, fraction
+from aspicpy.analyses.simulate.operating_model import BISECTIONS, OperatingModel, TrueIndex, fraction
 from aspicpy.analyses.simulate.records import recorded
 from aspicpy.kernels.dynamics.stocks import Outcome
-from aspicpy.model.assessment import Array, Assessment, Series
+from aspicpy.model.assessment import Array, Assessment, Series, Years
 from aspicpy.model.design import Assumed, Method, Quantity
 from aspicpy.model.faults import Fault
 
@@ -44,6 +45,19 @@ class Histories:
 
     def pick(self, chosen: Sequence[int] | NDArray[np.intp]) -> "Histories":
         return Histories(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
+
+
+class Observed(Protocol):
+    """What an operating model says of its data."""
+
+    @property
+    def years(self) -> Years: ...
+
+    @property
+    def indices(self) -> tuple[TrueIndex, ...]: ...
+
+    @property
+    def records_effort(self) -> bool: ...
 
 
 def stream(seed: int, replicate: int, purpose: int = 0) -> np.random.Generator:
@@ -212,7 +226,7 @@ def data_set(model: OperatingModel, method: Method, histories: Histories, i: int
     return replace(assessment, series=(fishery, *assessment.series[1:]))
 
 
-def assessment_of(model: OperatingModel, method: Method, catch: Array, index: Array) -> Assessment:
+def assessment_of(model: Observed, method: Method, catch: Array, index: Array) -> Assessment:
     """One replicate's data, (years) and (years, indices), set up for a fit. The first series has all the catch."""
     if len(method.series) > len(model.indices):
         problem = f"there are settings for {len(method.series)} series, and the stock has {len(model.indices)} indices."

@@ -1,7 +1,7 @@
 """The operating model: a design's stock with every value filled in, from its fit or by default."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
@@ -94,8 +94,6 @@ def operating_model(given: Stock, fit: FittedStock | None = None) -> OperatingMo
         for j in range(max(0 if given.q else 1, len(given.indices), len(fitted.indices)))
     )
     indices = (_fishery(given, given.q, years), *indices) if given.q else indices
-    if len({index.name for index in indices}) < len(indices):
-        raise Fault("two indices have the same name. Rename one.", ("stock", "indices"))
     model = OperatingModel(
         years=years,
         k=k,
@@ -110,7 +108,7 @@ def operating_model(given: Stock, fit: FittedStock | None = None) -> OperatingMo
         process_error=stock.process_error or 0.0,
         depletion=stock.depletion if given.within else given.depletion,
         within=given.within,
-        indices=indices,
+        indices=distinct(indices),
         records_effort=bool(given.q),
         effort=None,
         catch_error=given.catch_error or 0.0,
@@ -118,6 +116,12 @@ def operating_model(given: Stock, fit: FittedStock | None = None) -> OperatingMo
         process_autocorrelation=stock.process_autocorrelation or 0.0,
     )
     return _driven(model, driver, getattr(stock, driver))
+
+
+def distinct(indices: Sequence[TrueIndex]) -> tuple[TrueIndex, ...]:
+    if len({index.name for index in indices}) < len(indices):
+        raise Fault("two indices have the same name. Rename one.", ("stock", "indices"))
+    return tuple(indices)
 
 
 def _over(given: Given, fitted: Given) -> Given:

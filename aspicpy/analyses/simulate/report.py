@@ -44,7 +44,7 @@ def design_result(design: Design, cells: list[Cell], /, **fields: Any) -> dict[s
         {
             "factors": cell.factors,
             "from_fit": cell.from_fit and {"name": cell.from_fit.source.name, "sha256": cell.from_fit.source.sha256},
-            "stock": keys.plain(cell.stock, defaults=False),
+            "stock": keys.plain(cell.age_stock or cell.stock, defaults=False),
             "estimators": keys.plain(cell.estimators, defaults=False),
         }
         for cell in cells

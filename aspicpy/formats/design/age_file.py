@@ -1,7 +1,7 @@
-"""A design file whose stock has ages. It is for `gain`."""
+"""A design file whose stock has ages, as `gain` reads it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
@@ -11,7 +11,7 @@ from aspicpy.formats.control.overrides import Overrides, apply_overrides, native
 from aspicpy.formats.design.design_file import key_for_ages, yaml_with
 from aspicpy.formats.design.factors import Case, Change, changed, crossed
 from aspicpy.formats.files import read_bytes, source_of
-from aspicpy.model.age_design import AgeCell, AgeDesign, AgeEstimator, AgeStock
+from aspicpy.model.age_design import DEFAULT_SURVEY_CV, AgeCell, AgeDesign, AgeEstimator, AgeStock, Survey
 from aspicpy.model.assessment import Source
 from aspicpy.model.checks.age_design import check_age_stock
 from aspicpy.model.checks.design import REPLICATES
@@ -32,6 +32,7 @@ class AgeFile:
     estimators: tuple[AgeEstimator, ...] = get_args(AgeEstimator)
     factors: Mapping[str, Any] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
+    management: Any = None  # for `evaluate`
 
 
 @dataclass(frozen=True)
@@ -77,4 +78,7 @@ def _stock(base: Document, changes: list[Change]) -> AgeStock:
     stock = document.build(_CellFile).stock
     with document.locating():
         check_age_stock(stock)
-    return stock
+        if len(stock.indices) > 1:
+            raise Fault(f"there are {len(stock.indices)} indices. Give one: the survey.", ("stock", "indices"))
+    (survey,) = stock.indices or (Survey(),)
+    return replace(stock, indices=(replace(survey, cv=DEFAULT_SURVEY_CV if survey.cv is None else survey.cv),))

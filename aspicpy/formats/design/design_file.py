@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from aspicpy.formats import reading as formats
 from aspicpy.formats.control import keys
@@ -19,12 +19,15 @@ from aspicpy.formats.files import beside, decode, read_bytes, source_of
 from aspicpy.formats.tables.dating import Calendar, rows_by_year
 from aspicpy.formats.tables.finding import load_table
 from aspicpy.formats.tables.names import roles
+from aspicpy.model.age_design import AgeEstimator, AgeStock
 from aspicpy.model.assessment import Assessment, Source
+from aspicpy.model.checks.age_design import check_age_stock
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks.settings import NOT_NEGATIVE
 from aspicpy.model.design import (
     Cell,
     Design,
+    IndexRule,
     Management,
     Method,
     MethodName,
@@ -36,6 +39,7 @@ from aspicpy.model.design import (
 )
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, Key, listed
+from aspicpy.model.scenarios import Scenario
 
 _METHOD_KEYS = tuple(keys.keys_of(Method))
 #: Overrides that are about the design, even when the file named is a control file.
@@ -55,6 +59,21 @@ class StockEntry(Stock):
 
 
 @dataclass(frozen=True, kw_only=True)
+class AgeStockEntry(AgeStock):
+    from_fit: str | FitEntry | None = None
+
+
+@dataclass(frozen=True)
+class AgeSection:
+    stock: AgeStockEntry
+
+
+@dataclass(frozen=True)
+class ManagementEntry(Management):
+    rules: tuple[Any, ...] = ()  # each an `IndexRule` if it has the key `index`, and otherwise a `Scenario`
+
+
+@dataclass(frozen=True, kw_only=True)
 class DesignFile(Method):
     title: str | None = None
     units: str | None = None
@@ -66,7 +85,7 @@ class DesignFile(Method):
     estimators: tuple[MethodName, ...] | MethodName | Mapping[str, Any] = ()
     factors: Mapping[str, Any] = field(default_factory=dict)
     cases: tuple[Case, ...] = ()
-    management: Management = field(default_factory=Management)
+    management: ManagementEntry = field(default_factory=ManagementEntry)
 
 
 def read_design(path: Path, overrides: Overrides = ()) -> Design:
@@ -85,6 +104,7 @@ def design_of(assessment: Assessment, overrides: Overrides = ()) -> Design:
     name, method = assessment.source.name, method_of(assessment)
     values = {
         **keys.plain(replace(method, analysis="fit"), defaults=False),
+        "model": {**keys.plain(method.model, defaults=False), "shape": method.model.shape},
         "stock": {"from_fit": name},
         "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
         "estimators": method_name(method),
@@ -121,6 +141,33 @@ def key_for_ages(document: Document) -> Key:
     return next((("stock", name) for name in ("ages", "harvest_rate") if isinstance(stock, dict) and name in stock), ())
 
 
+def _management(entry: ManagementEntry, stated: bool) -> Management:
+    """`stated` is whether the file has `rules`."""
+    rules = []
+    for i, given in enumerate(entry.rules):
+        kind = IndexRule if isinstance(given, dict) and "index" in given else Scenario
+        rule = keys.build(kind, given, ("management", "rules", i))
+        rules.append(rule if rule.name else replace(rule, name=f"Index {rule.index}".replace("_", " ")))
+    return Management(**{**vars(entry), "rules": tuple(rules) if stated else Management.rules})
+
+
+def _age_estimators(document: Document) -> tuple[AgeEstimator, ...]:
+    """Those that the design names, in place of production models."""
+    given = document.values.get("estimators")
+    names = given if isinstance(given, list) else [given]
+    return tuple(names) if all(name in get_args(AgeEstimator) for name in names) else ()
+
+
+def _method(document: Document) -> Method:
+    """As in a control file, the empirical conventions estimate the shape unless one is given."""
+    built = replace(document, values={**document.values, "stock": {}}).build(DesignFile)
+    method = Method(*(getattr(built, key) for key in _METHOD_KEYS))
+    shaped = (document.values.get("model") or {}).get("shape")
+    if method.analysis == "posterior" and method.posterior.conventions == "empirical" and not shaped:
+        return replace(method, model=replace(method.model, shape="generalized"))
+    return method
+
+
 def _identity(entry: FitEntry) -> str:
     return json.dumps([entry.file, entry.set])
 
@@ -134,19 +181,23 @@ class _Reader:
         self.document, self.source, self.folder = document, source, folder
         self.fits = fits or {}
         self.catches: dict[str, tuple[int, tuple[float, ...]]] = {}
+        self.age_estimators: tuple[AgeEstimator, ...] = ()
         self.files, self.notices = list(source.files), list(document.notices)
 
     def design(self) -> Design:
         document = self.document
-        if key := key_for_ages(document):
-            raise document.error(Fault("only `aspicpy gain` takes a stock with ages. Use that command.", key))
         # What differs between cells is checked in each of them, since a factor may complete it.
         shared = {name: value for name, value in document.values.items() if name not in _METHOD_KEYS}
+        if key_for_ages(document):
+            shared.pop("scored_from", None)  # which is for `gain`
+            self.age_estimators = _age_estimators(document)
+            shared["estimators"] = None if self.age_estimators else shared.get("estimators")
         given = replace(document, values={**shared, "stock": {}}).build(DesignFile)
         with document.locating():
             REPLICATES.check(given.replicates, ("replicates",))
             NOT_NEGATIVE.check(given.seed, ("seed",))
-            check_management(given.management)
+            management = _management(given.management, (shared.get("management") or {}).get("rules") is not None)
+            check_management(management)
             methods = estimator_changes(given.estimators)
             cells = tuple(self._cell(*cell, methods) for cell in crossed(given.factors, given.cases))
             check_quantities(given.quantities, cells)
@@ -160,7 +211,7 @@ class _Reader:
             replicates=given.replicates,
             quantities=given.quantities,
             tolerate=given.tolerate,
-            management=given.management,
+            management=management,
             source=replace(self.source, files=tuple(dict.fromkeys(self.files))),
             notices=tuple(dict.fromkeys(self.notices)),
         )
@@ -172,6 +223,8 @@ class _Reader:
 
     def _cell(self, factors: dict[str, Any], changes: list[Change], methods: Mapping[str, list[Change]]) -> Cell:
         document = self._changed(changes)
+        if key_for_ages(document):
+            return self._age_cell(factors, document, changes, methods)
         entry = document.build(DesignFile).stock
         stock = Stock(**{field.name: getattr(entry, field.name) for field in fields(Stock)})
         with document.locating():
@@ -183,10 +236,23 @@ class _Reader:
                 stock = replace(stock, first_year=first, catch=catch)
             check_stock(stock, entry.from_fit is not None)
         documents = {name: self._changed([*changes, *own]) for name, own in methods.items()}
-        built = {name: own.build(DesignFile) for name, own in documents.items()}
-        estimators = {name: Method(*(getattr(found, key) for key in _METHOD_KEYS)) for name, found in built.items()}
+        estimators = {name: _method(own) for name, own in documents.items()}
         cell = Cell(factors, stock, estimators, self._fit(entry.from_fit) if entry.from_fit else None)
         return with_true_areas(cell, documents, self.notices)
+
+    def _age_cell(
+        self, factors: dict[str, Any], document: Document, changes: list[Change], methods: Mapping[str, list[Change]]
+    ) -> Cell:
+        """A stock from a fit is assessed as that fit was, unless the design has settings of its own."""
+        entry = replace(document, values={"stock": document.values["stock"]}).build(AgeSection).stock
+        stock = AgeStock(**{field.name: getattr(entry, field.name) for field in fields(AgeStock)})
+        with document.locating():
+            check_age_stock(stock, entry.from_fit is not None)
+        assessment = self._fit(entry.from_fit) if entry.from_fit else None
+        estimators = {name: _method(self._changed([*changes, *own])) for name, own in methods.items()}
+        if assessment and estimators == {"default": Method()}:
+            estimators = {"default": method_of(assessment)}
+        return Cell(factors, Stock(), estimators, assessment, stock, self.age_estimators)
 
     def _fit(self, entry: str | FitEntry) -> Assessment:
         entry = FitEntry(entry) if isinstance(entry, str) else entry
