@@ -148,7 +148,6 @@ class Management:
     between: Literal["filter", "hold"] | None = None
     # For each year between the data and the advice, what is assumed: that its quota is taken, or the last F.
     interim: tuple[Literal["quota", "f_last"], ...] = ()
-    calibrated: bool = False  # as `projection.calibrated`
     trials: int | None = None  # of a bootstrap of each refit; None advises from a fit's point estimate
     tune: float | None = None  # the risk in the later years for which to find the first rule's percentile
 

@@ -65,8 +65,11 @@ def test_without_noise_each_recovers_a_stock_that_meets_its_assumptions(assess, 
     true = stock(Survey(0), count=8, vulnerability=vulnerability, aged="all")
     data = draw(true, 1, 0)[0].first(years)
     found = assess(data)
-    assert found.vulnerability == pytest.approx(true.vulnerability(), rel=1e-5)
-    assert found.numbers == pytest.approx(data.catch / true.harvest_rate[:years, None] / true.vulnerability(), rel=1e-5)
+    assert found.vulnerability == pytest.approx(true.history(true.drawn(1, [0])).life.vulnerability()[0], rel=1e-5)
+    assert found.numbers == pytest.approx(
+        data.catch / true.harvest_rate[:years, None] / true.history(true.drawn(1, [0])).life.vulnerability()[0],
+        rel=1e-5,
+    )
 
 
 def test_with_nothing_left_to_learn_both_predictions_are_the_truth():

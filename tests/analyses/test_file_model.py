@@ -20,7 +20,7 @@ def test_an_update_with_no_index_agrees_with_the_projection(cli, samples, file):
 
 
 def test_the_truth_is_the_posteriors_median_stock(cli, samples):
-    posterior = cli("posterior", "hake_posterior.yaml", *SHORT).json
+    posterior = cli("posterior", "hake_posterior.yaml", *SHORT).json["posterior"]
     stock = cli("simulate", "hake_posterior.yaml", *SHORT).json
     truth = stock["data_sets"][0]["truth"]
     assert (truth["msy"], truth["bmsy"]) == pytest.approx((posterior["median"]["msy"], posterior["median"]["bmsy"]))
@@ -30,7 +30,7 @@ def test_the_truth_is_the_posteriors_median_stock(cli, samples):
 
 def test_the_gain_is_that_of_posteriors(cli, samples):
     result = cli("gain", "hake_posterior.yaml", "--refits", 3, *SHORT).json
-    posterior = cli("posterior", "hake_posterior.yaml", *SHORT).json
+    posterior = cli("posterior", "hake_posterior.yaml", *SHORT).json["posterior"]
     b_bmsy = np.mean(posterior["trajectory"]["b_bmsy"]["median"][-2:])  # the index is of the year's average
     assert result["table"]["updated"][-1] == pytest.approx(b_bmsy * posterior["median"]["bmsy"], rel=0.02)
     assert result["model"] == "posterior" and 0.3 < result["fixed_q"]["gain"] < 0.8
