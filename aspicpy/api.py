@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -197,9 +197,10 @@ def gain(
     """The gain of Walters' filter: from refits, a table of updated, predicted and direct, or a design with ages."""
     if design := read_age_design(source, settings or ()):
         return age_gain(design, refits, jobs)
-    if isinstance(source, str | PathLike):
-        return gains.gain(read_gain_input(Path(source), settings or ()), refits, jobs)
-    return gains.gain(read(source, settings), refits, jobs)
+    if isinstance(source, str | PathLike) or formats.is_frame(source):
+        table = Path(source) if isinstance(source, str | PathLike) else source
+        return gains.gain(read_gain_input(table, settings or ()), refits, jobs)
+    return gains.gain(_of_its_model(source, settings), refits, jobs)
 
 
 def update(stock: "Stock | None", news: Settings) -> Update:
@@ -207,9 +208,9 @@ def update(stock: "Stock | None", news: Settings) -> Update:
     document = Document("news", {})
     apply_overrides(document, news)
     given = document.build(Interim)
-    fitted = None if stock is None else fit(stock)
+    run = None if stock is None else _run(stock)
     with document.locating():
-        return interim.update(given, fitted)
+        return interim.update(given, run)
 
 
 def to_dict(result: object) -> dict[str, Any]:
@@ -255,12 +256,20 @@ def _advising(stock: Stock, settings: Settings | None, catch: Sequence[float], j
     return run.restated(projection.with_catches(run.assessment, [float(value) for value in catch]))
 
 
+def _of_its_model(stock: Stock, settings: Settings | None = None) -> Assessment:
+    """For an analysis that runs the model itself. A result given keeps its model, whatever its file asks for."""
+    if isinstance(stock, Posterior | Fit | Bootstrap):
+        own: Literal["posterior", "bootstrap"] = "posterior" if isinstance(stock, Posterior) else "bootstrap"
+        stock = replace(stock.assessment, projection=replace(stock.assessment.projection, uncertainty=own))
+    return _read(stock, settings, {}, "advice")
+
+
 def _design(source: Stock, settings: Settings | None) -> Design:
     if isinstance(source, str | PathLike):
         return read_design(Path(source), settings or ())
     if isinstance(source, Mapping) and "data" not in source:
         return design_from_mapping(source, settings or ())
-    return design_of(read(source), settings or ())
+    return design_of(_of_its_model(source), settings or ())
 
 
 def _inputs(result: object) -> tuple[Path, ...]:
