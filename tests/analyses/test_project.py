@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from stocks import codes, ode_year, published, with_bootstrap
 
-from aspicpy.analyses.project.compute import advise, constant_catch, project
+from aspicpy.analyses.project.compute import constant_catch, project, projection_of
 from aspicpy.analyses.project.result import PROJECTED
 from aspicpy.estimators import fit
 from aspicpy.model.errors import InputError
@@ -38,7 +38,7 @@ def invented(b_bmsy, *scenarios, **settings):
     ones = np.ones(len(b_bmsy))
     trials = Trials(np.array([2000]), 100 * ones, 0.2 * ones, 2 * ones, np.outer(b_bmsy, [100, 100]), ones[:, None], 20)
     futures = Futures(trials, ProjectionSettings(scenarios=scenarios, **settings))
-    return advise(futures, [80], "percentile", Status(True, False, (), ()))
+    return projection_of(futures, [80], "percentile", Status(True, False, (), ()))
 
 
 def test_hake_agrees_with_independently_computed_figures():
@@ -74,7 +74,7 @@ def test_a_discrete_fit_is_projected_in_discrete_time():
 def test_the_ices_rule():
     assert rule_f(Rule(), np.array([0.29, 0.3, 0.4, 0.5, 2.0])) == pytest.approx([0, 0.6, 0.8, 1, 1])
     assert rule_f(Rule(0.5, 0.0, 0.0), np.array([0.0, 1.0])) == pytest.approx([0.5, 0.5])
-    starts = np.linspace(0.2, 1.2, 21)  # the 35th percentile is the eighth, 0.55
+    starts = np.roll(np.linspace(0.2, 1.2, 21), 11)  # the estimate is 0.7, and the 35th percentile 0.55
     advice = invented(starts, years=1).ices
     assert (advice.catch, advice.year) == (pytest.approx(0.2 * 200 * ode_year(0.275, 0.2, 0.2, 2)[1]), 2001)
     later = invented(starts, years=3, interim_catch=(0, 0), implementation_error=0.5).ices

@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aspicpy.analyses.ensemble.pooling import pooled
 from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Member
-from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
-from aspicpy.analyses.project.compute import advise, levels_of
+from aspicpy.analyses.project.compute import projection_of
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at, listed, shown
-from aspicpy.model.fit import Fit, Status
-from aspicpy.model.quadrants import QUADRANTS, in_quadrant
+from aspicpy.model.fit import Status
+from aspicpy.model.framework import QUADRANTS
+from aspicpy.runs import run_of
+from aspicpy.runs.common.advice import futures_of
 from aspicpy.runs.common.futures import Futures
 
-#: The keys of `projection` on which all members must agree.
-_SHARED = ("years", "interim_catch", "scenarios", "implementation_error", "probability")
+#: The keys of `projection` in which members may differ.
+_OWN = ("process_error", "uncertainty", "interim", "interim_catch")
 #: Members whose catches differ by more than this factor, in the years that they share, are likely in other units.
 _OTHER_UNITS = 5.0
 
@@ -55,38 +55,37 @@ def _differences(member: Assessment, first: Assessment, name: str) -> Iterator[s
     if not other / _OTHER_UNITS <= own <= other * _OTHER_UNITS:
         problem = f"its catches sum to {own:.4g}, and those of {name} to {other:.4g} in the same years."
         yield f"{problem} Pool only runs of one stock, with catches in the same units."
-    for key in _SHARED:
-        if getattr(member.projection, key) != getattr(first.projection, key):
-            yield f"its projection.{key} differs from that of {name}. Make them the same, in the files or with --set."
+    same = "Make them the same, in the files or with --set."
+    if member.framework != first.framework:
+        yield f"its framework differs from that of {name}. {same}"
+    if member.projection.interim_steps != first.projection.interim_steps:
+        yield f"its projection.{member.projection.interim_key} differs from that of {name}. {same}"
+    for key, value in vars(member.projection).items():
+        if key not in _OWN and value != getattr(first.projection, key):
+            yield f"its projection.{key} differs from that of {name}. {same}"
 
 
-def ensemble(bases: Mapping[str, Basis], weights: Sequence[float] | None = None) -> Ensemble:
-    """A member counts by its weight, however many trials or draws it has. Levels are the first member's."""
-    weights = check_ensemble({name: assessment_of(basis) for name, basis in bases.items()}, weights)
-    starts = {name: futures_of(basis) for name, basis in bases.items()}
-    if len({futures.years[0] for futures, _ in starts.values()}) > 1:
-        years = listed(f"{futures.years[0]} for {name}" for name, (futures, _) in starts.items())
-        raise InputError(at(f"the projections would start in {years}. Give projection.interim_catch, to align them."))
-    levels = levels_of(next(iter(bases.values())))
+def ensemble(results: Mapping[str, object], weights: Sequence[float] | None = None) -> Ensemble:
+    """Of runs, or their results. A member counts by its weight, however many draws it has. Levels are the first's."""
+    runs = {name: run_of(result) for name, result in results.items()}
+    weights = check_ensemble({name: run.assessment for name, run in runs.items()}, weights)
+    starts = {name: futures_of(run) for name, run in runs.items()}
+    if len({(futures.years[0], futures.advice_year) for futures, _ in starts.values()}) > 1:
+        years = listed(f"{futures.advice_year} for {name}" for name, (futures, _) in starts.items())
+        raise InputError(at(f"the projections would start in {years}. Give projection.interim, to align them."))
+    levels = next(iter(runs.values())).levels
     warnings = [Notice(w.code, f"{name}: {w.message}") for name, (_, own) in starts.items() for w in own.warnings]
     at_bound = tuple(dict.fromkeys(name for _, own in starts.values() for name in own.at_bound))
     together = pooled([futures for futures, _ in starts.values()], weights)
-    projection = advise(together, levels, "percentile", Status(True, False, at_bound, ()).with_warnings(*warnings))
+    status = Status(True, False, at_bound, ()).with_warnings(*warnings)
+    projection = projection_of(together, levels, "percentile", status)
     members = []
     for weight, (name, (futures, status)) in zip(weights, starts.items(), strict=True):
-        alone = replace(futures, settings=replace(futures.settings, scenarios=projection.projection.scenarios))
+        alone = projection_of(futures.changed(scenarios=projection.projection.scenarios), levels, "percentile", status)
+        standing = _standing(futures, levels)
+        basis = {"fit": "bootstrap"}.get(runs[name].name, runs[name].name)
         members.append(
-            Member(
-                **_standing(futures, levels),
-                name=name,
-                weight=weight,
-                basis=assessment_of(bases[name]).fit.estimator
-                if isinstance(bases[name], Fit)
-                else bases[name].analysis,
-                status=status,
-                assessment=assessment_of(bases[name]),
-                projection=advise(alone, levels, "percentile", status),
-            )
+            Member(**standing, name=name, weight=weight, basis=basis, status=status, run=runs[name], projection=alone)
         )
     return Ensemble(
         **_standing(together, levels), status=projection.status, members=tuple(members), projection=projection
@@ -95,7 +94,7 @@ def ensemble(bases: Mapping[str, Basis], weights: Sequence[float] | None = None)
 
 def _standing(futures: Futures, levels: Sequence[float]) -> dict[str, Any]:
     """The fields of a `Standing`."""
-    t = futures.trials
+    t, framework = futures.trials, futures.framework
     columns = t.biomass[:, -1] / t.bmsy, t.f[:, -1] / t.fmsy, t.bmsy * t.fmsy, t.bmsy, t.fmsy
     sample = futures.sample(np.column_stack(columns))
     limits = sample.limits(levels, "percentile")
@@ -106,7 +105,12 @@ def _standing(futures: Futures, levels: Sequence[float]) -> dict[str, Any]:
             name: {level: tuple(rows[i].tolist()) for level, rows in limits.items()}
             for i, name in enumerate(QUANTITIES)
         },
-        "quadrants": {colour: futures.share(in_quadrant(colour, *columns[:2])) for colour in QUADRANTS},
+        "quadrants": {c: futures.share(framework.in_quadrant(c, *columns[:2])) for c in QUADRANTS},
+        "probabilities": {
+            "overfished": futures.share(~framework.not_overfished(columns[0])),
+            "overfishing": futures.share(~framework.not_overfishing(columns[1])),
+            "below_limit": futures.share(framework.below_limit(columns[0])),
+        },
         "values": dict(zip(QUANTITIES, columns, strict=True)),
         "path": futures.medians(),
     }

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array
 from aspicpy.model.intervals import Sample
-from aspicpy.model.scenarios import Rule, Scenario, Step
+from aspicpy.model.scenarios import Rule, Step
 from aspicpy.model.trials import Trials
-from aspicpy.runs.common.futures import Futures, Year
+from aspicpy.runs.common.futures import Futures, Outset, ProjectedYear
 
 
 class WeightedSample(Sample):
-    """With equal weights, its quantiles are those of a `Sample`."""
+    """With equal weights, its quantiles are those of a `Sample`. The weights are repeated, if the draws are."""
 
     def __init__(self, values: Array, weights: Array) -> None:
-        order = np.argsort(values.T, axis=1)
+        order, weights = np.argsort(values.T, axis=1), np.resize(weights, len(values))
         self.ordered = np.take_along_axis(values.T, order, axis=1)
         middles = np.cumsum(weights[order], axis=1) - weights[order] / 2.0
         self.places = (middles - middles[:, :1]) / (middles[:, -1:] - middles[:, :1])
@@ -31,7 +32,11 @@ class WeightedSample(Sample):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PooledFutures(Futures):
     members: tuple[Futures, ...]
-    weights: Array  # by trial: its member's weight, shared among that member's trials
+    member_weights: Sequence[float]
+
+    @cached_property
+    def weights(self) -> Array:
+        return _by_draw(self.member_weights, [len(member.k) for member in self.members])
 
     @cached_property
     def k(self) -> Array:
@@ -44,19 +49,53 @@ class PooledFutures(Futures):
     def sample(self, values: Array) -> Sample:
         return WeightedSample(values, self.weights)
 
-    def share(self, holds: NDArray[np.bool_]) -> float:
-        return float(self.weights[holds].sum() / self.weights.sum())
+    def share(self, holds: NDArray[np.bool_] | Array) -> float:
+        return float((self.weights * holds).sum() / self.weights.sum())
 
-    def changed(self, **settings: float) -> Futures:
+    def changed(self, **settings: Any) -> Self:
         members = tuple(member.changed(**settings) for member in self.members)
         return replace(self, settings=super().changed(**settings).settings, members=members)
 
-    def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
-        for years in zip(*(member.run(steps) for member in self.members), strict=True):
-            yield Year._make(np.concatenate(column) for column in zip(*years, strict=True))
+    def after(self, steps: Sequence[Step]) -> Self:
+        if not steps:
+            return self
+        later = pooled([member.after(steps) for member in self.members], self.member_weights)
+        return replace(self, trials=later.trials, settings=later.settings, members=later.members)
 
-    def point(self, scenario: Scenario, medians: dict[str, Array]) -> dict[str, Array]:
-        return medians
+    def repeated_factors(self, repeats: int, draws: int | None = None) -> tuple[Array, Array] | None:
+        return _joined([member.repeated_factors(repeats) for member in self.members])
+
+    @cached_property
+    def outset(self) -> Outset:
+        outsets = [member.outset for member in self.members]
+        weights = _by_draw(self.member_weights, [len(each.b_bmsy) for each in outsets])
+        b_bmsy = np.concatenate([each.b_bmsy for each in outsets])
+        sample = partial(WeightedSample, weights=weights)
+        return Outset(
+            estimate=sample(b_bmsy[:, None]).quantile(0.5).item(),
+            b_bmsy=b_bmsy,
+            f_fmsy=np.concatenate([each.f_fmsy for each in outsets]),
+            catches=lambda step: np.concatenate([each.catches(step) for each in outsets]),
+            factors=lambda repeats: _joined([each.factors(repeats) for each in outsets]),
+            sample=sample,
+        )
+
+    def run(self, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
+        for years in zip(*(member.run(steps) for member in self.members), strict=True):
+            yield ProjectedYear._make(np.concatenate(column) for column in zip(*years, strict=True))
+
+
+def _by_draw(weights: Sequence[float], sizes: Sequence[int]) -> Array:
+    """Each member's weight, shared among its draws."""
+    return np.repeat(np.divide(weights, sizes), sizes)
+
+
+def _joined(factors: Sequence[tuple[Array, Array] | None]) -> tuple[Array, Array] | None:
+    """A pool can be calibrated only if every member can."""
+    if not all(factors):
+        return None
+    b_factors, f_factors = map(np.hstack, zip(*filter(None, factors), strict=True))
+    return b_factors, f_factors
 
 
 def pooled(members: Sequence[Futures], weights: Sequence[float]) -> PooledFutures:
@@ -75,6 +114,12 @@ def pooled(members: Sequence[Futures], weights: Sequence[float]) -> PooledFuture
     )
     sigmas = {member.settings.process_error for member in members}
     settings = replace(first.settings, process_error=sigmas.pop() if len(sigmas) == 1 else None)
-    sizes = [len(part.bmsy) for part in parts]
-    by_trial = np.repeat(np.divide(weights, sizes), sizes)
-    return PooledFutures(trials, settings, max_f=first.max_f, members=tuple(members), weights=by_trial)
+    return PooledFutures(
+        trials,
+        settings,
+        max_f=first.max_f,
+        framework=first.framework,
+        noun="trials and draws",
+        members=tuple(members),
+        member_weights=weights,
+    )

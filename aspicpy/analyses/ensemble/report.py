@@ -14,6 +14,7 @@ from aspicpy.analyses.ensemble.sections import (
     units,
 )
 from aspicpy.analyses.ensemble.tables import ensemble_tables
+from aspicpy.analyses.project.advice_report import advice, options_section
 from aspicpy.analyses.project.report import (
     in_brief,
     matrix_section,
@@ -30,7 +31,7 @@ def ensemble_output(found: Ensemble) -> Output:
     members = [
         {
             **plain(member),
-            **{key: plain(getattr(member.projection, key)) for key in ("scenarios", "largest_catch", "ices")},
+            **{key: plain(getattr(member.projection, key)) for key in ("scenarios", "largest_catch", "ices", "advice")},
             "input": envelope(member.assessment.source)["input"],
             "settings": settings(member.assessment),
         }
@@ -38,7 +39,9 @@ def ensemble_output(found: Ensemble) -> Output:
     ]
     result = envelope(found.source, ensemble={**plain(found), "members": members}, **plain(found.projection))
     lead, future = Section("", [headline(found), estimates_table(found)]), found.projection
-    sections = [lead, members_section(found), outlook_section(future, units(found)), matrix_section(future)]
+    advised = Section("Advice", list(advice(future, units(found))))
+    sections = [lead, members_section(found), advised, options_section(future, units(found))]
+    sections += [outlook_section(future, units(found)), matrix_section(future)]
     report = Document(title(found), [*sections, member_matrix(found), years_section(future)])
     summary = Document(
         title(found), [Section("", [*lead.blocks, members_table(found), *in_brief(future, units(found))])]

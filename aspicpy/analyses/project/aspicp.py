@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from aspicpy.analyses.project.compute import advise
+from aspicpy.analyses.project.compute import projection_of
 from aspicpy.analyses.project.result import Projection
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
@@ -41,7 +41,7 @@ def extend(trials: Trials, steps: Sequence[Step], interval_kind: str) -> Extensi
     status = Status(True, False, (), ()).with_warnings(*_notices(trials, discrete, miss))
     settings = ProjectionSettings(len(steps), (Scenario("Projection", tuple(steps)),), process_error=0.0)
     futures = Futures(trials, settings, discrete)
-    projection = advise(futures, LEVELS, interval_kind, status) if steps else None
+    projection = projection_of(futures, LEVELS, interval_kind, status) if steps else None
     years = list(futures.changed(years=len(steps) + 1).run(steps or [Step("f_last", 1.0)]))
     biomass = np.column_stack([trials.biomass, *(year.biomass for year in years[:-1])])
     f = np.column_stack([trials.f, *(year.f for year in years)])

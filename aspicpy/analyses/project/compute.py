@@ -1,32 +1,23 @@
-"""From trials or draws to advice: each scenario's future, the largest safe catch, and the ICES rule."""
+"""From a run to its projections: each scenario's future and TAC, the largest safe catch, and the advice."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import cache
 
 import numpy as np
 
-from aspicpy.analyses.project.basis import Basis, assessment_of, futures_of
-from aspicpy.analyses.project.result import (
-    COLLAPSE,
-    ICES_PERCENTILE,
-    Forecast,
-    IcesAdvice,
-    LargestCatch,
-    Projection,
-    risk_percent,
-)
-from aspicpy.estimators.posterior.result import Posterior
+from aspicpy.analyses.project.options import as_advised, catch_option, customary, interim_years
+from aspicpy.analyses.project.result import AdvisedForecast, IcesAdvice, LargestCatch, Projection, risk_percent
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
-from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
-from aspicpy.model.trials import Bootstrap
-from aspicpy.runs.common.futures import Futures, Year
-from aspicpy.runs.diffusion.futures import DiffusingFutures, with_tacs
+from aspicpy.model.scenarios import ICES_RULE, ProjectionSettings, Scenario, Step
+from aspicpy.runs import run_of
+from aspicpy.runs.common.advice import futures_of, headline_rule, shared_steps, tac
+from aspicpy.runs.common.futures import COLLAPSE, Forecast, Futures
 
 #: The largest catch is found to this many significant digits, and rounded down.
 CATCH_DIGITS = 4
@@ -48,42 +39,64 @@ def constant_catch(catch: float) -> Scenario:
     return Scenario(f"Catch {catch:.10g}", (Step("catch", catch),))
 
 
-def project(basis: Basis, settings: ProjectionSettings | None = None) -> Projection:
-    """Project each trial or draw with its own parameters. `settings` are by default those of the assessment."""
-    futures, status = futures_of(basis, settings)
+def project(result: object, settings: ProjectionSettings | None = None) -> Projection:
+    """Of a `Run`, or of its result. `settings` are by default those of its assessment."""
+    run = run_of(result)
+    futures, status = futures_of(run, settings or run.assessment.projection)
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
-    found = advise(futures, levels_of(basis), "percentile", status)
-    if isinstance(basis, Posterior):
-        return replace(found, posterior=basis)
-    found = replace(found, fit=basis.fit if isinstance(basis, Bootstrap) else basis)
-    return with_tacs(found, futures) if isinstance(futures, DiffusingFutures) else found
+    return replace(projection_of(futures, run.levels, "percentile", status), run=run)
 
 
-def levels_of(basis: Basis) -> Sequence[float]:
-    assessment = assessment_of(basis)
-    return assessment.posterior.levels if isinstance(basis, Posterior) else assessment.bootstrap.levels
+def projection_of(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:
+    given, trials, after = futures.settings.scenarios, futures.trials, cache(futures.after)
+    settings = replace(futures.settings, scenarios=given or _catch_range(futures))
+    shared, rule = shared_steps(given), headline_rule(futures)
+    waited = after(shared)
+    advice, ices = tac(waited, rule), tac(waited.changed(calibrated=False), ICES_RULE)
 
+    forecasts, projected, options = [], [], [catch_option(waited, advice)]
+    listed_already = [rule]
+    for scenario in settings.scenarios:
+        waiting = max(shared, shared_steps([scenario]), key=len)
+        rest = replace(scenario, steps=scenario.steps[len(waiting) :] or scenario.steps[-1:])
+        advised = tac(after(waiting), rest)
+        if (steps := as_advised(after(waiting), rest, advised)) != rest.steps:
+            scenario = replace(scenario, steps=(*waiting, *steps))
+        forecast = vars(futures.forecast(scenario, levels, interval_kind))
+        forecasts.append(
+            AdvisedForecast(**forecast, tac=advised.catch, tac_year=advised.year, tac_percentile=advised.percentile)
+        )
+        projected.append(scenario)
+        if (waiting, replace(rest, name=rule.name)) == (shared, rule):
+            options[0] = replace(options[0], name=rest.name)
+        elif given:
+            options.append(catch_option(after(waiting), advised))
+            listed_already += [rest] * (waiting == shared)
+    options += [catch_option(waited, tac(waited, each)) for each in customary(listed_already, settings.previous_advice)]
 
-def advise(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:
-    trials = futures.trials
-    settings = replace(futures.settings, scenarios=futures.settings.scenarios or _catch_range(futures))
-    forecasts = tuple(futures.forecast(scenario, levels, interval_kind) for scenario in settings.scenarios)
     by_area = {
-        name: tuple(part.forecast(scenario, levels, interval_kind) for scenario in settings.scenarios)
+        name: tuple(part.forecast(scenario, levels, interval_kind) for scenario in projected)
         for name, part in futures.parts().items()
     }
-    named = [replace(f, name=f"{f.name} in {area}") for area, found in by_area.items() for f in found]
+    named = [replace(each, name=f"{each.name} in {area}") for area, own in by_area.items() for each in own]
     return Projection(
         stocks=futures.central,
         status=status.with_warnings(*_notices(futures, named or forecasts)),
         projection=settings,
-        default_scenarios=not futures.settings.scenarios,
+        default_scenarios=not given,
         trials=len(trials.bmsy),
         interval_kind=interval_kind,
-        p_not_overfished_now=futures.share(trials.biomass[:, -1] >= trials.bmsy),
-        scenarios=forecasts,
+        p_not_overfished_now=futures.share(futures.framework.not_overfished(trials.biomass[:, -1] / trials.bmsy)),
+        scenarios=tuple(forecasts),
         largest_catch=_largest_catch(futures),
-        ices=_ices(futures),
+        ices=IcesAdvice(ices.catch, ices.median, ices.year),
+        advice=advice,
+        catch_options=tuple(options),
+        interim=tuple(interim_years(waited)),
+        framework=futures.framework,
+        rule=rule,
+        noun=futures.noun,
+        from_estimate=futures.central is trials,
         area_scenarios=by_area,
     )
 
@@ -118,18 +131,13 @@ def _largest_catch(futures: Futures) -> LargestCatch:
     return LargestCatch(low, year, p_green(low))
 
 
-def _ices(futures: Futures) -> IcesAdvice:
-    """The advice is what is intended, so implementation error has no part in it."""
-    waited = len(futures.settings.interim_catch)
-    year: Year = next(islice(futures.changed(implementation_error=0.0).run([Rule()]), waited, None))
-    catches = futures.sample(year.catch[:, None])
-    advised, median = (catches.quantile(percent / 100).item() for percent in (ICES_PERCENTILE, 50))
-    return IcesAdvice(advised, median, int(futures.years[waited]))
-
-
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:
-    given = futures.settings.scenarios
-    steps = [step for scenario in given for step in scenario.steps]
+    settings, given = futures.settings, futures.settings.scenarios
+    stated = [*given, *filter(None, [settings.advice])]
+    if (settings.calibrated or any(each.calibrated for each in stated)) and futures.repeated_factors(1) is None:
+        message = "A classical fit has no calibrated uncertainty, so the advice is drawn with the bootstrap's own."
+        yield Notice("not_calibrated", f"{message} Advise from a posterior or a diffusion fit, or remove `calibrated`.")
+    steps = [*settings.interim_steps, *(step for scenario in stated for step in scenario.steps)]
     if not futures.central.f[0, -1] and any(isinstance(step, Step) and step.kind == "f_last" for step in steps):
         message = "There was no fishing in the last year, so every multiple of its F is zero too."
         yield Notice("last_f_zero", f"{message} Give those scenarios as `f_fmsy` or `catch`.")

@@ -1,21 +1,23 @@
 """Projections. In the row for a year, F and catch are that year's and biomass is at its end."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from aspicpy.estimators.posterior.result import Posterior
-from aspicpy.model.assessment import Array, Assessment, Years
+from aspicpy.model.assessment import Assessment
 from aspicpy.model.fit import NOT_IN_JSON, Fit, Status
-from aspicpy.model.scenarios import ProjectionSettings
+from aspicpy.model.framework import Framework
+from aspicpy.model.result import Result
+from aspicpy.model.scenarios import ProjectionSettings, Scenario
 from aspicpy.model.trials import Trials
+from aspicpy.runs.common.advice import Tac
+from aspicpy.runs.common.futures import PROJECTED as PROJECTED
+from aspicpy.runs.common.futures import Forecast as Forecast
+from aspicpy.runs.common.run import Run
 
-#: The keys of `Forecast.point`, `median` and `intervals`.
-PROJECTED = ("catch", "biomass", "f", "b_bmsy", "f_fmsy")
-#: A stock below this share of K has collapsed.
-COLLAPSE = 0.01
-ICES_PERCENTILE = 35
+if TYPE_CHECKING:
+    from aspicpy.estimators.posterior.result import Posterior
 
 
 def risk_percent(share: float) -> int:
@@ -23,30 +25,46 @@ def risk_percent(share: float) -> int:
     return math.ceil(100 * share - 1e-9)
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """One scenario, by year. Probabilities are plain shares of the trials."""
-
-    name: str
-    year: Years = field(repr=False)
-    point: Mapping[str, Array] = field(repr=False)  # from the fit itself, with no future error; else the medians
-    median: Mapping[str, Array] = field(repr=False)
-    intervals: Mapping[str, Mapping[str, Array]] = field(repr=False)  # by quantity and level: (years, 2)
-    p_green: Array = field(repr=False)  # both of the next two
-    p_not_overfishing: Array = field(repr=False)  # F <= Fmsy
-    p_not_overfished: Array = field(repr=False)  # B >= Bmsy
-    p_cut: Array = field(repr=False)  # less was taken that year than the scenario asks
-    p_collapsed: Array = field(repr=False)  # in that year or an earlier one
-    rebuilt_year: int | None  # from whose end onward B >= Bmsy has the probability asked for
+def whole_percent(shares: Iterable[float]) -> list[int]:
+    """Rounded down, so that 59.6% does not seem to meet a target of 60%."""
+    return [math.floor(100 * share + 1e-9) for share in shares]
 
 
 @dataclass(frozen=True, eq=False)
 class AdvisedForecast(Forecast):
-    """From a diffusion fit: with the catch to allow in the first year after any interim ones."""
+    """With the catch to allow in its year of advice."""
 
     tac: float
     tac_year: int
-    tac_percentile: int  # of the catch that the scenario's first step would take
+    tac_percentile: float
+
+
+@dataclass(frozen=True)
+class CatchOption:
+    """A catch for the year of advice, and what follows if it is taken."""
+
+    name: str
+    year: int
+    catch: float
+    percentile: float
+    capped: bool
+    calibrated: bool
+    f_fmsy: float
+    b_bmsy: float  # at the year's end, as are the next two
+    p_below_limit: float
+    p_below_limit_calibrated: float  # NaN from a classical fit
+    p_cut: float
+    biomass_change: float  # over the year, in percent
+    advice_change: float  # from the previous advice, in percent; NaN if there is none
+
+
+@dataclass(frozen=True)
+class InterimYear:
+    year: int
+    assumption: str
+    catch: float
+    f_fmsy: float
+    b_bmsy: float  # at its end
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,7 @@ class LargestCatch:
 
 @dataclass(frozen=True)
 class IcesAdvice:
-    """The catch under the ICES rule in the first year after any interim ones."""
+    """The catch under the ICES rule in the year of advice, whichever rule gives the advice itself."""
 
     catch: float  # the 35th percentile
     median: float
@@ -68,7 +86,7 @@ class IcesAdvice:
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(Result):
     analysis: ClassVar[str] = "project"
 
     stocks: Trials = field(repr=False, metadata=NOT_IN_JSON)  # the first row is the past to draw
@@ -78,15 +96,29 @@ class Projection:
     trials: int
     interval_kind: str
     p_not_overfished_now: float  # at the start of the projection
-    scenarios: tuple[Forecast, ...]
+    scenarios: tuple[AdvisedForecast, ...]
     largest_catch: LargestCatch
     ices: IcesAdvice
-    area_scenarios: Mapping[str, tuple[Forecast, ...]] = field(default_factory=dict, repr=False)  # by area, if any
-    fit: Fit | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # None from a `.bio` file, or from the next
-    posterior: Posterior | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
-    past_years: int | None = field(default=None, repr=False, metadata=NOT_IN_JSON)  # to plot, if a `.ctl` file says
+    advice: Tac
+    catch_options: tuple[CatchOption, ...]  # the first is the advice
+    interim: tuple[InterimYear, ...]
+    framework: Framework
+    rule: Scenario = field(metadata=NOT_IN_JSON)  # that gave the advice
+    noun: str = field(metadata=NOT_IN_JSON)  # what the trials are called
+    from_estimate: bool = field(metadata=NOT_IN_JSON)  # whether `point` is an estimate's path, and not the medians
+    area_scenarios: Mapping[str, tuple[Forecast, ...]] = field(default_factory=dict)  # by area, if any
+    run: Run | None = field(default=None, metadata=NOT_IN_JSON)  # None from a `.bio` file or an ensemble
+    past_years: int | None = field(default=None, metadata=NOT_IN_JSON)  # to plot, if a `.ctl` file says
 
     @property
     def assessment(self) -> Assessment | None:
-        basis = self.fit or self.posterior
-        return basis.assessment if basis else None
+        return self.run.assessment if self.run else None
+
+    @property
+    def fit(self) -> Fit | None:
+        """What was projected, if it was a fit."""
+        return getattr(self.run, "fit", None)
+
+    @property
+    def posterior(self) -> "Posterior | None":
+        return getattr(self.run, "posterior", None)

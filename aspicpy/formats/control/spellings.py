@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, make_dataclass
+from dataclasses import dataclass, field, make_dataclass, replace
 from typing import Any, Literal
 
 from aspicpy.model.assessment import DERIVED_WITH_PRIORS, PARAMETERS, PRIOR_ARGUMENTS, Catchability, Parameter, Prior
 from aspicpy.model.faults import Fault, listed
 from aspicpy.model.framework import ICES, KOBE, Framework
-from aspicpy.model.scenarios import Rule, Scenario, Step
+from aspicpy.model.scenarios import MEDIAN, Percentiles, Rule, Scenario, Step
 
 #: Any wider, and a lognormal's CV would pass the largest value allowed.
 LARGEST_LOG_SD = 11
@@ -44,10 +44,19 @@ class Thresholds:
 
 
 @dataclass(frozen=True)
+class InterimEntry:
+    catch: float | None = None
+    f_fmsy: float | None = None
+    f_last: float | None = None
+    f: float | None = None
+
+
+@dataclass(frozen=True)
 class StepEntry:
     catch: tuple[float, ...] | None = None
     f_fmsy: tuple[float, ...] | None = None
     f_last: tuple[float, ...] | None = None
+    f: tuple[float, ...] | None = None
     rule: Literal["ices"] | Rule | None = None
 
 
@@ -55,15 +64,18 @@ class StepEntry:
 class ScenarioEntry(StepEntry):
     name: str | None = None
     steps: tuple[StepEntry, ...] | None = None
+    percentile: float | Percentiles | None = None
+    cap: tuple[float, float] | None = None
+    calibrated: bool = False
 
 
 def _optional_keys(name: str, kinds: Mapping[Any, Any]) -> Any:
     return make_dataclass(name, [(key, kind | None, field(default=None)) for key, kind in kinds.items()], eq=False)
 
 
-def _only(entry: object, besides: str = "") -> tuple[Any, Any]:
+def _only(entry: object, *besides: str) -> tuple[Any, Any]:
     """The one key of `entry` that has a value, and that value."""
-    choices = {name: value for name, value in vars(entry).items() if name != besides}
+    choices = {name: value for name, value in vars(entry).items() if name not in besides}
     given = [(name, value) for name, value in choices.items() if value not in (None, ())]
     if len(given) != 1:
         raise Fault(f"found {listed(name for name, _ in given) or 'nothing'}. Give exactly one of {listed(choices)}.")
@@ -76,7 +88,7 @@ def _read_prior(entry: object) -> Prior:
         return Prior(kind, tuple(vars(arguments).values()))
     if arguments.cv is None and arguments.log_sd is None:
         raise Fault("`cv` is missing. Add it, or `log_sd`.")
-    name, spread = _only(arguments, besides="median")
+    name, spread = _only(arguments, "median")
     if name == "log_sd" and not 0 < spread <= LARGEST_LOG_SD:
         raise Fault(f"a log_sd of {spread:g} is out of range. It must be above 0 and at most {LARGEST_LOG_SD}.")
     cv = math.sqrt(math.expm1(spread**2)) if name == "log_sd" else spread
@@ -117,7 +129,7 @@ def _write_framework(given: Framework) -> object:
 
 
 def _read_steps(entry: StepEntry) -> tuple[Step | Rule, ...]:
-    kind, value = _only(entry, besides="name")
+    kind, value = _only(entry, "name", "percentile", "cap", "calibrated")
     if kind == "steps":
         return tuple(step for part in value for step in _read_steps(part))
     if kind == "rule":
@@ -126,17 +138,39 @@ def _read_steps(entry: StepEntry) -> tuple[Step | Rule, ...]:
 
 
 def _read_scenario(entry: ScenarioEntry) -> Scenario:
-    steps = _read_steps(entry)
-    words = {"catch": "Catch {:g}", "f_fmsy": "{:g} Fmsy", "f_last": "{:g} of the last F"}
-    names = (words[step.kind].format(step.value) if isinstance(step, Step) else "Harvest rule" for step in steps)
-    return Scenario(entry.name or listed(names, 3), steps)
+    given = entry.percentile
+    percentile = given if isinstance(given, Percentiles | None) else Percentiles(given)
+    scenario = Scenario("", _read_steps(entry), percentile, entry.cap, entry.calibrated)
+    return replace(scenario, name=entry.name or _name(scenario))
+
+
+def _name(scenario: Scenario) -> str:
+    """From whatever sets it apart from other scenarios."""
+    words = [listed((step.words if isinstance(step, Step) else _rule_name(step) for step in scenario.steps), 3)]
+    if given := scenario.percentile:
+        by_quantity = {"catch": given.catch, "B": given.b_bmsy, "F": given.f_fmsy}
+        others = [f"{name} {value:g}" for name, value in by_quantity.items() if value not in (None, MEDIAN)]
+        alone = given.b_bmsy == given.f_fmsy == MEDIAN
+        words += [f"percentile {given.catch:g}"] if alone and given.catch else [f"percentiles {' '.join(others)}"]
+    if scenario.cap:
+        words.append(f"cap {scenario.cap[0]:+g}% {scenario.cap[1]:+g}%")
+    return ", ".join(words + ["calibrated"] * scenario.calibrated)
+
+
+def _rule_name(rule: Rule) -> str:
+    words = {"f_fmsy": "{:g} Fmsy", "trigger": "trigger {:g}", "limit": "limit {:g}"}
+    changed = [words[key].format(value) for key, value in vars(rule).items() if value != getattr(Rule, key)]
+    return "Harvest rule" + f" ({', '.join(changed)})" * bool(changed)
+
+
+def _write_step(step: Step | Rule) -> dict[str, object]:
+    return {"rule": step} if isinstance(step, Rule) else {step.kind: step.value}
 
 
 def _write_scenario(scenario: Scenario) -> object:
-    steps: list[dict[str, object]] = [
-        {"rule": step} if isinstance(step, Rule) else {step.kind: step.value} for step in scenario.steps
-    ]
-    return {"name": scenario.name, **steps[0]} if len(steps) == 1 else {"name": scenario.name, "steps": steps}
+    steps = list(map(_write_step, scenario.steps))
+    advising = {key: value for key in ("percentile", "cap", "calibrated") if (value := getattr(scenario, key))}
+    return {"name": scenario.name, **(steps[0] if len(steps) == 1 else {"steps": steps}), **advising}
 
 
 def _read_parameters(entry: object) -> Mapping[str, Parameter]:
@@ -163,6 +197,7 @@ FORMS: dict[object, Form] = {
         Literal["constant", "trend", "density"] | VaryingCatchability, _read_catchability, _write_catchability
     ),
     Framework: Form(Literal["kobe", "ices"] | Thresholds, _read_framework, _write_framework),
+    Step: Form(InterimEntry, lambda entry: Step(*_only(entry)), _write_step),
     Scenario: Form(ScenarioEntry, _read_scenario, _write_scenario),
     Mapping[str, Parameter]: Form(_optional_keys("Parameters", _PARAMETERS), _read_parameters, _write_parameters),
 }

@@ -1,13 +1,15 @@
-"""Projections of a diffusion fit, from draws of its normal approximation; and each scenario's TAC."""
+"""Projections of a diffusion fit: trials drawn with its standard errors, each carried on by the fit's own steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
+from typing import Self
 
 import numpy as np
 
-from aspicpy.analyses.project.result import IcesAdvice, Projection
 from aspicpy.estimators.diffusion.dynamics import Diffusing
+from aspicpy.estimators.diffusion.grid import Level
 from aspicpy.estimators.diffusion.quantities import Quantity
 from aspicpy.estimators.diffusion.uncertainty import Approximation
 from aspicpy.model.assessment import Array
@@ -17,37 +19,71 @@ from aspicpy.model.fit import Status
 from aspicpy.model.reference import phi_from_exponent
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Step
 from aspicpy.model.trials import Trials
-from aspicpy.runs.common.futures import Futures, Year
-from aspicpy.runs.diffusion.tac import Tacs, season_of
+from aspicpy.runs.common.futures import Futures, Outset, ProjectedYear
+from aspicpy.runs.diffusion.tac import POINTS, AdviceYear, carried_on, fished, season_of, target_f
 
 _DRAWS, _NOISE = 6, 7  # keep these random numbers apart from those of other work
 _NOTICEABLE = 0.01
+#: An interim catch that the fit takes to have been this much larger or smaller gets a warning.
+_DOUBTED = 0.1
+_STATUS_QUO = Step("f_last", 1.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DiffusingFutures(Futures):
-    """The trials' Bmsy and Fmsy are stochastic ones."""
+    """The trials' Bmsy and Fmsy are stochastic ones. The interim years are drawn with them, since they are fitted."""
 
-    cuts: tuple[float, float]  # those two over the deterministic ones
+    fit: DiffusionFit
     season: Array
-    tacs: Tacs
+    interim: tuple[ProjectedYear, ...]
+    advice: AdviceYear
 
     @cached_property
     def k(self) -> Array:
-        return self.trials.bmsy / self.cuts[0] / phi_from_exponent(self.trials.n)
+        deterministic = self.trials.bmsy / (self.fit.stochastic.bmsy / self.fit.estimates.bmsy)
+        return deterministic / phi_from_exponent(self.trials.n)
 
-    def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
+    @property
+    def last_f(self) -> Array:
+        """Where F's random walk stands after the last catch, which may be an interim one."""
+        steps = zip(self.settings.interim_steps, self.interim, strict=True)
+        drawn = [self.trials.f[:, -1], *(year.f for step, year in steps if step.kind == "catch")][-1][: len(self.k)]
+        estimate = target_f(self.advice.fitted, _STATUS_QUO, self.advice.year, self.advice.fished)
+        return drawn * (estimate and estimate / drawn[0])
+
+    def after(self, steps: Sequence[Step]) -> Self:
+        if not steps:
+            return self
+        skipped = [_STATUS_QUO] * int(self.trials.years[-1] - self.fit.assessment.years[-1])
+        interim = (*skipped, *self.settings.interim_steps, *steps)
+        later, _ = diffusing_futures(self.fit, replace(self.settings, interim=interim, interim_catch=()))
+        return replace(self, trials=later.trials, settings=later.settings, interim=later.interim, advice=later.advice)
+
+    def run(self, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
         trials, biomass, sigma = self.trials, self.trials.biomass[:, -1], np.array(self.settings.process_error or 0.0)
-        stocks = Diffusing(trials.n * trials.fmsy / self.cuts[1], trials.n - 1.0, sigma, self.season, self.max_f)
+        for drawn in self.interim:
+            yield ProjectedYear._make(values[: len(biomass)] for values in drawn)
+            biomass = drawn.biomass[: len(biomass)]
+        r = trials.n * trials.fmsy / (self.fit.stochastic.fmsy / self.fit.estimates.fmsy)
+        stocks = Diffusing(r, trials.n - 1.0, sigma, self.season, self.max_f)
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_NOISE]))
-        for step, _, fleet in self._plan(steps):
+        for step, _, fleet in islice(self._plan(steps), len(self.interim), None):
             z, noise = np.log(biomass / self.k), generator.standard_normal((len(self.season), len(biomass)))
             if isinstance(step, Step) and step.kind == "catch":
                 year = stocks.year(z, catch=step.value * fleet / self.k, noise=noise)
             else:
                 year = stocks.year(z, f=self._intended_f(step, biomass) * fleet, noise=noise)
-            biomass = self.k * np.exp(year.z)
-            yield Year(self.k * year.catch, biomass, year.f, biomass / trials.bmsy, year.f / trials.fmsy, year.cut)
+            biomass, catch = self.k * np.exp(year.z), self.k * year.catch
+            yield ProjectedYear(catch, biomass, year.f, biomass / trials.bmsy, year.f / trials.fmsy, year.cut)
+
+    @cached_property
+    def outset(self) -> Outset:
+        b_bmsy, f_fmsy = map(self.advice.status, ("b_bmsy", "f_fmsy"))
+        factors = partial(self.repeated_factors, draws=POINTS)
+        return Outset(float(b_bmsy[POINTS // 2]), b_bmsy, f_fmsy, self.advice.catches, factors)
+
+    def check_interim(self, source: str) -> None:
+        """That was done as they were fitted."""
 
 
 def has_stock(fit: DiffusionFit) -> bool:
@@ -56,32 +92,44 @@ def has_stock(fit: DiffusionFit) -> bool:
 
 
 def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[DiffusingFutures, Status]:
-    assessment = fit.assessment
+    assessment, given = fit.assessment, settings.interim_steps
     if not has_stock(fit):
         remedy = next(warning.message for warning in fit.status.warnings if warning.code == "remedy")
         raise assessment.error(f"the fit failed, so there is no stock to project. {remedy}")
     if settings.process_error is None:
         settings = replace(settings, process_error=fit.estimates.sigma_process)
-    found, after = Approximation.of(fit), int(assessment.years[-1]) + 1
-    start = after if settings.interim_catch else max(after, found.model.grid.advice_year)
-    cuts = fit.stochastic.bmsy / fit.estimates.bmsy, fit.stochastic.fmsy / fit.estimates.fmsy
-    trials = _draws(fit, found, start)
-    season = season_of(found.model, fit.mode.parameters[found.model.seasons, None])
-    tacs = Tacs(found, start, settings, float(trials.f[0, -1]))
+    fitted = carried_on(fit, given, ("projection", settings.interim_key))
+    after, unseen = int(assessment.years[-1]) + 1, fitted.model.grid.advice_year
+    start, short = after if given else max(after, unseen), max(0, unseen - after - len(given))
+    if given and short:
+        interim = (*given, *[_STATUS_QUO] * short)
+        settings = replace(settings, interim=interim, interim_catch=(), years=settings.years + short)
+        fitted = carried_on(fit, interim, ("projection", "interim"))
+    steps, model = settings.interim_steps, fitted.model
+    trials, years = _draws(fit, fitted, start, steps)
     futures = DiffusingFutures(
-        trials, settings, False, assessment.fit.max_f, assessment.seed, cuts=cuts, season=season, tacs=tacs
+        trials,
+        settings,
+        max_f=assessment.fit.max_f,
+        seed=assessment.seed,
+        noun="trials, drawn with the fit's standard errors,",
+        fit=fit,
+        season=season_of(model, fit.mode.parameters[model.seasons, None]),
+        interim=tuple(_as_given(year, step) for year, step in zip(years, steps, strict=True)),
+        advice=AdviceYear(fitted, start + len(steps), settings.process_error or 0.0, fished(fit, steps)),
     )
-    return futures, fit.status.with_warnings(*_notices(start, after, float(season[0, 0])))
+    notices = [*_notices(futures, after + len(given)), *_doubted(years, steps, start)]
+    return futures, fit.status.with_warnings(*notices)
 
 
-def _notices(start: int, after: int, first_season: float) -> Iterator[Notice]:
-    if start > after:
+def _notices(futures: DiffusingFutures, unstated: int) -> Iterator[Notice]:
+    if (year := futures.advice_year) > unstated:
         yield Notice(
             "interim_year",
-            f"The data reach into {start - 1}, so the scenarios start in {start}, and until then F stays as last "
-            f"estimated. If the catch of {after} is known or agreed, give it as projection.interim_catch.",
+            f"The data reach into {year - 1}, so the scenarios start in {year}, and until then F stays as last "
+            f"estimated. If the catch of {unstated} is known or agreed, give it in projection.interim.",
         )
-    if abs(first_season - 1.0) > _NOTICEABLE:
+    if abs((first_season := float(futures.season[0, 0])) - 1.0) > _NOTICEABLE:
         yield Notice(
             "seasonal_target",
             "Each target is for the year's mean F. SPiCT applies it to the F of 1 January, and so for this seasonal "
@@ -89,30 +137,43 @@ def _notices(start: int, after: int, first_season: float) -> Iterator[Notice]:
         )
 
 
-def _draws(fit: DiffusionFit, found: Approximation, start: int) -> Trials:
+def _doubted(years: Sequence[ProjectedYear], steps: Sequence[Step], start: int) -> Iterator[Notice]:
+    for i, (year, step) in enumerate(zip(years, steps, strict=True)):
+        if step.kind == "catch" and step.value and abs(year.catch[0] / step.value - 1.0) > _DOUBTED:
+            yield Notice(
+                "interim_catch_doubted",
+                f"The interim catch of {step.value:g} in {start + i} is fitted, as the other catches are, and the fit "
+                f"takes it to be {year.catch[0]:.4g}, since F seldom changes so fast. If it is sure, give the F that "
+                "takes it as the interim step; or add it to the table, with a large `catch_weight`.",
+            )
+
+
+def _as_given(year: ProjectedYear, step: Step) -> ProjectedYear:
+    return year._replace(catch=np.full(len(year.catch), step.value)) if step.kind == "catch" else year
+
+
+def _draws(
+    fit: DiffusionFit, fitted: Approximation, start: int, steps: Sequence[Step]
+) -> tuple[Trials, list[ProjectedYear]]:
     """Status is drawn as such, so that it agrees with its intervals. Only the past of row 0 is of any use."""
-    model, path, count = found.model, fit.path, fit.assessment.bootstrap.trials
-    status = model.of_year(start, stochastic=True)
+    model, path, count = fitted.model, fit.path, fit.assessment.bootstrap.trials
     drawn = [Quantity(model.rows[name]) for name in ("stochastic.bmsy", "stochastic.fmsy", "n")]
-    drawn += [status["b_bmsy"], status["f_fmsy"]]
-    bmsy, fmsy, n, b_bmsy, f_fmsy = np.exp(found.draws(drawn, _DRAWS)).T
+    for year in range(start, start + len(steps) + 1):
+        status = model.of_year(year, stochastic=True)
+        drawn += [status["b_bmsy"], status["f_fmsy"]]
+    drawn += [Quantity(model.rows["k"], Level(1, 1, *model.grid.span(start + i, 1.0))) for i in range(len(steps))]
+    bmsy, fmsy, n, *rest = np.exp(fitted.draws(drawn, _DRAWS)).T
+    ends, catches = rest[: 2 * len(steps) + 2], rest[2 * len(steps) + 2 :]
+    interim = [
+        ProjectedYear(catch, b_bmsy * bmsy, f_fmsy * fmsy, b_bmsy, f_fmsy, np.zeros(count, bool))
+        for catch, b_bmsy, f_fmsy in zip(catches, ends[2::2], ends[3::2], strict=True)
+    ]
 
     years = np.arange(fit.assessment.years[0], start)
     points = np.maximum([model.grid.nearest(year) for year in (*years.tolist(), start)], 0)
     fishing = (path.f * path.season)[: points[-1]]
     biomass = np.tile(path.biomass[points], (count, 1))
     f = np.tile(np.add.reduceat(fishing, points[:-1]) / np.maximum(np.diff(points), 1), (count, 1))
-    biomass[:, -1], f[:, -1] = b_bmsy * bmsy, f_fmsy * fmsy
+    biomass[:, -1], f[:, -1] = ends[0] * bmsy, ends[1] * fmsy
     last = slice(points[-2], points[-1])
-    return Trials(years, bmsy, fmsy, n, biomass, f, float(np.mean(fishing[last] * path.biomass[last])))
-
-
-def with_tacs(found: Projection, futures: DiffusingFutures) -> Projection:
-    """The ICES advice too becomes a TAC, so that there is only one figure for it."""
-    tacs, scenarios = futures.tacs, zip(found.scenarios, found.projection.scenarios, strict=True)
-    advised = tacs.of(Rule())
-    return replace(
-        found,
-        scenarios=tuple(tacs.added_to(forecast, scenario.steps[0]) for forecast, scenario in scenarios),
-        ices=IcesAdvice(advised.catch, advised.median, tacs.year),
-    )
+    return Trials(years, bmsy, fmsy, n, biomass, f, float(np.mean(fishing[last] * path.biomass[last]))), interim

@@ -1,36 +1,121 @@
-"""A year's allowed catch from a diffusion fit, as SPiCT and ICES reckon it.
+"""A diffusion fit carried through the interim years and the year of advice, as SPiCT and ICES reckon them.
 
-F is multiplied once, by a constant that takes its estimate to the target, and then wanders on. The catch that follows
-is taken as lognormal, with the error that the parameters, the present state and the year's noise give it.
+In an interim year F goes on as its random walk, times any factor that the step asks for. A catch is one more
+observation, with the error of the others, and any survey stays in. The states are found again; the parameters are held.
+
+In the year of advice F is multiplied once, by a constant that takes its estimate to the target, and then wanders on.
+The catch is taken as lognormal, with the error that the parameters, the present state and the year's noise give it.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy.analyses.project.result import ICES_PERCENTILE, AdvisedForecast, Forecast
 from aspicpy.estimators.diffusion.dynamics import Diffusing
+from aspicpy.estimators.diffusion.likelihood import Likelihood
+from aspicpy.estimators.diffusion.prediction import find_mode
 from aspicpy.estimators.diffusion.quantities import Quantities, Quantity
+from aspicpy.estimators.diffusion.search import Descent, curvature
+from aspicpy.estimators.diffusion.streams import SAME_DATE
 from aspicpy.estimators.diffusion.uncertainty import Approximation
-from aspicpy.model.assessment import Array
-from aspicpy.model.scenarios import ProjectionSettings, Rule, Step
-from aspicpy.runs.common.harvest_rules import rule_f
+from aspicpy.model.assessment import Array, Dated
+from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.faults import Fault, Key
+from aspicpy.model.scenarios import Step
+from aspicpy.runs.common.futures import impossible_interim
 
 _NUDGE = 1e-6
+#: A lognormal stands as this many evenly spaced percentiles, so that one to a tenth of a percent is exact.
+POINTS = 1001
 
 
-class Tac(NamedTuple):
-    catch: float
-    median: float
-    percentile: int
+def carried_on(fit: DiffusionFit, steps: Sequence[Step], key: Key) -> Approximation:
+    """Through a step for each year after the last whole year's catch. `key` is theirs, for errors."""
+    fitted, source = Approximation.of(fit), fit.assessment.source.name
+    for i, step in enumerate(steps):
+        year = int(fit.assessment.years[-1]) + 1 + i
+        model = copy(fitted.model)
+        model.grid = replace(model.grid, closing_year=max(model.grid.closing_year, year + 1))
+        start, rest = _rest_of_year(fit, year, step, key)
+        if not _bearable(fitted, year, step):
+            biomass = estimate(fitted, model.at_point(model.grid.nearest(year))["biomass"])
+            raise impossible_interim(step, biomass, fit.assessment.fit.max_f, key, year, source)
+        if step.kind == "catch":
+            factor = float(rest > 0)
+            if rest > 0:
+                _observe(model, start, year + 1 - start, rest)
+        else:
+            factor = target_f(fitted, step, year, fished(fit, steps[:i])) / _walking_f(fitted, year)
+        if factor != 1.0 or hasattr(model.grid, "factors"):
+            model.grid = replace(model.grid, factors=(*model.grid.factors, (start, factor)))
+        likelihood, parameters = Likelihood(model), fit.mode.parameters
+        if not find_mode(likelihood, parameters, fitted.mode.states):
+            problem = f"no path of the stock agrees with both the data and this step ({step.words}). Check it."
+            raise Fault(problem, key, year, source)
+        mode = curvature(likelihood, Descent(math.nan, parameters, likelihood.space.states.copy(), True, np.empty(0)))
+        fitted = Approximation(likelihood, replace(mode, covariance=fit.mode.covariance))
+    return fitted
 
 
-class _Outset(NamedTuple):
-    """The stock as the year of advice starts. The first of each is the estimate; the rest nudge one input each."""
+def estimate(fitted: Approximation, quantity: Quantity) -> float:
+    return math.exp(fitted.value(quantity))
+
+
+def fished(fit: DiffusionFit, steps: Sequence[Step]) -> bool:
+    """Whether the last catch, interim or not, was other than a closure."""
+    catches = [step.value for step in steps if step.kind == "catch"]
+    return (catches[-1] if catches else fit.latest.f) > 0
+
+
+def target_f(fitted: Approximation, step: Step, year: int, was_fished: bool) -> float:
+    """The F of a step that is not a catch, without its seasonal pattern."""
+    if step.kind == "f_last":
+        return step.value * _walking_f(fitted, year) * was_fished
+    return step.value * (estimate(fitted, Quantity(fitted.model.rows["stochastic.fmsy"])) if step.kind != "f" else 1.0)
+
+
+def _walking_f(fitted: Approximation, year: int) -> float:
+    """Where the random walk stands as a year starts."""
+    return estimate(fitted, fitted.model.at_point(fitted.model.grid.nearest(year))["f"])
+
+
+def _bearable(fitted: Approximation, year: int, step: Step) -> bool:
+    """Whether the estimated stock can take the step within the limit on F."""
+    model, max_f = fitted.model, fitted.model.assessment.fit.max_f
+    if step.kind != "catch":
+        return target_f(fitted, step, year, True) <= max_f
+    k, r, n = (np.array([estimate(fitted, Quantity(model.rows[name]))]) for name in ("k", "r", "n"))
+    z = np.log(estimate(fitted, model.at_point(model.grid.nearest(year))["biomass"]) / k)
+    stock = Diffusing(r, n - 1.0, np.zeros(1), np.ones((model.grid.steps, 1)), max_f)
+    return not stock.year(z, catch=step.value / k).cut.any()
+
+
+def _rest_of_year(fit: DiffusionFit, year: int, step: Step, key: Key) -> tuple[float, float]:
+    """Where a seasonal table's catches end in a year, and how much of the step's catch they leave to be taken."""
+    catch = fit.observations[0]
+    within = catch.time > year - SAME_DATE
+    start, taken = float(max([year, *(catch.time + catch.duration)[within]])), float(catch.observed[within].sum())
+    if step.kind == "catch" and step.value < taken:
+        problem = f"the catch is {step.value:g}, but the table already has {taken:g} in that year."
+        raise Fault(f"{problem} Give the whole year's.", key, year, fit.assessment.source.name)
+    return start, step.value - taken
+
+
+def _observe(model: Quantities, time: float, duration: float, catch: float) -> None:
+    catches, *others = model.streams
+    data = catches.data
+    added = zip((data.time, data.duration, data.value, data.weight), (time, duration, catch, 1.0), strict=True)
+    model.streams = [replace(catches, data=Dated(*(np.append(*pair) for pair in added))), *others]
+
+
+class _Nudged(NamedTuple):
+    """The stock as the year starts. The first case of each is the estimate; the rest nudge one input each."""
 
     stocks: Diffusing
     k: Array
@@ -49,60 +134,53 @@ def season_of(model: Quantities, parameters: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Tacs:
-    found: Approximation
-    start: int  # the year in which any interim catches start
-    settings: ProjectionSettings
-    last_f: float
+class AdviceYear:
+    fitted: Approximation  # carried to the start of the year
+    year: int
+    process_error: float
+    fished: bool  # whether the last catch was other than a closure
 
-    @property
-    def year(self) -> int:
-        return self.start + len(self.settings.interim_catch)
+    def status(self, name: str) -> Array:
+        """The percentiles of `b_bmsy` or `f_fmsy` as the year starts."""
+        quantity = self._state[name]
+        return _lognormal(estimate(self.fitted, quantity), self.fitted.covariance([quantity]).item())
 
-    def of(self, step: Step | Rule) -> Tac:
-        """The ICES rule's is a low percentile, as a precaution. Any other's is the median."""
-        if isinstance(step, Step) and step.kind == "catch":
-            return Tac(step.value, step.value, 50)
-        percentile, outset = ICES_PERCENTILE if step == Rule() else 50, self._outset
-        if not (target := self._target(step)):
-            return Tac(0.0, 0.0, percentile)
-        logs = np.log(outset.k * outset.stocks.year(outset.z, f=target * outset.wander, noise=outset.noise).catch)
-        known, noises = np.split((logs[1:] - logs[0]) / _NUDGE, [len(outset.covariance)])
-        error = math.sqrt(max(0.0, known @ outset.covariance @ known + noises @ noises))
-        return Tac(math.exp(logs[0] + error * NormalDist().inv_cdf(percentile / 100)), math.exp(logs[0]), percentile)
-
-    def added_to(self, forecast: Forecast, step: Step | Rule) -> AdvisedForecast:
-        tac = self.of(step)
-        return AdvisedForecast(**vars(forecast), tac=tac.catch, tac_year=self.year, tac_percentile=tac.percentile)
-
-    def _target(self, step: Step | Rule) -> float:
-        """F, without its seasonal pattern."""
-        bmsy, fmsy = (math.exp(self.found.model.rows[f"stochastic.{x}"] @ self.found.terms) for x in ("bmsy", "fmsy"))
-        if isinstance(step, Rule):
-            return fmsy * float(rule_f(step, self._outset.k[0] * np.exp(self._outset.z[0]) / bmsy))
-        return step.value * (fmsy if step.kind == "f_fmsy" else self.last_f)
+    def catches(self, step: Step) -> Array:
+        """The percentiles of the catch that an F would take."""
+        if not (target := target_f(self.fitted, step, self.year, self.fished)):
+            return np.zeros(POINTS)
+        cases = self._nudged
+        logs = np.log(cases.k * cases.stocks.year(cases.z, f=target * cases.wander, noise=cases.noise).catch)
+        by_input, by_noise = np.split((logs[1:] - logs[0]) / _NUDGE, [len(cases.covariance)])
+        return _lognormal(math.exp(logs[0]), by_input @ cases.covariance @ by_input + by_noise @ by_noise)
 
     @cached_property
-    def _outset(self) -> _Outset:
-        found, model, interim = self.found, self.found.model, self.settings.interim_catch
-        now, steps = model.at_point(model.grid.nearest(self.start)), model.grid.steps
+    def _state(self) -> dict[str, Quantity]:
+        return self.fitted.model.at_point(self.fitted.model.grid.nearest(self.year))
+
+    @cached_property
+    def _nudged(self) -> _Nudged:
+        fitted, model, steps = self.fitted, self.fitted.model, self.fitted.model.grid.steps
         names = ["k", "r", "n", "sigma_process", *(slot.name for slot in model.slots[model.seasons])]
-        inputs = [now["biomass"], now["f"], *(Quantity(model.rows[name]) for name in names)]
-        count = len(inputs) + steps * (len(interim) + 2)
+        inputs = [self._state["biomass"], self._state["f"], *(Quantity(model.rows[name]) for name in names)]
+        count = len(inputs) + 2 * steps
         cases = np.hstack([np.zeros((count, 1)), _NUDGE * np.eye(count)])
-        cases[: len(inputs)] += np.array([[found.value(quantity)] for quantity in inputs])
+        cases[: len(inputs)] += np.array([[fitted.value(quantity)] for quantity in inputs])
         biomass, f, k, r, n, sigma = np.exp(cases[:6])
-        sigma *= (self.settings.process_error or 0.0) / sigma[0]
-        stocks = Diffusing(r, n - 1.0, sigma, season_of(model, cases[6 : len(inputs)]))
-        *earlier, noise, f_noise = cases[len(inputs) :].reshape(-1, steps, count + 1)
-        z = np.log(biomass / k)
-        for catch, shocks in zip(interim, earlier, strict=True):
-            z = (
-                Diffusing(r, n - 1.0, sigma, stocks.season, model.assessment.fit.max_f)
-                .year(z, catch=catch / k, noise=shocks)
-                .z
-            )
-            f = 1.0 / (k * np.exp(z))  # in proportion to the F that takes a given catch
-        moves = math.exp(model.rows["sigma_f"] @ found.terms) / math.sqrt(steps) * f_noise
+        season = season_of(model, cases[6 : len(inputs)])
+        stocks = Diffusing(r, n - 1.0, sigma * self.process_error / sigma[0], season, model.assessment.fit.max_f)
+        noise, f_noise = cases[len(inputs) :].reshape(2, steps, count + 1)
+        moves = estimate(fitted, Quantity(model.rows["sigma_f"])) / math.sqrt(steps) * f_noise
         wander = f / f[0] * np.exp(np.cumsum(moves, axis=0) - moves)
-        return _Outset(stocks, k, z, wander, noise, found.covariance(inputs))
+        return _Nudged(stocks, k, np.log(biomass / k), wander, noise, fitted.covariance(inputs))
+
+
+def _lognormal(median: float, log_variance: float) -> Array:
+    with np.errstate(over="ignore"):
+        return np.asarray(median * np.exp(math.sqrt(max(0.0, log_variance)) * _normal_percentiles()))
+
+
+@cache
+def _normal_percentiles() -> Array:
+    shares = np.clip(np.linspace(0.0, 1.0, POINTS), 0.25 / POINTS, 1.0 - 0.25 / POINTS)
+    return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))

@@ -17,7 +17,7 @@ from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.reference import SMALLEST_BIOMASS, phi_from_exponent
 from aspicpy.model.scenarios import Rule, Step
-from aspicpy.runs.common.futures import Futures, Year
+from aspicpy.runs.common.futures import Futures, ProjectedYear
 from aspicpy.runs.common.harvest_rules import rule_f
 
 
@@ -41,16 +41,24 @@ class AreaFutures(Futures):
     def parts(self) -> dict[str, Futures]:
         return {name: replace(self, part=i) for i, name in enumerate(self.areas.names) if self.areas.shares[i, 0] > 0}
 
-    def run(self, steps: Sequence[Step | Rule]) -> Iterator[Year]:
+    def run(self, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
         for total, by_area in self._years(steps):
-            yield total if self.part is None else Year(*(values[self.part] for values in by_area))
+            yield total if self.part is None else ProjectedYear(*(values[self.part] for values in by_area))
 
     def p_goal(self, catch: float) -> float:
         """An area that is left alone can keep the total green while the other is fished out, so each must hold up."""
         total, by_area = deque(self._years([Step("catch", catch)]), maxlen=1)[0]
-        return float(np.mean(total.green & (by_area.not_overfished | (self.areas.shares == 0)).all(axis=0)))
+        held_up = self.framework.not_overfished(by_area.b_bmsy) | (self.areas.shares == 0)
+        return self.share(self.green(total) & held_up.all(axis=0))
 
-    def _years(self, steps: Sequence[Step | Rule]) -> Iterator[tuple[Year, Year]]:
+    def advice_b_bmsy(self) -> Array:
+        """Of the poorer of the areas that are fished, which the other must not hide from a rule."""
+        b_bmsy = self.areas.density[:, -1] / self.phi
+        if interim := self.settings.interim_steps:
+            b_bmsy = deque(self.changed(years=len(interim))._years(()), maxlen=1)[0][1].b_bmsy
+        return np.asarray(b_bmsy[0] if self.areas.fished_area else b_bmsy.min(axis=0))
+
+    def _years(self, steps: Sequence[Step | Rule]) -> Iterator[tuple[ProjectedYear, ProjectedYear]]:
         """The whole stock, and the same by area."""
         trials, areas, k = self.trials, self.areas, self.trials.bmsy / self.phi
         stocks = AreaStocks(k, trials.fmsy, trials.n, areas.mixing, areas.shares[0], self.max_f)
@@ -65,15 +73,19 @@ class AreaFutures(Futures):
             density = np.maximum(year.end * nature, SMALLEST_BIOMASS)
             catch, biomass = year.catch.sum(axis=0), (sizes * density).sum(axis=0)
             f = catch / (sizes * year.mean).sum(axis=0)
-            total = Year(catch, biomass, f, biomass / trials.bmsy, f / trials.fmsy, year.cut[0] | year.cut[1])
-            yield total, Year(year.catch, sizes * density, year.f, density / self.phi, year.f / trials.fmsy, year.cut)
+            total = ProjectedYear(catch, biomass, f, biomass / trials.bmsy, f / trials.fmsy, year.cut[0] | year.cut[1])
+            yield (
+                total,
+                ProjectedYear(year.catch, sizes * density, year.f, density / self.phi, year.f / trials.fmsy, year.cut),
+            )
 
     def _intended_f(self, step: Step | Rule, biomass: Array) -> Array:
         """By area, from its density."""
         if isinstance(step, Step) and step.kind == "f_last":
             return step.value * self.areas.f[:, -1]
         f_fmsy = rule_f(step, biomass / self.phi) if isinstance(step, Rule) else step.value
-        return np.asarray(np.array([[1.0], [not self.areas.fished_area]]) * f_fmsy * self.trials.fmsy)
+        unit = np.ones(len(self.phi)) if isinstance(step, Step) and step.kind == "f" else self.trials.fmsy
+        return np.asarray(np.array([[1.0], [not self.areas.fished_area]]) * f_fmsy * unit)
 
 
 def area_assumptions(areas: AreaTrials) -> Notice:
