@@ -15,10 +15,10 @@ from aspicpy.model.assessment import (
     Prior,
 )
 from aspicpy.model.checks.data import LARGEST_VALUE
+from aspicpy.model.checks.projection import check_projection
 from aspicpy.model.extensions import check_extensions
 from aspicpy.model.faults import Fault, Key, dotted, listed, shown
 from aspicpy.model.limits import MAX_TRIALS, MAX_YEARS
-from aspicpy.model.scenarios import Rule, Scenario
 
 MAX_GRID_POINTS = 200
 MAX_STARTS = 10_000
@@ -76,40 +76,7 @@ def check_ranges(assessment: Assessment) -> None:
         NOT_NEGATIVE.check(series.weight, ("series", j, "weight"))
         Range(0, 1, "start, average, end or a fraction from 0 to 1").check(series.timing, ("series", j, "timing"))
     check_extensions(assessment)
-    _check_projection(assessment)
-
-
-def _check_projection(assessment: Assessment) -> None:
-    projection = assessment.projection
-    for catch in projection.interim_catch:
-        NOT_NEGATIVE.check(catch, ("projection", "interim_catch"))
-    free_years = projection.years - len(projection.interim_catch)
-    if free_years < 1:
-        problem = f"the interim catches fill all {projection.years} years, which count them."
-        more = set_option("projection.years", len(projection.interim_catch) + 1)
-        raise Fault(f"{problem} Project for longer, as with {more}", ("projection", "interim_catch"))
-    names = set()
-    for i, scenario in enumerate(projection.scenarios):
-        key = ("projection", "scenarios", i)
-        if scenario.name in names:
-            raise Fault(f"two scenarios are called {shown(scenario.name)}. Rename one.", key)
-        names.add(scenario.name)
-        _check_scenario(scenario, free_years, len(projection.interim_catch), key)
-
-
-def _check_scenario(scenario: Scenario, years: int, interim: int, key: Key) -> None:
-    if not 1 <= len(scenario.steps) <= years:
-        problem = f"there are {len(scenario.steps)} values for the {years} years after any interim catches."
-        more = set_option("projection.years", interim + len(scenario.steps))
-        raise Fault(f"{problem} Give from 1 to {years}{f', or add {more}' if scenario.steps else '.'}", key)
-    for step in scenario.steps:
-        if isinstance(step, Rule):
-            for value in (step.f_fmsy, step.trigger, step.limit):
-                NOT_NEGATIVE.check(value, key)
-            if step.limit > step.trigger:
-                raise Fault(f"the rule's limit, {step.limit:g}, is above its trigger, {step.trigger:g}. Lower it.", key)
-        else:
-            NOT_NEGATIVE.check(step.value, key)
+    check_projection(assessment.projection)
 
 
 def given_parameters(assessment: Assessment) -> Iterator[tuple[Key, str, Parameter]]:
