@@ -1,7 +1,7 @@
 """A report's content, built once and rendered as text, CSV, HTML or Word."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
@@ -69,3 +69,10 @@ class Document:
 
     def plots(self) -> list["Plot"]:
         return [plot for section in self.sections for plot in section.plots]
+
+
+def captioned(section: Section) -> list[Paragraph | Table]:
+    """A section's blocks, with its heading as the caption of its table."""
+    return [
+        replace(each, caption=f"{section.heading}.") if isinstance(each, Table) else each for each in section.blocks
+    ]

@@ -45,10 +45,11 @@ def envelope(source: Source, **keys: Any) -> dict[str, Any]:
 
 
 def assessment_result(assessment: Assessment, **keys: Any) -> dict[str, Any]:
-    """The envelope and the settings, and then `keys`."""
+    """The envelope, the settings and the data, which together repeat the run; and then `keys`."""
     from aspicpy.formats import settings
 
-    return envelope(assessment.source, settings=settings(assessment), **keys)
+    data = settings(assessment, data=True)["data"]
+    return envelope(assessment.source, settings=settings(assessment), data=data, **keys)
 
 
 def fit_result(fit: Fit, **keys: Any) -> dict[str, Any]:

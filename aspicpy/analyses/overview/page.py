@@ -1,124 +1,153 @@
-"""What every `report` has, whatever its advice rests on. A subclass adds the parts of its own."""
+"""The whole assessment of one stock. Its page opens with what a manager needs, and ends with how it was computed."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any
 
+from aspicpy.analyses.diagnose.figures import illustrated_sections
 from aspicpy.analyses.diagnose.sections import verdict
-from aspicpy.analyses.overview.html import Part
+from aspicpy.analyses.diagnose.tables import diagnostic_tables
+from aspicpy.analyses.overview import beside
+from aspicpy.analyses.profile.figures import profile_figures
+from aspicpy.analyses.profile.report import interval_table, profile_output
 from aspicpy.analyses.profile.result import Profiles
-from aspicpy.analyses.project import report as projection
+from aspicpy.analyses.project import report as advice
 from aspicpy.analyses.project.figures import matrix_plots, projection_plots
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.formats import settings
+from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.errors import Notice
-from aspicpy.model.fit import Status
+from aspicpy.model.fit import SUSPECT, Fit, Status
+from aspicpy.model.result import Result
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
 from aspicpy.render.document import Document, Paragraph, Section, Table
+from aspicpy.render.figures.parts import axis_label
 from aspicpy.render.figures.style import Plot
 from aspicpy.render.json_result import plain
-from aspicpy.runs.common.findings import Findings
+from aspicpy.runs.common import calibration, figures
+from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.common.run import Run
 from aspicpy.runs.fit.details import setting_groups
 
 
 @dataclass(frozen=True, kw_only=True)
-class Overview(ABC):
-    """`notices` say why any analysis is missing. A run shown beside the advice adds nothing to `status`."""
+class Overview(Result):
+    """`notices` say why any analysis is missing. The run shown beside the advice adds nothing to `status`."""
 
-    analysis: ClassVar[str] = "overview"
-    basis: ClassVar[str]  # of the advice
+    analysis = "overview"
 
-    bootstrap: Bootstrap | None = None
-    posterior: Posterior | None = None
-    diagnostics: Findings | None = None
+    run: Run  # on which the advice rests
+    other: Run | None = None  # another model's, shown beside it
+    why_alone: str = ""  # why none is
+    diagnostics: Diagnostics | None = None
     projection: Projection | None = None
     profiles: Profiles | None = None
     notices: tuple[Notice, ...] = ()
 
     @property
-    @abstractmethod
-    def assessment(self) -> Assessment: ...
+    def assessment(self) -> Assessment:
+        return self.run.assessment
 
     @property
-    @abstractmethod
-    def model(self) -> str:
-        """In a line."""
+    def basis(self) -> str:
+        return self.run.presentation.basis
 
-    @abstractmethod
-    def _own_status(self) -> Status: ...
+    @property
+    def bootstrap(self) -> Bootstrap | None:
+        return next((run.result for run in self._runs if isinstance(run.result, Bootstrap)), None)
 
-    @abstractmethod
-    def _own_result(self) -> dict[str, Any]: ...
+    @property
+    def posterior(self) -> Posterior | None:
+        return next((run.result for run in self._runs if isinstance(run.result, Posterior)), None)
 
-    @abstractmethod
-    def _own_tables(self) -> Iterator[Table]: ...
+    @property
+    def fit(self) -> Fit | None:
+        return self.run.presentation.fit
 
-    @abstractmethod
-    def _headline(self) -> Paragraph: ...
-
-    @abstractmethod
-    def _standing(self) -> Iterator[Paragraph]:
-        """The status in figures, and what the advice rests on."""
-
-    @abstractmethod
-    def _own_parts(self) -> Iterator[Part]:
-        """Between the status and the projections."""
-
-    def _own_settings(self) -> Iterator[Paragraph | Table]:
-        yield from ()
+    @property
+    def _runs(self) -> list[Run]:
+        return [self.run, *filter(None, [self.other])]
 
     @property
     def status(self) -> Status:
-        others = (found.status.warnings for found in (self.profiles, self.diagnostics, self.projection) if found)
-        return self._own_status().with_warnings(*chain(*others), *self.notices)
+        others = (each.status.warnings for each in (self.profiles, self.diagnostics, self.projection) if each)
+        return self.run.status.with_warnings(*chain(*others), *self.notices)
 
-    def document(self) -> Document:
-        sections = [part.section for part in self.parts() if part.section.blocks]
-        return Document(self.assessment.title, [Section("", [Paragraph(self.model)]), *sections])
+    def result(self) -> dict[str, Any]:
+        """The JSON results of all the analyses, merged."""
+        keys = self.run.presentation.result() | (self.other.presentation.result_beside() if self.other else {})
+        for analysis in filter(None, (self.profiles, self.diagnostics, self.projection)):
+            keys |= plain(analysis)
+        if calibrated := calibration.calibrated(self.run):
+            keys["calibrated"] = plain(calibrated)
+        return keys | {"status": plain(self.status), "advice_basis": self.basis}
 
-    def summary(self) -> Document:
-        blocks = [block for block in self._status().blocks if getattr(block, "tone", "") != "warning"]
-        return Document(self.assessment.title, [Section("", blocks)])
+    def tables(self) -> Iterator[Table]:
+        """Where both runs have a table of one name, it is that of the run on which the advice rests."""
+        own = {table.name: table for table in self.run.presentation.tables()}
+        yield from own.values()
+        yield from diagnostic_tables(self.diagnostics) if self.diagnostics else ()
+        yield from projection_tables(self.projection) if self.projection else ()
+        yield from profile_output(self.profiles).tables() if self.profiles else ()
+        yield from (table for table in self.other.presentation.tables() if table.name not in own) if self.other else ()
 
     def plots(self) -> list[Plot]:
         """Those of the page, and the Kobe matrix, which on the page is a table."""
         matrix = matrix_plots(self.projection) if self.projection else ()
-        return [*(plot for part in self.parts() for plot in part.plots), *matrix]
+        return [*(plot for section in self._sections() for plot in section.plots), *matrix]
 
-    def result(self) -> dict[str, Any]:
-        """The JSON results of all the analyses, merged."""
-        keys = self._own_result()
-        for found in filter(None, (self.profiles, self.diagnostics, self.projection)):
-            keys |= plain(found)
-        return keys | {"status": plain(self.status), "advice_basis": self.basis}
+    def summary(self) -> Document:
+        blocks = [block for block in self._status() if getattr(block, "tone", "") != "warning"]
+        return Document(self.assessment.title, [Section("", blocks)])
 
-    def tables(self) -> Iterator[Table]:
-        yield from self._own_tables()
-        yield from projection_tables(self.projection) if self.projection else ()
+    def document(self) -> Document:
+        model = self.run.description().text.partition(". ")[0].removesuffix(".") + "."
+        return Document(self.assessment.title, list(self._sections()), model, yaml_text(self.settings(data=True)))
 
-    def parts(self) -> Iterator[Part]:
-        yield Part(self._status())
-        yield from self._own_parts()
-        if future := self.projection:
-            units = self.assessment.units
-            yield Part(projection.outlook_section(future, units), list(projection_plots(future, units)))
-            yield Part(projection.matrix_section(future))
-        yield Part(Section("Settings", list(self._settings())))
+    def _sections(self) -> Iterator[Section]:
+        run, units = self.run, self.assessment.units
+        tests = illustrated_sections(self.diagnostics) if self.diagnostics else {}
+        yield Section("Status", list(self._status()), list(figures.kobe_plots(run)))
+        yield Section("Trajectories", plots=list(figures.history_plots(run)))
+        if projection := self.projection:
+            yield replace(advice.outlook_section(projection, units), plots=list(projection_plots(projection, units)))
+            yield advice.matrix_section(projection)
+        yield Section("Fit to the data", plots=list(figures.index_plots(run)))
+        yield from filter(None, [tests.pop("checklist", None)])
+        appendix = [
+            Section("Production", plots=[*figures.production_plots(run), *figures.process_plots(run)]),
+            *tests.values(),
+            *beside.sections(run, self.other, self.why_alone),
+            *run.presentation.appendix(),
+            *self._profiles(),
+            Section("Settings", list(self._settings())),
+        ]
+        yield from (replace(section, appendix=True) for section in appendix)
 
-    def _status(self) -> Section:
-        warnings = (Paragraph(warning.message, "warning") for warning in self.status.warnings)
-        blocks = [self._headline(), *warnings, *self._standing()]
-        if self.diagnostics:
-            blocks.append(Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}"))
+    def _status(self) -> Iterator[Paragraph | Table]:
+        """What puts the whole result in doubt comes before any number, and other warnings after the advice."""
+        run, warnings = self.run, self.status.warnings
+        headline, grave = run.headline(), [each for each in warnings if each.code in (*SUSPECT, "caution")]
+        yield headline
+        yield from (Paragraph(each.message, "warning") for each in grave)
+        yield from beside.standing(run)
         if self.projection:
-            blocks += projection.advice(self.projection, self.assessment.units)
-        return Section("Status", blocks)
+            yield from advice.advice(self.projection, self.assessment.units)
+        yield beside.in_brief(run, self.other)
+        if self.diagnostics:
+            yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")
+        lesser = (each.message for each in warnings if each not in grave and each.message != headline.text)
+        yield from (Paragraph(message, "warning") for message in lesser)
+
+    def _profiles(self) -> Iterator[Section]:
+        if profiles := self.profiles:
+            table = interval_table(profiles, {name: axis_label(self.assessment, name) for name in profiles.profiles})
+            yield Section("Likelihood profiles", [table], list(profile_figures(profiles)))
 
     def _settings(self) -> Iterator[Paragraph | Table]:
         source = self.assessment.source
@@ -127,7 +156,6 @@ class Overview(ABC):
         yield Paragraph(f"Made by aspicpy {__version__} from {source.name}{checksum}{peels}.")
         groups = (group for key, value in self.settings().items() for group in setting_groups(key, value))
         yield Table(["Key", "Settings"], [(key, ", ".join(items)) for key, items in groups])
-        yield from self._own_settings()
 
     def settings(self, data: bool = False) -> dict[str, Any]:
         """Every setting; or with `data`, a control file that repeats the run."""
@@ -137,8 +165,3 @@ class Overview(ABC):
         elif self.projection:
             assessment = replace(assessment, projection=replace(self.projection.projection, scenarios=()))
         return settings(assessment, data, defaults=not data)
-
-
-def captioned(section: Section) -> Iterator[Paragraph | Table]:
-    """A section's blocks, with its heading as the caption of its table."""
-    return (replace(block, caption=section.heading) if isinstance(block, Table) else block for block in section.blocks)

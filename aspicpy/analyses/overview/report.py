@@ -1,19 +1,12 @@
 """The output of `report`."""
 
-from aspicpy.analyses.overview.html import page_html
+from dataclasses import replace
+
 from aspicpy.analyses.overview.page import Overview
-from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.render.output import Output, document_output
 
 
-def overview_output(overview: Overview) -> Output:
-    files = {".html": render_html(overview)}
-    output = document_output("report", overview.result(), overview.document(), overview.summary(), overview.status)
-    return Output(
-        output.command, output.result, output.summary, {**files, **output.files}, output.status, overview.tables
-    )
-
-
-def render_html(overview: Overview) -> str:
-    control_file = yaml_text(overview.settings(data=True))
-    return page_html(overview.assessment.title, overview.model, overview.parts(), control_file)
+def overview_output(overview: Overview, command: str = "report") -> Output:
+    page = overview.document()
+    output = document_output(command, overview.result(), page, overview.summary(), overview.status)
+    return replace(output, tables=overview.tables, pages={"": page})

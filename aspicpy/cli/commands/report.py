@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from aspicpy.cli import terminal
 from aspicpy.cli.ensembles import Pooled, Weights, only_file, pool
-from aspicpy.cli.options import PLOTTING, Catches, Files, Options, Peels, Trials, catch_list, with_options
+from aspicpy.cli.options import PAGE, Catches, Files, Options, Peels, Trials, catch_list, with_options
 from aspicpy.cli.steps import analyse
 
 if TYPE_CHECKING:
     from aspicpy.model.assessment import Assessment
 
 
-@with_options(*PLOTTING)
+@with_options(*PAGE)
 def report(
     options: Options,
     files: Files = None,
@@ -25,6 +25,7 @@ def report(
     """Write the whole assessment as one HTML page: estimates, diagnostics and projections.
 
     Writes NAME.html, which needs no other file, and NAME.report.txt and NAME.report.json.
+    With --docx, NAME.docx is the same report for Word.
     An ensemble writes NAME.ensemble.html, .txt and .json, named after its first file.
     """
     catches, options = catch_list(catch), options.setting("bootstrap.trials", trials)

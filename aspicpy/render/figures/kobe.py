@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from aspicpy.model.assessment import Array, Years
-from aspicpy.model.quadrants import QUADRANTS, share_text, shares_of
+from aspicpy.model.framework import KOBE, QUADRANTS, Framework, share_text
 from aspicpy.render.figures.parts import B_LABEL, colours, f_axis, largest, usual_reach
 from aspicpy.render.figures.style import BLUE, GREY, INK, VERMILION, distinct_labels, legend_below, new_figure
 
@@ -40,6 +40,7 @@ def kobe_figure(
     label: str = "Draws",
     shares: Mapping[str, float] | None = None,
     marks: Sequence[Mark] = (),
+    framework: Framework = KOBE,
 ) -> Figure:
     """`cloud` is the latest B/Bmsy and F/Fmsy of each draw, and `label` its name in the legend.
 
@@ -49,19 +50,20 @@ def kobe_figure(
     figure, (axes,) = new_figure(height=3.9 + 0.17 * (len(marks) // 3) * named, width=5.4)
     path = np.array(track[1:]) if track else np.empty((2, 0))
     places = np.array([mark[1:] for mark in marks]).reshape(-1, 2).T
-    ends = [max(usual_reach(path[i]), usual_reach(places[i]), largest(path[i, -1:], 1.8)) for i in (0, 1)]
+    least = 1.8 * max(1.0, framework.overfished, framework.overfishing)
+    ends = [largest(usual_reach(path[i]), usual_reach(places[i]), path[i, -1:], least) for i in (0, 1)]
     if cloud:
         ends = [max(end, min(np.quantile(draws, 0.99), 2.0 * end)) for end, draws in zip(ends, cloud, strict=True)]
         shown = slice(None, None, -(-len(cloud[0]) // LARGEST_CLOUD))
         axes.plot(cloud[0][shown], cloud[1][shown], "o", color=BLUE, alpha=0.3, ms=3, mew=0)
         axes.plot([], [], "o", color=BLUE, alpha=0.6, mew=0, label=label)
-        shares = shares or shares_of(*cloud)
+        shares = shares or framework.quadrants(*cloud)
     corners = {colour: share_text(share) for colour, share in (shares or {}).items()}
-    if not named and not corners:
+    if not named and not corners and np.isfinite(places.sum(axis=0)).any():
         judged = places[:, np.isfinite(places).all(axis=0)]
-        corners = {colour: f"{share * judged.shape[1]:,.0f}" for colour, share in shares_of(*judged).items()}
+        corners = {colour: f"{share * judged.shape[1]:,.0f}" for colour, share in framework.quadrants(*judged).items()}
     right, top = 1.1 * ends[0], 1.12 * ends[1]
-    _quadrants(axes, right, top, corners)
+    _quadrants(axes, framework, right, top, corners)
     edge = np.array([[0.985 * right], [0.98 * top]])
     if track:
         axes.plot(*np.minimum(path, edge), "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
@@ -79,16 +81,22 @@ def kobe_figure(
     return figure
 
 
-def _quadrants(axes: Axes, right: float, top: float, corners: Mapping[str, str]) -> None:
+def _quadrants(axes: Axes, framework: Framework, right: float, top: float, corners: Mapping[str, str]) -> None:
+    b, f = framework.overfished, framework.overfishing
     for colour, (high_b, high_f) in QUADRANTS.items():
-        corner, size = (float(high_b), float(high_f)), (right - 1 if high_b else 1, top - 1 if high_f else 1)
+        corner, size = (b * high_b, f * high_f), (right - b if high_b else b, top - f if high_f else f)
         axes.add_patch(Rectangle(corner, *size, color=_FILLS[colour], lw=0, zorder=0))
         if corners:
             place = (0.965 if high_b else 0.015, 0.96 if high_f else 0.015)
             sides = {"ha": "right" if high_b else "left", "va": "top" if high_f else "bottom"}
             axes.text(*place, corners[colour], sides, transform=axes.transAxes, weight="bold", zorder=7)
-    axes.axvline(1.0, color=GREY, lw=0.6)
-    axes.axhline(1.0, color=GREY, lw=0.6)
+    axes.axhline(f, color=GREY, lw=0.6)
+    for label, level in framework.biomass_lines.items():
+        axes.axvline(level, color=GREY, lw=0.6, ls="-" if level == b else "--")
+        if level != 1.0:
+            axes.text(
+                level, 0.88, label, size=7, rotation=90, ha="right", va="top", transform=axes.get_xaxis_transform()
+            )
 
 
 def _off_the_scale(axes: Axes, points: Array, edge: Array) -> None:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from aspicpy.model.areas import area_label, area_quantities
 from aspicpy.model.assessment import Array, Assessment, Years
+from aspicpy.model.framework import Framework
 from aspicpy.render.figures.style import BLUE, GREY, PALETTE, Plot, literal, with_units
 
 Item = TypeVar("Item")
@@ -82,6 +83,16 @@ def bands(axes: Axes, years: Years | Array, limits: Mapping[str, Array]) -> None
 
 def reference(axes: Axes, value: float = 1.0, label: str | None = None) -> None:
     axes.axhline(value, color=GREY, lw=0.8, ls="--", label=label, zorder=1.5)
+
+
+def thresholds(axes: Axes, framework: Framework, name: str) -> None:
+    """The lines by which `b_bmsy` or `f_fmsy` is judged. Any but the MSY level is named."""
+    for label, level in (
+        framework.biomass_lines if name == "b_bmsy" else {framework.f_name: framework.overfishing}
+    ).items():
+        reference(axes, level)
+        if level != 1.0:
+            axes.text(0.01, level, label, color=GREY, size=7, va="bottom", transform=axes.get_yaxis_transform())
 
 
 def from_zero(axes: Axes, most: float = np.inf) -> None:

@@ -3,8 +3,10 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -43,7 +45,6 @@ _SETTINGS: dict[str, Any] = {
     "lines.markersize": 3.5,
     "legend.frameon": False,
     "legend.fontsize": 8,
-    "savefig.dpi": 200,
     "svg.fonttype": "none",
     "svg.hashsalt": "aspicpy",  # with no date either, the same run gives the same bytes
     "pdf.fonttype": 42,
@@ -59,17 +60,36 @@ class Plot:
     draw: Callable[[], Figure]
     caption: str = ""
 
+    def figure(self) -> Figure:
+        """For a user to change or to save. It shows itself in a notebook."""
+        with _house_style():
+            figure = self.draw()
+            figure.draw_without_rendering()  # ticks are made on drawing, and take the style then in force
+        figure._repr_png_ = partial(_saved, figure, "png", 110)  # type: ignore[attr-defined]
+        return figure
+
     def render(self, file_format: str, banner: str = "") -> bytes:
-        """As `png`, `svg` or `pdf`, in this module's style whatever the user's matplotlibrc says."""
-        defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-        buffer = io.BytesIO()
-        with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        """As `png`, `svg` or `pdf`."""
+        with _house_style():
             figure = self.draw()
             if banner:
                 figure.suptitle(banner, color=VERMILION, size=8.5, weight="bold")
-            figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
-        return buffer.getvalue()
+            return _saved(figure, file_format)
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """This module's, whatever the user's matplotlibrc says."""
+    defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _saved(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
+    return buffer.getvalue()
 
 
 def plot_files(plots: Iterable[Plot], file_format: str, status: Status | None) -> dict[str, bytes]:

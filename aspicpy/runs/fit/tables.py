@@ -1,16 +1,18 @@
 """The tidy tables that `--csv` writes for a fit. Columns are named as in the JSON result."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import astuple, fields
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspicpy.estimators.latest import extended
 from aspicpy.model.fit import Fit, FreedEffort
+from aspicpy.model.trials import Bootstrap
 from aspicpy.render.document import Cell, Table
+from aspicpy.render.tidy import by_column
+from aspicpy.runs import run_of
+from aspicpy.runs.common.tables import tidy_tables
 from aspicpy.runs.fit.areas import area_tables
 from aspicpy.runs.fit.summary import SCALARS
 
@@ -18,12 +20,13 @@ BY_SERIES = ("q", "effort_msy", "sigma_observation")
 SERIES_COLUMNS = ("observed", "predicted", "residual", "weight", "one_step_residual", "catchability", "predicted_catch")
 
 
-def fit_tables(fit: Fit) -> Iterator[Table]:
-    found, assessment = fit.estimates, fit.assessment
-    rows: list[tuple[Cell, ...]] = [(name, None, getattr(found, name)) for name in SCALARS]
+def fit_tables(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Table]:
+    run, estimates, assessment = run_of(bootstrap or fit), fit.estimates, fit.assessment
+    reported = vars(estimates) | {name: estimate.value for name, estimate in run.estimates().items()}
+    rows: list[tuple[Cell, ...]] = [(name, None, reported[name]) for name in SCALARS]
     for name in BY_SERIES:
-        rows += [(name, series.name, value) for series, value in zip(fit.series, getattr(found, name), strict=True)]
-    others = {**found.coefficients, **found.areas, "objective": fit.objective}
+        rows += [(name, series.name, value) for series, value in zip(fit.series, getattr(estimates, name), strict=True)]
+    others = {**estimates.coefficients, **estimates.areas, "objective": fit.objective}
     rows += [(name, None, value) for name, value in others.items()]
     yield Table(["quantity", "series", "estimate"], rows, name="estimates")
 
@@ -41,11 +44,12 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
     yield from area_tables(fit)
     if (grid := fit.biomass_distribution) and path:
         yield by_column("biomass_distribution", {"year": path.year, "mean": grid.mean, "median": grid.median})
+        ends = [
+            (end.year, *row) for end in (grid.first, grid.last) for row in zip(end.biomass, end.density, strict=True)
+        ]
+        yield Table(["year", "biomass", "density"], ends, name="biomass_density")
 
     if fit.effort_jackknife:
         names = [field.name for field in fields(FreedEffort)]
         yield Table(names, [astuple(refit) for refit in fit.effort_jackknife], name="effort_jackknife")
-
-
-def by_column(name: str, columns: Mapping[str, NDArray[Any]]) -> Table:
-    return Table(list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True)), name=name)
+    yield from tidy_tables(run)

@@ -1,4 +1,4 @@
-"""Figures of a bootstrap: those of its fit, with the trials."""
+"""The distributions of a bootstrap's trials."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -17,11 +17,11 @@ from aspicpy.render.figures.style import (
     log_ticks,
     new_figure,
 )
-from aspicpy.runs.fit.figures import fit_figures
+from aspicpy.runs import run_of
 
 
 def bootstrap_figures(bootstrap: Bootstrap) -> list[Plot]:
-    return [*fit_figures(bootstrap.fit, bootstrap), *distribution_plots(bootstrap)]
+    return run_of(bootstrap).presentation.figures()
 
 
 DISTRIBUTIONS = ("b_bmsy", "f_fmsy", "msy", "k", "bmsy", "fmsy", "b1_k", "phi", "sigma_process")

@@ -7,13 +7,14 @@ import numpy as np
 
 from aspicpy.model.trials import Bootstrap, Spread
 from aspicpy.render.document import Cell, Table
+from aspicpy.render.tidy import by_column
 from aspicpy.runs.fit.areas import by_year
-from aspicpy.runs.fit.tables import by_column, fit_tables
+from aspicpy.runs.fit.tables import fit_tables
 
 
 def bootstrap_tables(bootstrap: Bootstrap) -> Iterator[Table]:
     fit = bootstrap.fit
-    yield from fit_tables(fit)
+    yield from fit_tables(fit, bootstrap)
     rows: list[tuple[Cell, ...]] = [
         (name, float(level), *limits, *astuple(bootstrap.spread[name]))
         for name, by_level in bootstrap.intervals.items()
