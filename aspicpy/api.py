@@ -128,7 +128,7 @@ def project(
     stock: Stock, settings: Settings | None = None, *, catch: Sequence[float] = (), jobs: int | None = None
 ) -> Projection:
     """Project the assessment's scenarios, and a constant catch for each of `catch`."""
-    return projection.project(_advising(stock, settings, catch, jobs).result)
+    return projection.project(_advising(stock, settings, catch, jobs))
 
 
 def report(
@@ -142,7 +142,7 @@ def report(
     """The whole assessment, which `write` turns into one HTML page."""
     from aspicpy.analyses.overview.compute import overview
 
-    return overview(_advising(stock, settings, catch, jobs).result, peels, jobs)
+    return overview(_advising(stock, settings, catch, jobs), peels, jobs)
 
 
 def ensemble(
@@ -153,7 +153,7 @@ def ensemble(
     jobs: int | None = None,
 ) -> Ensemble:
     """Runs pooled, by name, into one status and projection. `write` makes its HTML page too."""
-    members = {name: _advising(stock, None, catch, jobs).result for name, stock in runs.items()}
+    members = {name: _advising(stock, None, catch, jobs) for name, stock in runs.items()}
     return replace(pooling.ensemble(members, weights), with_page=True)
 
 

@@ -9,6 +9,7 @@ from aspicpy.analyses.run.compute import beside_logistic
 from aspicpy.analyses.run.report import run_output
 from aspicpy.cli import terminal
 from aspicpy.cli.options import Options
+from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
@@ -17,7 +18,7 @@ from aspicpy.runs.fit.bootstrap.report import bootstrap_output
 from aspicpy.runs.fit.report import fit_output
 
 if TYPE_CHECKING:
-    from aspicpy.analyses.project.basis import Basis
+    from aspicpy.runs.common.run import Run
 
 
 def fit(assessment: Assessment, options: Options) -> Output:
@@ -57,9 +58,11 @@ def resample(found: Fit, options: Options) -> Bootstrap:
         return bootstrap(found, options.jobs, progress)
 
 
-def advice_basis(assessment: Assessment, options: Options) -> "Basis":
-    """The bootstrap, posterior or diffusion fit that advice is to rest on, with a progress bar."""
-    from aspicpy.analyses.project.basis import basis_of
+def advice_basis(assessment: Assessment, options: Options) -> "Run":
+    """The file's model with its uncertainty, and a progress bar."""
+    from aspicpy import runs
 
+    if not advised_by_posterior(assessment):
+        estimator_of(assessment).require_trajectory("project")
     with terminal.progress("Posterior" if advised_by_posterior(assessment) else "Bootstrap", options.quiet) as progress:
-        return basis_of(assessment, options.jobs, progress)
+        return runs.run(assessment, options.jobs, progress)
