@@ -32,13 +32,17 @@ def season(time):
     return 0.6 * np.cos(2.0 * np.pi * (time - 0.125))
 
 
-def seasonal_table(years=30, seed=1):
-    """Quarterly catch and effort from 1990, and surveys in March and October. F rises to twice Fmsy, and then falls."""
+def seasonal_table(years=30, seed=1, closed=()):
+    """Quarterly catch and effort from 1990, and surveys in March and October. F rises to twice Fmsy, and then falls.
+
+    Nobody fishes in the `closed` quarters, which are counted from 0.
+    """
     generator, steps, truth = np.random.default_rng(seed), 96, SEASONAL_TRUTH
     time, r = np.arange(years * steps) / steps, 4.0 * truth["msy"] / truth["k"]
     noise = generator.normal(0.0, steps**-0.5, (2, len(time)))
     plan = np.log(np.interp(time / years, [0.0, 0.45, 0.6, 1.0], [0.06, 0.4, 0.15, 0.15]))
     f, biomass = np.exp(plan + season(time) + 0.05 * noise[0].cumsum()), np.full(len(time), 0.9 * truth["k"])
+    f[np.isin(np.arange(len(time)) * 4 // steps % 4, closed)] = 0.0
     for i, shock in enumerate(truth["sigma_process"] * noise[1, 1:]):
         drift = r * (1.0 - biomass[i] / truth["k"]) - f[i] - truth["sigma_process"] ** 2 / 2.0
         biomass[i + 1] = biomass[i] * np.exp(drift / steps + shock)

@@ -9,7 +9,7 @@ from aspicpy.model.fit import NOT_IN_JSON, Estimates, Fit, FittedPrior
 from aspicpy.model.trials import Intervals
 
 Measure = Literal["catch", "index", "effort"]
-Origin = Literal["given", "default", "stabilizing", "holding"]
+Origin = Literal["given", "default", "stabilizing", "holding", "fallback"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +36,19 @@ class Stochastic:
 
 
 @dataclass(frozen=True)
+class Regime:
+    """The stochastic reference points of one productivity regime."""
+
+    first_year: int
+    msy: float
+    bmsy: float
+    fmsy: float
+    intervals: Mapping[str, Intervals]
+
+
+@dataclass(frozen=True)
 class LatestStatus:
-    """At the last point of the grid that the data reach. F is without its seasonal pattern."""
+    """At the last point of the grid that the data reach. F is without its seasonal pattern or closed season."""
 
     time: float
     biomass: float
@@ -49,14 +60,14 @@ class LatestStatus:
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The stock at each point of the grid, against the stochastic reference points."""
+    """The stock at each point of the grid, against the stochastic reference points of its regime."""
 
     time: Array
     biomass: Array
     f: Array  # without its seasonal pattern, as is `f_fmsy`
     b_bmsy: Array
     f_fmsy: Array
-    season: Array  # what F is multiplied by at that time of year
+    season: Array  # what F is multiplied by at that time of year; 0 in a closure
     log_se: Mapping[str, Array]  # of the four before that
 
 
@@ -73,6 +84,7 @@ class Observed:
     predicted: Array
     residual: Array  # ln(observed/predicted)
     weight: Array
+    p_outlier: Array  # given its residual; zero unless the errors are robust
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +102,7 @@ class DiffusionFit(Fit):
     estimates: DiffusionEstimates
     priors: tuple[DiffusionPrior, ...] = field(repr=False)
     stochastic: Stochastic = field(repr=False)
+    regimes: tuple[Regime, ...] = field(repr=False)  # empty unless there are several
     latest: LatestStatus = field(repr=False)
     intervals: Mapping[str, Intervals] = field(repr=False)  # of `estimates`, by name: `msy`, `q.1`...
     path: Path = field(repr=False)

@@ -9,6 +9,8 @@ from stocks import codes
 
 import aspicpy
 from aspicpy import formats
+from aspicpy.estimators import subsets
+from aspicpy.runs import run_of
 from aspicpy.estimators.diffusion.prediction import one_step_residuals
 
 ALBACORE, HAKE = table("albacore"), table("hake")
@@ -57,19 +59,19 @@ def with_limits(value, intervals):
 @pytest.mark.parametrize("name", SPICT)
 def test_estimates_and_intervals_are_spicts(name):
     keys, objective, msy, b_bmsy, f_fmsy = SPICT[name]
-    found = aspicpy.fit(keys)
-    latest, close = found.latest, {"rel": 1e-3}  # some are known to four digits only
-    assert not found.status.suspect and found.objective == pytest.approx(objective, abs=1e-4)
-    assert with_limits(found.estimates.msy, found.intervals["msy"]) == pytest.approx(msy, **close)
+    fit = aspicpy.fit(keys)
+    latest, close = fit.latest, {"rel": 1e-3}  # some are known to four digits only
+    assert not fit.status.suspect and fit.objective == pytest.approx(objective, abs=1e-4)
+    assert with_limits(fit.estimates.msy, fit.intervals["msy"]) == pytest.approx(msy, **close)
     assert with_limits(latest.b_bmsy, latest.intervals["b_bmsy"]) == pytest.approx(b_bmsy, **close)
     assert with_limits(latest.f_fmsy, latest.intervals["f_fmsy"]) == pytest.approx(f_fmsy, **close)
 
 
 def test_stochastic_reference_points_and_tacs_are_spicts():
-    found = fitted(projection={"years": 1, "scenarios": [{"f_fmsy": 1}, {"rule": "ices"}]})
-    assert (found.stochastic.msy, found.stochastic.fmsy) == pytest.approx((265.03, 0.17579), rel=1e-4)
-    assert found.latest.time == 1988.9375
-    assert [each.tac for each in aspicpy.project(found).scenarios] == pytest.approx([318.59, 278.69], rel=1e-4)
+    fit = fitted(projection={"years": 1, "scenarios": [{"f_fmsy": 1}, {"rule": "ices"}]})
+    assert (fit.stochastic.msy, fit.stochastic.fmsy) == pytest.approx((265.03, 0.17579), rel=1e-4)
+    assert fit.latest.time == 1988.9375
+    assert [each.tac for each in aspicpy.project(fit).scenarios] == pytest.approx([318.59, 278.69], rel=1e-4)
 
 
 def test_one_step_residuals_are_near_spicts(hake):
@@ -81,56 +83,77 @@ def test_one_step_residuals_are_near_spicts(hake):
 
 def test_a_better_optimum_than_spicts_is_reported_with_that_one():
     keys = control(shape="logistic", parameters={"sigma_catch": {"fixed": 0.05}})
-    found, spicts = aspicpy.fit(keys), 6.906585
-    assert [optimum.objective for optimum in found.optima] == pytest.approx([6.50184, spicts], abs=1e-4)
-    assert "several_optima" in codes(found)
+    fit, spicts = aspicpy.fit(keys), 6.906585
+    assert [optimum.objective for optimum in fit.optima] == pytest.approx([6.50184, spicts], abs=1e-4)
+    assert "several_optima" in codes(fit)
     assert aspicpy.fit(keys, {"fit.search": "local"}).objective == pytest.approx(spicts, abs=1e-4)
 
 
 def test_a_seasonal_truth_is_recovered():
     series = [{"catch": "catch", "effort": "effort"}, {"index": "spring"}, {"index": "autumn"}]
-    found = fitted(shape="logistic", data=seasonal_table(), series=series)
+    fit = fitted(shape="logistic", data=seasonal_table(), series=series)
     for name, truth in SEASONAL_TRUTH.items():
-        low, high = found.intervals[name]["95"]
+        low, high = fit.intervals[name]["95"]
         assert low < truth < high, name
-    pattern = np.exp(season(found.path.time[:16] + 1 / 32))
-    assert found.path.season[:16] == pytest.approx(pattern / pattern.mean(), rel=0.06)  # a spline is not a cosine
-    assert np.std(np.concatenate([values[1:] for values in one_step_residuals(found)])) == pytest.approx(1, abs=0.1)
+    pattern = np.exp(season(fit.path.time[:16] + 1 / 32))
+    assert fit.path.season[:16] == pytest.approx(pattern / pattern.mean(), rel=0.06)  # a spline is not a cosine
+    assert np.std(np.concatenate([values[1:] for values in one_step_residuals(fit)])) == pytest.approx(1, abs=0.1)
 
 
 def test_units_do_not_matter(hake):
     """The wide priors are on B/K and F, which have none."""
     data = {**HAKE, "catch": [1e6 * x for x in HAKE["catch"]], "cpue": [1e-4 * x for x in HAKE["cpue"]]}
-    found = fitted(data=data)
-    assert (found.estimates.msy, *found.standing) == pytest.approx((1e6 * hake.estimates.msy, *hake.standing), rel=1e-4)
+    fit = fitted(data=data)
+    assert (fit.estimates.msy, *fit.standing) == pytest.approx((1e6 * hake.estimates.msy, *hake.standing), rel=1e-4)
 
 
-@pytest.mark.parametrize(("catch", "code"), [(None, "missing_catch"), (0.0, "zero_catch")])
-def test_a_catch_without_a_logarithm_is_estimated_and_lengthens_no_other(catch, code):
-    found = fitted(data={**HAKE, "catch": [*HAKE["catch"][:9], catch, *HAKE["catch"][10:]]})
-    assert code in codes(found) and set(found.observations[0].duration) == {1.0}
-    assert found.trajectory.catch[9] == pytest.approx(HAKE["catch"][9], rel=0.3)
+def test_an_empty_catch_is_estimated_and_lengthens_no_other():
+    fit = fitted(data={**HAKE, "catch": [*HAKE["catch"][:9], None, *HAKE["catch"][10:]]})
+    assert "missing_catch" in codes(fit) and set(fit.observations[0].duration) == {1.0}
+    assert fit.trajectory.catch[9] == pytest.approx(HAKE["catch"][9], rel=0.3)
 
 
-def test_a_failed_fit_is_suspect_and_its_remedy_works():
-    noise = np.random.default_rng(1).lognormal(0.0, 0.6, 24)
-    keys = control(data={**HAKE, "cpue": noise.tolist()})
-    found = aspicpy.fit(keys)
-    (remedy,) = (warning.message for warning in found.status.warnings if warning.code == "remedy")
-    assert found.status.suspect and not found.status.converged
-    assert np.isnan(found.latest.intervals["b_bmsy"]["95"]).all()
+NOISE = {**HAKE, "cpue": np.random.default_rng(1).lognormal(0.0, 0.6, 24).tolist()}
+
+
+def test_without_fallback_priors_a_failed_fit_is_suspect_and_its_remedy_works():
+    keys = control(data=NOISE, fit={"fallback_priors": "none"})
+    fit = aspicpy.fit(keys)
+    (remedy,) = (warning.message for warning in fit.status.warnings if warning.code == "remedy")
+    assert fit.status.suspect and not fit.status.converged
+    assert np.isnan(fit.latest.intervals["b_bmsy"]["95"]).all()
     overrides = shlex.split(remedy[remedy.index("--set") :])[1::2]
     assert not aspicpy.fit(formats.from_mapping(keys, overrides)).status.suspect
 
 
+def test_a_failed_fit_falls_back_on_priors_that_it_states_and_that_give_way_to_the_users(hake):
+    own = {"sigma_catch": lognormal(0.2, 1.5)}
+    fit = fitted(data=NOISE, parameters=own)
+    added = {p.name: lognormal(p.prior.arguments[0], p.log_sd) for p in fit.priors if p.origin == "fallback"}
+    assert not fit.status.suspect and "fallback_priors" in codes(fit) and "generic priors" in run_of(fit).headline().text
+    assert added.keys() == {"r", "b1_k", "sigma_process", "n"}
+    written = fitted(data=NOISE, parameters=own | added, fit={"fallback_priors": "none"})
+    assert (fit.objective, *fit.standing) == pytest.approx((written.objective, *written.standing), rel=1e-5)
+    peel = run_of(fit).refit(subsets.peel(aspicpy.read(control(data=NOISE, parameters=own)), 1))
+    assert peel.assessment.fit.fallback_priors == fit.assessment.fit.fallback_priors == "weak"
+    assert "fallback" not in {prior.origin for prior in hake.priors}
+
+
+def test_a_refit_with_later_years_follows_the_earlier_fit_to_the_full_searchs_optimum(hake):
+    earlier = run_of(aspicpy.fit(subsets.peel(hake.assessment, 2)))
+    followed = earlier.refit(hake.assessment).fit
+    assert followed.statistics.starts == 0
+    assert (followed.objective, *followed.standing) == pytest.approx((hake.objective, *hake.standing), rel=1e-4)
+
+
 def test_an_optimum_that_the_steps_cannot_follow_is_suspect():
-    found = fitted(shape="logistic", parameters={"r": {"fixed": 20}})
-    assert found.status.suspect and "too_fast" in codes(found)
+    fit = fitted(shape="logistic", parameters={"r": {"fixed": 20}})
+    assert fit.status.suspect and "too_fast" in codes(fit)
 
 
 def test_a_bound_that_sets_the_answer_is_suspect():
-    found = fitted(parameters={"msy": {"bounds": [300, 400]}})
-    assert found.status.suspect and found.status.at_bound == ("msy",)
+    fit = fitted(parameters={"msy": {"bounds": [300, 400]}})
+    assert fit.status.suspect and fit.status.at_bound == ("msy",)
 
 
 REFUSED = {

@@ -12,6 +12,11 @@ from aspicpy.estimators.diffusion.quantities import Quantities
 
 SEASONAL = [{"catch": "catch", "effort": "effort"}, {"index": "spring"}, {"index": "autumn"}]
 ON_STATES = {name: lognormal(0.8, 0.5) for name in ("b1_k", "b_bmsy", "f_fmsy")}
+#: Some are plainly outliers, and some are in between, where the mixture's third derivative is largest.
+WILD = {**table("hake")}
+WILD["cpue"] = (WILD["cpue"] * np.exp(np.resize([0, 0, 0.55, 0, 0, 0, -1.5, 0], 24))).tolist()
+WILD["catch"] = (WILD["catch"] * np.exp(np.resize([0, 0, 0, 0, 0.5, 0, 0, 0, 0, 2.0, 0], 24))).tolist()
+ROBUST = [SURVEYED[0], {**SURVEYED[1], "robust": True}]
 CASES = {
     "a survey": control(),
     "Fox": control(shape="fox"),
@@ -25,6 +30,19 @@ CASES = {
     "priors on the states": control(parameters={**ON_STATES, "sigma_process": {"start": 0.1}}),
     "seasons, effort and two surveys": control(data=seasonal_table(6), series=SEASONAL),
     "seasons and priors on the states": control(data=seasonal_table(6), series=SEASONAL, parameters=ON_STATES),
+    "robust errors": control(data=WILD, series=ROBUST, model={"shape": "generalized", "robust_catch": True}),
+    "a robust mean CPUE, with CVs": control(
+        data={**WILD, "cv": np.linspace(0.05, 0.3, 24).tolist()},
+        series=[{"catch": "catch", "index": "cpue", "cv": "cv", "robust": True}],
+        fit={"extra_variance": True},
+    ),
+    "regimes, and a prior on status in an early one": control(
+        model={"shape": "generalized", "regimes": [1972, 1980]},
+        parameters={"b_bmsy": {"year": 1975, **lognormal(0.8, 0.5)}},
+        fit={"fallback_priors": "weak"},
+    ),
+    "a closure": control(data={**table("hake"), "catch": [x * (x > 100) for x in table("hake")["catch"]]}),
+    "a closed season": control(data=seasonal_table(6, closed=(2,)), series=SEASONAL, parameters=ON_STATES),
     "a shared sigma": control(series=[*SURVEYED, {"index": "cpue", "timing": 0.6, "sigma": {"same_as": "Survey"}}]),
 }
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from aspicpy.estimators.diffusion import trust
-from aspicpy.estimators.diffusion.dynamics import Diffusing, growth_rate
+from aspicpy.estimators.diffusion.dynamics import Diffusing
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.estimators.diffusion.search import Descent, curvature, search
+from aspicpy.estimators.diffusion.search import Descent, curvature
 from aspicpy.estimators.diffusion.uncertainty import Approximation, intervals, standard_error
 from aspicpy.estimators.diffusion.yearly import series_fits, trajectory
+from aspicpy.kernels.dynamics.year import production
 from aspicpy.model import reference
-from aspicpy.model.assessment import Assessment
 from aspicpy.model.diffusion_fit import (
     DiffusionEstimates,
     DiffusionFit,
@@ -24,17 +24,14 @@ from aspicpy.model.diffusion_fit import (
     Mode,
     Observed,
     Path,
+    Regime,
     Stochastic,
 )
 from aspicpy.model.fit import FittedParameter, Optimum, Statistics
 from aspicpy.model.trials import Intervals
 
 _BY_SERIES = ("q", "effort_msy", "sigma_observation")
-
-
-def fit(assessment: Assessment) -> DiffusionFit:
-    likelihood = Likelihood(Quantities(assessment))
-    return assemble(likelihood, *search(likelihood))
+_COEFFICIENTS = ("season", "outlier", "msy.regime")
 
 
 def assemble(likelihood: Likelihood, ends: Sequence[Descent], starts: int) -> DiffusionFit:
@@ -49,8 +46,13 @@ def assemble(likelihood: Likelihood, ends: Sequence[Descent], starts: int) -> Di
     def under(prefix: str) -> dict[str, Intervals]:
         return {name.removeprefix(prefix): limits.pop(name) for name in list(limits) if name.startswith(prefix)}
 
-    applied = min(model.factors(best.mode.parameters)) > 0 and values["stochastic.msy"] != values["msy"]
+    applied = bool(model.factors(best.mode.parameters).min() > 0) and values["stochastic.msy"] != values["msy"]
     stochastic = Stochastic(*_three(values, "stochastic.", "msy bmsy fmsy"), applied, under("stochastic."))
+    regimes = tuple(
+        Regime(year, *_three(values, f"regime.{year}.", "msy bmsy fmsy"), under(f"regime.{year}."))
+        for year in model.regime_starts
+        if assessment.model.regimes
+    )
     now = {name: values[f"latest.{name}"] for name in ("biomass", "f", "b_bmsy", "f_fmsy")}
     latest = LatestStatus(float(model.grid.time[model.grid.latest]), **now, intervals=under("latest."))
     path, observations, b_k = _path(best), _observations(best), np.exp(likelihood.space.states[:, 0])
@@ -77,6 +79,7 @@ def assemble(likelihood: Likelihood, ends: Sequence[Descent], starts: int) -> Di
         trajectory=years,
         series=series_fits(best, values, years, observations),
         stochastic=stochastic,
+        regimes=regimes,
         latest=latest,
         intervals=limits,
         path=path,
@@ -113,15 +116,14 @@ def _estimates(model: Quantities, values: Mapping[str, float]) -> DiffusionEstim
     }
     numbers = range(len(model.assessment.series))
     q, effort, sigma = (tuple(values.get(f"{name}.{j}", math.nan) for j in numbers) for name in _BY_SERIES)
-    z, p, biomass = math.log(values["depletion"]), values["n"] - 1.0, values["depletion"] * values["k"]
     return DiffusionEstimates(
         **scalars,
-        equilibrium_yield=float(biomass * growth_rate(z, values["r"], p)),
+        equilibrium_yield=values["k"] * production(values["depletion"], values["r"], values["n"] - 1.0),
         yield_at_fmsy=_yield_at_fmsy(model, values),
         q=q,
         effort_msy=effort,
         sigma_observation=sigma,
-        coefficients={name: value for name, value in values.items() if name.startswith("season")},
+        coefficients={name: value for name, value in values.items() if name.startswith(_COEFFICIENTS)},
     )
 
 
@@ -135,27 +137,39 @@ def _intervals(
     values: Mapping[str, float], errors: Mapping[str, float], levels: Sequence[float]
 ) -> dict[str, Intervals]:
     """Of all that is estimated. Bmsy/K takes its limits from n, so that they stay below 1."""
-    limits = {name: intervals(math.log(values[name]), se, levels) for name, se in errors.items() if se != 0.0}
-    if "n" in limits:
-        with np.errstate(all="ignore"):
-            limits["phi"] = {
-                k: tuple(reference.phi_from_exponent(np.array(v)).tolist()) for k, v in limits["n"].items()
-            }
+    with np.errstate(all="ignore"):  # F is 0 in a closure, and a fit that failed has no errors
+        limits = {name: intervals(np.log(values[name]), se, levels) for name, se in errors.items() if se != 0.0}
+        if exponent := limits.get("n"):
+            limits["phi"] = {k: tuple(reference.phi_from_exponent(np.array(v)).tolist()) for k, v in exponent.items()}
+    if share := limits.get("outlier_share"):
+        limits["outlier_share"] = {level: (low, min(high, 1.0)) for level, (low, high) in share.items()}
     return limits
 
 
 def _path(laplace: Approximation) -> Path:
-    columns = {name: laplace.along_grid(quantity) for name, quantity in laplace.model.at_point(0).items()}
-    season = np.exp(laplace.likelihood.space.season - laplace.model.at_point(0)["f"].row @ laplace.terms)
-    estimates = {name: np.exp(logs) for name, (logs, _) in columns.items()}
-    return Path(laplace.model.grid.time, **estimates, season=season, log_se={k: se for k, (_, se) in columns.items()})
+    model, grid = laplace.model, laplace.model.grid
+    points = np.arange(len(grid.time))
+    logs, errors = ({name: np.zeros(len(points)) for name in model.at_point(0)} for _ in range(2))
+    for first in np.unique(model.regime_at(points), return_index=True)[1].tolist():
+        for name, quantity in model.at_point(first).items():
+            logs[name][first:], errors[name][first:] = (column[first:] for column in laplace.along_grid(quantity))
+    estimates = {name: np.exp(column) for name, column in logs.items()}
+    season = np.exp(laplace.likelihood.space.log_f_factor - model.at_point(0)["f"].row @ laplace.terms)
+    if grid.closures:  # each year's mean F is this share of that of a year that is open as usual
+        year = grid.year_around(points)
+        pattern = np.exp(grid.splines(grid.start + year[0] * grid.step) @ laplace.mode.parameters[model.seasons])
+        share = grid.is_open(year) @ pattern / (grid.usually_open(year[0]) @ pattern)
+        estimates |= {name: share * estimates[name] for name in ("f", "f_fmsy")}
+        season = np.divide(season, share, out=np.zeros(len(points)), where=share > 0)
+    return Path(grid.time, **estimates, season=season, log_se=errors)
 
 
 def _observations(laplace: Approximation) -> tuple[Observed, ...]:
-    errors, observations = (laplace.likelihood.space.observations["error"] + (0.0 if laplace.has_mode else np.nan), [])
+    observations = []
     for stream, position in zip(laplace.model.streams, laplace.likelihood.positions, strict=True):
-        data, error = stream.data, errors[position]
-        columns = data.time, data.duration, data.value, data.value * np.exp(error), -error, data.weight
+        data, fitted = stream.data, laplace.likelihood.space.observations[position]
+        error, outlying = (fitted[name] + (0.0 if laplace.has_mode else np.nan) for name in ("error", "outlying"))
+        columns = data.time, data.duration, data.value, data.value * np.exp(error), -error, data.weight, outlying
         observations.append(Observed(stream.name, stream.measure, stream.series, *columns))
     return tuple(observations)
 

@@ -2,7 +2,7 @@
 
 from aspicpy.estimators.diffusion.grid import check_grid, uneven
 from aspicpy.estimators.diffusion.parameters import owner
-from aspicpy.estimators.diffusion.priors import check_priors
+from aspicpy.estimators.diffusion.priors import check_closures, check_priors
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.streams import check_dates, left_out, streams
 from aspicpy.estimators.parameters import Slot
@@ -19,7 +19,7 @@ class Diffusion(Standalone):
     source = "SPiCT (Pedersen and Berg 2017)"
     why_no_aicc = "its objective has priors in it, and counts the catches among the observations"
     losses = ("log", "likelihood")
-    special_keys = ("sigma_f", "sigma_catch", "same_as", "year", "catch_weight")
+    special_keys = ("sigma_f", "sigma_catch", "same_as", "year", "catch_weight", "regimes", "robust", "robust_catch")
     takes_latest = "always"
     takes_missing_catch = True
     has_default_priors = True
@@ -64,6 +64,7 @@ class Diffusion(Standalone):
                 raise Fault("effort and an index cannot share a q. Remove `same_as`.", ("series", j, "q"))
         model = Quantities(self.assessment)
         check_grid(model.grid, model.streams)
+        check_closures(model)
         count, estimated = sum(len(s.data.time) for s in model.streams), [s.name for s in model.slots if s.estimated]
         if count <= len(estimated):
             problem = f"too few observations: {count}, for {len(estimated)} estimated parameters"
@@ -81,6 +82,6 @@ class Diffusion(Standalone):
         return notices
 
     def fit(self) -> Fit:
-        from aspicpy.estimators.diffusion.assembly import fit
+        from aspicpy.estimators.diffusion.fitting import fit
 
         return fit(self.assessment)

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aspicpy.estimators.diffusion.streams import SAME_DATE, Stream
+from aspicpy.estimators.diffusion.streams import SAME_DATE, Stream, closures, dates
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, shown
@@ -40,6 +41,11 @@ class Grid:
     latest_date: float
     closing_year: int  # the grid runs to the start of this one
     seasonal: bool
+    closures: tuple[tuple[float, float], ...]  # the start and length of each
+    catch_end: float  # of the last catch or closure
+    factors: tuple[
+        tuple[float, float], ...
+    ] = ()  # dates in order, and what F is multiplied by from each until the next
 
     @property
     def step(self) -> float:
@@ -86,6 +92,56 @@ class Grid:
         dates = zip(stream.data.time.tolist(), stream.data.duration.tolist(), strict=True)
         return [Level(*kind, *self.span(t, length)) if length else Level(1, 0, self.nearest(t)) for t, length in dates]
 
+    @cached_property
+    def _open_by_year(self) -> NDArray[np.bool_]:
+        """(years, steps): whether the fishery is open at each point, in whole years counted back from `catch_end`."""
+        stop = self.after(self.catch_end)
+        origin = stop % -self.steps
+        is_open = np.ones(stop - origin, bool)
+        for closure in self.closures:
+            is_open[slice(*(max(0, point - origin) for point in self.span(*closure)))] = False
+        return is_open.reshape(-1, self.steps)
+
+    def usually_open(self, points: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Whether the fishery was open at these times of year, in the last year in which it fished at all."""
+        years = self._open_by_year
+        return np.asarray(years[years.any(axis=1)][-1, (points - self.after(self.catch_end)) % self.steps])
+
+    def is_open(self, points: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """The last year's closures are repeated while other data go on. From the year of advice it opens as usual."""
+        years, (year, phase) = self._open_by_year, np.divmod(points - self.after(self.catch_end), self.steps)
+        recorded = years[np.clip(year, -len(years), -1), phase]
+        return np.where(points < self.after(self.advice_year), recorded, self.usually_open(points))
+
+    @property
+    def ends_closed(self) -> bool:
+        """Whether there was no fishing at all in the last year of catches."""
+        return not self._open_by_year[-1].any()
+
+    def year_around(self, points: NDArray[np.int64]) -> NDArray[np.int64]:
+        """(points, steps): those of the year that each lies in, of the years counted back from `catch_end`."""
+        firsts = points - (points - self.after(self.catch_end)) % self.steps
+        return np.add.outer(firsts, np.arange(self.steps))
+
+    def log_f_factor(self, catch: Stream) -> Array:
+        """At each point, of closures and `factors`. A catch that follows a whole year's closure ends it."""
+        points = np.arange(len(self.time))
+        factor = self.is_open(points).astype(float) if self.closures else np.ones(len(points))
+        for _, _, first, stop in self.levels(catch) if self.closures else ():
+            if not factor[first:stop].any():
+                factor[first:] = self.usually_open(points[first:]) if self.usually_open(points[first:stop]).any() else 1
+        stepped = np.ones(len(points))
+        for date, multiplier in self.factors:
+            stepped[max(0, self.after(date)) :] = multiplier
+        with np.errstate(divide="ignore"):
+            return np.log(factor * stepped)
+
+    def fished_quarters(self) -> list[int]:
+        """Those, from 1 to 4, in which the fishery is ever open."""
+        points = np.arange(self.after(self.catch_end))
+        middles = self.start + (points[self.is_open(points)] + 0.5) * self.step
+        return sorted({int(4 * share) + 1 for share in (middles % 1.0).tolist()})
+
     def splines(self, time: Array) -> Array:
         """(times, 3): periodic quadratic B-splines that peak in the middle of the first three quarters.
 
@@ -98,10 +154,14 @@ class Grid:
 def lay_grid(assessment: Assessment, streams: Sequence[Stream]) -> Grid:
     steps = assessment.fit.steps
     time, duration = (np.concatenate([getattr(s.data, name) for s in streams]) for name in ("time", "duration"))
-    end, latest = float((time + duration).max()), float((time + np.maximum(duration - 1.0 / steps, 0.0)).max())
+    closed, catch = closures(assessment), streams[0].data
+    catch_end = max([float(catch.time[-1] + catch.duration[-1]), *map(sum, closed)])
+    end = max(catch_end, float((time + duration).max()))
+    lasts = (time + np.maximum(duration - 1.0 / steps, 0.0)).tolist()
+    latest = max([*lasts, *(start + max(length - 1.0 / steps, 0.0) for start, length in closed)])
     closing = max(math.ceil(end - SAME_DATE), int(assessment.years[-1]) + 1)
     seasonal = bool(streams[0].data.duration.min() <= SEASONAL + 2 * SAME_DATE)
-    return Grid(float(time.min()), steps, end, latest, closing, seasonal)
+    return Grid(float(time.min()), steps, end, latest, closing, seasonal, closed, catch_end)
 
 
 def check_grid(grid: Grid, streams: Sequence[Stream]) -> None:
@@ -114,6 +174,13 @@ def check_grid(grid: Grid, streams: Sequence[Stream]) -> None:
             problem = f"{grid.steps} a year are too few for the {stream.measure} of {shown(stream.name)}, some of whose"
             remedy = f"--set fit.steps={_even_steps(grid, streams)}"
             raise Fault(f"{problem} intervals last {duration.min():.3g} of a year. Add {remedy}", ("fit", "steps"))
+    for stream in (stream for stream in streams if stream.measure != "index" and grid.closures):
+        closed = [not grid.is_open(np.arange(first, stop)).any() for _, _, first, stop in grid.levels(stream)]
+        if len(times := stream.data.time[closed & (stream.data.time < grid.catch_end)]):
+            problem = (
+                f"the {stream.measure} of {dates(times)} is above 0, but a catch or effort of 0 closes the fishery"
+            )
+            raise Fault(f"{problem} then. For a closure make both 0; or else leave the 0 empty.", stream.key)
 
 
 def uneven(grid: Grid, streams: Sequence[Stream]) -> Iterator[Notice]:

@@ -11,7 +11,8 @@ from aspicpy.estimators.diffusion.priors import PriorTerm, density, prior_terms
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.kernels.diffusion import state_space as at
 from aspicpy.kernels.diffusion.laplace import covary, integrate
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import OUTLIER_PARAMETERS, Array
+from aspicpy.model.lognormal import log_variance_from_cv
 from aspicpy.parallel.stopping import stop_if_abandoned
 
 #: Newton's moves that are allowed from a neighbouring mode, and from scratch.
@@ -27,16 +28,17 @@ class Likelihood:
     def __init__(self, model: Quantities, extra: Sequence[PriorTerm] = ()) -> None:
         self.model, self.prior_terms = model, [*prior_terms(model), *extra]
         self.failures = 0  # to find a mode
-        on_states = [
-            b for b in self.prior_terms if b.quantity.level and max(b.quantity.level[2:]) < len(model.grid.time)
-        ]
+        count = len(model.grid.time)
+        on_states = [b for b in self.prior_terms if b.quantity.level and max(b.quantity.level[2:]) < count]
         groups = [(b.quantity.row, math.log(b.prior.log_sd) * model.one) for b in on_states]
         groups += [model.group(stream) for stream in model.streams]
         rows = [model.grid.step * model.one, model.rows["r"], model.power]
         rows += [model.rows["sigma_process"], model.rows["sigma_f"]]
+        rows += [model.rows.get(name, model.one) for name in OUTLIER_PARAMETERS]
         self._given = np.array([*rows, *(row for group in groups for row in group)])
         self._splines = model.grid.splines(model.grid.time)
         self.space = _state_space(model, on_states, len(self._given))
+        self._unseasonal, self._regime = self.space.log_f_factor.copy(), model.regime_at(np.arange(count))
         ends = np.cumsum([len(on_states), *(len(stream.data.time) for stream in model.streams)]).tolist()
         self.positions = [slice(first, stop) for first, stop in pairwise(ends)]  # by stream
 
@@ -56,7 +58,9 @@ class Likelihood:
         terms = model.terms(parameters, self._status)
         np.dot(self._given, terms, out=space.given)
         if model.grid.seasonal:
-            np.dot(self._splines, parameters[model.seasons], out=space.season)
+            space.log_f_factor[:] = self._unseasonal + self._splines @ parameters[model.seasons]
+        if model.assessment.model.regimes:
+            space.r_factor[:] = model.r_factors(parameters)[self._regime]
         space.states[:] = (math.log(0.5), math.log(0.2) + space.given[at.LOG_R]) if near is None else near
         value = integrate(space, _COLD_MOVES if near is None else _WARM_MOVES)
         if value == math.inf:
@@ -70,7 +74,9 @@ class Likelihood:
             value, by_term = value + added, by_term + slope * each.quantity.row
         gradient = by_term @ model.slopes(parameters, self._status)
         if model.grid.seasonal:
-            gradient[model.seasons] += space.season_slopes @ self._splines
+            gradient[model.seasons] += space.f_slopes @ self._splines
+        if model.assessment.model.regimes:
+            gradient[model.regimes] += np.bincount(self._regime, space.r_slopes, len(model.regime_starts))[:-1]
         return value, gradient
 
     def level(self, level: Level) -> tuple[float, Array]:
@@ -80,7 +86,9 @@ class Likelihood:
             gradient[level.first, level.fishing] = 1.0
             return float(states[level.first, level.fishing]), gradient
         span, powers = slice(level.first, level.stop), np.array(level[:2], float)
-        terms = np.exp(states[span] @ powers + level.fishing * self.space.season[span])
+        terms = np.exp(states[span] @ powers + (self.space.log_f_factor[span] if level.fishing else 0.0))
+        if not terms.any():  # a closure
+            return -math.inf, gradient
         gradient[span] = np.outer(terms / terms.sum(), powers)
         return math.log(terms.mean()), gradient
 
@@ -99,21 +107,24 @@ class Likelihood:
 def _state_space(model: Quantities, on_states: Sequence[PriorTerm], size: int) -> at.StateSpace:
     grid, count = model.grid, len(model.grid.time)
     levels = [each.quantity.level for each in on_states if each.quantity.level]
-    rows = [(math.log(each.prior.arguments[0]), 1.0, 0.0, i, 0) for i, each in enumerate(on_states)]
+    rows = [(math.log(each.prior.arguments[0]), 1.0, 0.0, i, False, 0) for i, each in enumerate(on_states)]
     for group, stream in enumerate(model.streams, len(on_states)):
         data = stream.data
-        given_variance = np.zeros(len(data.time)) if data.cv is None else np.log1p(data.cv**2)
+        given_variance = np.zeros(len(data.time)) if data.cv is None else log_variance_from_cv(data.cv)
         total = int(stream.measure != "index")
         levels += grid.levels(stream)
-        rows += [(*row, group, total) for row in zip(np.log(data.value), data.weight, given_variance, strict=True)]
+        rows += [
+            (*row, group, stream.robust, total)
+            for row in zip(np.log(data.value), data.weight, given_variance, strict=True)
+        ]
     spans = {
         level: i for i, level in enumerate(sorted({level for level in levels if level.stop}, key=lambda s: s.first))
     }
 
     observations = np.zeros(len(rows), at.OBSERVATION)
-    observations["value"], observations["weight"], observations["given_variance"], observations["group"], totals = (
-        np.array(rows).T
-    )
+    *columns, totals = np.array(rows).T
+    for name, column in zip(("value", "weight", "given_variance", "group", "robust"), columns, strict=True):
+        observations[name] = column
     _, observations["state"], first, stop = np.array(levels).T
     observations["summed"], observations["at"] = stop > 0, [spans.get(level, level.first) for level in levels]
     # A sum's level is of the plain total of its terms, which is neither their integral over time nor their mean.
@@ -127,13 +138,15 @@ def _state_space(model: Quantities, on_states: Sequence[PriorTerm], size: int) -
     vectors = {name: np.zeros((count, width)) for name in ("shares", "move", "shift")}
     return at.StateSpace(
         given=np.zeros(size),
-        season=np.zeros(count),
+        log_f_factor=grid.log_f_factor(model.streams[0]),
+        r_factor=np.ones(count),
         observations=observations,
         sums=sums,
         closing=closing,
         states=np.zeros((count, 2)),
         slopes=np.zeros(size),
-        season_slopes=np.zeros(count),
+        f_slopes=np.zeros(count),
+        r_slopes=np.zeros(count),
         inverse=np.zeros((count, width, width)),
         points=np.zeros(count, at.POINT),
         fronts=np.zeros((count, width, width)),

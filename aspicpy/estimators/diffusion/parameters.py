@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from aspicpy.estimators.diffusion.grid import Grid
 from aspicpy.estimators.diffusion.streams import Stream
 from aspicpy.estimators.parameters import WIDE, Slot, given_slot
 from aspicpy.model.assessment import SCALE_PARAMETERS, Assessment, Parameter
+from aspicpy.model.extensions import regime_starts
 from aspicpy.model.faults import Fault, listed, shown
 from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI, phi_from_exponent
@@ -18,16 +20,18 @@ _SIGMA = FIRST_SIGMA, SMALLEST_SIGMA, 10.0
 #: Bmsy/K, for n from about 0.01 to 200.
 _PHI = 0.5, 0.01, 0.975
 _LONGEST_LOG_N = 40.0
+#: The start and bounds of each. Data with no outliers take them to a bound, where they do next to nothing.
+_OUTLIERS = {"outlier_share": (0.05, 1e-4, 0.5), "outlier_scale": (15.0, 2.0, 1e3)}
 
 
-def own_slots(assessment: Assessment, streams: Sequence[Stream], seasonal: bool) -> list[Slot]:
-    """MSY, the scale and phi come first. A q or a sigma that several series share appears once."""
+def own_slots(assessment: Assessment, streams: Sequence[Stream], grid: Grid) -> list[Slot]:
+    """MSY, the scale and phi come first, and any regimes and seasons last. A shared q or sigma appears once."""
     given, catch = assessment.parameter, streams[0].data
     usual = float(np.mean(catch.value / catch.duration))
     msy = given_slot("msy", given("msy"), _first_msy(streams) or usual, usual / 1e3, usual * 1e4)
     shapes = {"logistic": Parameter(fixed=0.5), "fox": Parameter(fixed=FOX_PHI), "generalized": given("phi")}
     phi = given_slot("phi", shapes[assessment.model.shape], *_PHI, logged=False)
-    k = 4.0 * float(np.max(catch.value if not seasonal else catch.value / catch.duration))
+    k = 4.0 * float(np.max(catch.value if not grid.seasonal else catch.value / catch.duration))
     fmsy, n = msy.start / (phi.start * k), math.exp(log_exponent(phi.start))
     name = next((name for name in SCALE_PARAMETERS if given(name).is_set), "k")
     defaults = {"k": (k, usual / 100.0, usual * 1e6), "fmsy": (fmsy, 1e-4, 50.0), "r": (n * fmsy, 1e-4, 50.0)}
@@ -36,7 +40,15 @@ def own_slots(assessment: Assessment, streams: Sequence[Stream], seasonal: bool)
     slots = [msy, scale, phi, *(_sigma(name, given(name)) for name in ("sigma_process", "sigma_f", "sigma_catch"))]
     for stream in streams[1:]:
         slots += _series_slots(assessment, stream, k, 0.4 * msy.start / (phi.start * k))
-    slots += [Slot(f"season.{i}", 1.0, (1.0 / WIDE, WIDE), True) for i in range(1, 1 + 3 * seasonal)]
+    if any(stream.robust for stream in streams):
+        slots += [given_slot(name, given(name), *defaults) for name, defaults in _OUTLIERS.items()]
+    slots += [Slot(f"msy.regime.{year}", 1.0, (1e-3, 1e3), True) for year in regime_starts(assessment)[:-1]]
+    if grid.seasonal:  # each is relative to the last quarter that is fished, and one that never is has nothing to tell
+        estimated = grid.fished_quarters()[:-1]
+        slots += [
+            given_slot(f"season.{i}", Parameter(fixed=None if i in estimated else 1.0), 1.0, 1.0 / WIDE, WIDE)
+            for i in (1, 2, 3)
+        ]
     unique: dict[str, Slot] = {}
     for slot in slots:
         unique.setdefault(slot.name, slot)

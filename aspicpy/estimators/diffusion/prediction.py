@@ -1,15 +1,23 @@
-"""What the model expects of each observation from earlier ones alone, with the parameters held."""
+"""With the parameters held: the residuals of the observations and of the process, and the next index."""
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.model.assessment import Array
+from aspicpy.estimators.diffusion.streams import SAME_DATE
+from aspicpy.kernels.arrays import Records
+from aspicpy.kernels.diffusion import state_space as at
+from aspicpy.kernels.diffusion.errors import derivatives
+from aspicpy.model.assessment import Array, Years
 from aspicpy.model.diffusion_fit import DiffusionFit
+
+_STREAM = 9  # keeps these random numbers apart from those of other work
 
 
 def one_step_residuals(fit: DiffusionFit) -> list[Array]:
@@ -26,12 +34,65 @@ def one_step_residuals(fit: DiffusionFit) -> list[Array]:
     for end, s, i in reversed(order):
         likelihood = Likelihood(model.with_only(kept, end))
         if i and find_mode(likelihood, fit.mode.parameters, states):
-            states, observation = likelihood.space.states, likelihood.space.observations[likelihood.positions[s]][-1]
+            states, observation = (
+                likelihood.space.states,
+                likelihood.space.observations.view(np.recarray)[likelihood.positions[s]][-1],
+            )
             gradient = likelihood.level(model.grid.levels(likelihood.model.streams[s])[-1])[1]
-            left = 1.0 / observation["precision"] - np.vdot(gradient, likelihood.covary(gradient))
-            residuals[s][i] = -observation["error"] / math.sqrt(left) if left > 0 else math.nan
+            variance = float(np.vdot(gradient, likelihood.covary(gradient)))
+            residuals[s][i] = _normal_score(likelihood.space.given, observation, variance)
         kept[s][i] = False
     return residuals
+
+
+def _normal_score(given: Array, observation: Records, variance: float) -> float:
+    """From its error and its level's variance, in a fit that includes it. Its own part is first taken out of both."""
+    _, slope, bend = derivatives(given, observation)
+    if (left := 1.0 - bend * variance) <= 0:
+        return math.nan
+    prior_variance, own = variance / left, 1.0 / float(observation.precision)
+    miss = -float(observation.error + prior_variance * slope)
+    if not observation.robust:
+        return miss / math.sqrt(prior_variance + own)
+    share, scale = np.exp(given[[at.LOG_OUTLIER_SHARE, at.LOG_OUTLIER_SCALE]]).tolist()
+    parts = (1.0 - share, own), (share, own * scale**2)
+    tail = sum(chance * 0.5 * math.erfc(abs(miss) / math.sqrt(2.0 * (prior_variance + v))) for chance, v in parts)
+    return math.copysign(NormalDist().inv_cdf(max(tail, 1e-300)), miss)
+
+
+class ProcessResiduals(NamedTuple):
+    """For each whole calendar year with data. If the model is right, they are independent and standard normal."""
+
+    year: Years
+    biomass: Array
+    f: Array  # NaN in a year that is closed throughout
+
+
+def process_residuals(fit: DiffusionFit) -> ProcessResiduals:
+    """Each year's process error in ln B and in ln F, over its sigma, in one draw of the states given the data.
+
+    The errors at the states' mode will not do, being shrunk and autocorrelated (Thygesen and others 2017). A draw has
+    neither fault, but is random: it changes with the `seed`, and is mostly noise where the data say little.
+    """
+    likelihood = Likelihood(model := Quantities(fit.assessment))
+    grid, space = model.grid, likelihood.space
+    years = np.arange(math.ceil(grid.start - SAME_DATE), math.floor(grid.end + SAME_DATE))
+    if not fit.status.converged or not len(years) or not find_mode(likelihood, fit.mode.parameters, fit.mode.states):
+        return ProcessResiduals(years, years * np.nan, years * np.nan)
+    spans = [slice(*grid.span(year, 1.0)) for year in years.tolist()]
+    modes, gradients = np.zeros((2, len(years))), np.zeros((2, len(years), *space.states.shape))
+    for t, span in enumerate(spans):
+        steps, ends = space.points[span], [span.start, span.stop]
+        modes[:, t] = steps["error"].sum(), np.diff(space.states[ends, at.FISHING]).item()
+        gradients[at.BIOMASS, t, span] = np.column_stack([steps["compensation"], grid.step * steps["f"]])
+        for state in (at.BIOMASS, at.FISHING):
+            gradients[state, t, ends, state] += -1.0, 1.0
+    rows = gradients.reshape(modes.size, *space.states.shape)
+    covariance = np.tensordot(rows, [likelihood.covary(row) for row in rows], ([1, 2], [1, 2]))
+    noise = np.random.default_rng(np.random.SeedSequence(fit.assessment.seed, spawn_key=[_STREAM]))
+    errors = modes + (np.linalg.cholesky(covariance) @ noise.standard_normal(modes.size)).reshape(modes.shape)
+    biomass, f = errors / [[fit.estimates.sigma_process], [fit.estimates.sigma_f]]
+    return ProcessResiduals(years, biomass, np.where([space.points["f"][span].any() for span in spans], f, np.nan))
 
 
 def next_index(full: DiffusionFit, peel: DiffusionFit, j: int) -> tuple[int, float] | None:

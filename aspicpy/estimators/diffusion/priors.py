@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from aspicpy.estimators.diffusion.grid import Level
 from aspicpy.estimators.diffusion.parameters import FIRST_SIGMA
 from aspicpy.estimators.diffusion.quantities import Quantities, Quantity
-from aspicpy.model.assessment import Assessment, Prior
+from aspicpy.model.assessment import Assessment, Parameter, Prior
 from aspicpy.model.checks.settings import given_parameters
 from aspicpy.model.diffusion_fit import Origin
 from aspicpy.model.faults import Fault
+from aspicpy.model.lognormal import cv_from_log_sd
 
 #: Standard deviations of logarithms.
 DEFAULT_SD, WIDE_SD, HOLDING_SD = 2.0, 10.0, 0.001
@@ -18,6 +22,10 @@ DEFAULT_SD, WIDE_SD, HOLDING_SD = 2.0, 10.0, 0.001
 _FIRST_STATE, _EFFORT_SIGMA = math.exp(-0.2234), 0.4
 #: These depend on the states, where a prior acts as an observation does.
 OF_STATES = ("b1_k", "depletion", "b_bmsy", "f_fmsy")
+#: The medians and log sds of priors that suit most stocks. Each closes a way in which fits are seen to run off.
+GENERIC = {"r": (0.3, 0.8), "b1_k": (0.6, 0.7), "sigma_process": (0.1, 0.8), "sigma_catch": (0.1, 0.8), "n": (2.0, 0.6)}
+#: What those log sds are multiplied by, for each `fit.fallback_priors` that has any.
+FALLBACKS = {"weak": 1.0, "firm": 0.5}
 
 
 class PriorTerm(NamedTuple):
@@ -28,7 +36,7 @@ class PriorTerm(NamedTuple):
 
 
 def lognormal(median: float, log_sd: float) -> Prior:
-    return Prior("lognormal", (median, math.sqrt(math.expm1(log_sd**2))), by_log_sd=True)
+    return Prior("lognormal", (median, cv_from_log_sd(log_sd)), by_log_sd=True)
 
 
 def check_priors(assessment: Assessment) -> None:
@@ -46,8 +54,29 @@ def check_priors(assessment: Assessment) -> None:
             raise Fault(f"{problem} Correct it, or remove it.", (*key, "year"))
 
 
+def check_closures(model: Quantities) -> None:
+    given = model.assessment.parameter("f_fmsy")
+    year = int(model.assessment.years[-1]) if given.year is None else given.year
+    if given.prior and not model.grid.is_open(np.arange(*model.grid.span(year, 1.0))).any():
+        problem = f"the fishery is closed in {year}, so F/Fmsy is 0 then. Give the prior another `year`, or remove it."
+        raise Fault(problem, ("parameters", "f_fmsy"))
+
+
+def with_fallback(assessment: Assessment, name: str) -> Assessment:
+    """`name` is one of `FALLBACKS`."""
+    return replace(assessment, fit=replace(assessment.fit, fallback_priors=name))  # type: ignore[arg-type]
+
+
+def open_to_priors(assessment: Assessment) -> list[str]:
+    """Those of `GENERIC` that the user has left to the data."""
+    said = {name for name, given in assessment.parameters.items() if replace(given, start=None) != Parameter()}
+    implied = {"r": "fmsy" in said or ("msy" in said and bool({"k", "bmsy"} & said))}
+    implied["n"] = "phi" in said or assessment.model.shape != "generalized"
+    return [name for name in GENERIC if name not in said and not implied.get(name)]
+
+
 def prior_terms(model: Quantities) -> list[PriorTerm]:
-    given = list(_given(model))
+    given = [*_given(model), *_fallbacks(model)]
     taken = {term.name for term in given}
     return given + [term for term in _defaults(model) if term.name not in taken]
 
@@ -63,6 +92,19 @@ def _given(model: Quantities) -> Iterator[PriorTerm]:
             yield PriorTerm(label, model.of_year(year, stochastic=True)[name], given.prior, "given")
         elif given.prior and name in named:  # a series with nothing to fit has no q or sigma
             yield PriorTerm(name, named[name], given.prior, "given")
+
+
+def _fallbacks(model: Quantities) -> Iterator[PriorTerm]:
+    if (width := FALLBACKS.get(model.assessment.fit.fallback_priors)) is None:
+        return
+    named = model.named()
+    for name in open_to_priors(model.assessment):
+        prior = lognormal(GENERIC[name][0], width * GENERIC[name][1])
+        yield PriorTerm(name, named[name], prior, "fallback")
+        for year in model.regime_starts[:-1] if name == "r" else ():
+            yield PriorTerm(
+                f"r from {year}", Quantity(model.rows["r"] + model.rows[f"msy.regime.{year}"]), prior, "fallback"
+            )
 
 
 def _defaults(model: Quantities) -> Iterator[PriorTerm]:

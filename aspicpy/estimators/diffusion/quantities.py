@@ -14,10 +14,12 @@ from aspicpy.estimators.diffusion.parameters import own_slots, owner, searched
 from aspicpy.estimators.diffusion.streams import Stream, streams
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.dates import chosen
+from aspicpy.model.extensions import regime_of, regime_starts
 
-#: The terms that follow the parameters. After 1, ln(Bmsy/K) and n - 1 come the logarithms of the stochastic reference
-#: points over the deterministic ones, and of the year's mean of the seasonal factor.
-_DERIVED = ("one", "log_phi", "power", "bmsy_cut", "fmsy_cut", "msy_cut", "mean_season")
+#: The terms that follow the parameters: 1, ln(Bmsy/K), n - 1, and the logarithm of the year's mean of the seasonal
+#: factor. Then come, for each regime, the logarithms of the stochastic `REFERENCE_POINTS` over the deterministic ones.
+_DERIVED = ("one", "log_phi", "power", "mean_season")
+REFERENCE_POINTS = ("bmsy", "fmsy", "msy")
 _LOG_N, _LOG_SIGMA = 2, 3  # among the parameters
 _NUDGE = 1e-5
 #: Stands in for the logarithm of a sigma that is zero, beside given CVs.
@@ -29,6 +31,7 @@ class Quantity(NamedTuple):
 
     row: Array
     level: Level | None = None
+    zero: bool = False  # as F is in a closure
 
 
 def stochastic_factors(fmsy: float, p: float, sigma: float) -> tuple[float, float, float]:
@@ -47,13 +50,18 @@ class Quantities:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment, self.streams = assessment, streams(assessment)
         self.grid: Grid = lay_grid(assessment, self.streams)
-        self.slots = own_slots(assessment, self.streams, self.grid.seasonal)
+        self.slots = own_slots(assessment, self.streams, self.grid)
         self.start = np.array([searched(slot, slot.start) for slot in self.slots])
         self.lower, self.upper = (np.array([searched(s, s.bounds[side]) for s in self.slots]) for side in (0, 1))
         self.free = np.array([slot.estimated for slot in self.slots])
         self.seasons = slice(len(self.slots) - 3 * self.grid.seasonal, len(self.slots))
-        self._year = self.grid.splines(self.grid.start + np.arange(self.grid.steps) * self.grid.step)
+        self.regime_starts = regime_starts(assessment)
+        self.regimes = slice(self.seasons.start - len(self.regime_starts) + 1, self.seasons.start)  # all but the last
+        phases = np.arange(self.grid.steps)
+        self._year = self.grid.splines(self.grid.start + phases[self.grid.usually_open(phases)] * self.grid.step)
         names = [*(slot.name for slot in self.slots), *_DERIVED]
+        names += [f"{name}_cut.{year}" for year in self.regime_starts for name in REFERENCE_POINTS]
+        self._status = slice(names.index("mean_season"), len(names))  # the terms that only status needs
         self._unit = dict(zip(names, np.eye(len(names)), strict=True))
         self.one, self.power = self._unit["one"], self._unit["power"]
         self.rows = self._rows()
@@ -64,7 +72,11 @@ class Quantities:
         msy, n, phi, scale = unit["msy"], unit["phi"], unit["log_phi"], self.slots[1].name
         fmsy = {"k": msy - phi - unit[scale], "fmsy": unit[scale], "r": unit[scale] - n}[scale]
         rows = {"msy": msy, "k": msy - phi - fmsy, "phi": phi, "n": n, "r": fmsy + n, "bmsy": msy - fmsy, "fmsy": fmsy}
-        rows |= {f"stochastic.{name}": rows[name] + unit[f"{name}_cut"] for name in ("msy", "bmsy", "fmsy")}
+        for year in self.regime_starts:  # the last regime's are the stock's
+            rise = unit.get(f"msy.regime.{year}", 0.0)
+            points = {x: rows[x] + rise * (x != "bmsy") + unit[f"{x}_cut.{year}"] for x in reversed(REFERENCE_POINTS)}
+            rows |= {f"stochastic.{name}": row for name, row in points.items()}
+            rows |= {f"regime.{year}.{name}": row for name, row in points.items() if self.assessment.model.regimes}
         rows |= {name: unit[name] for name in ("sigma_process", "sigma_f", "sigma_catch")}
         for j in (stream.series for stream in self.streams if stream.series is not None):
             rows[f"q.{j}"] = unit[f"q.{owner(self.assessment, j, 'q')}"]
@@ -88,22 +100,40 @@ class Quantities:
         q, sigma = self.rows[f"q.{stream.series}"], f"sigma_observation.{stream.series}"
         return -q if stream.measure == "effort" else q + self.rows["k"], self.rows.get(sigma, _NO_SIGMA * self.one)
 
+    def regime_at(self, points: NDArray[np.int64]) -> NDArray[np.intp]:
+        return regime_of(self.assessment, self.grid.start + points * self.grid.step)
+
+    def r_factors(self, parameters: Array) -> Array:
+        """By regime: its r, Fmsy and MSY over the last regime's."""
+        return np.append(np.exp(parameters[self.regimes]), 1.0)
+
+    def _reference(self, name: str, point: int, stochastic: bool = True) -> Array:
+        """The row of Bmsy or Fmsy in the regime of a point."""
+        year = self.regime_starts[self.regime_at(np.array(point))]
+        row = self.rows.get(f"regime.{year}.{name}", self.rows[f"stochastic.{name}"])
+        return row if stochastic else row - self._unit[f"{name}_cut.{year}"]
+
     def at_point(self, point: int) -> dict[str, Quantity]:
-        """Biomass, F without its seasonal pattern, and both against the stochastic reference points."""
+        """Biomass, F, and both against the stochastic reference points.
+
+        F is the mean of a year that is open as usual: without its seasonal pattern, and whatever the closures then.
+        """
         k, season, z, f = self.rows["k"], self._unit["mean_season"], Level(1, 0, point), Level(0, 1, point)
-        b_bmsy, f_fmsy = k - self.rows["stochastic.bmsy"], season - self.rows["stochastic.fmsy"]
-        return {"biomass": Quantity(k, z), "f": Quantity(season, f), "b_bmsy": Quantity(b_bmsy, z)} | {
-            "f_fmsy": Quantity(f_fmsy, f)
+        return {
+            "biomass": Quantity(k, z),
+            "f": Quantity(season, f),
+            "b_bmsy": Quantity(k - self._reference("bmsy", point), z),
+            "f_fmsy": Quantity(season - self._reference("fmsy", point), f),
         }
 
     def of_year(self, year: int, stochastic: bool) -> dict[str, Quantity]:
         """Depletion and B/Bmsy at the start of a year, and F/Fmsy in the year before."""
-        kind, (first, stop) = "stochastic." * stochastic, self.grid.span(year - 1, 1.0)
-        biomass = Level(1, 0, max(0, self.grid.nearest(year)))
+        first, stop = self.grid.span(year - 1, 1.0)
+        biomass, fishing = Level(1, 0, max(0, self.grid.nearest(year))), Level(0, 1, max(0, first), max(1, stop))
         return {
             "depletion": Quantity(0.0 * self.one, biomass),
-            "b_bmsy": Quantity(self.rows["k"] - self.rows[f"{kind}bmsy"], biomass),
-            "f_fmsy": Quantity(-self.rows[f"{kind}fmsy"], Level(0, 1, max(0, first), max(1, stop))),
+            "b_bmsy": Quantity(self.rows["k"] - self._reference("bmsy", biomass.first, stochastic), biomass),
+            "f_fmsy": Quantity(-self._reference("fmsy", fishing.stop - 1, stochastic), fishing),
         }
 
     def named(self) -> dict[str, Quantity]:
@@ -111,38 +141,39 @@ class Quantities:
         named = {name: Quantity(row) for name, row in self.rows.items()}
         named |= {"b1_k": Quantity(0.0 * self.one, Level(1, 0, 0)), "b1": Quantity(self.rows["k"], Level(1, 0, 0))}
         named |= self.of_year(int(self.assessment.years[-1]) + 1, stochastic=False)
-        return named | {f"latest.{name}": quantity for name, quantity in self.at_point(self.grid.latest).items()}
+        for name, quantity in self.at_point(self.grid.latest).items():
+            named[f"latest.{name}"] = quantity._replace(zero=self.grid.ends_closed and name in ("f", "f_fmsy"))
+        return named
 
-    def factors(self, parameters: Array) -> tuple[float, float, float]:
-        """Of the stochastic reference points. They are 1 if n is fixed below 1."""
+    def factors(self, parameters: Array) -> Array:
+        """(regimes, 3): of the stochastic `REFERENCE_POINTS`. They are 1 if n is fixed below 1."""
         log_n, sigma = float(parameters[_LOG_N]), math.exp(parameters[_LOG_SIGMA])
         if log_n < 0 and not self.free[_LOG_N]:
-            return 1.0, 1.0, 1.0
-        fmsy = math.exp(self.rows["fmsy"] @ self.terms(parameters, status=False))
-        return stochastic_factors(fmsy, math.expm1(log_n), sigma)
+            return np.ones((len(self.regime_starts), 3))
+        fmsy = math.exp(self.rows["fmsy"] @ self.terms(parameters, status=False)) * self.r_factors(parameters)
+        return np.array([stochastic_factors(each, math.expm1(log_n), sigma) for each in fmsy.tolist()])
 
     def terms(self, parameters: Array, status: bool = True) -> Array:
         """Without `status`, those that only status needs are left at zero."""
-        log_n = float(parameters[_LOG_N])
+        log_n, terms = float(parameters[_LOG_N]), np.zeros(len(self.one))
         power = math.expm1(log_n)
-        terms = np.concatenate([parameters, (1.0, -log_n / power if power else -1.0, power, 0.0, 0.0, 0.0, 0.0)])
+        terms[: self._status.start] = *parameters.tolist(), 1.0, -log_n / power if power else -1.0, power
         if status:
             factors = self.factors(parameters)
-            terms[-4:-1] = np.log(factors) if min(factors) > 0 else 0.0
-            terms[-1] = math.log(np.exp(self._year @ parameters[self.seasons]).mean())
+            terms[self._status.start] = math.log(np.exp(self._year @ parameters[self.seasons]).sum() / self.grid.steps)
+            terms[self._status.start + 1 :] = np.log(factors).ravel() if factors.min() > 0 else 0.0
         return terms
 
     def slopes(self, parameters: Array, status: bool = True) -> Array:
         """(terms, parameters): their derivatives."""
         count = len(parameters)
-        slopes = np.eye(count + len(_DERIVED), count)
-        for i in (*range(_LOG_SIGMA + 1), *range(count)[self.seasons]) if status else (_LOG_N,):
+        slopes = np.eye(len(self.one), count)
+        for i in (*range(_LOG_SIGMA + 1), *range(self.regimes.start, count)) if status else (_LOG_N,):
             if self.free[i]:
                 nudge = _NUDGE * slopes[:count, i]
                 change = self.terms(parameters + nudge, status) - self.terms(parameters - nudge, status)
                 slopes[count:, i] = change[count:] / (2.0 * _NUDGE)
         return slopes
 
-    @staticmethod
-    def need_status(rows: Sequence[Array]) -> bool:
-        return any(row[-4:].any() for row in rows)
+    def need_status(self, rows: Sequence[Array]) -> bool:
+        return any(row[self._status].any() for row in rows)

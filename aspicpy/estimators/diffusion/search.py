@@ -140,8 +140,13 @@ def search(likelihood: Likelihood) -> tuple[list[Descent], int]:
 
 
 def is_resolved(model: Quantities, end: Descent) -> bool:
-    log_r = model.rows["r"] @ model.terms(end.parameters, status=False)
-    return bool(max(log_r, end.states[:, 1].max()) < math.log(max(_FASTEST, model.grid.steps)))
+    return fastest_rate(model, end) < max(_FASTEST, model.grid.steps)
+
+
+def fastest_rate(model: Quantities, end: Descent) -> float:
+    """The highest r or F, a year."""
+    r = math.exp(model.rows["r"] @ model.terms(end.parameters, status=False)) * model.r_factors(end.parameters)
+    return float(max(r.max(), np.exp(end.states[:, 1].max())))
 
 
 def _scattered(model: Quantities, count: int) -> Iterator[Array]:

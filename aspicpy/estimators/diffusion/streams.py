@@ -24,6 +24,7 @@ class Stream:
     measure: Measure
     series: int | None  # None for the catch
     data: Dated
+    robust: bool = False
 
     @property
     def key(self) -> Key:
@@ -32,17 +33,22 @@ class Stream:
 
 def streams(assessment: Assessment) -> list[Stream]:
     """The catch comes first."""
-    candidates = [Stream("Catch", "catch", None, _total_catch(assessment))]
+    candidates = [Stream("Catch", "catch", None, _total_catch(assessment), assessment.model.robust_catch)]
     data = extended(assessment)
     for j, series in enumerate(data.series):
         if series.weight > 0 and series.abundance is not None:
             measure: Measure = "effort" if _is_all_effort(data, series) else "index"
-            candidates.append(Stream(series.name, measure, j, _abundance(data, series, measure)))
-    kept = (
-        Stream(s.name, s.measure, s.series, chosen(s.data, (s.data.value > 0) & (s.data.weight > 0)))
-        for s in candidates
-    )
+            candidates.append(Stream(series.name, measure, j, _abundance(data, series, measure), series.robust))
+    kept = (replace(s, data=chosen(s.data, (s.data.value > 0) & (s.data.weight > 0))) for s in candidates)
     return [stream for stream in kept if len(stream.data.time) or stream.series is None]
+
+
+def closures(assessment: Assessment) -> tuple[tuple[float, float], ...]:
+    """The start and length of each interval whose total catch, or whole effort, is 0 and is given any weight."""
+    amounts = [_total_catch(assessment)]
+    amounts += [_abundance(assessment, s, "effort") for s in assessment.series if _is_all_effort(assessment, s)]
+    closed = (chosen(amount, (amount.value == 0) & (amount.weight > 0)) for amount in amounts)
+    return tuple(sorted({interval for dated in closed for interval in _intervals(dated)}))
 
 
 def _is_all_effort(assessment: Assessment, series: Series) -> bool:
@@ -130,13 +136,8 @@ def _check_overlaps(dated: Dated, key: Key, remedy: str) -> None:
 def left_out(assessment: Assessment) -> Iterator[Notice]:
     """What is not fitted as it was given."""
     catch = _total_catch(assessment)
-    if len(zeros := catch.time[catch.value == 0]):
-        yield Notice(
-            "zero_catch",
-            f"The catch of 0 in {dates(zeros)} has no logarithm, so it is taken as unknown, and F goes on through it. "
-            "For a closure, write a catch of about 1% of the usual one.",
-        )
-    if len(unknown := catch.time[np.isnan(catch.value)]):
+    closed = np.isin(catch.time.round(6), [time for time, _ in closures(assessment)])
+    if len(unknown := catch.time[np.isnan(catch.value) & ~closed]):
         message = (
             f"The total catch is unknown in {dates(unknown)}, so it is estimated. Check that none is just omitted."
         )

@@ -7,15 +7,14 @@ import numpy as np
 
 from aspicpy.estimators.classical.trust import RIVAL, UNKNOWN, VAGUE
 from aspicpy.estimators.diffusion.quantities import Quantities
-from aspicpy.estimators.diffusion.remedies import remedy
-from aspicpy.estimators.diffusion.search import Descent, is_resolved, pressed
+from aspicpy.estimators.diffusion.search import Descent, fastest_rate, is_resolved, pressed
+from aspicpy.estimators.diffusion.streams import dates
 from aspicpy.estimators.diffusion.uncertainty import Approximation
-from aspicpy.model.assessment import Array
+from aspicpy.model.assessment import OUTLIER_PARAMETERS, Array
 from aspicpy.model.errors import Notice
-from aspicpy.model.faults import listed
+from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import SUSPECT, Status
 from aspicpy.model.limits import SMALLEST_SIGMA
-from aspicpy.model.reference import stock_status
 
 #: The stochastic reference points matter once they are this far from the deterministic ones.
 _NOTICEABLE = 0.01
@@ -25,9 +24,11 @@ _MOST_RIVALS = 2
 
 
 def at_bound(model: Quantities, parameters: Array) -> tuple[str, ...]:
-    """A sigma that falls to zero has reached a limit, and is no fault."""
+    """A sigma that falls to zero has reached a limit, and is no fault. Nor is a default bound on the outliers."""
+    idle = [name for name in OUTLIER_PARAMETERS if model.assessment.parameter(name).bounds is None]
     zero = [slot.name.startswith("sigma") for slot in model.slots] & (parameters < math.log(1.001 * SMALLEST_SIGMA))
-    return tuple(model.slots[i].name for i in np.flatnonzero(pressed(model, parameters) & ~zero))
+    names = (model.slots[i].name for i in np.flatnonzero(pressed(model, parameters) & ~zero))
+    return tuple(name for name in names if name not in idle)
 
 
 def judge(
@@ -40,16 +41,15 @@ def judge(
         message = f"{name} is at its bound, {values[0][name]:.4g}, so the bound and not the data set the results."
         notices.append(Notice("at_bound", f"{message} The intervals take it as known."))
     if ends[0].converged:
-        notices += [*_reference_points(model, ends[0].parameters, values[0]), *_of_search(model, ends, values[0])]
+        notices += [*_reference_points(model, ends[0].parameters, values[0]), *_of_search(model, ends)]
     if not any(notice.code in SUSPECT for notice in notices):
-        notices += _doubts(laplace, values[0], errors)
-    else:
-        notices.append(Notice("remedy", remedy(model.assessment)))
+        notices += [*_doubts(laplace, values[0], errors), *_outliers(laplace)]
     notices += sorted(_rivals(model, ends, values), key=lambda notice: notice.code)[:_MOST_RIVALS]
-    return Status(True, False, bound, ()).with_warnings(*notices, *model.assessment.notices)
+    return Status(True, False, bound, ()).with_warnings(*notices)
 
 
 def _failures(laplace: Approximation, end: Descent, errors: Mapping[str, float]) -> Iterator[Notice]:
+    needed = (slot.name for slot in laplace.model.slots if slot.name not in OUTLIER_PARAMETERS)
     if not end.converged or not laplace.has_mode:
         yield Notice(
             "not_converged", "The search did not converge, so there are no estimates to use, and no intervals."
@@ -57,13 +57,13 @@ def _failures(laplace: Approximation, end: Descent, errors: Mapping[str, float])
     elif np.isnan(laplace.mode.covariance).any():
         message = "The Hessian is not positive definite: other values fit as well, and there are no intervals."
         yield Notice("not_identified", message)
-    elif unknown := [slot.name for slot in laplace.model.slots if errors[slot.name] > UNKNOWN]:
+    elif unknown := [name for name in needed if errors[name] > UNKNOWN]:
         yield Notice("not_identified", f"The data do not determine {listed(unknown)}: other values fit as well.")
 
 
-def _of_search(model: Quantities, ends: Sequence[Descent], values: Mapping[str, float]) -> Iterator[Notice]:
+def _of_search(model: Quantities, ends: Sequence[Descent]) -> Iterator[Notice]:
     if not is_resolved(model, ends[0]):
-        rate = max(values["r"], math.exp(ends[0].states[:, 1].max()))
+        rate = fastest_rate(model, ends[0])
         message = (
             f"r or F reaches {rate:.3g} a year, so this optimum is made by the grid's steps, and not by the model."
         )
@@ -78,9 +78,9 @@ def _whose(model: Quantities) -> str:
 
 
 def _reference_points(model: Quantities, parameters: Array, values: Mapping[str, float]) -> Iterator[Notice]:
-    factors = model.factors(parameters)
+    *earlier, factors = model.factors(parameters)
     change = max(abs(factor - 1.0) for factor in factors)
-    if min(factors) <= 0:
+    if np.min([*earlier, factors]) <= 0:
         yield Notice(
             "negative_estimate",
             f"With a process sigma of {values['sigma_process']:.2g} and an Fmsy of {values['fmsy']:.2g}, a stochastic "
@@ -98,7 +98,7 @@ def _reference_points(model: Quantities, parameters: Array, values: Mapping[str,
 
 def _doubts(laplace: Approximation, values: Mapping[str, float], errors: Mapping[str, float]) -> Iterator[Notice]:
     labels = {"msy": "MSY", "k": "K", "latest.b_bmsy": "B/Bmsy", "latest.f_fmsy": "F/Fmsy"}
-    if vague := [label for name, label in labels.items() if errors[name] > VAGUE]:
+    if vague := [label for name, label in labels.items() if errors[name] > VAGUE and values[name] > 0]:
         message = f"The data say little about {listed(vague)}: each interval spans a factor of 50 or more."
         yield Notice("poorly_determined", f"{message} Run `diagnose` before using this fit.")
     grid = laplace.model.grid
@@ -107,9 +107,16 @@ def _doubts(laplace: Approximation, values: Mapping[str, float], errors: Mapping
         yield Notice("coarse_grid", f"{message} Try --set fit.steps={min(365, 16 * math.ceil(rate / 8))}")
 
 
+def _outliers(laplace: Approximation) -> Iterator[Notice]:
+    for stream, position in zip(laplace.model.streams, laplace.likelihood.positions, strict=True):
+        if len(times := stream.data.time[laplace.likelihood.space.observations["outlying"][position] > 0.5]):
+            what = "The catch" if stream.series is None else f"The {stream.measure} of {shown(stream.name)}"
+            yield Notice("outliers", f"{what} is taken as an outlier in {dates(times)}, and counts for little there.")
+
+
 def _rivals(model: Quantities, ends: Sequence[Descent], values: Sequence[Mapping[str, float]]) -> Iterator[Notice]:
     def status(rival: Mapping[str, float]) -> str:
-        return stock_status(rival["latest.b_bmsy"], rival["latest.f_fmsy"])
+        return model.assessment.framework.status(rival["latest.b_bmsy"], rival["latest.f_fmsy"])
 
     for end, rival in zip(ends[1:], values[1:], strict=True):
         if end.first or end.value < ends[0].value + RIVAL:

@@ -1,5 +1,6 @@
 """The normal approximation about a fit: the parameters' errors carried through the mode, plus the states' own."""
 
+import math
 from collections.abc import Sequence
 from statistics import NormalDist
 
@@ -8,7 +9,7 @@ import numpy as np
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.quantities import Quantities, Quantity
 from aspicpy.model.assessment import Array
-from aspicpy.model.diffusion_fit import DiffusionFit, Mode
+from aspicpy.model.diffusion_fit import DiffusionFit, Mode, Path
 from aspicpy.model.intervals import level_name
 from aspicpy.model.trials import Intervals
 
@@ -29,6 +30,8 @@ class Approximation:
 
     def value(self, quantity: Quantity) -> float:
         """Its logarithm."""
+        if quantity.zero:
+            return -math.inf
         return float(quantity.row @ self.terms) + (self.likelihood.level(quantity.level)[0] if quantity.level else 0.0)
 
     def slopes(self, quantity: Quantity) -> Array:
@@ -77,6 +80,12 @@ def limits(log_value: Array | float, log_se: Array | float, level: float) -> Arr
     spread = np.multiply.outer(log_se, [-1.0, 1.0]) * NormalDist().inv_cdf(0.5 + level / 200.0)
     with np.errstate(over="ignore"):
         return np.asarray(np.exp(np.expand_dims(log_value, -1) + spread))
+
+
+def path_limits(path: Path, name: str, level: float) -> Array:
+    """(points, 2): of one of the quantities in `Path.log_se`. Those of an F of 0 are 0."""
+    with np.errstate(divide="ignore"):
+        return limits(np.log(getattr(path, name)), path.log_se[name], level)
 
 
 def intervals(log_value: float, log_se: float, levels: Sequence[float]) -> Intervals:

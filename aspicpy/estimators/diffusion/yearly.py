@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.diffusion.dynamics import growth_rate
 from aspicpy.estimators.diffusion.streams import SAME_DATE
 from aspicpy.estimators.diffusion.uncertainty import Approximation, limits
 from aspicpy.estimators.latest import extended
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.diffusion_fit import Observed, Path
+from aspicpy.model.extensions import regime_of
 from aspicpy.model.fit import Estimates, SeriesFit, Trajectory
 
 
@@ -27,7 +27,8 @@ def trajectory(laplace: Approximation, estimates: Estimates, path: Path) -> Traj
         return np.asarray(np.append(np.add.reduceat(values[: points[-1]], firsts) / grid.steps, np.nan) * on_grid)
 
     fishing, biomass = path.f * path.season, path.biomass[points] * on_grid
-    production = path.biomass * growth_rate(space.states[:, 0], estimates.r, estimates.n - 1.0)
+    per_step = grid.steps if laplace.has_mode else np.nan
+    fmsy = estimates.fmsy * laplace.model.r_factors(laplace.mode.parameters)[regime_of(laplace.model.assessment, years)]
     low, high = limits(np.log(biomass), path.log_se["biomass"][points], 95.0).T
     return Trajectory(
         year=years,
@@ -35,12 +36,12 @@ def trajectory(laplace: Approximation, estimates: Estimates, path: Path) -> Traj
         mean_biomass=means(path.biomass),
         f=means(fishing),
         catch=means(fishing * path.biomass),
-        production=means(production),
+        production=means(path.biomass * space.points["growth"] * per_step),
         b_bmsy=biomass / estimates.bmsy,
-        f_fmsy=means(fishing) / estimates.fmsy,
+        f_fmsy=means(fishing) / fmsy,
         biomass_low=low,
         biomass_high=high,
-        process_deviation=means(space.points["error"] * (grid.steps if laplace.has_mode else np.nan)),
+        process_deviation=means(space.points["error"] * per_step),
     )
 
 

@@ -14,37 +14,40 @@ from aspicpy.kernels.arrays import Matrix, Records
 from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.diffusion import state_space as at
 from aspicpy.kernels.diffusion.density import curvature, precisions
+from aspicpy.kernels.diffusion.errors import add_slopes
 from aspicpy.kernels.diffusion.state_space import StateSpace
 
-#: Below this size of p z, the derivative of (e^(p z) - 1)/p along p is taken from its series.
+#: Below this size of p z, the derivative of growth along p is taken from its series.
 _NEAR_FOX = 1e-4
 
 
 @kernel
 def adjoint(space: StateSpace, v: Matrix, out: Matrix) -> None:
-    """Put the derivatives along the states in `out`, and the others in `slopes` and `season_slopes`."""
+    """Put the derivatives along the states in `out`, and the others in `slopes`, `f_slopes` and `r_slopes`."""
     for i in range(len(space.slopes)):
         space.slopes[i] = 0.0
     for j in range(len(out)):
-        space.season_slopes[j] = 0.0
+        space.f_slopes[j] = space.r_slopes[j] = 0.0
         for a in range(out.shape[1]):
             out[j, a] = 0.0
     _biomass_steps(space, v, out)
     _fishing_steps(space, v, out)
     for i in range(len(space.sums)):
-        _sum(space, space.sums[i], v, out)
+        _moments(space, space.sums[i], v)
     for i in range(len(space.observations)):
         _observation(space, space.observations[i], v, out)
+    for i in range(len(space.sums)):
+        _share_out(space, space.sums[i], v, out)
 
 
 @kernel
 def _biomass_steps(space: StateSpace, v: Matrix, out: Matrix) -> None:
     """A step's error e has the slopes a, b and 1 along z, f and the next z, and the curvatures c and b."""
     inverse, slopes, p, w = space.inverse, space.slopes, space.given[at.POWER], precisions(space)[0]
-    growth, after = space.given[at.STEP] * exp(space.given[at.LOG_R]), inverse.shape[1] - 2
+    r_step, after = space.given[at.STEP] * exp(space.given[at.LOG_R]), inverse.shape[1] - 2
     for j in range(len(out) - 1):
         point, z = space.points[j], space.states[j, 0]
-        e, bend = point.error, growth * point.power
+        e, bend = point.error, point.compensation
         a, b, c = bend - 1.0, space.given[at.STEP] * point.f, p * bend
         with_z = a * inverse[j, 0, 0] + b * inverse[j, 0, 1] + inverse[j, 0, after]
         with_f = a * inverse[j, 1, 0] + b * inverse[j, 1, 1] + inverse[j, 1, after]
@@ -55,12 +58,12 @@ def _biomass_steps(space: StateSpace, v: Matrix, out: Matrix) -> None:
         out[j, 0] += by_e * a + (by_a + by_c * p) * c
         out[j, 1] += by_log_f
         out[j + 1, 0] += by_e
-        space.season_slopes[j] += by_log_f
-        crowding_by_p = (
-            z * z * (0.5 + p * z / 3.0) if abs(p * z) < _NEAR_FOX else (z * point.power - point.crowding) / p
-        )
-        slopes[at.LOG_R] += by_e * growth * point.crowding + by_a * bend + by_c * c
-        slopes[at.POWER] += by_e * growth * crowding_by_p + bend * (by_a * z + by_c * (1.0 + p * z))
+        space.f_slopes[j] += by_log_f
+        series = r_step * space.r_factor[j] * z * z * (0.5 + p * z / 3.0)
+        error_by_p = series if abs(p * z) < _NEAR_FOX else (z * bend + point.growth) / p
+        space.r_slopes[j] = by_a * bend + by_c * c - by_e * point.growth
+        slopes[at.LOG_R] += space.r_slopes[j]
+        slopes[at.POWER] += by_e * error_by_p + bend * (by_a * z + by_c * (1.0 + p * z))
         slopes[at.LOG_SIGMA_B] += 1.0 - w * (e * e + a * with_z + b * with_f + with_next + 2.0 * e * bias) + by_e / w
 
 
@@ -85,36 +88,35 @@ def _term(space: StateSpace, summed: Records, v: Matrix, j: int) -> tuple[float,
 
 
 @kernel
-def _sum(space: StateSpace, summed: Records, v: Matrix, out: Matrix) -> None:
-    summed.variance = summed.scatter = summed.shift = 0.0
+def _moments(space: StateSpace, summed: Records, v: Matrix) -> None:
+    summed.variance = summed.scatter = summed.shift = summed.by_level = 0.0
     for j in range(summed.first, summed.stop):
         covariance, variance, shift = _term(space, summed, v, j)
         summed.variance += space.shares[j, summed.lane] * covariance
         summed.scatter += space.shares[j, summed.lane] * variance
         summed.shift += space.shares[j, summed.lane] * shift
-    by_level = summed.slope + summed.weight * (0.5 * (summed.scatter - summed.variance) - summed.shift)
+
+
+@kernel
+def _share_out(space: StateSpace, summed: Records, v: Matrix, out: Matrix) -> None:
     for j in range(summed.first, summed.stop):
         covariance, variance, shift = _term(space, summed, v, j)
         by_share = curvature(summed, 1.0) * (covariance - summed.variance)
         by_share += summed.slope * (0.5 * (variance - summed.scatter) - shift + summed.shift)
-        slope = space.shares[j, summed.lane] * (by_level + by_share)
+        slope = space.shares[j, summed.lane] * (summed.by_level + by_share)
         out[j, 0] += summed.biomass * slope
         out[j, 1] += summed.fishing * slope
-        space.season_slopes[j] += summed.fishing * slope
+        space.f_slopes[j] += summed.fishing * slope
 
 
 @kernel
 def _observation(space: StateSpace, observation: Records, v: Matrix, out: Matrix) -> None:
-    e, w, offset = observation.error, observation.precision, at.GROUPS + 2 * observation.group
     if observation.summed:
         summed = space.sums[observation.at]
-        variance, bias = summed.variance, 0.5 * (summed.scatter - summed.variance) - summed.shift
+        bias = 0.5 * (summed.scatter - summed.variance) - summed.shift
+        summed.by_level += add_slopes(space.given, observation, bias, summed.variance, space.slopes)
     else:
-        variance, bias = (
-            space.inverse[observation.at, observation.state, observation.state],
-            -v[observation.at, observation.state],
+        j, state = observation.at, observation.state
+        out[j, state] += add_slopes(
+            space.given, observation, -v[j, state], space.inverse[j, state, state], space.slopes
         )
-        out[observation.at, observation.state] += w * (e + bias)
-    space.slopes[offset] += w * (e + bias)
-    estimated_share = 1.0 - observation.given_variance * w / observation.weight
-    space.slopes[offset + 1] += estimated_share * (1.0 - w * (e * e + variance + 2.0 * e * bias))

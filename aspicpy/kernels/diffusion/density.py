@@ -1,12 +1,19 @@
-"""The joint negative log density of the states and the observations, and its first two derivatives in the states."""
+"""The joint negative log density of the states and the observations, and its first two derivatives in the states.
 
-from math import exp, expm1, log, pi, sqrt
+With g = step times production over biomass, a step's errors, which have the variances sigma^2 step, are
+
+    z' - z - g(z) + (F + sigma_process^2/2) step        f' - f
+"""
+
+from math import exp, log, pi, sqrt
 
 from aspicpy.kernels.arrays import Records
 from aspicpy.kernels.compilation.decorators import kernel
 from aspicpy.kernels.diffusion import state_space as at
+from aspicpy.kernels.diffusion.errors import cost, derivatives
 from aspicpy.kernels.diffusion.fronts import factor
 from aspicpy.kernels.diffusion.state_space import StateSpace
+from aspicpy.kernels.dynamics.year import production
 
 #: A sum's curvature is kept this share of its weight away from zero, since its reciprocal is a pivot.
 _LEAST_CURVATURE = 1e-9
@@ -15,10 +22,8 @@ _LEAST_CURVATURE = 1e-9
 @kernel
 def precisions(space: StateSpace) -> tuple[float, float]:
     """Of one step in z, and in f."""
-    given = space.given
-    return exp(-2.0 * given[at.LOG_SIGMA_B]) / space.given[at.STEP], exp(-2.0 * given[at.LOG_SIGMA_F]) / space.given[
-        at.STEP
-    ]
+    given, step = space.given, space.given[at.STEP]
+    return exp(-2.0 * given[at.LOG_SIGMA_B]) / step, exp(-2.0 * given[at.LOG_SIGMA_F]) / step
 
 
 @kernel
@@ -28,9 +33,8 @@ def constants(space: StateSpace) -> float:
     total = (len(space.states) - 1) * log(2.0 * pi / sqrt(w * w_f))
     for i in range(len(space.observations)):
         observation = space.observations[i]
-        observation.precision = observation.weight / (
-            exp(2.0 * space.given[at.GROUPS + 2 * observation.group + 1]) + observation.given_variance
-        )
+        variance = exp(2.0 * space.given[at.GROUPS + 2 * observation.group + 1]) + observation.given_variance
+        observation.precision = observation.weight / variance
         total += 0.5 * log(2.0 * pi / observation.precision)
     return total
 
@@ -39,42 +43,47 @@ def constants(space: StateSpace) -> float:
 def squares(space: StateSpace) -> float:
     """The terms that depend on the states. Brings the points, shares, levels and errors up to date."""
     states, p, (w, w_f) = space.states, space.given[at.POWER], precisions(space)
-    r, half_variance, total = exp(space.given[at.LOG_R]), 0.5 * exp(2.0 * space.given[at.LOG_SIGMA_B]), 0.0
+    step, half_variance, total = space.given[at.STEP], 0.5 * exp(2.0 * space.given[at.LOG_SIGMA_B]), 0.0
+    r_step = step * exp(space.given[at.LOG_R])
     for j in range(len(states) - 1):
-        point, z, f = space.points[j], states[j, 0], states[j, 1]
-        excess = expm1(p * z)
-        point.f, point.power, point.crowding = exp(f + space.season[j]), 1.0 + excess, excess / p if p else z
-        point.error = states[j + 1, 0] - z + space.given[at.STEP] * (r * point.crowding + point.f + half_variance)
-        total += w * point.error**2 + w_f * (states[j + 1, 1] - f) ** 2
+        point, z, f, rate = space.points[j], states[j, 0], states[j, 1], r_step * space.r_factor[j]
+        point.biomass, point.f = exp(z), exp(f + space.log_f_factor[j])
+        point.growth = production(point.biomass, rate, p) / point.biomass
+        point.compensation = rate - p * point.growth
+        point.error = states[j + 1, 0] - z - point.growth + step * (point.f + half_variance)
+        total += 0.5 * (w * point.error**2 + w_f * (states[j + 1, 1] - f) ** 2)
     for i in range(len(space.sums)):
         _add_up(space, space.sums[i])
     for i in range(len(space.observations)):
         observation = space.observations[i]
         level = space.sums[observation.at].level if observation.summed else states[observation.at, observation.state]
         observation.error = space.given[at.GROUPS + 2 * observation.group] + level - observation.value
-        total += observation.precision * observation.error**2
+        total += cost(space.given, observation)
         if observation.summed:
-            space.sums[observation.at].weight += observation.precision
-            space.sums[observation.at].slope += observation.precision * observation.error
-    return 0.5 * total
+            summed, (weight, slope, bend) = space.sums[observation.at], derivatives(space.given, observation)
+            summed.weight += weight
+            summed.slope += slope
+            summed.bend += bend
+    return total
 
 
 @kernel
 def _add_up(space: StateSpace, summed: Records) -> None:
     total = 0.0
     for j in range(summed.first, summed.stop):
-        term = (exp(space.states[j, 0]) if summed.biomass else 1.0) * (space.points[j].f if summed.fishing else 1.0)
+        point = space.points[j]
+        term = (point.biomass if summed.biomass else 1.0) * (point.f if summed.fishing else 1.0)
         space.shares[j, summed.lane] = term
         total += term
     for j in range(summed.first, summed.stop):
         space.shares[j, summed.lane] /= total
-    summed.level, summed.weight, summed.slope = log(total), 0.0, 0.0
+    summed.level, summed.weight, summed.slope, summed.bend = log(total), 0.0, 0.0, 0.0
 
 
 @kernel
 def curvature(summed: Records, exact: float) -> float:
     """The w of the sum's part of rank one, w a a', in which a is the gradient of its level."""
-    value, least = summed.weight - exact * summed.slope, _LEAST_CURVATURE * summed.weight
+    value, least = summed.bend - summed.slope if exact else summed.weight, _LEAST_CURVATURE * summed.weight
     return value if abs(value) > least else least
 
 
@@ -94,8 +103,9 @@ def differentiate(space: StateSpace, exact: float) -> bool:
     for i in range(len(space.observations)):
         observation = space.observations[i]
         if not observation.summed:
-            gradient[observation.at, observation.state] += observation.precision * observation.error
-            fronts[observation.at, observation.state, observation.state] += observation.precision
+            weight, slope, bend = derivatives(space.given, observation)
+            gradient[observation.at, observation.state] += slope
+            fronts[observation.at, observation.state, observation.state] += bend if exact else weight
     negative = 0
     for i in range(len(space.sums)):
         _add_sum(space, space.sums[i], exact)
@@ -106,15 +116,15 @@ def differentiate(space: StateSpace, exact: float) -> bool:
 @kernel
 def _add_steps(space: StateSpace, exact: float) -> None:
     fronts, gradient, p, (w, w_f) = space.fronts, space.move, space.given[at.POWER], precisions(space)
-    growth, z_next, f_next = space.given[at.STEP] * exp(space.given[at.LOG_R]), fronts.shape[1] - 2, fronts.shape[1] - 1
+    z_next, f_next = fronts.shape[1] - 2, fronts.shape[1] - 1
     for j in range(len(fronts) - 1):
         point = space.points[j]
-        by_z, by_f, slope = growth * point.power - 1.0, space.given[at.STEP] * point.f, w * point.error
+        by_z, by_f, slope = point.compensation - 1.0, space.given[at.STEP] * point.f, w * point.error
         slope_f = w_f * (space.states[j + 1, 1] - space.states[j, 1])
         gradient[j, 0] += slope * by_z
         gradient[j, 1] += slope * by_f - slope_f
         gradient[j + 1, 0], gradient[j + 1, 1] = slope, slope_f
-        fronts[j, 0, 0] = w * by_z * by_z + exact * slope * p * growth * point.power
+        fronts[j, 0, 0] = w * by_z * by_z + exact * slope * p * point.compensation
         fronts[j, 1, 1] = w * by_f * by_f + exact * slope * by_f + w_f
         fronts[j, 0, 1] = fronts[j, 1, 0] = w * by_z * by_f
         fronts[j, 0, z_next] = fronts[j, z_next, 0] = w * by_z

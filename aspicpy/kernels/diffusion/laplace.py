@@ -65,7 +65,7 @@ def _find_mode(space: StateSpace, moves: int) -> float:
 def integrate(space: StateSpace, moves: int) -> float:
     """Minus the logarithm of the Laplace approximation, or infinity if that many `moves` find no mode.
 
-    Starts from `states`. Leaves the mode there, and fills `slopes`, `season_slopes` and `inverse`.
+    Starts from `states`. Leaves the mode there, and fills the results.
     """
     total = constants(space)
     total += _find_mode(space, moves)

@@ -7,20 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from aspicpy.estimators.diffusion.uncertainty import Approximation, limits
+from aspicpy.estimators.diffusion.uncertainty import path_limits
 from aspicpy.model.assessment import Array
-from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.diffusion_fit import DiffusionFit, LatestStatus, Regime, Stochastic
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Intervals
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
+from aspicpy.render.json_result import plain
 from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output
+from aspicpy.runs.common import calibration
+from aspicpy.runs.diffusion.run import DiffusionRun
 from aspicpy.runs.fit.details import describe_prior, quantity_label, search_sections
-from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, describe_model, headline, run_row
+from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, run_row
 from aspicpy.runs.fit.tables import by_column, fit_tables
 
-_ORIGINS = {"given": "yours", "default": "default", "stabilizing": "for stability", "holding": "holds the fixed value"}
-_DRAWS = 8  # keeps these random numbers apart from those of other work
+_ORIGINS = {
+    "given": "yours",
+    "default": "default",
+    "stabilizing": "for stability",
+    "holding": "holds the fixed value",
+    "fallback": "generic, by fit.fallback_priors",
+}
 _PATH = ("biomass", "f", "b_bmsy", "f_fmsy")
 _PARAMETERS = ("msy", "k", "r", "n", "phi", "bmsy", "fmsy", "b1_k", "b_bmsy", "f_fmsy", "depletion")
 
@@ -56,15 +64,33 @@ def status_table(fit: DiffusionFit) -> Table:
     return _table(fit, "", rows + [(v, getattr(fit.estimates, k), fit.intervals.get(k)) for k, v in labels.items()])
 
 
+def regime_tables(fit: DiffusionFit) -> list[Table]:
+    """One, if there are regimes."""
+    rows: list[tuple[str, float, Intervals | None]] = [
+        (f"{label} from {regime.first_year}", getattr(regime, name), regime.intervals.get(name))
+        for name, label in (("msy", "MSY"), ("fmsy", "Fmsy"))
+        for regime in fit.regimes
+    ]
+    return [_table(fit, "Regime", rows, "Each year's status is against its own regime.")] if rows else []
+
+
 def basis(fit: DiffusionFit) -> Paragraph:
     words = "stochastic: they allow for process error" if fit.stochastic.applied else "deterministic for this fit"
-    seasons = " F is given without its seasonal pattern." * bool(np.ptp(fit.path.season) > 0)
-    return Paragraph(f"The reference points are {words}. Intervals are lognormal, from standard errors.{seasons}")
+    fished = fit.path.f > 0
+    seasons = " F is given without its seasonal pattern." * bool(
+        fished.any() and np.ptp(fit.path.season[fished]) > 1e-9
+    )
+    closed = " A catch of 0 is a closure, in which F is 0." * bool((fit.path.season == 0).any())
+    return Paragraph(
+        f"The reference points are {words}. Intervals are lognormal, from standard errors.{seasons}{closed}"
+    )
 
 
-def diffusion_summary(fit: DiffusionFit) -> Document:
-    blocks: list[Paragraph | Table] = [headline(fit), status_table(fit), Paragraph(describe_model(fit.assessment))]
-    return Document(fit.assessment.title, [Section("", [*blocks, basis(fit)])])
+def diffusion_summary(run: DiffusionRun) -> Document:
+    lead = Section(
+        "", [run.headline(), status_table(run.fit), *regime_tables(run.fit), run.description(), basis(run.fit)]
+    )
+    return Document(run.assessment.title, [lead, *filter(None, [calibration.calibration_section(run)])])
 
 
 def _estimates(fit: DiffusionFit) -> dict[str, float]:
@@ -97,7 +123,8 @@ def prior_table(fit: DiffusionFit) -> Table:
 
 def interval_sections(fit: DiffusionFit) -> Iterator[Section]:
     note = Paragraph("Status is judged by this table. The ASPIC-style sections give deterministic reference points.")
-    yield Section("Status and intervals", [status_table(fit), basis(fit), note])
+    yield Section("Status and intervals", [status_table(fit), *regime_tables(fit), basis(fit), note])
+    yield from filter(None, [calibration.calibration_section(DiffusionRun(fit))])
     yield Section("All estimates", [estimate_table(fit)])
     yield Section("Priors", [prior_table(fit)])
 
@@ -108,7 +135,7 @@ def state_sections(fit: DiffusionFit) -> Iterator[Section]:
     columns: list[list[Cell]] = [[fixed(time) for time in path.time[first]]]
     for name in ("biomass", "b_bmsy", "f_fmsy"):
         values = getattr(path, name)[first]
-        columns += [values.tolist(), *limits(np.log(values), path.log_se[name][first], 95.0).T.tolist()]
+        columns += [values.tolist(), *path_limits(path, name, 95.0)[first].T.tolist()]
     names = [word for label in ("Biomass", "B/Bmsy", "F/Fmsy") for word in (label, "95% low", "95% high")]
     caption = "At the start of each year, against the reference points by which status is judged."
     yield Section("Status by year", [Table(["Time", *names], list(zip(*columns, strict=True)), caption)])
@@ -131,13 +158,15 @@ def diffusion_tables(fit: DiffusionFit) -> Iterator[Table]:
         for name, value, intervals in named
         for level, ends in intervals.get(name, {}).items()
     ]
-    for kind, part in (("stochastic", fit.stochastic), ("latest", fit.latest)):
+    parts: dict[str, Stochastic | LatestStatus | Regime] = {"stochastic": fit.stochastic, "latest": fit.latest}
+    parts |= {f"regime.{regime.first_year}": regime for regime in fit.regimes}
+    for kind, part in parts.items():
         for name, intervals in part.intervals.items():
             rows += [[f"{kind}.{name}", getattr(part, name), float(level), *ends] for level, ends in intervals.items()]
     yield Table(["quantity", "estimate", "level", "low", "high"], rows, name="intervals")
     columns = {name: getattr(fit.path, name) for name in ("time", *_PATH, "season")}
     yield by_column("path", columns | {f"{name}_log_se": fit.path.log_se[name] for name in _PATH})
-    names = ("time", "duration", "observed", "predicted", "residual", "weight")
+    names = ("time", "duration", "observed", "predicted", "residual", "weight", "p_outlier")
     rows = [
         [stream.name, stream.measure, *row]
         for stream in fit.observations
@@ -160,19 +189,15 @@ def diffusion_row(fit: DiffusionFit) -> dict[str, Cell]:
 
 
 def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
-    """Of the latest B/Bmsy and F/Fmsy, from their joint lognormal; or None if they have no standard errors."""
-    if np.isnan(fit.mode.covariance).any():
-        return None
-    laplace = Approximation.of(fit)
-    both = [laplace.model.named()[f"latest.{name}"] for name in ("b_bmsy", "f_fmsy")]
-    b_bmsy, f_fmsy = np.exp(laplace.draws(both, _DRAWS)).T
-    return b_bmsy, f_fmsy
+    return DiffusionRun(fit).status_draws()
 
 
 def diffusion_output(fit: Fit, result: Mapping[str, Any], files: Mapping[str, str]) -> Output:
     assert isinstance(fit, DiffusionFit)
-    row = run_row(fit) | diffusion_row(fit)
-    return Output("fit", result, diffusion_summary(fit), files, fit.status, partial(diffusion_tables, fit), row)
+    run, row = DiffusionRun(fit), run_row(fit) | diffusion_row(fit)
+    if calibrated := calibration.calibrated(run):
+        result = {**result, "calibrated": plain(calibrated)}
+    return Output("fit", result, diffusion_summary(run), files, fit.status, partial(diffusion_tables, fit), row)
 
 
 def own_sections(fit: Fit) -> tuple[list[Section], list[Section]]:

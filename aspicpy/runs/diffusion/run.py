@@ -3,20 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from aspicpy.estimators.diffusion.uncertainty import intervals, limits
-from aspicpy.model.assessment import Array
+from aspicpy.estimators.diffusion import fitting
+from aspicpy.estimators.diffusion.uncertainty import Approximation, intervals, path_limits
+from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.fit import Status
 from aspicpy.model.intervals import level_name
 from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Intervals
+from aspicpy.render.document import Paragraph
+from aspicpy.runs.common import calibration
 from aspicpy.runs.common.run import STATUS, Estimate, History
-from aspicpy.runs.diffusion.report import latest_draws
 from aspicpy.runs.fit.run import Searched, point_estimates
 
 if TYPE_CHECKING:
@@ -25,12 +28,21 @@ if TYPE_CHECKING:
     from aspicpy.runs.common.futures import Futures
     from aspicpy.runs.common.presentation import Presentation
 
+_DRAWS = 8  # keeps these random numbers apart from those of other work
+
 
 @dataclass(frozen=True, eq=False)
 class DiffusionRun(Searched):
     name = "diffusion"
 
     fit: DiffusionFit
+
+    def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
+        return type(self)(fitting.refit(self.fit, assessment))
+
+    def follow(self, assessment: Assessment) -> Self:
+        """On other data, by one descent from this run's optimum."""
+        return type(self)(fitting.follow(self.fit, assessment))
 
     @property
     def result(self) -> DiffusionFit:
@@ -50,19 +62,35 @@ class DiffusionRun(Searched):
         for part, names in ((fit.latest, STATUS), (fit.stochastic, ("msy", "bmsy", "fmsy"))):
             values |= {name: (getattr(part, name), part.intervals) for name in names}
         return {
-            name: Estimate(value, _at_levels(value, known.get(name, {}), levels or self.levels))
-            for name, (value, known) in values.items()
+            name: Estimate(value, _at_levels(value, reported.get(name, {}), levels or self.levels))
+            for name, (value, reported) in values.items()
         }
 
     def history(self, name: str, levels: Sequence[float] | None = None) -> History:
         path = self.fit.path
         past = path.time <= self.fit.latest.time
-        values, errors = getattr(path, name)[past], path.log_se[name][past]
-        bands = {level_name(level): limits(np.log(values), errors, level) for level in levels or self.levels}
-        return History(path.time[past], values, bands)
+        bands = {level_name(level): path_limits(path, name, level)[past] for level in levels or self.levels}
+        return History(path.time[past], getattr(path, name)[past], bands)
 
     def status_draws(self) -> tuple[Array, Array] | None:
-        return latest_draws(self.fit)
+        return self._status_draws
+
+    @cached_property
+    def _status_draws(self) -> tuple[Array, Array] | None:
+        """From the joint lognormal of the two, if they have standard errors."""
+        if np.isnan(self.fit.mode.covariance).any():
+            return None
+        laplace = Approximation.of(self.fit)
+        b_bmsy, f_fmsy = np.exp(laplace.draws([laplace.model.named()[f"latest.{name}"] for name in STATUS], _DRAWS)).T
+        return b_bmsy, f_fmsy
+
+    def headline(self) -> Paragraph:
+        if unknown := calibration.unknown_headline(self):
+            return unknown
+        if self.status.suspect or not any(prior.origin == "fallback" for prior in self.fit.priors):
+            return super().headline()
+        words = self.assessment.framework.status(*self.fit.standing)
+        return Paragraph(f"With generic priors, which shape the answer, the stock is {words}.", "headline")
 
     def futures(self, settings: ProjectionSettings) -> tuple["Futures", Status]:
         from aspicpy.runs.diffusion.futures import diffusing_futures
@@ -87,11 +115,13 @@ class DiffusionRun(Searched):
         return diffusing_stock(self.fit)
 
 
-def _at_levels(value: float, known: Intervals, levels: Sequence[float]) -> Intervals:
+def _at_levels(value: float, reported: Intervals, levels: Sequence[float]) -> Intervals:
     """A lognormal interval at one level gives that at any other."""
-    if not known:
+    if not reported:
         return {}
-    level, (_, high) = next(iter(known.items()))
+    level, (_, high) = next(iter(reported.items()))
     log_se = math.log(high / value) / NormalDist().inv_cdf(0.5 + float(level) / 200.0) if high > value > 0 else math.nan
     wanted = intervals(math.log(value) if value > 0 else math.nan, log_se, levels)
-    return {name: known.get(name, ends) for name, ends in wanted.items()}
+    if value == high == 0:  # F in a closure
+        return dict.fromkeys(wanted, (0.0, 0.0))
+    return {name: reported.get(name, ends) for name, ends in wanted.items()}
