@@ -10,8 +10,8 @@ from stocks import codes
 import aspicpy
 from aspicpy import formats
 from aspicpy.estimators import subsets
-from aspicpy.runs import run_of
 from aspicpy.estimators.diffusion.prediction import one_step_residuals
+from aspicpy.runs import run_of
 
 ALBACORE, HAKE = table("albacore"), table("hake")
 WITH_EFFORT = {**ALBACORE, "effort": (np.array(ALBACORE["catch"]) / ALBACORE["cpue"]).tolist()}
@@ -130,7 +130,9 @@ def test_a_failed_fit_falls_back_on_priors_that_it_states_and_that_give_way_to_t
     own = {"sigma_catch": lognormal(0.2, 1.5)}
     fit = fitted(data=NOISE, parameters=own)
     added = {p.name: lognormal(p.prior.arguments[0], p.log_sd) for p in fit.priors if p.origin == "fallback"}
-    assert not fit.status.suspect and "fallback_priors" in codes(fit) and "generic priors" in run_of(fit).headline().text
+    assert (
+        not fit.status.suspect and "fallback_priors" in codes(fit) and "generic priors" in run_of(fit).headline().text
+    )
     assert added.keys() == {"r", "b1_k", "sigma_process", "n"}
     written = fitted(data=NOISE, parameters=own | added, fit={"fallback_priors": "none"})
     assert (fit.objective, *fit.standing) == pytest.approx((written.objective, *written.standing), rel=1e-5)
@@ -142,7 +144,7 @@ def test_a_failed_fit_falls_back_on_priors_that_it_states_and_that_give_way_to_t
 def test_a_refit_with_later_years_follows_the_earlier_fit_to_the_full_searchs_optimum(hake):
     earlier = run_of(aspicpy.fit(subsets.peel(hake.assessment, 2)))
     followed = earlier.refit(hake.assessment).fit
-    assert followed.statistics.starts == 0
+    assert followed.statistics.restarts == 0
     assert (followed.objective, *followed.standing) == pytest.approx((hake.objective, *hake.standing), rel=1e-4)
 
 

@@ -59,7 +59,7 @@ def test_outliers_are_named_and_their_residuals_are_no_surprise():
     fit = aspicpy.fit(SPICT["a robust index"][0])
     assert fit.estimates.coefficients == pytest.approx({"outlier_share": 0.10248, "outlier_scale": 11.584}, rel=1e-3)
     assert fit.observations[1].time[fit.observations[1].p_outlier > 0.5].tolist() == [1976, 1982]
-    assert any("outlier in 1976 and 1982" in warning.message for warning in fit.status.warnings)
+    assert any("outlier in 1976, 1982" in warning.message for warning in fit.status.warnings)
     assert np.nanmax(np.abs(one_step_residuals(fit)[1])) < 3
 
 
@@ -81,7 +81,9 @@ def test_creep_in_dated_effort_is_undone():
     data, series = seasonal_table(8), {"catch": "catch", "effort": "effort"}
     nominal = [x and x / 1.05 ** (time - 1990) for time, x in zip(data["time"], data["effort"], strict=True)]
     plain, crept = (
-        fitted(shape="logistic", data=rows, series=[fishery, {"index": "spring"}], fit={"fallback_priors": "weak", **LOCAL})
+        fitted(
+            shape="logistic", data=rows, series=[fishery, {"index": "spring"}], fit={"fallback_priors": "weak", **LOCAL}
+        )
         for rows, fishery in ((data, series), ({**data, "effort": nominal}, {**series, "creep": 0.05}))
     )
     assert crept.standing == pytest.approx(plain.standing, rel=1e-5)

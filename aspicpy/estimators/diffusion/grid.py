@@ -121,7 +121,7 @@ class Grid:
     def year_around(self, points: NDArray[np.int64]) -> NDArray[np.int64]:
         """(points, steps): those of the year that each lies in, of the years counted back from `catch_end`."""
         firsts = points - (points - self.after(self.catch_end)) % self.steps
-        return np.add.outer(firsts, np.arange(self.steps))
+        return np.asarray(np.add.outer(firsts, np.arange(self.steps)))
 
     def log_f_factor(self, catch: Stream) -> Array:
         """At each point, of closures and `factors`. A catch that follows a whole year's closure ends it."""

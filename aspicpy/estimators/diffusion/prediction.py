@@ -78,7 +78,7 @@ def process_residuals(fit: DiffusionFit) -> ProcessResiduals:
     grid, space = model.grid, likelihood.space
     years = np.arange(math.ceil(grid.start - SAME_DATE), math.floor(grid.end + SAME_DATE))
     if not fit.status.converged or not len(years) or not find_mode(likelihood, fit.mode.parameters, fit.mode.states):
-        return ProcessResiduals(years, years * np.nan, years * np.nan)
+        return ProcessResiduals(years, *np.full((2, len(years)), np.nan))
     spans = [slice(*grid.span(year, 1.0)) for year in years.tolist()]
     modes, gradients = np.zeros((2, len(years))), np.zeros((2, len(years), *space.states.shape))
     for t, span in enumerate(spans):
