@@ -33,7 +33,7 @@ def _longer(series: Series, latest: Latest | None) -> Series:
     added = {"annual_weight": 1.0}
     if latest:
         added = {"index": latest.value, "biomass": latest.value, "annual_weight": latest.weight}
-        added["cv"] = latest.cv or np.nan
+        added["cv"] = np.nan if latest.cv is None else latest.cv
         if latest.weight != 1.0 and series.abundance is not None:
             given.setdefault("annual_weight", np.ones(len(series.abundance)))
     longer = {name: np.append(values, added.get(name, np.nan)) for name, values in given.items()}

@@ -1,12 +1,15 @@
 """Advice that can be pasted into a command."""
 
 import re
+from collections.abc import Mapping
 
 #: What cmd, PowerShell and sh all take literally: without quotes, and within double quotes.
 _BARE = re.compile(r"[A-Za-z0-9_.=/-]+")
 _QUOTABLE = re.compile(r'[^"$`%!\\\u201c\u201d\u201e]+')
 _OPTIONS = re.compile(r'(?:[^\s"]+|"[^"]*")(?: --set (?:[^\s"]+|"[^"]*"))*')
 _PLAIN_TEXT = re.compile(r"(?!(?i:null|true|false)$)[^\W\d][\w./ -]*(?<! )|[0-9]+")
+#: The remedies that change the model.
+BY_DIFFUSION, BY_POSTERIOR = "add --set fit.estimator=diffusion", "use `aspicpy posterior`"
 
 
 def set_option(key: str, value: object) -> str:
@@ -17,6 +20,22 @@ def set_option(key: str, value: object) -> str:
     if _QUOTABLE.fullmatch(setting):
         return f'--set "{setting}"'
     return control_line(key, value)
+
+
+def set_options(changes: Mapping[str, object]) -> str:
+    return " ".join(set_option(key, value) for key, value in changes.items())
+
+
+def for_command(message: str, purpose: str, estimator: str) -> str:
+    """With `BY_DIFFUSION` and `BY_POSTERIOR` as they must be for an assessment read for this `Purpose`."""
+    if purpose == "posterior":  # which takes no notice of `fit.estimator`
+        return message.replace(BY_DIFFUSION, BY_DIFFUSION.replace("add", "use `aspicpy fit`, with"))
+    if purpose == "advice":
+        changes = {"projection.uncertainty": "posterior"} | (
+            {"fit.estimator": None} if estimator == "diffusion" else {}
+        )
+        return message.replace(BY_POSTERIOR, f"add {set_options(changes)}")
+    return message
 
 
 def split_options(text: str) -> tuple[str, str]:

@@ -1,50 +1,15 @@
 """Tables laid out in other ways than a row for each year under one row of names."""
-
-import re
-import shlex
+# ruff: noqa: F811 (the fixture `table` is imported)
 
 import numpy as np
 import openpyxl
 import pytest
+from plain_table import CATCH, CPUE, ROWS, YEARS, across, assert_clean, pasted, table, text  # noqa: F401
 
 from aspicpy.formats import from_mapping, read
 from aspicpy.formats.control.starter import starter, starter_name
 from aspicpy.model.advice import set_option
 from aspicpy.model.errors import InputError
-
-YEARS = list(range(2001, 2011))
-CATCH = [809, 1360, 2500.5, 20, 12400, 3100, 2000, 950, 700, 640]
-CPUE = [3.49, 3.1, 2.75, 2.9, 1.5, 0.98, 1.12, 1.4, 1.6, 1.75]
-ROWS = list(zip(YEARS, CATCH, CPUE, strict=True))
-
-
-def text(header="year,catch,cpue", row="{0},{1},{2}", rows=ROWS):
-    return header + "\n" + "".join(row.format(*values, n=i + 1) + "\n" for i, values in enumerate(rows))
-
-
-def across(*rows, mark=","):
-    return "".join(mark.join(map(str, row)) + "\n" for row in rows)
-
-
-@pytest.fixture
-def table(tmp_path):
-    def load(content, *overrides):
-        (tmp_path / "stock.csv").write_text(content, encoding="utf-8")
-        return read(tmp_path / "stock.csv", overrides)
-
-    return load
-
-
-def assert_clean(assessment):
-    assert assessment.years.tolist() == YEARS
-    assert assessment.total_catch.tolist() == CATCH
-    assert assessment.series[-1].index.tolist() == CPUE and assessment.series[-1].timing is None
-
-
-def pasted(message):
-    """The settings that a message offers."""
-    return [shlex.split(option)[0] for option in re.findall(r'--set ("[^"]*"|[^ ;]+)', str(message))]
-
 
 SAME = {
     "SPiCT's names": text("obsC\ttimeC\tobsI\ttimeI", "{1}\t{0}\t{2}\t{0}"),
@@ -100,7 +65,7 @@ REFUSED = {
     r"'Catch \(%\)' may be a share": text("year,Catch (%),cpue"),
     r"'Catch \(cumulative\)' may be a derived": text("year,Catch (cumulative),cpue"),
     r"no abundance index.*data=\[stock.csv, INDEX.csv\]": text("Year,Catch", "{0},{1}"),
-    "no abundance index, and only `aspicpy posterior`": text("yr,ct,bt", "{0},{1},NA"),
+    "no abundance index. To go by the catches alone": text("yr,ct,bt", "{0},{1},NA"),
     "column catch, 2002: the catch is negative, -5": text().replace("1360", "-5"),
     "column when_year: its years differ": text("when_year,cpue,catch,year", "19{n:02},{2},{1},{0}"),
     "line 3: '3.1' is under no name": text("year,catch,cpue,", "{0},{1},{2},").replace("1360,3.1,", "1,360,3.1"),

@@ -164,7 +164,7 @@ def test_tables_join_on_year(tmp_path):
     (tmp_path / "se.csv").write_text(text("{0},0.5", "yr,LL"))
     series = [{"catch": ["north", "south"]}, {"index": "cpue/LL", "se": "se/LL"}, {"index": "cpue/ll", "log_se": 0.5}]
     control = {"data": ["catch.csv", "cpue.csv", "se.csv"], "series": series}
-    with pytest.raises(InputError, match=r"se\.csv, column LL, 2009: the cv is missing"):
+    with pytest.raises(InputError, match=r"se\.csv, column LL, 2009: the se is missing"):
         from_mapping(control, folder=tmp_path)
     with pytest.raises(InputError, match="Write one of cpue/LL, se/LL"):
         from_mapping(control, ["series.1.index=LL"], tmp_path)

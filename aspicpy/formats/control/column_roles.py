@@ -13,10 +13,11 @@ from aspicpy.formats.tables.names import (
     is_sd_factor,
     matches,
     pieces,
+    qualified_role,
     roles,
     time_role,
 )
-from aspicpy.model.advice import set_option
+from aspicpy.model.advice import BY_POSTERIOR, set_option
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, listed, shown
 
@@ -43,10 +44,12 @@ def recognize(data: Data, catch_will_do: bool = False) -> list[Choice]:
     numeric = numeric_columns(data)
     found = _by_role(numeric)
     cvs = found.pop("cv", [])
+    found = _with_qualified(found, numeric)
     if found.keys() == {"catch"} and len(found["catch"]) == 1:
-        if catch_will_do and len(numeric) == 1:
-            return [{"catch": numeric[0]}]
-        if all(roles(c.name) & {"catch", "cv", "se", "weight"} or c in found["catch"] for c in numeric):
+        empty_index = any(roles(c.name) == {"index"} for c in data.columns)  # as for one stock of many
+        if catch_will_do and (len(numeric) == 1 or empty_index):
+            return [{"catch": found["catch"][0]}]
+        if empty_index or all(roles(c.name) & {"catch", "cv", "se", "weight"} or c in found["catch"] for c in numeric):
             raise Fault(_no_index(data))
     if numeric and not catch_will_do and all("catch" in roles(c.name) and _names_a_fleet(c.name) for c in numeric):
         raise Fault(_no_index(data))
@@ -80,6 +83,17 @@ def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
     return coded | found
 
 
+def _with_qualified(found: dict[str, list[Column]], numeric: list[Column]) -> dict[str, list[Column]]:
+    """With names such as `Combined Index`, if that leaves one catch, one measure of abundance and nothing doubtful."""
+    plain = {role: columns for role, columns in found.items() if role != "doubtful"}
+    lacking = {"catch"} - plain.keys() | (set() if plain.keys() - {"catch"} else {"index", "effort"})
+    for column in numeric:
+        if (role := qualified_role(column.name)) in lacking:
+            plain[role] = [*plain.get(role, []), column]
+    chosen = [column for columns in plain.values() for column in columns]
+    return plain if len(chosen) == len(plain) > 1 and set(found.get("doubtful", ())) <= set(chosen) else found
+
+
 def _names_a_fleet(name: str) -> bool:
     """Whether the rest of a catch's name cannot make it a rate."""
     return not changed_meaning(f"catch ({name})", "catch") and not {"rate", "h"} & set(pieces(name))
@@ -102,8 +116,8 @@ def _sd_factors(choice: Choice, numeric: list[Column]) -> Choice:
 
 
 def _no_index(data: Data) -> str:
-    problem = "there is a catch but no abundance index, and only `aspicpy posterior` can do without one."
-    return f"{problem} Add a column `cpue`, `survey` or `effort`{_or_join(data, 'INDEX.csv')}"
+    problem = f"there is a catch but no abundance index. To go by the catches alone, {BY_POSTERIOR}; or else add"
+    return f"{problem} a column `cpue`, `survey` or `effort`{_or_join(data, 'INDEX.csv')}"
 
 
 def _or_join(data: Data, other: str) -> str:

@@ -33,6 +33,7 @@ class SeriesEntry:
     index: str | None = None
     effort: str | None = None
     biomass: str | None = None
+    missing: tuple[float, ...] = ()  # values of its index, effort or biomass that stand for no observation
     timing: Literal["start", "average", "end"] | float | None = None  # by its dates, or else the average
     weight: float | str = 1.0
     annual_weight: str | None = None

@@ -1,6 +1,7 @@
 """What a user gave, parsed but not yet checked, so that many assessments can be made from one reading."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import Overrides, apply_overrides
 from aspicpy.formats.control.parts import Loaded, LoadedTables
 from aspicpy.formats.tables.frames import FRAME, frame_rows, is_frame
+from aspicpy.formats.tables.names import DATA_ROLES
 from aspicpy.formats.tables.table import Packed
 from aspicpy.model.assessment import Assessment, Purpose, Source
 
@@ -28,6 +30,7 @@ class Input:
         document, loaded = deepcopy(self.document), dict(self.loaded)
         if isinstance(overrides, Mapping):
             overrides = {k: name_frames(v, loaded) if k.startswith("data") else v for k, v in overrides.items()}
+        _make_room(document, overrides)
         apply_overrides(document, overrides)
         return replace(self, document=document, loaded=loaded)
 
@@ -45,6 +48,18 @@ class Input:
             else:
                 digest.update(table if isinstance(table, bytes) else ascii(table).encode())
         return digest.hexdigest()
+
+
+def _make_room(document: Document, overrides: Overrides) -> None:
+    """A bare table's series are found only later, and yet each can be changed by its position."""
+    series = document.values.get("series") or []
+    positions = [int(match[1]) for text in overrides if (match := re.match(r"\s*series\.([0-9]{1,2})\.", text))]
+    if (
+        positions
+        and isinstance(series, list)
+        and all(isinstance(s, dict) and s.keys().isdisjoint(DATA_ROLES) for s in series)
+    ):
+        document.values["series"] = series + [{} for _ in range(len(series), max(positions) + 1)]
 
 
 def name_frames(data: object, loaded: dict[tuple[str, str | None], Loaded]) -> object:

@@ -5,7 +5,8 @@ import numpy as np
 from aspicpy.formats.control.parts import Column, Part
 from aspicpy.formats.tables.cells import words
 from aspicpy.formats.tables.names import halves, matches
-from aspicpy.model.advice import set_option
+from aspicpy.formats.tables.table import Row
+from aspicpy.model.advice import BY_DIFFUSION, set_option
 from aspicpy.model.assessment import Array
 from aspicpy.model.checks.data import check_size
 from aspicpy.model.errors import Notice
@@ -17,9 +18,10 @@ _WORTH_FITTING = 10
 
 class Data:
     def __init__(self, parts: list[Part], window: tuple[int | None, int | None] | None = None) -> None:
-        self.parts = parts
+        self.parts, self.window = parts, window or (None, None)
+        self._read: dict[Column, list[tuple[int, Row, float]]] = {}
         self.known = {year for part in parts for year in part.calendar.years}
-        self.years = np.array(_years(self.known, window or (None, None)), dtype=np.int64)
+        self.years = np.array(_years(self.known, self.window), dtype=np.int64)
         self.is_dated = not all(part.calendar.rows for part in parts)
         self.columns = [
             Column(part, position)
@@ -66,17 +68,25 @@ class Data:
         )
         raise Fault(f"{len(found)} columns are called {shown(name)}. {remedy}.", key)
 
+    def by_row(self, column: Column) -> list[tuple[int, Row, float]]:
+        """The year, row and value of each of a column's cells within the years, in their order."""
+        if column not in self._read:
+            table, calendar = column.part.table, column.part.calendar
+            pairs = calendar.rows.items() or zip((when.year for when in calendar.dates), table.rows, strict=True)
+            first, last = int(self.years[0]), int(self.years[-1])
+            within = sorted(((year, row) for year, row in pairs if first <= year <= last), key=lambda pair: pair[0])
+            numbers = table.numbers(column.position, [row for _, row in within]).tolist()
+            self._read[column] = [(*pair, value) for pair, value in zip(within, numbers, strict=True)]
+        return self._read[column]
+
     def values(self, column: Column, signed: bool = False) -> Array:
         """One value for each year, NaN where missing; in a finer table, the mean of the year's values.
 
         Unless `signed`, a negative number marks a missing value.
         """
-        table, calendar = column.part.table, column.part.calendar
-        pairs = calendar.rows.items() or zip((when.year for when in calendar.dates), table.rows, strict=True)
-        first, last = int(self.years[0]), int(self.years[-1])
-        within = sorted(((year, row) for year, row in pairs if first <= year <= last), key=lambda pair: pair[0])
-        numbers = table.numbers(column.position, [row for _, row in within])
-        places = np.array([year - first for year, _ in within], dtype=np.int64)
+        first, within = int(self.years[0]), self.by_row(column)
+        numbers = np.array([value for _, _, value in within])
+        places = np.array([year - first for year, _, _ in within], dtype=np.int64)
         if not signed:
             self.note_negatives(column, sorted(set((first + places[numbers < 0]).tolist())))
         known = ~np.isnan(numbers) if signed else numbers >= 0
@@ -94,8 +104,9 @@ class Data:
             after = min(year for year in self.known if year > skipped[0])
             part = next(part for part in self.parts if after in part.calendar.years)
             problem = f"the years skip {spans(skipped)}. Every year needs a row: with a catch of 0 if nobody fished."
-            later = set_option("years", [skipped[-1] + 1, None])
-            problem += f" To start after the gap, add {later}" * (last - skipped[-1] >= _WORTH_FITTING)
+            later = set_option("years", [skipped[-1] + 1, self.window[1]])
+            problem += f" To have the unknown catches estimated, {BY_DIFFUSION}"
+            problem += f"; to start after the gap, add {later}" * (last - skipped[-1] >= _WORTH_FITTING)
             raise part.table.error(problem, part.calendar.rows.get(after), part.table.year_column)
 
 

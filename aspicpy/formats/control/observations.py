@@ -10,7 +10,7 @@ from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.parts import Column
 from aspicpy.formats.tables.cells import text_of
 from aspicpy.formats.tables.dating import refuse_disorder
-from aspicpy.formats.tables.periods import When
+from aspicpy.formats.tables.periods import When, part_of
 from aspicpy.formats.tables.stacking import repeat_remedy
 from aspicpy.formats.tables.table import Row
 from aspicpy.model.assessment import Array, Dated
@@ -18,6 +18,9 @@ from aspicpy.model.checks.data import LARGEST_VALUE
 from aspicpy.model.dates import SAME_TIME
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import listed, spans
+
+#: Counted from 0. Quarters are often labelled by their first, middle or last months.
+_LABELLING_MONTHS = ([0, 3, 6, 9], [1, 4, 7, 10], [2, 5, 8, 11])
 
 
 @dataclass(frozen=True)
@@ -33,19 +36,9 @@ def as_dated(observations: list[Observation], amounts: bool) -> Dated:
     return Dated(time, duration, np.array([o.value for o in observations]), np.ones(len(time)))
 
 
-def read_levels(data: Data, column: Column) -> list[Observation]:
-    """An index's values, in order."""
-    found = _in_order(data, column)
-    for o in found:
-        if o.value == 0:
-            problem = "the index is 0. It must be positive; if it is unknown, leave the cell empty."
-            raise column.part.table.error(problem, o.row, column.position, o.when.year)
-    return found
-
-
-def read_amounts(data: Data, column: Column) -> list[Observation]:
+def read_amounts(data: Data, column: Column, missing: tuple[float, ...]) -> list[Observation]:
     """Catches or efforts in order, each with the length of its interval."""
-    found, table = _in_order(data, column), column.part.table
+    found, table = in_order(data, column, missing), column.part.table
     if column.part.calendar.by_period:
         found = _with_whole_years(column, found)
     elif any(math.isnan(o.when.length) for o in found):
@@ -78,15 +71,16 @@ def beside(column: Column, observations: list[Observation], owner: Column, weigh
     values = np.array([1.0 if o.row is None else np.nan for o in observations])
     values[[row is not None for row in rows]] = table.numbers(column.position, [row for row in rows if row])
     usable = (values >= 0) & (values <= LARGEST_VALUE)
-    for i in np.flatnonzero(~usable if weights is None else ~(usable & (values > 0)) & (weights > 0)):
+    for i in np.flatnonzero(~usable if weights is None else ~usable & (weights > 0)):
         what = "missing" if math.isnan(values[i]) else f"{'negative, ' * int(values[i] < 0)}{values[i]:g}"
         problem = f"the value for {owner.name} at {observations[i].when.start:.7g} is {what}. Each observation needs"
-        remedy = "a weight; 0 leaves it out." if weights is None else "a positive error, unless its weight is 0."
+        remedy = "a weight; 0 leaves it out." if weights is None else "an error, unless its weight is 0."
         raise table.error(f"{problem} {remedy}", rows[i], column.position)
     return np.where(usable, values, np.nan)
 
 
-def _in_order(data: Data, column: Column) -> list[Observation]:
+def in_order(data: Data, column: Column, missing: tuple[float, ...]) -> list[Observation]:
+    """A column's values by date, but for those that stand for `missing`."""
     table, calendar = column.part.table, column.part.calendar
     dated = [
         pair for pair in zip(calendar.dates, table.rows, strict=True) if data.years[0] <= pair[0].year <= data.years[-1]
@@ -94,7 +88,7 @@ def _in_order(data: Data, column: Column) -> list[Observation]:
     values = table.numbers(column.position, [row for _, row in dated]).tolist()
     found = [Observation(when, value, row) for (when, row), value in zip(dated, values, strict=True)]
     data.note_negatives(column, sorted({o.when.year for o in found if o.value < 0}))
-    found = [o for o in found if o.value >= 0]
+    found = [o for o in found if o.value >= 0 and o.value not in missing]
     for o in found:
         if o.value and not 1 / LARGEST_VALUE <= o.value <= LARGEST_VALUE:
             problem = f"{o.value:g} is not from {1 / LARGEST_VALUE:g} to {LARGEST_VALUE:g}. Correct it or its units."
@@ -137,6 +131,12 @@ def _with_whole_years(column: Column, found: list[Observation]) -> list[Observat
     listed_parts = {round(when.start % 1 * parts) for when in dates if when.length < 1}
     if not (closed := sorted(set(range(parts)) - listed_parts)) or any(1 / parts < w.length < 1 for w in dates):
         return found
+    if parts == 12 and sorted(listed_parts) in _LABELLING_MONTHS:
+        count, months = len(listed_parts), listed(i + 1 for i in sorted(listed_parts))
+        message = f"{table.name}: {column.name} in months {months} is taken as that of each whole quarter."
+        table.notices.append(Notice("part_of_year", f"{message} If nobody fished in the others, add them, with 0."))
+        quarters = [part_of(o.when.year, round(o.when.start % 1 * 12) // 3 + 1, count) for o in found]
+        return [o if o.when.length == 1 else replace(o, when=when) for o, when in zip(found, quarters, strict=True)]
     message = (
         f"{table.name}: no year has a row for part {spans(i + 1 for i in closed)} of its {parts}, so {column.name}"
     )

@@ -1,6 +1,7 @@
 """The tables of a control file, each with one column of years, and their columns."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ from aspicpy.formats.files import beside
 from aspicpy.formats.tables.blocks import blocks
 from aspicpy.formats.tables.dating import Calendar, calendar_of
 from aspicpy.formats.tables.entry import TableEntry
-from aspicpy.formats.tables.finding import Content, load_table
+from aspicpy.formats.tables.finding import Content, find_table, load_table, padded
 from aspicpy.formats.tables.frames import cell_of
+from aspicpy.formats.tables.local_dates import with_plain_dates
+from aspicpy.formats.tables.stacking import repeat_remedy
 from aspicpy.formats.tables.table import Packed, Row, Table
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import Fault, Key, dotted
@@ -95,8 +98,22 @@ def load_parts(control: Control, document: Document, folder: Path, loaded: Loade
             continue
         named = path or Path(entry.file)
         labels = tuple(filter(None, (entry.name, entry.sheet, named.stem, named.name if path else "data")))
-        parts += parts_of(load_table(named, entry, content, dotted(key)), labels, path, entry.by)
+        whole = find_table(named, entry, content, dotted(key))
+        try:
+            parts += parts_of(load_table(named, entry, whole, dotted(key)), labels, path, entry.by)
+        except InputError as error:
+            raise _in_a_stack(error, whole, entry) from None
     return parts
+
+
+def _in_a_stack(error: InputError, whole: Table, entry: TableEntry) -> InputError:
+    """A fault in a table of many stocks may be in the rows of another, and a stock must be picked in any case."""
+    if entry.by or entry.where:
+        return error
+    with suppress(InputError):
+        if (remedy := repeat_remedy(with_plain_dates(padded(whole)), "")) and remedy not in str(error):
+            return InputError(f"{error} But first, its years repeat, and only the rows in use need be right. {remedy}")
+    return error
 
 
 def _path(folder: Path, name: str, key: Key) -> Path:

@@ -30,6 +30,8 @@ def _record(kind: Any, definitions: dict[str, Any]) -> dict[str, Any]:
 
 def _schema(kind: Any, definitions: dict[str, Any]) -> dict[str, Any]:
     origin, parts = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return {}
     if kind in FORMS:
         return _schema(FORMS[kind].written, definitions)
     if origin in (Union, UnionType):

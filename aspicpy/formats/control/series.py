@@ -9,13 +9,13 @@ import numpy as np
 from aspicpy.formats.control.area_size import per_area
 from aspicpy.formats.control.entries import Control, SeriesEntry
 from aspicpy.formats.control.joining import Data
-from aspicpy.formats.control.observations import Observation, as_dated, beside, read_amounts, read_levels
+from aspicpy.formats.control.observations import Observation, as_dated, beside, in_order, read_amounts
 from aspicpy.formats.control.parts import Column
 from aspicpy.formats.control.whole_catch import refuse_part_of_year
 from aspicpy.formats.tables.cells import is_number, words
-from aspicpy.formats.tables.names import changed_meaning, is_sd_factor
+from aspicpy.formats.tables.names import changed_meaning, is_sd_factor, named_otherwise
 from aspicpy.formats.tables.periods import named_period, part_of
-from aspicpy.model.advice import set_option
+from aspicpy.model.advice import set_option, set_options
 from aspicpy.model.assessment import TIMINGS, Array, Dated, Series
 from aspicpy.model.checks.data import MEASURES
 from aspicpy.model.checks.settings import POSITIVE
@@ -45,6 +45,12 @@ class SeriesReader:
                     arrays |= self._by_year(entry, dated[role], role)
                 else:
                     arrays[role] = self._sum(columns)
+                    if role != "catch":
+                        arrays[role][np.isin(arrays[role], entry.missing)] = np.nan
+        if entry.missing and not arrays.keys() & MEASURES:
+            raise Fault(
+                "this is for an index, effort or biomass, and the series has none. Remove it.", (*key, "missing")
+            )
         for name in ("annual_weight", "catch_weight"):
             if getattr(entry, name) and name not in arrays:
                 (column,) = self._columns(getattr(entry, name), (*key, name))
@@ -92,7 +98,23 @@ class SeriesReader:
         # Of several that are summed, blame one that is missing.
         column = next((c for c in columns if not self.data.values(c, signed=True)[t] >= 0), columns[0])
         value, problem = self.data.values(column, signed=True)[t], fault.problem
+        if fault.key[::2] == ("series", "cv") and (given := _error_key(self.control.series[int(fault.key[1])], ())):
+            problem = problem.replace("the cv is", f"the {given[0]} is")
         return column.error(problem.replace("is missing", f"is negative, {value:g}", int(value < 0)), fault.year)
+
+    def refuse_zero_levels(self) -> None:
+        """An index of 0 has no logarithm. The remedy is for every series at once, since tables mark them all alike."""
+        zeros, remedy = [], {}
+        for j, entry in enumerate(self.control.series):
+            for role in (role for role in LEVELS if getattr(entry, role) and 0 not in entry.missing):
+                column = self.data.find(getattr(entry, role), ("series", j, role))
+                if found := [(year, row) for year, row, value in self.data.by_row(column) if value == 0]:
+                    zeros.append((role, column, found))
+                    remedy[f"series.{j}.missing"] = [*entry.missing, 0] if entry.missing else 0
+        for role, column, ((year, row), *others) in zeros:
+            problem = f"the {role} is 0{f' (the first of {len(others) + 1})' if others else ''}. It must be positive:"
+            problem += " for a survey that found nothing, write a small value. If 0 stands for no observation:"
+            raise column.part.table.error(f"{problem} {set_options(remedy)}", row, column.position, year)
 
     def _with_weights(self, entry: SeriesEntry, key: Key) -> SeriesEntry:
         """`weight` may name a column, as `annual_weight` does."""
@@ -111,7 +133,11 @@ class SeriesReader:
                 raise Fault(f"{problem} Name it once; a further index needs no `catch`.", key)
             if key[-1] == "catch":
                 refuse_part_of_year(column)
-            if (meaning := changed_meaning(column.name, str(key[-1]))) and not _periods_across(columns):
+            named = named_otherwise(column.name, str(key[-1]))  # the screening says what to do about an effort
+            meaning = changed_meaning(column.name, str(key[-1])) or (
+                (named != "the effort" or key[-1] == "catch") and named
+            )
+            if meaning and not _periods_across(columns):
                 message = f"{shown(column.name)} is used as the {key[-1]}, but its name suggests {meaning}."
                 column.part.table.notices.append(
                     Notice("column_meaning", f"{message} Check that it is the right column.")
@@ -136,10 +162,11 @@ class SeriesReader:
         """Empty, unless the columns are finer than years."""
         if key[-1] in LEVELS:
             (column,) = columns
-            return read_levels(self.data, column) if self._uses_dates(entry, column, key) else []
+            return in_order(self.data, column, entry.missing) if self._uses_dates(entry, column, key) else []
         if all(column.part.calendar.rows for column in columns):
             return list(self._across(columns))
-        each = [[] if column.part.calendar.rows else read_amounts(self.data, column) for column in columns]
+        codes = entry.missing if key[-1] == "effort" else ()
+        each = [[] if column.part.calendar.rows else read_amounts(self.data, column, codes) for column in columns]
         if any([o.when for o in other] != [o.when for o in each[0]] for other in each):
             problem = (
                 f"{listed(column.name for column in columns)} do not have the same dates, so they cannot be added."

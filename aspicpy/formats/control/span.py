@@ -13,7 +13,7 @@ from aspicpy.model.errors import Notice
 from aspicpy.model.faults import shown, spans
 
 
-def within_catch_years(whole: Assessment, data: Data) -> Assessment:
+def within_catch_years(whole: Assessment, data: Data, by_date: bool) -> Assessment:
     """`whole` has every year of the tables. Years that are refused for want of a catch stay, for `check` to name."""
     years = whole.years
     driving = ("catch", "effort") if whole.fit.condition_on == "effort" else ("catch",)
@@ -21,7 +21,7 @@ def within_catch_years(whole: Assessment, data: Data) -> Assessment:
         return whole
     first, last = int(fished[0]), int(fished[-1])
     catches = [series.dated["catch"] for series in whole.series if "catch" in series.dated]
-    if not catches:
+    if not catches and not by_date:  # the diffusion estimator says that it estimates them
         data.refuse_skipped(int(years[first]), int(years[last]))
     start = first + any(years[first] + SAME_TIME < c.time[0] < years[first] + 1 for c in catches)
     end = last - any(years[last] < c.time[-1] + c.duration[-1] < years[last] + 1 - 4 * SAME_TIME for c in catches)

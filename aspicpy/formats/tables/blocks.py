@@ -73,6 +73,9 @@ def _side_by_side(table: Table) -> list[Table]:
         return [replace(kept, year=header[main] or None) if len(clocks) > 1 else kept]
     others = [i for i, name in enumerate(header) if name and i != main and i not in clocks]
     owner, found = owners(table, main, further, others), []
+    for clock in (clock for clock in further if clock not in owner.values() and header[clock]):
+        message = f"{table.name}: the rows are dated by {header[main]}, as `year` says, and not by {header[clock]}."
+        table.notices.append(Notice("own_years", f"{message} For it to date one column, name it as in year_cpue."))
     for clock in sorted({main, *owner.values()}):
         owned = [i for i in owner if owner[i] == clock]
         if clock != main and _only_within_years(table, clock, main):

@@ -57,6 +57,8 @@ def owners(table: Table, main: int, further: list[int], others: list[int]) -> di
     for clock in [clock for clock in further if clock not in owner.values()]:
         end = min((i for i in clocks if i > clock), default=len(header))
         following = [i for i in others if clock < i < end and i not in owner]
+        if table.year is not None and _dates_same_rows(table, clock, main):
+            continue  # the user has said which of the two counts
         if following and in_blocks and all(_filled(table, i) <= _filled(table, clock) for i in following):
             owner |= dict.fromkeys(following, clock)
         elif table.year is None:
@@ -64,12 +66,20 @@ def owners(table: Table, main: int, further: list[int], others: list[int]) -> di
             remedy = f"Name it after its column, as in year_{header[numeric[-1]] if numeric else 'cpue'}."
             ignoring = table.advice("year", header[main])
             raise table.error(f"{problem} {remedy} If it dates none, use {ignoring}", None, clock)
+    if table.year is not None and all(owner.get(i, main) != main for i in numeric):
+        owner = {}  # or else the column that the user named would date nothing
     for i in (i for i in others if i not in owner):
-        left = owner.get(i - 1, i - 1 if i - 1 in clocks else main)
+        left = owner.get(i - 1, i - 1 if i - 1 in clocks and (table.year is None or i - 1 in owner.values()) else main)
         describes = roles(header[i]) & {"cv", "se", "weight"} or time_role(header[i]) or _tag(header[main])
         alongside = _filled(table, i) == _filled(table, left) != _filled(table, main)
         owner[i] = left if describes or alongside or not _filled(table, i) <= _filled(table, main) else main
     return dict(sorted(owner.items()))
+
+
+def _dates_same_rows(table: Table, clock: int, main: int) -> bool:
+    """Whether it is another calendar for the rows of `main`, as a fishing year or a model's time is."""
+    pairs = [(time_in(row.cells[clock]), time_in(row.cells[main])) for row in table.rows]
+    return all(abs(own.start - usual.start) < 2 if own and usual else own is usual for own, usual in pairs)
 
 
 def _filled(table: Table, column: int) -> set[int]:

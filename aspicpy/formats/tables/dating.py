@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import TypeGuard
 
-from aspicpy.formats.tables.cells import Cell, is_number, text_of, year_in
+from aspicpy.formats.tables.cells import Cell, is_number, readings, text_of, year_in
 from aspicpy.formats.tables.dividing import PARTS, finer_column, holds_times, role_in_year
 from aspicpy.formats.tables.local_dates import UNCLEAR_ORDER, year_at_end
 from aspicpy.formats.tables.names import coded_role, is_time, is_year, roles, time_role
@@ -43,9 +42,8 @@ def calendar_of(table: Table) -> Calendar:
     if is_time(name) and all(year is not None and year in _DAY_NUMBERS for year in years):
         problem = f"{shown(cells[0])} looks like a spreadsheet's number for a day. Format the column as dates,"
         raise table.error(f"{problem} and save it again.", table.rows[0], table.year_column)
-    finer = sum(
-        year is None and bool(_is_early(cell) or time_in(cell)) for year, cell in zip(years, cells, strict=True)
-    )
+    early = _early_times(cells)
+    finer = sum(year is None and bool(early or time_in(cell)) for year, cell in zip(years, cells, strict=True))
     # In a column of years, a lone 2008.5 is a slip. In one of times, 2001-02 may be February.
     if finer > is_year(name) or (is_time(name) and _extent_column(table) is not None):
         return _by_time(table, table.year_column)
@@ -80,16 +78,21 @@ def _extent_column(table: Table) -> int | None:
     return next((i for i, name in enumerate(table.header) if time_role(name) in ("duration", "end")), None)
 
 
-def _is_early(cell: Cell) -> TypeGuard[float]:
-    """Whether this is a time in years that are counted from 1, as a converted file may have."""
-    return isinstance(cell, float) and 0 <= cell < 1000
+def _early_times(cells: list[Cell]) -> list[When]:
+    """Empty, unless all are times in years that are counted from 0 or 1, as a simulation's may be."""
+    for mark in ("point", "comma"):
+        if all(0 <= readings(cell).get(mark, math.nan) < 1000 for cell in cells):
+            return [When(readings(cell)[mark], instant=True) for cell in cells]
+    return []
 
 
 def _times(table: Table, column: int) -> list[When]:
+    if early := _early_times([row.cells[column] for row in table.rows]):
+        return early
     found = []
     for row in table.rows:
         cell = row.cells[column]
-        if (when := When(cell, instant=True) if _is_early(cell) else time_in(cell)) is None:
+        if (when := time_in(cell)) is None:
             problem = f"{shown(cell) if cell else 'an empty cell'} is not a time."
             raise table.error(f"{problem} Write it as 1991.25, 1991-04-15 or 1991 Q2.", row, column)
         found.append(when)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from aspicpy.formats.files import Text, error
@@ -46,15 +46,36 @@ def _unwrapped(cell: str) -> Cell:
     return cell.strip("'") if cell.startswith("'") else cell
 
 
-def aligned(table: Table) -> Table:
-    """With a column for any row names. Between blanks, a value left out would move all those after it."""
-    if _has_row_names(table):
-        table = replace(table, header=["", *table.header[: table.width]])
-    for row in table.rows if table.delimiter == " " else ():
-        if len(row.cells) != len(table.header):
-            problem = f"there are {len(row.cells)} values under {len(table.header)} names ({listed(table.names)})."
-            raise table.error(f"{problem} Write NA for a missing value, and quote names that hold spaces.", row)
-    return table
+def split_at_blanks_too(rows: list[Row], header: int) -> list[Row]:
+    """Where some tabs were typed as blanks. A row is split anew only if it then has a cell for each name."""
+
+    names: list[Cell] = [name for cell in rows[header].cells for name in re.split("  +", text_of(cell))]
+    if _filled_width(names) == _filled_width(rows[header + 1].cells):
+        rows = [*rows[:header], Row(rows[header].number, names), *rows[header + 1 :]]
+    width = _filled_width(rows[header].cells)
+
+    def split(row: Row) -> Row:
+        if _filled_width(row.cells) >= width:
+            return row
+        cells = [piece for cell in row.cells for piece in _values_in(cell)]
+        return Row(row.number, cells) if _filled_width(cells) == width else row
+
+    return [*rows[: header + 1], *map(split, rows[header + 1 :])]
+
+
+def _values_in(cell: Cell) -> Sequence[Cell]:
+    """`1 234` is one number, and a stock's name is one name."""
+    pieces = text_of(cell).split()
+    several = pieces[1:] and not is_number(cell) and all(is_number(piece) or is_missing(piece) for piece in pieces[1:])
+    return pieces if several else [cell]
+
+
+def _filled_width(cells: Sequence[Cell]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell != ""), default=0)
+
+
+def with_row_names(table: Table) -> Table:
+    return replace(table, header=["", *table.header[: table.width]]) if _has_row_names(table) else table
 
 
 def _has_row_names(table: Table) -> bool:
@@ -74,6 +95,9 @@ def refuse_shifted(table: Table) -> None:
     """A value under no name is refused where it shows that the others on its row may be out of place."""
     width = table.width
     for row in table.rows:
+        if table.delimiter == " " and len(row.cells) != len(table.header):  # a value left out moves all those after it
+            problem = f"there are {len(row.cells)} values under {len(table.header)} names ({listed(table.names)})."
+            raise table.error(f"{problem} Write NA for a missing value, and quote names that hold spaces.", row)
         if len(row.cells) > len(table.header) or len(row.cells) < width:
             _refuse_unnamed(table, row)
     spilled = [row for row in table.rows if len(row.cells) > width and is_number(row.cells[width])]

@@ -9,7 +9,7 @@ from pathlib import Path
 from aspicpy.formats.files import Text, decode, error, read_bytes
 from aspicpy.formats.tables.across import across_names, across_position, is_row_of_years, note_short_rows, turned
 from aspicpy.formats.tables.cells import is_number
-from aspicpy.formats.tables.delimited import aligned, refuse_shifted, split_rows
+from aspicpy.formats.tables.delimited import refuse_shifted, split_at_blanks_too, split_rows, with_row_names
 from aspicpy.formats.tables.dividing import holds_periods
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.frames import FRAME, frame_rows
@@ -96,6 +96,7 @@ def _searches(year: str | None) -> tuple[list[Search], Search]:
     """Those that look for the years, surest first, and the one for any names above numbers."""
     tests = [is_year, is_time] if year is None else [lambda name: bool(matches(year, [name]))]
     by_year: list[Search] = [across_position, *(partial(header_position, names_year=test) for test in tests)]
+    by_year.append(partial(header_position, names_year=tests[0], numbered=True))
     return by_year, partial(header_position, names_year=None)
 
 
@@ -113,7 +114,8 @@ def _from_text(blank: Table, file: Text) -> Table:
         if (delimiter in file.text or delimiter == " ") and (start := search(head(delimiter))) is not None:
             blank.notices.extend(file.notices)
             rows, across = list(split_rows(file, delimiter, True)), search is across_position
-            return aligned(_headed(replace(blank, delimiter=delimiter), rows, start, across))
+            rows = split_at_blanks_too(rows, start) if delimiter == "\t" else rows
+            return with_row_names(_headed(replace(blank, delimiter=delimiter), rows, start, across))
     raise error(NO_TABLE, file.name)
 
 
@@ -152,7 +154,7 @@ def _headed(blank: Table, rows: list[Row], start: int, across: bool) -> Table:
         names = joined_names(near, 0)
     else:
         names = joined_names(rows, start)
-    table = without_notes(replace(blank, header=names, rows=rows[start + 1 :], across=across), totals=not across)
+    table = without_notes(replace(blank, header=names, rows=rows[start + 1 :], across=across))
     for row in table.rows if across else ():
         if is_row_of_years(row):
             raise table.error(

@@ -12,8 +12,11 @@ from aspicpy.formats.tables.table import Row
 IsYear = Callable[[str], bool]
 
 
-def header_position(rows: list[Row], names_year: IsYear | None) -> int | None:
-    """The last row that names the year before a row with a year. Without `names_year`, any names above numbers."""
+def header_position(rows: list[Row], names_year: IsYear | None, numbered: bool = False) -> int | None:
+    """The last row that names the year before a row with a year. Without `names_year`, any names above numbers.
+
+    If `numbered`, the other names may all be numbers, as those of fleets and areas are.
+    """
     found = None
     for position, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell != ""]
@@ -23,7 +26,9 @@ def header_position(rows: list[Row], names_year: IsYear | None) -> int | None:
                 return found
             several = len(filled) > 1 or (len(row.cells) == 2 and row.cells[0] == "")
             found = position if several and not any(map(is_number, filled)) else None
-        elif any(map(names_year, names)) and (len(names) > 1 or (len(filled) == 1 and _named_near(rows, position))):
+        elif any(map(names_year, names)) and (
+            len(filled if numbered else names) > 1 or (len(filled) == 1 and _named_near(rows, position))
+        ):
             found = position
         elif found is not None and len(filled) > 1 and any(time_in(cell) or year_at_end(cell) for cell in filled):
             return found

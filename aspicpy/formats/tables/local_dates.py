@@ -1,4 +1,4 @@
-"""Dates that only their whole column explains: 15/07/1991, 07/15/1991, 199107 and 19913."""
+"""Dates that only their whole column explains: 15/07/1991, 07/15/1991, 199107, 19913 and 1991_7."""
 
 import re
 from dataclasses import replace
@@ -12,8 +12,12 @@ _YEAR = "(1[89][0-9]{2}|20[0-9]{2})"
 _RUN_TOGETHER = {
     f"{_YEAR}([1-4])": r"\1 Q\2",
     f"{_YEAR}(0[1-9]|1[0-2])": r"\1 M\2",
+    f"{_YEAR}[-_/: ]([12])": r"\1 H\2",
+    f"{_YEAR}[-_/: ]([1-4])": r"\1 Q\2",
+    f"{_YEAR}[-_/: ](0?[1-9]|1[0-2])": r"\1 M\2",
     f"{_YEAR}(0[1-9]|1[0-2])([0-3][0-9])": r"\1-\2-\3",
 }
+_LABEL = re.compile(f"{_YEAR}[-_/: ][0-9]{{1,2}}")
 UNCLEAR_ORDER = "may have its day or its month first. Write such dates with the year first, as in 1991-04-15."
 
 
@@ -28,7 +32,7 @@ def with_plain_dates(table: Table) -> Table:
     for column, name in enumerate(table.header):
         first = next((cell for row in table.rows if not is_missing(cell := row.cells[column])), "")
         coded = is_year(name) or time_role(name) or name == table.year
-        if year_at_end(first) or (coded and len(text_of(first)) > 4):
+        if year_at_end(first) or (coded and len(text_of(first)) > 4) or _LABEL.fullmatch(text_of(first)):
             cells = {cell for row in table.rows if not is_missing(cell := row.cells[column])}
             if plain := _year_first(cells) if year_at_end(first) else _divided(cells):
                 changes[column] = plain

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from aspicpy.formats.tables.cells import is_number, text_of, words, year_in
-from aspicpy.formats.tables.names import is_time, is_year
+from aspicpy.formats.tables.cells import is_missing, is_number, text_of, words, year_in
+from aspicpy.formats.tables.names import is_time, is_year, matches
 from aspicpy.formats.tables.periods import time_in
 from aspicpy.formats.tables.table import LIKELY_YEARS, Row, Table
 from aspicpy.model.errors import Notice
@@ -13,6 +13,7 @@ from aspicpy.model.faults import listed, shown, spans
 NO_TABLE = "no table was found. It needs a row of names, such as year,catch,cpue, above one row for each year."
 SUMMARY = re.compile(r"(grand )?(tota(l|les|ls|ux)|sum|suma|somme|mean|average|promedio|media|moyenne)\b")
 _NOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|exported|generated)\b")
+_HOLDS_YEAR = re.compile(r"(?<![0-9.])(1[7-9]|2[01])[0-9]{2}")
 _SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#\S+[!?]")
 
 
@@ -20,9 +21,10 @@ def has_values(row: Row) -> bool:
     return any(is_number(cell) or year_in(cell) is not None for cell in row.cells)
 
 
-def without_notes(table: Table, totals: bool = True) -> Table:
-    """Drop comments, repeats of the header, and the units, notes and any `totals` above and below the numbers."""
-    kinds = [_kind(table, row, totals) for row in table.rows]
+def without_notes(table: Table) -> Table:
+    """Drop comments, repeats of the header, and the units, notes and totals above and below the numbers."""
+    table = table if table.across else _without_block_below(table)
+    kinds = [_kind(table, row, totals=not table.across) for row in table.rows]
     rows = [row for row, kind in zip(table.rows, kinds, strict=True) if kind == "content"]
     if commented := [row for row, kind in zip(table.rows, kinds, strict=True) if kind == "commented"]:
         _note_left_out(table, commented, "commented out, and not used. Remove the # to use a row.")
@@ -36,6 +38,34 @@ def without_notes(table: Table, totals: bool = True) -> Table:
         if re.match(r"[0-9]{4}(\.[0-9]+)?[\s,;|]+(NA|Q?[-0-9.])", text_of(row.cells[0])):
             raise table.error(f"{shown(row.cells[0])} is not divided like the other rows. Correct or remove it.", row)
     return replace(table, rows=rows[numeric[0] : numeric[-1] + 1])
+
+
+def _without_block_below(table: Table) -> Table:
+    """Other matter, such as life-history values, that an empty row or a heading sets apart from the last year's row."""
+    rows, named = table.rows, matches(table.year, table.header) if table.year else []
+    column = (named or [i for i, name in enumerate(table.header) if is_year(name) or is_time(name)] or [0])[0]
+
+    def dated(row: Row) -> bool:
+        return column < len(row.cells) and bool(_HOLDS_YEAR.search(text_of(row.cells[column])))
+
+    def like(row: Row, model: Row) -> bool:
+        """Whether it has no words where `model` has numbers."""
+        pairs = zip(row.cells[column + 1 :], model.cells[column + 1 :], strict=False)
+        return dated(row) and all(is_number(own) or is_missing(own) or not is_number(other) for own, other in pairs)
+
+    if (first := next(filter(dated, rows), None)) is None:
+        return table
+    end = next(i + 1 for i in reversed(range(len(rows))) if like(rows[i], first))
+    while end < len(rows) and rows[end].number == rows[end - 1].number + 1 and has_values(rows[end]):
+        end += 1
+    block = [row for row in rows[end:] if has_values(row) and _kind(table, row, totals=True) == "content"]
+    if not block:
+        return table
+    counts = [sum(map(is_number, row.cells)) for row in (block[0], first)]
+    if block[0] is rows[end] and counts[0] >= max(counts[1] - 1, 2):  # a row of the table, without its year
+        return table
+    _note_left_out(table, block, "below the table, and left out. To use a row, give it a year and close the gap.")
+    return replace(table, rows=[row for row in rows if row.number < block[0].number])
 
 
 def _note_left_out(table: Table, rows: list[Row], why: str) -> None:

@@ -37,6 +37,12 @@ _TIME_NAMES = {
 _CODED = re.compile(r"obs ?([cie])(?: ?([0-9]+))?|([^\W\d_]+) ?([0-9]{1,2})")
 _BRACKET = re.compile(r"(?<=.)[(\[]([^()\[\]]*)[)\]]")
 _WEIGHT = "k?gs?|kilos?|[km]?t|tm|tn|tons?|tonnes?|toneladas|lbs?|pounds"
+_UNITS = {
+    "kt": "kt|1?000 ?(t|tons?|tonnes?)",
+    "t": "m?t|tm|tons?|tonnes?|toneladas",
+    "kg": "kgs?|kilos?",
+    "lb": "lbs?|pounds",
+}
 _AMOUNT = f"{_WEIGHT}|n|no|nos|num|numbers?|ind|individuals|fish|catch"
 _EFFORT = (
     "(?:hour|hr|hora|heure|day|d[ií]a|jour|hook|anzuelo|haul|tow|trip|marea|set|lance|trap|pot|boat|vessel|station)s?"
@@ -55,6 +61,23 @@ _NOT_ABUNDANCE = re.compile("mortality|harvest|exploitation|recruits?|recruitmen
 _DERIVED = re.compile(
     "log|ln|log10|low|lower|upp|upper|min|max|ci|lci|uci|var|variance|residuals?|predicted|fitted|anomaly|change"
     "|cumulative|cum|tac|quota|value|usd|eur"
+)
+#: Words for fishing effort itself, in the usual languages; and what it is counted in.
+_EFFORT_ITSELF = re.compile(
+    r"e?ffort|esfuerzo|esforc|sforzo|aufwand|inspanning|in[nd]sats|anstrangning|naklad|upaya|\b(caba|eff|esf|sokn)\b"
+    "|\u0443\u0441\u0438\u043b\u0438|\u52aa\u529b|\u03c0\u03c1\u03bf\u03c3\u03c0\u03b1\u03b8"
+)
+_EFFORT_COUNT = re.compile(
+    r"\b((k?w|boat|sea|fishing)?(days|hours)|hrs|horas|heures|dias|jours|hooks|anzuelos|anzois|hamecons|hauls|tows|trips"
+    "|mareas|marees|viajes|viagens|salidas|sorties|lances|boats|vessels|barcos|embarcaciones|navires|bateaux|giorni"
+    r"|seetage|potlifts|(pot|trap) lifts|(n|no|num|number)( of)? (sets|traps|pots))\b"
+)
+_RATIO = re.compile(rf"\b([cl]pue|pue|per|por|par|pro|rate|{_WEIGHT})\b")
+#: Words beside a role's own that make a column something else: a limit, a part, a size, or a rate.
+_NOT_THE_ROLE = re.compile(
+    r"(?:rate|ratio|h|per|limit|advice|advised|agreed|target|share|percent|pct|prop|proportion|mean|avg|length|age|size"
+    r"|discard|bycatch|by|larva|larvae|larval|egg|juvenile|yoy|condition|gsi|env|environmental|climate|upwelling|amo"
+    r"|pdo|soi|oni|fuel|cost|row|id|no|number|count|n|flag|code|type|name|lag|diff|previous|last|model|pred|fit)s?"
 )
 
 
@@ -100,6 +123,43 @@ def changed_meaning(name: str, role: str) -> str | None:
     return None if _PER.search(inside) else next((f"the {other}" for other in others if other in named), None)
 
 
+@lru_cache(maxsize=1024)
+def named_otherwise(name: str, role: str) -> str | None:
+    """What a name says that the column is, apart from its brackets, if that is not the `role` it is used in."""
+    parts = pieces(_BRACKET.sub(" ", name))
+    text, named = " ".join(parts), {_ROLES.get(word) for word in parts}
+    rate = bool(_RATIO.search(text) or _PER.search(name)) or ("catch" in named and bool(_EFFORT_ITSELF.search(text)))
+    if role in ("index", "biomass") and not rate:
+        if _EFFORT_ITSELF.search(text) or (_EFFORT_COUNT.search(text) and not named & DATA_ROLES):
+            return "the effort"
+        if text in ("f", "f fmsy", "fbar", "harvest rate") or "mortality" in parts:
+            return "a measure of fishing"
+        if roles(name) in ({"catch"}, {"cv"}, {"se"}, {"cv", "index"}, {"se", "index"}):
+            return "the catch" if "catch" in named else "its error"
+    if role in ("catch", "effort", "biomass") and {"cpue", "lpue", "pue"} & set(parts):
+        return "a catch rate"
+    if role in ("catch", "effort") and roles(name) in ({"catch"}, {"index"}, {"effort"}) and roles(name) != {role}:
+        return f"the {min(roles(name))}"
+    return None
+
+
+def qualified_role(name: str) -> str | None:
+    """The role of a name such as `Combined Index` or `TotalLandings`, whose other words do not change its meaning."""
+    parts = pieces(_BRACKET.sub(" ", name))
+    named = {_ROLES[word] for word in parts if word in _ROLES}
+    named -= {"biomass"} if "index" in named else set()  # a biomass index is relative
+    if (
+        len(named) != 1
+        or (role := min(named)) not in ("catch", "index", "effort")
+        or _PER.search(name.replace("_", " "))
+    ):
+        return None
+    others = [word for word in parts if word not in _ROLES and not _FILLER.fullmatch(word)]
+    changed = changed_meaning(name, role) or changed_meaning(f"{role} ({' '.join(others)})", role)
+    harmless = not any(_NOT_THE_ROLE.fullmatch(word) and (word, role) != ("mean", "index") for word in others)
+    return role if harmless and not changed and not named_otherwise(name, role) else None
+
+
 def coded_role(name: str) -> str | None:
     """The role of SPiCT's obsC, obsI and obsE, of CMSY's bt, or of a numbered name such as index1."""
     if name.casefold() == "bt":
@@ -116,6 +176,12 @@ def time_role(name: str) -> str | None:
     text = " ".join(words(_BRACKET.sub(" ", name)))
     text = re.sub("^(fishing|calendar) (?=month|quarter)|(?<=[a-z]{3}) (no|nr|num|number|id|of (the )?year)$", "", text)
     return next((role for role, pattern in _TIME_NAMES.items() if re.fullmatch(pattern, text)), None)
+
+
+def weight_unit(name: str) -> str | None:
+    """The unit of weight that a name ends with, as in `Catch (kg)` and catch_t."""
+    text = " ".join(words(name))
+    return next((unit for unit, pattern in _UNITS.items() if re.search(f" ({pattern})$", text)), None)
 
 
 def is_year(name: str) -> bool:

@@ -20,6 +20,7 @@ from aspicpy.model.faults import listed, shown, suggestion
 
 #: Where a column has no telling name, numbers are taken for years only in this range.
 LIKELY_YEARS = range(1700, 2200)
+_DECIMAL_YEARS = " If the column has decimal years, call it `time`."
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,8 +129,12 @@ class Table:
         found = []
         for row in self.rows:
             if (year := year_in(cell := row.cells[self.year_column])) is None:
-                problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Give each row a whole year,"
-                raise self.error(f"{problem} or call the column `time` if it has decimal years.", row, self.year_column)
+                problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Correct it, or remove the row."
+                raise self.error(
+                    problem + _DECIMAL_YEARS * (bool(time_in(cell)) and is_year(self.header[self.year_column])),
+                    row,
+                    self.year_column,
+                )
             found.append(year)
         return found
 

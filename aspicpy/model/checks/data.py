@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.model.advice import set_option
+from aspicpy.model.advice import BY_DIFFUSION, set_option
+from aspicpy.model.areas import area_names
 from aspicpy.model.assessment import Array, Assessment, Catchability, Parameter, Series
 from aspicpy.model.dates import with_latest_year
 from aspicpy.model.faults import Fault, Key, dotted, shown
@@ -93,10 +94,8 @@ def _check_values(assessment: Assessment, series: Series, key: Key) -> None:
         rule = "Each observation needs a weight; 0 leaves it out."
         _refuse(assessment, unweighted, series.annual_weight, (*key, "annual_weight"), rule)
     if series.cv is not None:
-        unknown = (assessment.annual_weights(series) > 0) & ~(series.cv > 0)
-        rule = (
-            "Each observation needs a positive one. Fill it in, or give the series one number in place of the column."
-        )
+        unknown = (assessment.annual_weights(series) > 0) & np.isnan(series.cv)
+        rule = "Each observation needs one. Fill it in, or give the series one number in place of the column."
         _refuse(assessment, unknown, series.cv, (*key, "cv"), rule)
 
 
@@ -106,16 +105,20 @@ def _check_fishing(assessment: Assessment, series: Series, key: Key, missing_cat
         return
     if assessment.fit.condition_on == "yield" and not missing_catch:
         known = assessment.years[~np.isnan(catch)]
-        rule = "A fit conditioned on yield needs every catch; write 0 for a year without fishing."
+        rule = "This model needs every catch. Write 0 only if nobody fished, since 0 is a closure."
+        remedies = [] if area_names(assessment.model) else [f"to have unknown catches estimated, {BY_DIFFUSION}"]
         if 0 < len(known) < len(catch) and known[-1] - known[0] + 1 == len(known):
             # The year after the catches may keep its index, unless another series has a catch in it.
             after = assessment.years == known[-1] + 1
             spare = after.any() and all(s.catch is None or np.isnan(s.catch[after]).all() for s in assessment.series)
+            spare = spare or (not after.any() and any(s.latest for s in assessment.series))
             span = [int(known[0]), int(known[-1]) + int(spare)]
-            rule += f" To fit only the years that have this catch, add {set_option('years', span)}"
+            remedies.append(f"to fit only the years that have this catch, add {set_option('years', span)}")
+        rule += f" {'; '.join(remedies)}".replace("to", "To", 1) if remedies else ""
         _refuse(assessment, np.isnan(catch), catch, (*key, "catch"), rule)
     if effort is not None:
-        rule = "There is a catch that year, which takes effort. Mark the effort as missing if it is unknown."
+        unknown = set_option(dotted((*key, "missing")), 0)
+        rule = f"There is a catch that year, which takes effort. If 0 stands for an unknown effort: {unknown}"
         _refuse(assessment, (effort == 0) & (catch > 0), effort, (*key, "effort"), rule)
         rule = "With effort that year, CPUE would be 0. For a closure make both 0, or else mark the effort as missing."
         _refuse(assessment, (catch == 0) & (effort > 0), catch, (*key, "catch"), rule)

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspicpy.model.advice import set_option
+from aspicpy.model.advice import BY_DIFFUSION, set_option
 from aspicpy.model.assessment import Assessment, Dated, Series
 from aspicpy.model.dates import (
     AMOUNTS,
-    DATED_ESTIMATORS,
     SAME_TIME,
     dated_level,
     several_a_year,
@@ -19,8 +18,6 @@ from aspicpy.model.dates import (
 )
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import Fault, shown, spans
-
-_BY_DATE = set_option("fit.estimator", DATED_ESTIMATORS[0])
 
 
 def check_summable(assessment: Assessment) -> None:
@@ -35,13 +32,14 @@ def check_summable(assessment: Assessment) -> None:
                 )
                 remedy = "Date each one at the start of its interval, or give fishing years as whole numbers."
                 raise Fault(
-                    f"{problem} {remedy} If the dates are right, add {_BY_DATE}", ("series", j, name), int(start)
+                    f"{problem} {remedy} If the dates are right, {BY_DIFFUSION}", ("series", j, name), int(start)
                 )
         if (dated := series.dated.get("catch")) and series.catch is not None:
             for year in assessment.years[np.isnan(series.catch)].tolist():
                 if dated.time[0] < year + 1 and year <= dated.time[-1]:
                     problem = f"no catch is given from {_first_gap(dated, year)}, so the year's total is unknown."
-                    raise Fault(f"{problem} Give it; write 0 if nobody fished.", ("series", j, "catch"), year)
+                    remedy = f"Give it, as 0 only if nobody fished. To have it estimated, {BY_DIFFUSION}"
+                    raise Fault(f"{problem} {remedy}", ("series", j, "catch"), year)
 
 
 def _first_gap(dated: Dated, year: int) -> str:
@@ -64,7 +62,7 @@ def dated_notices(assessment: Assessment, by_date: bool) -> Iterator[Notice]:
             continue
         if amounts := [name for name in AMOUNTS if name in series.dated]:
             what = f"The {' and '.join(amounts)} of the series {shown(series.name)} {'are' if amounts[1:] else 'is'}"
-            yield Notice("summed_by_year", f"{what} summed by year. To fit each part of the year, add {_BY_DATE}")
+            yield Notice("summed_by_year", f"{what} summed by year. To fit each part of the year, {BY_DIFFUSION}")
         if level:
             yield Notice("dated_index", _about_level(series, level, j))
         yield from _left_out(assessment, series)
@@ -81,14 +79,14 @@ def _about_level(series: Series, dated: Dated, j: int) -> str:
             message += (
                 f" Most years have {most}, but not {spans(uneven)}, where a seasonal pattern would bias the mean."
             )
-        return f"{message} To fit each at its date, add {_BY_DATE}"
+        return f"{message} To fit each at its date, {BY_DIFFUSION}"
     early, late = (f"{extreme(dated.time % 1):.3g}" for extreme in (np.min, np.max))
     message = f"{name} is dated {f'at {early}' if early == late else f'from {early} to {late}'} of the year"
     if series.timing != usual:
         return f"{message}, but is taken as {timing}. To use its date, add {set_option(f'series.{j}.timing', usual)}"
     if early == late:
         return f"{message}, which is taken as its timing."
-    return f"{message}, and is taken as {timing}. To fit each value at its date, add {_BY_DATE}"
+    return f"{message}, and is taken as {timing}. To fit each value at its date, {BY_DIFFUSION}"
 
 
 def _left_out(assessment: Assessment, series: Series) -> Iterator[Notice]:
@@ -97,7 +95,7 @@ def _left_out(assessment: Assessment, series: Series) -> Iterator[Notice]:
         when = sorted(set(year_of(dated).tolist()))
         if outside := [year for year in when if not first <= year <= last + (name not in AMOUNTS)]:
             message = f"The {name} of {shown(series.name)} is left out in {spans(outside)}, since only {first}-{last}"
-            yield Notice("outside_catch_years", f"{message} have a whole year's catch. To use it, add {_BY_DATE}")
+            yield Notice("outside_catch_years", f"{message} have a whole year's catch. To use it, {BY_DIFFUSION}")
     if "effort" in series.dated and series.effort is not None:
         partial = np.isnan(series.effort) & np.isin(assessment.years, year_of(series.dated["effort"]))
         if partial.any():
