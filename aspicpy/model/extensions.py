@@ -1,6 +1,7 @@
 """Robust errors, productivity regimes and creep in catchability: their rules and their wording, for every model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,12 @@ def regime_of(assessment: Assessment, time: Array | Years) -> NDArray[np.intp]:
 def regime_starts(assessment: Assessment) -> tuple[int, ...]:
     """The first year of every regime. Each but the last has a parameter `msy.regime.YEAR`: its MSY over the last's."""
     return int(assessment.years[0]), *assessment.model.regimes
+
+
+def regime_factors(assessment: Assessment, values: Mapping[str, Any], years: Years) -> Array:
+    """(..., years): MSY and Fmsy in each year over the last regime's, from one value or many of each parameter."""
+    factors = np.broadcast_arrays(*(values[f"msy.regime.{year}"] for year in regime_starts(assessment)[:-1]), 1.0)
+    return np.stack(factors, axis=-1)[..., regime_of(assessment, years)]
 
 
 def robust_keys(assessment: Assessment) -> Iterator[Key]:
