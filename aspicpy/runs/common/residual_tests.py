@@ -59,21 +59,26 @@ def runs_test(residuals: Array) -> tuple[int, float]:
     return runs, sum(map(orders, range(2, runs + 1))) / math.comb(above + below, above)
 
 
-def ljung_box(residuals: Array, lags: int | None = None, fitted: int = 0) -> tuple[float, float]:
-    """The autocorrelation at lag 1, and the test's p-value, with `fitted` fewer degrees of freedom than lags.
-
-    Q = n (n + 2) sum_k r_k^2 / (pairs at lag k). A gap (NaN) makes no pair.
-    """
+def _autocorrelations(residuals: Array, lags: int) -> dict[int, tuple[float, int]]:
+    """By lag: the correlation, and the pairs that it rests on. A gap (NaN) makes no pair."""
     centred = residuals - np.nanmean(residuals)
-    count, total = np.count_nonzero(~np.isnan(centred)), np.nansum(centred**2)
-    first, terms = math.nan, []
-    for lag in range(1, (lags or min(MOST_LAGS, int(count) // 4)) + 1):
-        products = centred[lag:] * centred[:-lag]
-        if pairs := np.count_nonzero(~np.isnan(products)):
-            correlation = float(np.nansum(products) / total)
-            terms.append(count * (count + 2) * correlation**2 / pairs)
-            first = correlation if lag == 1 else first
-    return first, float(stats.chi2.sf(sum(terms), len(terms) - fitted)) if len(terms) > fitted else math.nan
+    products = {lag: centred[lag:] * centred[:-lag] for lag in range(1, lags + 1)}
+    pairs = {lag: int(np.count_nonzero(~np.isnan(each))) for lag, each in products.items()}
+    return {lag: (float(np.nansum(products[lag]) / np.nansum(centred**2)), n) for lag, n in pairs.items() if n}
+
+
+def ljung_box(residuals: Array) -> tuple[float, float]:
+    """The autocorrelation at lag 1, and the p-value of Q = n (n + 2) sum_k r_k^2 / (pairs at lag k)."""
+    count = int(np.count_nonzero(~np.isnan(residuals)))
+    lags = _autocorrelations(residuals, min(MOST_LAGS, count // 4))
+    statistic = sum(count * (count + 2) * r**2 / pairs for r, pairs in lags.values())
+    return lags.get(1, (math.nan,))[0], float(stats.chi2.sf(statistic, len(lags))) if lags else math.nan
+
+
+def box_pierce(residuals: Array) -> float:
+    """What SPiCT reports as Ljung-Box: the p-value of Q = n sum_k r_k^2, with 4 lags and 3 degrees of freedom."""
+    count, lags = np.count_nonzero(~np.isnan(residuals)), _autocorrelations(residuals, MOST_LAGS)
+    return float(stats.chi2.sf(count * sum(r**2 for r, _ in lags.values()), MOST_LAGS - 1))
 
 
 def correlations(observed: Mapping[int, Array]) -> tuple[Correlation, ...]:

@@ -24,7 +24,7 @@ from aspicpy.runs.common.checks import (
 )
 from aspicpy.runs.common.diagnoser import Reduce
 from aspicpy.runs.common.findings import Check, Diagnostics, OneStepTests, Refit
-from aspicpy.runs.common.residual_tests import MOST_LAGS, ljung_box, tests_of
+from aspicpy.runs.common.residual_tests import box_pierce, tests_of
 from aspicpy.runs.common.run import History
 from aspicpy.runs.diffusion.run import DiffusionRun
 from aspicpy.runs.fit.checklist import optimum_check, shape_check
@@ -98,12 +98,11 @@ class DiffusionDiagnoser(SearchDiagnoser[DiffusionRun]):
 
 
 def _tests(stream: Observed, residuals: Array) -> OneStepTests:
-    """Ljung-Box is as SPiCT has it: four lags, and three degrees of freedom."""
     name = "Total catch" if stream.series is None else stream.name
     tests, tested = tests_of(name, "one_step", stream.time, residuals, stream.residual), residuals[~np.isnan(residuals)]
     bias_p = math.nan
     if not math.isnan(tests.runs_p):
-        tests = replace(tests, ljung_box_p=ljung_box(residuals, MOST_LAGS, fitted=1)[1])
+        tests = replace(tests, ljung_box_p=box_pierce(residuals))
         bias_p = float(stats.ttest_1samp(tested, 0.0).pvalue)
     bias = float(tested.mean()) if len(tested) else math.nan
     return OneStepTests(**vars(tests), series=stream.series, bias=bias, bias_p=bias_p)
