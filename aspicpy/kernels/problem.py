@@ -22,10 +22,10 @@ MIXING, SHARE, AREA_MSY, AREA_K, AREA_B_BMSY, AREA_F_FMSY, FISHED_MSY = 0, 1, 3,
 LOSSES = ("log", "absolute", "proportional", "additive", "constant_cv", "likelihood")
 LOG, ABSOLUTE, PROPORTIONAL, ADDITIVE, CONSTANT_CV, LOGNORMAL_ERROR = range(6)
 
-#: A pull draws a quantity toward a target, for a profile. It is scored like a normal or lognormal prior, but is no
-#: part of the likelihood reported.
-PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "pull", "log_pull")
-NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, PULL, LOG_PULL = range(7)
+#: A constraint draws a quantity toward a target, for a profile. It is scored like a normal or lognormal prior, but is
+#: no part of the likelihood reported.
+PRIORS = ("normal", "lognormal", "uniform", "beta", "triangular", "constraint", "log_constraint")
+NORMAL, LOGNORMAL, UNIFORM, BETA, TRIANGULAR, CONSTRAINT, LOG_CONSTRAINT = range(7)
 
 FORMS = ("block", "trend", "density", "covariate")
 BLOCK, TREND, DENSITY, COVARIATE = range(4)
@@ -33,6 +33,8 @@ ON_MSY, ON_K = -1, -2  # targets of an effect that are not a series
 
 #: The timing of an observation of the year's average biomass. Any other timing is a fraction of the year.
 AVERAGE = -1.0
+#: With periods, each is a row of `years`, and AVERAGE is over it. This is over the whole year that the period ends.
+WHOLE_YEAR = -2.0
 
 #: Impossible parameters score this much or more: worse than any fit, and less the nearer they are to possible.
 INFEASIBLE = 1e12
@@ -48,7 +50,7 @@ BARRIER = 4.0
 SETTINGS = record(
     "max_f b1_penalty sigma_ratio observations typical_square solved_phi solved_n lowest_msy highest_msy level_slope "
     "origin_msy instability wanted_level past_edge past_stability",
-    "loss scale terms differenced evaluations_left areas",
+    "loss scale terms differenced evaluations_left areas periods",
     "discrete on_effort stationary detail pinnable pinned steerable steered nudged fished_area by_second_share "
     "limits_r",
 )
@@ -57,18 +59,18 @@ SETTINGS = record(
 FREE = record("lower upper unit origin drift", "index", "logged")
 #: `q`, `sigma` and `effort_msy` are positions in `values`. `solve_q` and `solve_sigma` ask for the closed forms.
 SERIES = record(
-    "weight timing power lowest_q highest_q loss",
+    "weight power lowest_q highest_q loss",
     "q sigma effort_msy count area",
     "fishery solve_q solve_sigma sees_density",
 )
 #: One series in one year. `weight` is the annual weight, and zero where nothing is observed. `effort_at` is the
 #: position in `values` of an effort that is estimated, or zero. `relative_q` is catchability as a multiple of q.
-CELL = record("observed log_observed weight variance effort relative_q predicted residual one_step", "effort_at")
-#: One year, in the units of the catch. `known_f` and the steps are for `steering`. From `predicted` on it is for
+CELL = record("observed log_observed timing weight variance effort relative_q predicted residual one_step", "effort_at")
+#: One year, in the units of the catch. `start_f` and the steps are for `steering`. From `predicted` on it is for
 #: filters, whose state is ln(B/K) at the year's start.
 #: With two areas, `share` is the first's part of K, and `area_start` and `area_mean` are biomass over each one's own K.
 YEAR = record(
-    "catch k c biomass mean end f taken correction known_f step step_by_size share "
+    "catch k c biomass mean end f taken correction start_f step step_by_size share "
     "predicted predicted_variance filtered filtered_variance slope state spread correlation shock",
     pairs="area_catch area_start area_mean area_f",
 )

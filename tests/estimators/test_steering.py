@@ -33,7 +33,7 @@ def test_the_msy_found_gives_the_wanted_level_to_a_stock_left_to_its_catches(phi
     given = with_parameters(replace(published("hake", b1_k=0.9), model=Model("generalized")), phi=Parameter(fixed=phi))
     layout, optima = resume(fit(with_parameters(given, **{scale: Parameter(start={"k": 3000, "fmsy": 0.2}[scale])})))
     problem, wanted = layout.problem, describe(layout, optima[0])[0, at.LEVEL] - 0.1
-    problem.years["known_f"] = problem.years["f"]
+    problem.years["start_f"] = problem.years["f"]
     problem.settings["steered"], problem.settings["wanted_level"] = True, wanted
     assert objective_of(layout).score()(problem) < at.INFEASIBLE
     ends = end_biomass(problem.values, given.total_catch)

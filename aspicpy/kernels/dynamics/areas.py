@@ -39,7 +39,7 @@ class Sloped(NamedTuple):
 
 
 class AreaYear(NamedTuple):
-    """As `year.Year`, with each area's values as shares of its own K."""
+    """As `year.YearOutcome`, with each area's values as shares of its own K."""
 
     f: Pair
     catch: Pair
@@ -66,6 +66,7 @@ def redrawn(x: Pair, share: float, new_share: float) -> Pair:
 
 @kernel
 def _mixed(x: Pair, share: float, moved: float) -> Pair:
+    """x_i + moved (X - x_i), where mixing for a time t moves 1 - e^(-m t)."""
     gained = moved * whole(x, share)
     return (1.0 - moved) * x[0] + gained, (1.0 - moved) * x[1] + gained
 

@@ -1,4 +1,4 @@
-"""A stock's path in continuous time under a constant F. The symbols are those of `dynamics`.
+"""A stock's path in continuous time under a constant F. The symbols are those of `year`.
 
 z = (x^-p - 1)/p obeys the linear equation dz/dt = F - (c - p F) z, so the path is exact for every shape. Only its mean
 needs a quadrature, unless the shape is logistic.
@@ -41,6 +41,7 @@ def _exponentials(a: float) -> tuple[float, float, float]:
 
 @kernel
 def to_linear(x: float, p: float) -> float:
+    """z = (x^-p - 1)/p, which at p = 0 is -ln x."""
     if p == 1.0:
         return (1.0 - x) / x
     log_x = log(x)
@@ -49,6 +50,7 @@ def to_linear(x: float, p: float) -> float:
 
 @kernel
 def from_linear(z: float, p: float) -> float:
+    """x = (1 + p z)^(-1/p)."""
     if p == 0.0:
         return exp(-z)
     return exp(-(log(1.0 + p * z) if abs(p) > 0.1 else log1p(p * z)) / p)
@@ -62,7 +64,7 @@ def rate_at(z: float, c: float, p: float) -> float:
 
 @kernel
 def _linear_at(z: float, f: float, time: float, c: float, p: float) -> tuple[float, float]:
-    """z after `time`, and its derivative with respect to F."""
+    """z(t) = z e^(-a t) + F (1 - e^(-a t))/a with a = c - p F, and its derivative with respect to F."""
     remains, grown, slope = _exponentials((p * f - c) * time)
     return z * remains + f * time * grown, time * (grown + p * (z * remains + f * time * slope))
 
@@ -86,7 +88,10 @@ def _end_weight(g: float, a: float, p: float) -> tuple[float, float, float]:
 
 @kernel
 def through_year(x: float, first: float, f: float, c: float, p: float) -> tuple[float, float, float, float]:
-    """The mean biomass and the last, each followed by its derivative with respect to F. `first` is x's z."""
+    """The mean biomass and the last, each followed by its derivative with respect to F. `first` is x's z.
+
+    For the logistic, with g = `growth(c - F)`: x(1) = x e^(c - F)/(1 + c x g), and the mean is ln(1 + c x g)/c.
+    """
     if p == 1.0:
         power, grown, slope = _exponentials(c - f)
         crowded = c * x * grown

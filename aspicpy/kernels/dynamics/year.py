@@ -1,4 +1,4 @@
-"""One year of a stock: with `continuous`, the only statement of the dynamics.
+"""One year of a stock: with `continuous`, the dynamics of every estimator but `diffusion` and the posterior.
 
 Biomass `x` and catch are shares of K. With n the exponent, p = n - 1 and c = n Fmsy, Fletcher's form is
 dx/dt = (c/p) x (1 - x^p) - F x. In discrete time x gains a year's production at once, and F is the harvest rate.
@@ -22,7 +22,7 @@ class Dynamics(NamedTuple):
     max_f: float
 
 
-class Year(NamedTuple):
+class YearOutcome(NamedTuple):
     """`untaken` is zero unless the catch or harvest rate asked for was more than the stock could bear."""
 
     f: float
@@ -58,28 +58,30 @@ def last_exponent(settings: Records, phi: float) -> float:
 
 @kernel
 def production(x: float, c: float, p: float) -> float:
+    """(c/p) x (1 - x^p), which at p = 0 is -c x ln x."""
     return x * (c * (1.0 - x) if p == 1.0 else c * to_linear(x, -p))
 
 
 @kernel
 def equilibrium_biomass(f: float, c: float, p: float) -> float:
-    """Where production balances F. Past the F that ends the stock it goes on below zero, as a straight line would."""
+    """x = (1 - p F/c)^(1/p). Past the F that ends the stock it goes on below zero, as a straight line would."""
     if p * f < c:
         return from_linear(f / c, -p)
     return -((p * f / c - 1.0) ** (1.0 / p))
 
 
 @kernel
-def fish(x: float, f: float, stock: Dynamics) -> Year:
+def fish(x: float, f: float, stock: Dynamics) -> YearOutcome:
     """A year at a given F."""
     if stock.discrete:
         return _discrete_year(x, f * x, stock)
     mean, _, end, _ = through_year(x, to_linear(x, stock.p), f, stock.c, stock.p)
-    return Year(f, f * mean, mean, end, 0.0)
+    return YearOutcome(f, f * mean, mean, end, 0.0)
 
 
 @kernel
-def _discrete_year(x: float, catch: float, stock: Dynamics) -> Year:
+def _discrete_year(x: float, catch: float, stock: Dynamics) -> YearOutcome:
+    """x(1) = x + production(x) - catch."""
     grown = x + production(x, stock.c, stock.p)
     end, taken, untaken = grown - catch, catch, 0.0
     # No more may be taken than leaves e^-max_f of the stock, as in continuous time. The first test spares the exp.
@@ -87,7 +89,7 @@ def _discrete_year(x: float, catch: float, stock: Dynamics) -> Year:
         survivors = x * exp(-stock.max_f)
         if end < survivors:
             end, taken, untaken = survivors, max(0.0, grown - survivors), survivors - end
-    return Year(taken / x, taken, 0.5 * (x + end), end, untaken)
+    return YearOutcome(taken / x, taken, 0.5 * (x + end), end, untaken)
 
 
 @kernel
@@ -105,13 +107,15 @@ def _guess_f(harvest: float, rate: float, c: float, p: float) -> float:
 
 
 @kernel
-def take(x: float, catch: float, stock: Dynamics) -> Year:
+def take(x: float, catch: float, stock: Dynamics) -> YearOutcome:
     """A year with a given catch, at the least F that takes it, or at `max_f` if none does."""
     return take_again(x, catch, stock, 0.0, LAST_STEP)[0]
 
 
 @kernel
-def take_again(x: float, catch: float, stock: Dynamics, correction: float, last_step: float) -> tuple[Year, float]:
+def take_again(
+    x: float, catch: float, stock: Dynamics, correction: float, last_step: float
+) -> tuple[YearOutcome, float]:
     """`take`, and the correction that its first guess at F needed. That of a year much like this one saves time."""
     if stock.discrete:
         return _discrete_year(x, catch, stock), 0.0
@@ -122,8 +126,8 @@ def take_again(x: float, catch: float, stock: Dynamics, correction: float, last_
 
 
 @kernel
-def take_from(x: float, z: float, catch: float, stock: Dynamics, f: float, last_step: float) -> Year:
-    """`take` in continuous time, from a first guess at `f`. `z` is x's."""
+def take_from(x: float, z: float, catch: float, stock: Dynamics, f: float, last_step: float) -> YearOutcome:
+    """`take` in continuous time: solve catch = F mean(F), from a first guess at `f`. `z` is x's."""
     c, p = stock.c, stock.p
     for attempt in range(50):
         # F - catch/mean(F) is concave and nearly straight, so Newton's method climbs to its first root.
@@ -137,10 +141,10 @@ def take_from(x: float, z: float, catch: float, stock: Dynamics, f: float, last_
                 break
             f = 0.0  # the guess may have lain beyond the F of greatest yield
         elif abs(step) < last_step * slope:
-            return Year(f, catch, mean + mean_slope * step, end + end_slope * step, 0.0)
+            return YearOutcome(f, catch, mean + mean_slope * step, end + end_slope * step, 0.0)
     f = stock.max_f
     mean, _, end, _ = through_year(x, z, f, c, p)
-    return Year(f, f * mean, mean, end, max(catch - f * mean, 1e-12 * catch))
+    return YearOutcome(f, f * mean, mean, end, max(catch - f * mean, 1e-12 * catch))
 
 
 @kernel

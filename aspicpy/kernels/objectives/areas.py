@@ -16,7 +16,7 @@ from aspicpy.kernels.dynamics.areas import (
     take_areas,
     whole,
 )
-from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, LAST_STEP, Dynamics, Year, production
+from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, LAST_STEP, Dynamics, YearOutcome, production
 from aspicpy.kernels.objectives.losses import observation_loss
 from aspicpy.kernels.objectives.observation import MAGNIFIES, apply_effects, predict
 from aspicpy.kernels.objectives.scoring import dynamics_of, evaluate, record_year
@@ -59,12 +59,12 @@ def _catch_year(row: Records, x: Pair, areas: Range, last_step: float) -> AreaYe
 
 
 @kernel
-def _record(row: Records, year: AreaYear) -> Year:
+def _record(row: Records, year: AreaYear) -> YearOutcome:
     """Keep a year's results by area, and return them for the whole stock, whose F is its catch over its mean."""
     for i in range(2):
         row.area_f[i], row.area_mean[i] = year.f[i], year.mean[i]
     catch, mean = whole(year.catch, row.share), whole(year.mean, row.share)
-    total = Year(catch / mean, catch, mean, whole(year.end, row.share), whole(year.untaken, row.share))
+    total = YearOutcome(catch / mean, catch, mean, whole(year.end, row.share), whole(year.untaken, row.share))
     record_year(row, row.k, total)
     return total
 
@@ -121,7 +121,7 @@ def two_areas(problem: Problem) -> float:
             if not settings.detail:
                 return INFEASIBLE
         for j in range(len(problem.series)):
-            _observe(problem, j, t, densities_at(problem.series[j].timing, x, year, areas))
+            _observe(problem, j, t, densities_at(problem.cells[j, t].timing, x, year, areas))
         first, second, room = first + year.end[0], second + year.end[1], row.k / years[t + 1].k
         x = redrawn((room * year.end[0], room * year.end[1]), row.share, years[t + 1].share)
     _start_year(years[count], x)

@@ -66,10 +66,9 @@ def _advance(problem: Problem, nodes: Records, t: int) -> float:
         for j in range(len(problem.series) if t >= 0 else 0):
             series, cell = problem.series[j], problem.cells[j, t]
             if cell.weight * series.weight > 0.0:
-                seen = (
-                    values[series.q] * values[at.K] * biomass_at(series.timing, x, year.f, year.mean, year.end, stock)
-                )
-                error, variance = cell.log_observed - log(seen), observation_variance(problem, j, t)
+                biomass = biomass_at(cell.timing, x, year.f, year.mean, year.end, stock)
+                predicted = values[series.q] * values[at.K] * biomass
+                error, variance = cell.log_observed - log(predicted), observation_variance(problem, j, t)
                 node.likelihood *= exp(-0.5 * error * error / variance) / sqrt(2.0 * pi * variance)
         node.mass *= node.likelihood
         total += node.mass
@@ -128,6 +127,7 @@ def _smooth(problem: Problem, first: int) -> None:
 
 @kernel
 def integrated(problem: Problem) -> float:
+    """L is the product over years of the sum over nodes of p(state | earlier data) p(observations | state)."""
     tie_sigmas(problem)
     settings, grid, count = problem.settings[0], problem.grid, problem.cells.shape[1]
     unfished = int(min(max(_SETTLING / problem.values[at.R], _FEWEST_YEARS), _MOST_YEARS)) if settings.stationary else 0

@@ -15,7 +15,7 @@ from aspicpy.kernels.objectives.states import (
     linearize,
     penalized,
     process_variance,
-    seen_from,
+    state_at,
     tie_sigmas,
     trace,
 )
@@ -44,7 +44,11 @@ def _filter(problem: Problem, variance: float, repeated: bool) -> float:
 
 @kernel
 def _smooth(problem: Problem, share: float) -> float:
-    """Rauch, Tung and Striebel's pass. Moves each state by `share` of the way, and returns the largest distance."""
+    """Rauch, Tung and Striebel's pass. Moves each state by `share` of the way, and returns the largest distance.
+
+    With J = P(t|t) slope/P(t+1|t), the smoothed mean is m(t|t) + J (m(t+1) - m(t+1|t)), and its variance
+    P(t|t) + J^2 (P(t+1) - P(t+1|t)).
+    """
     years, last = problem.years, problem.cells.shape[1] - 1
     mean, variance, distance = years[last].filtered, years[last].filtered_variance, 0.0
     for t in range(last, -1, -1):
@@ -70,6 +74,7 @@ def extended_kalman(problem: Problem) -> float:
 
 @kernel
 def _total_squares(problem: Problem) -> float:
+    """S = sum of w ln(observed/predicted)^2 + sum of (process deviation/sigma ratio)^2 + penalty (Punt's eq. 3)."""
     settings, values, years, terms = problem.settings[0], problem.values, problem.years, problem.terms
     stock, excess = dynamics_of(settings, values), excess_b1(values)
     add_term(settings, terms, excess, settings.b1_penalty)
@@ -79,14 +84,14 @@ def _total_squares(problem: Problem) -> float:
         for t in range(problem.cells.shape[1]):
             cell = problem.cells[j, t]
             if cell.weight > 0.0:
-                seen = seen_from(years[t].state, series.timing, years[t].catch / values[at.K], stock)
-                error = cell.log_observed - log(values[series.q] * values[at.K]) - seen
+                log_biomass = state_at(years[t].state, cell.timing, years[t].catch / values[at.K], stock)
+                error = cell.log_observed - log(values[series.q] * values[at.K]) - log_biomass
                 add_term(settings, terms, error, series.weight * cell.weight)
                 share += series.weight * cell.weight * error * error
         series.loss = share
         total += share
     for t in range(problem.cells.shape[1] - 1):
-        end = seen_from(years[t].state, 1.0, years[t].catch / values[at.K], stock)
+        end = state_at(years[t].state, 1.0, years[t].catch / values[at.K], stock)
         deviation = (years[t + 1].state - end) / settings.sigma_ratio
         add_term(settings, terms, deviation, 1.0)
         total += deviation * deviation

@@ -45,7 +45,10 @@ def _weighted_median(cells: Records) -> float:
 
 @kernel
 def _best_log_q(loss: int, cells: Records, extra_variance: float) -> float:
-    """The closed form for each loss. Each cell's `residual` is ln(observed/predicted) at q = 1."""
+    """The closed form for each loss: a weighted median or mean of ln(observed/predicted) at q = 1, or of the ratio.
+
+    Each cell's `residual` holds that logarithm.
+    """
     if loss == at.ABSOLUTE:
         return _weighted_median(cells)
     logged = loss == at.LOG or loss == at.LOGNORMAL_ERROR
@@ -103,7 +106,7 @@ def _add_error(settings: Records, terms: Records, error: float, weight: float) -
 
 @kernel
 def _summed_loss(problem: Problem) -> float:
-    """Least squares of any kind, or least absolute values."""
+    """S = sum of w e^2, with -ln L = (N/2) ln(S/N); or S = sum of w |e|, with -ln L = N ln(S/N)."""
     settings, terms, values = problem.settings[0], problem.terms, problem.values
     total = 0.0
     for j in range(len(problem.series)):
@@ -124,7 +127,7 @@ def _summed_loss(problem: Problem) -> float:
 
 @kernel
 def _likelihood(problem: Problem) -> float:
-    """Lognormal errors, or normal ones with a constant CV; each series has a variance of its own."""
+    """Lognormal errors of variance (ln(1 + cv^2) + sigma^2)/w, or normal ones of variance (sigma predicted)^2/w."""
     settings, terms, values = problem.settings[0], problem.terms, problem.values
     total = variances = 0.0
     for j in range(len(problem.series)):

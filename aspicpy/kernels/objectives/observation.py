@@ -9,7 +9,7 @@ from aspicpy.kernels.dynamics.year import (
     LAST_EXACT_STEP,
     LAST_STEP,
     Dynamics,
-    Year,
+    YearOutcome,
     biomass_at,
     fish,
     take_again,
@@ -28,10 +28,10 @@ _MAY_BE_UNSTABLE = 1e5  # below this, instability is not worth checking for
 
 @kernel
 def apply_effects(problem: Problem) -> None:
-    """Set each year's K, c and relative catchability from the coefficients."""
+    """Set each year's K, c and relative catchability from the coefficients. A period is a year at a share of r."""
     values, years, cells = problem.values, problem.years, problem.cells
     for t in range(cells.shape[1]):
-        years[t].k, years[t].c = values[at.K], values[at.R]
+        years[t].k, years[t].c = values[at.K], values[at.R] / problem.settings[0].periods
     for e in range(len(problem.effects)):
         if problem.effects[e].target >= 0:
             for t in range(cells.shape[1]):
@@ -55,10 +55,10 @@ def apply_effects(problem: Problem) -> None:
 
 
 @kernel
-def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
+def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> YearOutcome:
     """F is the sum of q times effort. Where q depends on the year's mean biomass, secants reconcile the two."""
     values, fished, last_fished, last_gap = problem.values, x, 0.0, 0.0
-    year = Year(0.0, 0.0, x, x, 0.0)
+    year = YearOutcome(0.0, 0.0, x, x, 0.0)
     for _ in range(50):
         f, dependent = 0.0, False
         for j in range(len(problem.series)):
@@ -74,7 +74,7 @@ def _effort_year(problem: Problem, t: int, x: float, stock: Dynamics) -> Year:
             return year
         slope = min((gap - last_gap) / (fished - last_fished), -0.1) if last_fished else -1.0
         fished, last_fished, last_gap = max(fished - gap / slope, 0.1 * fished), fished, gap
-    return Year(year.f, year.catch, year.mean, year.end, year.catch)
+    return YearOutcome(year.f, year.catch, year.mean, year.end, year.catch)
 
 
 @kernel
@@ -93,14 +93,22 @@ def _instability(problem: Problem) -> float:
 
 
 @kernel
-def predict(problem: Problem, j: int, t: int, seen: float) -> None:
-    """A cell's prediction at q = 1, from the biomass that it sees."""
+def predict(problem: Problem, j: int, t: int, biomass: float) -> None:
+    """A cell's prediction at q = 1: its relative catchability times K (B/K)^power."""
     values, power, cell = problem.values, problem.series[j].power, problem.cells[j, t]
     if power != 1.0:
-        seen *= (seen / values[at.K]) ** (power - 1.0)
-    cell.predicted = cell.relative_q * seen
+        biomass *= (biomass / values[at.K]) ** (power - 1.0)
+    cell.predicted = cell.relative_q * biomass
     if cell.effort_at and cell.effort:  # the observation is the catch over the effort that `cell.effort` guesses
         cell.predicted *= values[cell.effort_at] / cell.effort
+
+
+@kernel
+def _mean_of_periods(problem: Problem, last: int) -> float:
+    periods, total = problem.settings[0].periods, 0.0
+    for t in range(last + 1 - periods, last + 1):
+        total += problem.years[t].mean
+    return total / periods
 
 
 @kernel
@@ -121,7 +129,7 @@ def observation_error(problem: Problem) -> float:
         if settings.on_effort:
             year = _effort_year(problem, t, x, stock)
         elif settings.steered:
-            year = Year(row.f, row.catch / row.k, row.mean / row.k, row.end / row.k, 0.0)
+            year = YearOutcome(row.f, row.catch / row.k, row.mean / row.k, row.end / row.k, 0.0)
         elif settings.nudged and not settings.discrete:
             year = take_from(x, to_linear(x, stock.p), row.catch / row.k, stock, row.f, last_step)
         else:
@@ -135,8 +143,11 @@ def observation_error(problem: Problem) -> float:
             if not settings.detail:
                 return INFEASIBLE
         for j in range(len(problem.series)):
-            seen = biomass_at(problem.series[j].timing, x, year.f, year.mean, year.end, stock)
-            predict(problem, j, t, row.k * seen)
+            timing = problem.cells[j, t].timing
+            if timing == at.WHOLE_YEAR:
+                predict(problem, j, t, _mean_of_periods(problem, t))
+            else:
+                predict(problem, j, t, row.k * biomass_at(timing, x, year.f, year.mean, year.end, stock))
     for t in range(len(years) - 1, problem.cells.shape[1]):  # the year after the last catch, if it is observed
         for j in range(len(problem.series)):
             predict(problem, j, t, years[t].biomass)

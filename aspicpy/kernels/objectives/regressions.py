@@ -25,7 +25,7 @@ def _add_difference(settings: Records, terms: Records, cell: Records) -> float:
 
 @kernel
 def process_error(problem: Problem) -> float:
-    """Biomass is index/q exactly, and is carried forward where the index has a gap."""
+    """U(t+1) = q (B + production(B) - C), with B = U(t)/q exactly. B is carried forward where the index has a gap."""
     settings, values, years = problem.settings[0], problem.values, problem.years
     j = _indexed_series(problem)
     cells, q, k, stock = problem.cells[j], values[problem.series[j].q], values[at.K], dynamics_of(settings, values)
@@ -49,7 +49,7 @@ def process_error(problem: Problem) -> float:
 
 @kernel
 def equilibrium(problem: Problem) -> float:
-    """Each cell's `effort` is already averaged. Status is from the last year's index and its own effort."""
+    """U = q K (1 - p q E/c)^(1/p), where each cell's effort E is already averaged. Status is the last year's own."""
     settings, values, years = problem.settings[0], problem.values, problem.years
     j = _indexed_series(problem)
     cells, q, stock = problem.cells[j], values[problem.series[j].q], dynamics_of(settings, values)

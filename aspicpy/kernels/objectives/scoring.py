@@ -5,7 +5,7 @@ from math import lgamma, log, log1p, pi, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.dynamics.year import Dynamics, Year, fish, last_exponent, production
+from aspicpy.kernels.dynamics.year import Dynamics, YearOutcome, fish, last_exponent, production
 from aspicpy.kernels.problem import INFEASIBLE, Problem, Records
 from aspicpy.model.assessment import Array
 
@@ -22,7 +22,7 @@ def dynamics_of(settings: Records, values: Array) -> Dynamics:
 
 
 @kernel
-def record_year(row: Records, k: float, year: Year) -> None:
+def record_year(row: Records, k: float, year: YearOutcome) -> None:
     row.f, row.taken, row.mean, row.end = year.f, k * year.catch, k * year.mean, k * year.end
 
 
@@ -41,7 +41,7 @@ def excess_b1(values: Array) -> float:
 
 @kernel
 def least_squares(settings: Records, terms: Records, values: Array, total: float) -> float:
-    """The likelihood of a sum of squares whose variance takes its best value. The terms so far are its residuals."""
+    """-ln L = (N/2) ln(S/N), for a sum of squares S with its best variance. The terms so far are its residuals."""
     values[at.OBJECTIVE] = total
     variance = total / settings.observations + PERFECT * settings.typical_square
     for i in range(settings.terms):
@@ -51,7 +51,7 @@ def least_squares(settings: Records, terms: Records, values: Array, total: float
 
 @kernel
 def normal_error(settings: Records, terms: Records, error: float, variance: float) -> float:
-    """The negative log density of an error, with terms that give its Fisher information."""
+    """-ln p(e) = (ln(2 pi v) + e^2/v)/2, with terms that give its Fisher information."""
     log_variance = log(variance)
     add_term(settings, terms, error, 1.0 / variance)
     add_term(settings, terms, log_variance, 0.5)
@@ -70,6 +70,7 @@ def with_b1_penalty(settings: Records, terms: Records, values: Array, likelihood
 
 @kernel
 def reference_points(settings: Records, values: Array) -> None:
+    """MSY = Fmsy Bmsy, Bmsy = phi K and r = n Fmsy, solved for those that are not searched for."""
     msy, phi = values[at.MSY], values[at.PHI]
     n = values[at.N] = last_exponent(settings, phi)
     if settings.scale == at.K:
@@ -86,11 +87,15 @@ def reference_points(settings: Records, values: Array) -> None:
 
 @kernel
 def _status(problem: Problem) -> None:
+    """B/Bmsy after the last year, F/Fmsy in it, next year's yields, and effort at MSY = Fmsy/q."""
     values, last = problem.values, len(problem.years) - 2
     stock, k, fmsy = dynamics_of(problem.settings[0], values), values[at.K], values[at.FMSY]
     x = values[at.DEPLETION] = problem.years[last + 1].biomass / k
     values[at.B_BMSY] = x / values[at.PHI]
-    values[at.F_FMSY] = problem.years[last].f / fmsy
+    f = problem.years[last].f
+    for earlier in range(1, problem.settings[0].periods):
+        f += problem.years[last - earlier].f
+    values[at.F_FMSY] = f / fmsy
     if not problem.settings[0].areas:  # whose objective sums these over the areas
         values[at.EQUILIBRIUM_YIELD] = k * production(x, stock.c, stock.p)
         values[at.YIELD_AT_FMSY] = k * fish(x, fmsy, stock).catch
@@ -105,9 +110,9 @@ def _status(problem: Problem) -> None:
 def _prior(settings: Records, terms: Records, prior: Records, value: float) -> float:
     """The negative log density. A lognormal prior is a normal one on the logarithm, so its peak is its median."""
     a, b, c = prior.first, prior.second, prior.third
-    if prior.kind == at.NORMAL or prior.kind == at.PULL:
+    if prior.kind == at.NORMAL or prior.kind == at.CONSTRAINT:
         return normal_error(settings, terms, value - a, b * b)
-    if prior.kind == at.LOGNORMAL or prior.kind == at.LOG_PULL:
+    if prior.kind == at.LOGNORMAL or prior.kind == at.LOG_CONSTRAINT:
         return normal_error(settings, terms, log(value / a), log1p(b * b))
     low, high = (0.0, 1.0) if prior.kind == at.BETA else (a, b if prior.kind == at.UNIFORM else c)
     width = high - low
@@ -141,7 +146,7 @@ def evaluate(objective: Objective, problem: Problem) -> float:
             prior = problem.priors[i]
             density = _prior(settings, problem.terms, prior, values[prior.index])
             score += density
-            if prior.kind < at.PULL:
+            if prior.kind < at.CONSTRAINT:
                 likelihood += density
                 values[at.OBJECTIVE] = likelihood
     if values[at.UNTAKEN] > 0.0:

@@ -4,7 +4,7 @@ Within a year the stock follows the dynamics exactly, and every observation sees
 the biomass that starts the next year.
 """
 
-from math import exp, log, sqrt
+from math import exp, log, nan, sqrt
 
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.compilation.decorators import kernel
@@ -19,7 +19,7 @@ _WIDEST_START = 1e3
 
 
 @kernel
-def seen_from(state: float, timing: float, catch: float, stock: Dynamics) -> float:
+def state_at(state: float, timing: float, catch: float, stock: Dynamics) -> float:
     """ln(B/K) at `timing` in a year that began at `state`."""
     if timing == 0.0:
         return state
@@ -30,9 +30,9 @@ def seen_from(state: float, timing: float, catch: float, stock: Dynamics) -> flo
 
 @kernel
 def linearize(state: float, timing: float, catch: float, stock: Dynamics) -> tuple[float, float]:
-    """`seen_from`, and its slope."""
-    rise = seen_from(state + _DIFFERENCE, timing, catch, stock) - seen_from(state - _DIFFERENCE, timing, catch, stock)
-    return seen_from(state, timing, catch, stock), rise / (2.0 * _DIFFERENCE)
+    """`state_at`, and its slope."""
+    rise = state_at(state + _DIFFERENCE, timing, catch, stock) - state_at(state - _DIFFERENCE, timing, catch, stock)
+    return state_at(state, timing, catch, stock), rise / (2.0 * _DIFFERENCE)
 
 
 @kernel
@@ -67,7 +67,7 @@ def tie_sigmas(problem: Problem) -> None:
 
 @kernel
 def first_variance(problem: Problem) -> float:
-    """That of the unfished stock if B1/K is fixed at 1 (Punt 2003, eq. 10); otherwise one year's process error."""
+    """sigma^2/(1 - (1 - r)^2), the unfished stock's (Punt 2003, eq. 10), if B1/K is fixed at 1; otherwise sigma^2."""
     settings, c = problem.settings[0], problem.values[at.R]
     slope = (1.0 - c if settings.discrete else exp(-c)) if settings.stationary else 0.0
     return process_variance(problem) / max(1.0 - slope * slope, 1.0 / _WIDEST_START)
@@ -75,15 +75,21 @@ def first_variance(problem: Problem) -> float:
 
 @kernel
 def assimilate(problem: Problem, t: int, mean: float, variance: float, anchor: float) -> tuple[float, float, float]:
-    """Kalman's update by the year's observations, linearized at `anchor`: the new mean, variance and their score."""
+    """Kalman's update by the year's observations, linearized at `anchor`: the new mean, variance and their score.
+
+    For a state with mean m and variance P, and an observation with error e, slope H and variance R:
+    S = H^2 P + R, m' = m + P H e/S and P' = P R/S.
+    """
     settings, values = problem.settings[0], problem.values
     stock, catch = dynamics_of(settings, values), problem.years[t].catch / values[at.K]
-    likelihood = 0.0
+    likelihood, timing, log_biomass, slope = 0.0, nan, 0.0, 0.0
     for j in range(len(problem.series)):
         series, cell = problem.series[j], problem.cells[j, t]
         if cell.weight * series.weight > 0.0:
-            seen, slope = linearize(anchor, series.timing, catch, stock)
-            error = cell.log_observed - log(values[series.q] * values[at.K]) - seen - slope * (mean - anchor)
+            if cell.timing != timing:
+                timing = cell.timing
+                log_biomass, slope = linearize(anchor, timing, catch, stock)
+            error = cell.log_observed - log(values[series.q] * values[at.K]) - log_biomass - slope * (mean - anchor)
             noise = observation_variance(problem, j, t)
             spread = slope * slope * variance + noise
             likelihood += normal_error(settings, problem.terms, error, spread)
@@ -110,9 +116,9 @@ def trace(problem: Problem, first: int) -> None:
         if year.untaken > 0.0:
             values[at.UNTAKEN] += year.untaken / (year.catch + year.untaken) / len(years)
         for j in range(len(problem.series)):
-            series = problem.series[j]
-            seen = biomass_at(series.timing, x, year.f, year.mean, year.end, stock)
-            problem.cells[j, t].predicted = values[series.q] * k * seen
+            cell = problem.cells[j, t]
+            biomass = biomass_at(cell.timing, x, year.f, year.mean, year.end, stock)
+            cell.predicted = values[problem.series[j].q] * k * biomass
     if last + 1 == len(years):  # the year after the last catch is observed, so its state needs no forecast
         return
     slope = linearize(years[last].state, 1.0, years[last].catch / k, stock)[1]

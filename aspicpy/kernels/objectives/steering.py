@@ -24,7 +24,11 @@ _MET, _LAST_STEP = 1e-12, 1e-7  # Newton's method squares its error
 
 @kernel
 def _by_start(x: float, end: float, first_rate: float, last_rate: float, settling: float) -> tuple[float, float]:
-    """The derivatives of a year's mean and last biomass with respect to its first: a later start on the same path."""
+    """The derivatives of a year's mean and last biomass by its first, which is a later start on the same path.
+
+    With x' = dx/dt, d mean/dx(0) = (x(1) - x(0))/x'(0) and dx(1)/dx(0) = x'(1)/x'(0). At an equilibrium both are 0/0,
+    and a disturbance dies away at the rate `settling`.
+    """
     if abs(first_rate) < 1e-7:
         return growth(settling), exp(settling)
     return (end - x) / (x * first_rate), end * last_rate / (x * first_rate)
@@ -85,10 +89,10 @@ def _longest(years: Records, resize: float) -> float:
 
 @kernel
 def steer(problem: Problem) -> bool:
-    """From each year's `known_f`, set MSY and each year's `f`, `mean` and `end`. False if they do not settle."""
+    """From each year's `start_f`, set MSY and each year's `f`, `mean` and `end`. False if they do not settle."""
     years, size, last = problem.years, 0.0, inf
     for t in range(len(years) - 1):
-        years[t].f = years[t].known_f
+        years[t].f = years[t].start_f
     for passes in range(_MOST_PASSES):
         resize = _follow(problem, size)
         if not abs(resize) < inf:

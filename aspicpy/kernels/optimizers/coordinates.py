@@ -97,7 +97,7 @@ def set_origin(problem: Problem, x: Array) -> None:
     for i in range(len(x)):
         problem.free[i].origin = x[i]
     for t in range(len(problem.years) * problem.settings[0].steered):
-        problem.years[t].known_f = problem.years[t].f
+        problem.years[t].start_f = problem.years[t].f
 
 
 @kernel

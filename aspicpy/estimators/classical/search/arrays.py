@@ -106,6 +106,7 @@ def _settings(assessment: Assessment, cells: Records, weights: Array) -> Records
     settings["loss"] = at.LOSSES.index(given.loss)
     settings["scale"] = at.VALUES.index(scale_parameter(assessment))
     settings["discrete"], settings["on_effort"] = estimator.discrete, given.condition_on == "effort"
+    settings["periods"] = 1
     settings["limits_r"] = limits_r(assessment)
     settings["stationary"] = assessment.parameter("b1_k").fixed == 1.0
     settings["typical_square"] = mean_square(cells, weight) if given.loss == "additive" else 1.0
@@ -123,12 +124,9 @@ def _fishes(assessment: Assessment, series: Series) -> bool:
 
 def _series(assessment: Assessment, j: int, names: dict[str, int], weight: float, cells: Records) -> tuple[float, ...]:
     series = assessment.series[j]
-    timing = at.AVERAGE if series.timing is None else series.timing
-    if _fishes(assessment, series) and estimator_of(assessment).discrete:
-        timing = 0.0  # the catch is then the harvest rate times the biomass at the year's start
     count = int(np.count_nonzero(cells["weight"]))
     positions = (names[f"{name}.{j}"] for name in BY_SERIES)
-    return (weight, timing, 1.0, 0.0, np.inf, np.nan, *positions, count, 0, series.is_fishery, False, False, False)
+    return (weight, 1.0, 0.0, np.inf, np.nan, *positions, count, 0, series.is_fishery, False, False, False)
 
 
 def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Records:
@@ -138,10 +136,13 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
     for j, series in enumerate(data.series):
         row = cells[j]
         row["observed"], row["weight"] = data.observed(series), data.annual_weights(series)
+        row["timing"] = at.AVERAGE if series.timing is None else series.timing
         if series.cv is not None and estimator_of(assessment).has_variances:
             row["variance"] = log_variance_from_cv(series.cv)
         if _fishes(assessment, series):
             assert series.catch is not None
+            if estimator_of(assessment).discrete:
+                row["timing"] = 0.0  # the catch is then the harvest rate times the biomass at the year's start
             row["effort"] = fishing_effort(series)
             for t in np.flatnonzero(np.isnan(row["effort"][: len(assessment.years)])):
                 position = row["effort_at"][t] = names[f"effort.{j}.{assessment.years[t]}"]

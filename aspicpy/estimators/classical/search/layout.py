@@ -48,7 +48,7 @@ class Layout:
         """Make room for a search over the estimated parameters, less those that have a closed form."""
         self.free = [slot for slot in self.slots if slot.estimated and slot.name not in solved]
         priors = [(name, prior.kind, prior.arguments) for name, prior in self.priors.items()]
-        pulls = [(name, "pull", (0.0, SLACK)) for name in self.pulled]
+        pulls = [(name, "constraint", (0.0, SLACK)) for name in self.pulled]
         self.problem = self.problem._replace(
             free=arrays.free_records(self.free, self.names),
             priors=arrays.prior_records([*priors, *pulls], self.names),
@@ -85,7 +85,7 @@ class Layout:
     def pull(self, which: int, target: float, spread: float, logged: bool) -> None:
         """Draw one of `pulled` toward a target, as would a normal prior on it, or on its logarithm."""
         prior = self.problem.priors[len(self.priors) + which]
-        prior["first"], prior["second"], prior["kind"] = target, spread, at.LOG_PULL if logged else at.PULL
+        prior["first"], prior["second"], prior["kind"] = target, spread, at.LOG_CONSTRAINT if logged else at.CONSTRAINT
 
     def hold(self, observed: Array) -> Self:
         """A layout of its own for other observations, (series, years), in the same cells."""
