@@ -9,6 +9,7 @@ from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.latest import extended
 from aspicpy.model.areas import MOST_MIXING, area_catches, area_names
 from aspicpy.model.assessment import SCALE_PARAMETERS, Array, Assessment, Parameter, Series
+from aspicpy.model.extensions import regime_starts
 from aspicpy.model.limits import LARGEST_DISCRETE_R, SMALLEST_SIGMA
 from aspicpy.model.reference import FOX_PHI
 
@@ -39,8 +40,8 @@ class Effect:
     """One coefficient of catchability or of a covariate. `target` is a series' position, `msy` or `k`."""
 
     target: int | str
-    form: str  # `block`, `trend`, `density` or `covariate`
-    key: str = ""  # the block's first year or the covariate's name
+    form: str  # `block`, `regime`, `trend`, `density` or `covariate`
+    key: str = ""  # the first year of the block or regime, or the covariate's name
 
     @property
     def name(self) -> str:
@@ -51,6 +52,7 @@ class Effect:
 def effects(assessment: Assessment) -> list[Effect]:
     found = [Effect("msy", "covariate", name) for name in assessment.model.msy_covariates]
     found += [Effect("k", "covariate", name) for name in assessment.model.k_covariates]
+    found += [Effect("msy", "regime", str(year)) for year in regime_starts(assessment)[:-1]]
     for j, series in enumerate(assessment.series):
         form = series.catchability
         found += [Effect(j, "block", str(year)) for year in form.blocks]

@@ -29,7 +29,7 @@ _ON_EFFORT = set_option("fit.condition_on", "effort")
 
 
 class TwoAreas(ObservationError):
-    special_keys = (*ObservationError.special_keys, "areas", "fished_area")
+    special_keys = ("areas", "fished_area")
 
     def score(self) -> Score:
         from aspicpy.kernels.objectives.areas import score_areas

@@ -20,6 +20,7 @@ from aspicpy.model import reference
 from aspicpy.model.areas import area_quantities
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
+from aspicpy.model.extensions import regime_factors
 from aspicpy.model.fit import (
     Estimates,
     Fit,
@@ -198,7 +199,9 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
         catch=catch,
         production=end - biomass + catch,
         b_bmsy=biomass / estimates.bmsy,
-        f_fmsy=f / estimates.fmsy,
+        f_fmsy=f
+        / estimates.fmsy
+        / regime_factors(layout.assessment, estimates.coefficients, np.append(years, years[-1])),
         biomass_low=low,
         biomass_high=high,
         process_deviation=_process_deviations(layout),

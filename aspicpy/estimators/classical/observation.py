@@ -1,6 +1,6 @@
 """The observation-error estimator, as in ASPIC: exact dynamics, and all the error in the data."""
 
-from typing import get_args
+from typing import ClassVar, get_args
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class ObservationError(Searched):
     interval_caveat = " The intervals assume no process error, and are too narrow if the stock has any."
     losses = get_args(Loss)
     takes_extensions = True
+    special_keys: ClassVar[tuple[str, ...]] = ("regimes",)
     discrete_by_default = False
     sums_squares = True
 

@@ -19,6 +19,7 @@ from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem, Records, Workspace
 from aspicpy.model.areas import area_quantities
 from aspicpy.model.assessment import Array, Assessment, Series
+from aspicpy.model.extensions import regime_of, regime_starts
 from aspicpy.model.limits import SMALLEST_SIGMA
 from aspicpy.model.lognormal import log_variance_from_cv
 
@@ -159,7 +160,7 @@ def _cells(assessment: Assessment, names: dict[str, int], values: Array) -> Reco
 
 def _effect(effect: Effect, names: dict[str, int]) -> tuple[int, int, int]:
     target = effect.target if isinstance(effect.target, int) else {"msy": at.ON_MSY, "k": at.ON_K}[effect.target]
-    return target, at.FORMS.index(effect.form), names[effect.name]
+    return target, at.FORMS.index("block" if effect.form == "regime" else effect.form), names[effect.name]
 
 
 def _effect_values(assessment: Assessment, effect: Effect) -> Array:
@@ -168,6 +169,8 @@ def _effect_values(assessment: Assessment, effect: Effect) -> Array:
     if effect.form == "covariate":  # which has no say in the year after the last catch
         values = assessment.covariates[effect.key]
         return np.pad(values - float(values.mean()), (0, len(years) - len(values)))
+    if effect.form == "regime":
+        return np.asarray(regime_of(assessment, years) == regime_starts(assessment).index(int(effect.key)), float)
     series = data.series[int(effect.target)]
     if effect.form == "block":
         later = [year for year in series.catchability.blocks if year > int(effect.key)]

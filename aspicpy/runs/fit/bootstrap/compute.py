@@ -19,6 +19,7 @@ from aspicpy.estimators.definition import estimator_of
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
+from aspicpy.model.extensions import regime_factors
 from aspicpy.model.fit import Fit
 from aspicpy.model.intervals import Sample
 from aspicpy.model.reference import phi_from_exponent
@@ -152,7 +153,7 @@ def _summarize(
         **kinds,
         intervals=kinds[settings.intervals],
         spread={name: Spread(*row) for name, row in zip(values, spreads, strict=True)},
-        trajectory=_bands(stocks, fit) if stocks else {},
+        trajectory=_bands(stocks, fit, values) if stocks else {},
         values={**values, "objective": points[:, at.OBJECTIVE]},
         stocks=stocks,
     )
@@ -172,14 +173,15 @@ def _stocks(fit: Fit, layout: Layout, points: Array, paths: Array) -> Trials:
     return Trials(fit.assessment.years, bmsy, fmsy, n, paths[:, 0], paths[:, 1, :-1], last_catch, areas)
 
 
-def _bands(stocks: Trials, fit: Fit) -> dict[str, dict[str, Array]]:
+def _bands(stocks: Trials, fit: Fit, values: dict[str, Array]) -> dict[str, dict[str, Array]]:
     settings = fit.assessment.bootstrap
+    fmsy = stocks.fmsy[:, None] * regime_factors(fit.assessment, values, fit.assessment.years)
 
     def limits(values: Array) -> dict[str, Array]:
         return Sample(values if len(values) > 1 else values * np.nan).limits(settings.levels, settings.intervals)
 
     def f_limits(f: Array) -> dict[str, Array]:
-        return {level: np.vstack([rows, [np.nan, np.nan]]) for level, rows in limits(f / stocks.fmsy[:, None]).items()}
+        return {level: np.vstack([rows, [np.nan, np.nan]]) for level, rows in limits(f / fmsy).items()}
 
     b_bmsy = stocks.biomass / stocks.bmsy[:, None]
     bands = {"biomass": limits(stocks.biomass), "b_bmsy": limits(b_bmsy), "f_fmsy": f_limits(stocks.f)}
