@@ -46,7 +46,7 @@ def compare_output(comparison: Comparison) -> Output:
         }
         for each in comparison.runs
     ]
-    first = comparison.runs[0].each.assessment
+    first = comparison.runs[0].run.assessment
     result = envelope(first.source, status=comparison.status, runs=runs, f_tests=comparison.f_tests)
     report = Document(f"{len(runs)} runs compared", sections)
     output = document_output("compare", result, report, status=comparison.status)

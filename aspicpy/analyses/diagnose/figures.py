@@ -45,6 +45,7 @@ def illustrated_sections(diagnostics: Diagnostics) -> dict[str, Section]:
     """The sections of the report, each with its figures."""
     plots = {
         "residuals": list(_residual_plots(diagnostics)),
+        "process": list(paged("process_residuals", _residuals, diagnostics.process_residuals, 2, "By year.")),
         "retrospective": list(_retrospective_plots(diagnostics)),
         "hindcast": list(_hindcast_plots(diagnostics)),
         "influence": list(_influence_plots(diagnostics)),

@@ -10,7 +10,7 @@ from aspicpy.model.quadrants import share_text
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed, p_value
 from aspicpy.runs.common.checks import SURPRISING
-from aspicpy.runs.common.findings import DISCREPANCIES, Check, Diagnostics, LeftOut, OneStepTests, Refit
+from aspicpy.runs.common.findings import DISCREPANCIES, Check, Diagnostics, LeftOut, OneStepTests, Refit, ResidualTests
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unclear"}
 MOST_INFLUENTIAL = 5
@@ -24,6 +24,7 @@ def diagnostic_sections(diagnostics: Diagnostics) -> dict[str, Section]:
     makers = {
         "residuals": residual_section,
         "predictive": predictive_section if diagnostics.predictive else None,
+        "process": process_section if diagnostics.process_residuals else None,
         "retrospective": retrospective_section,
         "hindcast": hindcast_section,
         "influence": influence_section,
@@ -52,7 +53,7 @@ def checklist_section(diagnostics: Diagnostics) -> Section:
     return Section("Checklist", [Table(["Result", "Check"], rows, verdict(diagnostics.checklist)), *advice])
 
 
-def residual_section(diagnostics: Diagnostics) -> Section:
+def _residual_table(residuals: Sequence[ResidualTests]) -> Table:
     rows: list[list[Cell]] = [
         [
             tests.name,
@@ -65,18 +66,29 @@ def residual_section(diagnostics: Diagnostics) -> Section:
             p_value(tests.shapiro_p),
             *([fixed(tests.bias), p_value(tests.bias_p)] if isinstance(tests, OneStepTests) else []),
         ]
-        for tests in diagnostics.residuals
+        for tests in residuals
         if tests.observations
     ]
     columns = ["Series", "Residuals", "RMSE", "Runs", "Runs p", "Lag-1 correlation", "Ljung-Box p", "Shapiro-Wilk p"]
-    columns += ["Mean", "Bias p"] * isinstance(diagnostics.residuals[0], OneStepTests)
+    return Table(columns + ["Mean", "Bias p"] * isinstance(residuals[0], OneStepTests), rows)
+
+
+def process_section(diagnostics: Diagnostics) -> Section:
+    note = Paragraph(
+        "Each year's process error, from one draw of the states, as in SPiCT. They should be independent and standard "
+        "normal. Another seed gives other values, so the checklist does not go by them."
+    )
+    return Section("Process residuals", [_residual_table(diagnostics.process_residuals), note])
+
+
+def residual_section(diagnostics: Diagnostics) -> Section:
     kind = "one-step-ahead" if any(tests.kind == "one_step" for tests in diagnostics.residuals) else "weighted"
     note = diagnostics.run.diagnoser.residual_note or (
         f"The tests are of the {kind} residuals, and RMSE is on the log scale. A small p means too few runs, "
         "autocorrelation, or residuals that are not normal."
     )
     blank = Paragraph(f"{note} A blank means too few residuals to test.")
-    return Section("Residual tests", [Table(columns, rows), blank, *_correlations(diagnostics)])
+    return Section("Residual tests", [_residual_table(diagnostics.residuals), blank, *_correlations(diagnostics)])
 
 
 def predictive_section(diagnostics: Diagnostics) -> Section:

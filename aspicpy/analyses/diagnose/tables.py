@@ -34,6 +34,9 @@ def diagnostic_tables(diagnostics: Diagnostics) -> Iterator[Table]:
     if dated:
         yield Table(["series", "time", "residual"], series, name="one_step")
     yield Table(["series", "year", "residual"], [row for row in series if np.isfinite(row[2])], name="residuals")
+    if process := diagnostics.process_residuals:
+        rows = [[t.name, *row] for t in process for row in zip(t.time.tolist(), t.residual.tolist(), strict=True)]
+        yield Table(["series", "year", "residual"], rows, name="process_residuals")
     rows = [[*(names[j] for j in pair.series), pair.years, pair.correlation] for pair in diagnostics.correlations]
     yield Table(["series", "other_series", "years", "correlation"], rows, name="correlations")
     yield Table(

@@ -156,6 +156,7 @@ class Diagnostics(Result):
     hindcast: Hindcast
     influence: Influence
     restarts: tuple[Restart, ...] = ()  # of a model that is searched
+    process_residuals: tuple[OneStepTests, ...] = ()  # of a diffusion's biomass and F
     predictive: tuple[PredictiveCheck, ...] = ()  # of one that is sampled, as is the next
     recent_deviation: RecentDeviation | None = None
 

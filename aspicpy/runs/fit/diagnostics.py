@@ -8,7 +8,6 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from aspicpy import estimators
 from aspicpy.estimators import subsets
 from aspicpy.estimators.classical.fitting import is_large
 from aspicpy.estimators.classical.search.optima import LISTED
@@ -74,7 +73,7 @@ class SearchDiagnoser(Diagnoser[SearchedRun], Generic[SearchedRun]):
         cells = [(j, int(t)) for j, series in enumerate(fit.series) for t in np.flatnonzero(series.weight > 0)]
         largest = sorted(sorted(cells, key=lambda cell: -size[cell])[:MOST_LEFT_OUT])
         left_out = [partial(self.without_observation, j, t) for j, t in largest]
-        return [*left_out, *(partial(restart, fit, number) for number in range(RESTARTS))]
+        return [*left_out, *(partial(restart, self.run, number) for number in range(RESTARTS))]
 
     def without_observation(self, j: int, t: int) -> LeftOut:
         refit, _ = self.refit(partial(subsets.leave_out, j=j, t=t), None, slight=True)
@@ -138,14 +137,15 @@ def _standardized(fit: Fit, j: int) -> Array:
     return np.asarray(residuals * np.sqrt(assessment.annual_weights(given)))
 
 
-def restart(fit: Fit, number: int) -> Restart:
+def restart(run: Searched, number: int) -> Restart:
+    fit = run.fit
     generator = np.random.default_rng(np.random.SeedSequence(fit.assessment.seed, spawn_key=[_STREAM, number]))
     bounds = {parameter.name: parameter.bounds for parameter in fit.parameters}
     start = {
         name: float(np.clip(value * generator.lognormal(0.0, NARROW_JITTER.get(name, JITTER)), *bounds[name]))
         for name, value in _estimated(fit).items()
     }
-    other = estimators.fit(_starting_at(fit, start))
+    other = run.refit(_starting_at(fit, start)).fit
     rise = other.statistics.negative_log_likelihood - fit.statistics.negative_log_likelihood
     estimates = _compared(other)
     if not other.status.converged:

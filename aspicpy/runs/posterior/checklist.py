@@ -77,8 +77,6 @@ def _informed(posterior: Posterior) -> Check:
         return Check("informed", question, False, "There is no index, so no test of fit can be made.", advice)
     sources = {name: posterior.movement[name].source for name in HEADLINES if name in posterior.movement}
     weak = [label(posterior.assessment, name) for name, source in sources.items() if source == "prior"]
-    if not weak and (faint := _warned(posterior, "faint_fishing")):
-        return _from_warnings("informed", question, faint, "")
     finding = f"They say little of {together(weak)}." if weak else "They narrow or move each of them."
     advice = f"The priors carry the answer, so they must be defended. {_OUTSIDE}, and show a run with others."
     return judged("informed", question, not weak, finding, advice)
