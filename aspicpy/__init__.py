@@ -14,7 +14,9 @@ from aspicpy.model.version import __version__
 
 if TYPE_CHECKING:
     from aspicpy.api import (
+        assess,
         bootstrap,
+        bridge,
         compare,
         diagnose,
         ensemble,
@@ -56,7 +58,9 @@ __all__ = [
     "InputError",
     "Posterior",
     "__version__",
+    "assess",
     "bootstrap",
+    "bridge",
     "compare",
     "diagnose",
     "ensemble",

@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from aspicpy import estimators, formats, runs
 from aspicpy.analyses.age_gain.compute import age_gain
 from aspicpy.analyses.age_gain.result import AgeGain
+from aspicpy.analyses.assess.compute import Assessed, assess_run, checked
+from aspicpy.analyses.bridge import compute as bridging
+from aspicpy.analyses.bridge.compute import Bridge
 from aspicpy.analyses.compare import compute as comparison
 from aspicpy.analyses.compare.result import Comparison
 from aspicpy.analyses.diagnose import compute as diagnostics
@@ -22,6 +25,7 @@ from aspicpy.analyses.evaluate.result import Evaluation
 from aspicpy.analyses.gain import compute as gains
 from aspicpy.analyses.gain.inputs import read_gain_input
 from aspicpy.analyses.gain.result import Gain
+from aspicpy.analyses.grid.compute import Grid, assess_grid, read_grid
 from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
@@ -29,6 +33,8 @@ from aspicpy.analyses.project import compute as projection
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.simulate import compute as data_sets
 from aspicpy.analyses.simulate.result import Simulation
+from aspicpy.analyses.stocks.compute import Pages, Stocks, assess_stocks, read_batch
+from aspicpy.analyses.stocks.settings import read_settings
 from aspicpy.analyses.study import compute as studies
 from aspicpy.analyses.study.result import Study
 from aspicpy.analyses.update import compute as interim
@@ -39,6 +45,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
 from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
+from aspicpy.formats.design.grid_file import is_grid
 from aspicpy.model.assessment import Assessment, Purpose, advised_by_posterior
 from aspicpy.model.design import Design
 from aspicpy.model.errors import InputError
@@ -82,6 +89,51 @@ def _read(
         return assessment
     changed = formats.read(formats.settings(assessment, data=True, defaults=False), settings, purpose)
     return replace(changed, source=assessment.source, aspic=assessment.aspic)
+
+
+def assess(
+    source: "File | DataFrame | Mapping[str, Any]",
+    settings: Settings | None = None,
+    *,
+    catch: Sequence[float] = (),
+    peels: int | None = None,
+    by: str | None = None,
+    stock_settings: "File | DataFrame | None" = None,
+    pages: File | None = None,
+    journal: File | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Assessed | Grid | Stocks:
+    """Status, diagnostics and advice: of one stock, of a grid if it has `factors`, or of each stock in the column `by`.
+
+    With `by`, `stock_settings` is a table of each one's own, `pages` a folder for their own pages, and `journal` a file
+    that keeps finished work.
+    """
+    given, catches = formats.load(source).changed(settings or ()), [float(value) for value in catch]
+    if by is not None:
+        if pages is None and (catches or peels is not None):
+            raise InputError("catch and peels act only on each stock's own page. Give a folder as pages=.")
+        batch = read_batch(given, by, None if stock_settings is None else read_settings(stock_settings, by))
+        wanted, kept = pages and Pages(Path(pages), catches, peels), journal and Path(journal)
+        return assess_stocks(batch, pages=wanted or None, journal=kept or None, jobs=jobs, scheduler=scheduler)
+    if any(option is not None for option in (stock_settings, pages, journal)):
+        raise InputError("stock_settings, pages and journal are for many stocks. Name their column as by=.")
+    if is_grid(given):
+        return assess_grid(read_grid(given, catches, peels), peels, jobs=jobs, scheduler=scheduler)
+    if scheduler:
+        raise InputError("a scheduler shares out the runs of a grid, or many stocks. For one run, leave it out.")
+    return assess_run(runs.run(checked(given, catches, peels), jobs), peels, jobs)
+
+
+def bridge(
+    last: "File | DataFrame | Mapping[str, Any]",
+    this: "File | DataFrame | Mapping[str, Any]",
+    settings: Settings | None = None,
+    *,
+    jobs: int | None = None,
+) -> Bridge:
+    """From one assessment to another, a change at a time. Either may be a stored result; `settings` change both."""
+    return bridging.bridge(bridging.read_bridge(last, this, settings or ()), jobs)
 
 
 def fit(source: "Stock | None" = None, settings: Settings | None = None, **columns: ArrayLike) -> Fit:
