@@ -135,10 +135,10 @@ def _run(batch: tuple[_Job, list[int]]) -> list[_Record]:
         true = truth(job.model, histories, i)
         doubts, covered, values = [], [], [[true.get(name, math.nan) for name in job.quantities]]
         for method in job.methods.values():
-            found = assess(data_set(job.model, method, histories, i), method, job.tries_edge)
-            doubts.append(found.doubts)
-            values.append([found.values.get(name, math.nan) for name in job.quantities])
-            covered.append(found.covered(job.quantities, values[0]))
+            assessed = assess(data_set(job.model, method, histories, i), method, job.tries_edge)
+            doubts.append(assessed.doubts)
+            values.append([assessed.values.get(name, math.nan) for name in job.quantities])
+            covered.append(assessed.covered(job.quantities, values[0]))
         redrawn = int(histories.redrawn[i])
         records.append(_Record(job.position, replicate, redrawn, doubts, values, covered, job.tries_edge))
     return records

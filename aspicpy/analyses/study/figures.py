@@ -28,14 +28,14 @@ MOST_BOXES = 90
 Group = tuple[str, Sequence[CellResult]]
 
 
-def study_figures(found: Study) -> Iterator[Plot]:
-    groups, size = list(_groups(found.cells)), max(1, MOST_BOXES // len(found.cells[0].estimators))
-    for quantity in found.quantities:
+def study_figures(study: Study) -> Iterator[Plot]:
+    groups, size = list(_groups(study.cells)), max(1, MOST_BOXES // len(study.cells[0].estimators))
+    for quantity in study.quantities:
         name = re.sub(r"[^\w.-]", "_", quantity)  # an area's name may hold what a file's cannot
         yield from paged(f"errors_{name}", partial(_boxes, quantity), groups, size, "")
-    for i, pair in enumerate(itertools.combinations(found.cells[0].estimators, 2), 1):
-        if comparisons := [c for c in found.comparisons if (c.first, c.second) == pair]:
-            yield Plot(f"against_{i}", partial(_against, found.cells, comparisons))
+    for i, pair in enumerate(itertools.combinations(study.cells[0].estimators, 2), 1):
+        if comparisons := [c for c in study.comparisons if (c.first, c.second) == pair]:
+            yield Plot(f"against_{i}", partial(_against, study.cells, comparisons))
 
 
 def _groups(cells: Sequence[CellResult]) -> Iterator[Group]:
@@ -58,9 +58,9 @@ def _boxes(quantity: Quantity, groups: Sequence[Group]) -> Figure:
     for row, (_, cells) in enumerate(groups):
         for i, (name, colour) in enumerate(zip(names, colours(len(names)), strict=True)):
             errors = np.concatenate([cell.estimators[name].errors[:, column] for cell in cells])
-            place, known = row + step * (i - (len(names) - 1) / 2), 100.0 * errors[~np.isnan(errors)]
-            if len(known):
-                low, lower, median, upper, high = np.percentile(known, PERCENTILES)
+            place, percents = row + step * (i - (len(names) - 1) / 2), 100.0 * errors[~np.isnan(errors)]
+            if len(percents):
+                low, lower, median, upper, high = np.percentile(percents, PERCENTILES)
                 largest = max(largest, 1.1 * upper)
                 axes.plot([low, high], [place, place], color=colour, lw=0.8)
                 axes.barh(place, upper - lower, 0.8 * step, lower, color=colour, label=literal(name, 24))

@@ -7,6 +7,7 @@ from typing import ClassVar
 from aspicpy.model.assessment import Array
 from aspicpy.model.design import Design, Level, Quantity
 from aspicpy.model.fit import NOT_IN_JSON, Status
+from aspicpy.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Comparison:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Result):
     analysis: ClassVar[str] = "study"
 
     design: Design = field(repr=False, metadata=NOT_IN_JSON)
