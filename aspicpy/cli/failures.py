@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from aspicpy.cli import terminal
 from aspicpy.model.errors import InputError
+from aspicpy.parallel.interrupts import is_interruption
 
 DONE, FAILED, WRONG_INPUT, SUSPECT = 0, 1, 2, 3
 DEBUG_VARIABLE = "ASPICPY_TRACEBACK"
@@ -24,7 +25,7 @@ def explain(error: BaseException) -> tuple[int, str]:
         traceback.print_exception(error)
     if isinstance(error, InputError):
         return WRONG_INPUT, str(error)
-    if _interrupted(error):
+    if is_interruption(error):
         return FAILED, "interrupted. No file was left half written."
     if isinstance(error, OSError):
         return FAILED, f"{error.filename}: {error.strerror}" if error.filename else str(error)
@@ -39,15 +40,8 @@ def explain(error: BaseException) -> tuple[int, str]:
 
 def raise_if_interrupted(error: Exception) -> None:
     """For code that carries on after an error, which it must not do after Ctrl-C."""
-    if _interrupted(error):
+    if is_interruption(error):
         raise KeyboardInterrupt from error
-
-
-def _interrupted(error: BaseException | None) -> bool:
-    """Compiled code and extension modules turn Ctrl-C into other exceptions, with the original as the cause."""
-    return error is not None and (
-        isinstance(error, KeyboardInterrupt) or _interrupted(error.__cause__ or error.__context__)
-    )
 
 
 @contextmanager

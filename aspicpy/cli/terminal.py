@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 #: Takes the number done and the total.
 Progress = Callable[[int, int], None]
 SECONDS_BETWEEN_FRAMES = 0.1
+SECONDS_BETWEEN_LINES = 10.0
 
 
 def prepare_streams() -> None:
@@ -94,10 +95,13 @@ def _rich_table(table: Table) -> "rich.table.Table":
 
 
 @contextmanager
-def progress(label: str, quiet: bool = False) -> Iterator[Progress | None]:
-    """A bar on standard error, as a function to call with (done, total); None if there is no terminal to draw on."""
+def progress(label: str, quiet: bool = False, logged: bool = False) -> Iterator[Progress | None]:
+    """A bar on standard error, as a function to call with (done, total); None if there is no terminal to draw on.
+
+    Long work that is `logged` then gives a line now and then, for whoever watches a batch job or an R console.
+    """
     if quiet or not _is_terminal(sys.stderr):
-        yield None
+        yield _logger(label) if logged and not quiet else None
         return
     import rich.console
     import rich.progress as bars
@@ -118,3 +122,15 @@ def progress(label: str, quiet: bool = False) -> Iterator[Progress | None]:
 
     with bar:
         yield update
+
+
+def _logger(label: str) -> Progress:
+    logged = time.monotonic()
+
+    def log(done: int, total: int) -> None:
+        nonlocal logged
+        if time.monotonic() - logged > SECONDS_BETWEEN_LINES:
+            logged = time.monotonic()
+            note(f"{label}: {done:,} of {total:,}")
+
+    return log

@@ -43,3 +43,10 @@ def result_of(future: Any) -> Any:
         while isinstance(future, futures.Future) and not future.done():
             futures.wait([future], 0.1)
     return future.result()
+
+
+def is_interruption(error: BaseException | None) -> bool:
+    """Compiled code and extension modules turn Ctrl-C into other exceptions, with the original as the cause."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or is_interruption(error.__cause__ or error.__context__)
+    )

@@ -30,6 +30,8 @@ Result = TypeVar("Result")
 LARGEST_CHUNK = 16
 #: Chunks in flight for each worker. This bounds memory, and keeps workers busy behind one slow chunk.
 CHUNKS_AHEAD = 4
+TASKS_AHEAD = 2
+SECONDS_BETWEEN_LOOKS = 0.02
 SECONDS_TO_CONNECT = 5
 SECONDS_FOR_A_WORKER = 10
 #: The most that `ProcessPoolExecutor` accepts on Windows.
@@ -63,6 +65,24 @@ class Pool:
         while futures:
             yield from result_of(futures.popleft())
 
+    def as_finished(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """As `map`, but in whatever order they finish, for long tasks among which a slow one must hold up no other."""
+        if self.submit is None:
+            yield from map(function, items)
+            return
+        remaining = iter(items)
+        futures: list[Any] = []
+        while True:
+            room = itertools.islice(remaining, TASKS_AHEAD * self.workers - len(futures))
+            futures += [self.submit(partial(_apply, __version__, function, [item])) for item in room]
+            if not futures:
+                return
+            while not (finished := [future for future in futures if future.done()]):
+                time.sleep(SECONDS_BETWEEN_LOOKS)
+            for future in finished:
+                futures.remove(future)
+                yield from future.result()
+
     def chunk_for(self, count: int) -> int:
         """How many of `count` items to send at a time."""
         return max(1, min(LARGEST_CHUNK, count // (2 * CHUNKS_AHEAD * self.workers)))
@@ -87,9 +107,9 @@ def _apply(version: str, function: Callable[[Item], Result], items: list[Item]) 
     return [function(item) for item in items]
 
 
-def _require_version(who: str, found: str | None, wanted: str) -> None:
-    if found != wanted:
-        has = "no aspicpy" if found is None else f"aspicpy {found}"
+def _require_version(who: str, installed: str | None, wanted: str) -> None:
+    if installed != wanted:
+        has = "no aspicpy" if installed is None else f"aspicpy {installed}"
         raise InputError(f"{who} has {has}, and this is aspicpy {wanted}. Install the same version on every machine.")
 
 
@@ -209,6 +229,6 @@ def _check_workers(client: Any, address: str) -> int:
         client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
     except TimeoutError:
         raise InputError(f"--scheduler {address}: it has no workers. Start one with: dask worker {address}") from None
-    for worker, found in client.run(version, on_error="ignore").items():
-        _require_version(f"The worker at {worker}", found, __version__)
+    for worker, installed in client.run(version, on_error="ignore").items():
+        _require_version(f"The worker at {worker}", installed, __version__)
     return max(1, sum(client.nthreads().values()))

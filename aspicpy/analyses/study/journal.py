@@ -1,7 +1,7 @@
-"""A study's finished work, in a text file that is only ever added to.
+"""The finished work of a study, or of a batch of many stocks, in a text file that is only ever added to.
 
-The first line says what the file is and which design it belongs to. Each other line is one data set's results as
-JSON, and a checksum. A line cut short by a kill fails its checksum, and that data set is simply done again.
+The first line says what the file is, and which design a study's belongs to. Each other line is the results of one data
+set or stock as JSON, and a checksum. A line cut short by a kill fails its checksum, and is simply done again.
 """
 
 import hashlib
@@ -21,7 +21,6 @@ from aspicpy.model.version import __version__
 from aspicpy.render.saving.remedies import cause_and_remedy
 from aspicpy.render.saving.staging import write_all
 
-MARK = b"aspicpy study journal"
 FORMAT = 1
 #: Fields that no line depends on, so that a study can be extended or scored differently without being done again.
 _UNCOUNTED = {
@@ -49,10 +48,14 @@ def _parts(value: Any) -> Any:
 
 
 class Journal:
-    def __init__(self, path: Path, design: Design) -> None:
-        self.path = path
-        digest = hashlib.sha256(json.dumps(_parts(design)).encode()).hexdigest()
-        self.header = MARK + f", format {FORMAT}, aspicpy {__version__}, design {digest}".encode()
+    def __init__(self, path: Path, design: Design | None = None) -> None:
+        """Without a design it is for stocks, whose records each say what they were made from."""
+        self.path, self.work = path, "study" if design else "batch"
+        self.mark = f"aspicpy {self.work} journal".encode()
+        self.header = self.mark + f", format {FORMAT}".encode()
+        if design:
+            digest = hashlib.sha256(json.dumps(_parts(design)).encode()).hexdigest()
+            self.header += f", aspicpy {__version__}, design {digest}".encode()
 
     def _first_line(self) -> bytes:
         """Empty if there is no journal yet, or only the start of a first line."""
@@ -60,8 +63,9 @@ class Journal:
             return b""
         with self.path.open("rb") as file:
             line = file.readline(1000)
-        if not (line.startswith(MARK) or MARK.startswith(line)):
-            raise InputError(f"{self.path} is not a study's journal, which needs that name. Rename it, or use --out.")
+        if not (line.startswith(self.mark) or self.mark.startswith(line)):
+            problem = f"{self.path} is not a {self.work}'s journal, which needs that name."
+            raise InputError(f"{problem} Rename it, or use --out.")
         return line.rstrip() if line.endswith(b"\n") else b""
 
     def discard(self) -> None:
@@ -75,7 +79,7 @@ class Journal:
             same_program = first.rpartition(b",")[0] == self.header.rpartition(b",")[0]
             changed = "a different design, seed or data" if same_program else "another version of aspicpy"
             raise InputError(
-                f"{self.path} holds work done with {changed}, so the study cannot resume from it. "
+                f"{self.path} holds work done with {changed}, so the {self.work} cannot resume from it. "
                 "Undo the change, add --restart to discard that work, or choose another folder with --out."
             )
         with self.path.open("rb") as file:
@@ -96,7 +100,7 @@ class Journal:
                     write_all(file, data)
                 except OSError as error:
                     problem = f"cannot write {self.path}: {cause_and_remedy(error)}"
-                    raise OSError(f"{problem}, and run the study again; it will resume.") from error
+                    raise OSError(f"{problem}, and run the {self.work} again; it will resume.") from error
 
             def add(record: Any) -> None:
                 text = json.dumps(record, separators=(",", ":")).encode()

@@ -92,11 +92,11 @@ def key_in(document: Document, path: str) -> Key:
     labels = (
         next(filter(None, map(each.get, ("name", "index", "effort", "biomass", "catch"))), "") for each in entries
     )
-    if not (known := [str(label) for label in labels if label]):
+    if not (choices := [str(label) for label in labels if label]):
         remedy = "Write series.0 for the first, or name them in a control file, which `aspicpy init` starts."
         raise Fault(f"no series has been named, so none is called {shown(key[1])}. {remedy}", key[:1])
-    problem = f"no series is called {shown(key[1])}.{suggestion(key[1], known)}"
-    raise Fault(f"{problem} The series are {listed(known)}; a position, counting from 0, will do too.", key[:1])
+    problem = f"no series is called {shown(key[1])}.{suggestion(key[1], choices)}"
+    raise Fault(f"{problem} The series are {listed(choices)}; a position, counting from 0, will do too.", key[:1])
 
 
 def _key(path: str) -> Key:

@@ -1,4 +1,4 @@
-"""A design's factors, cases and estimators, as changes to its keys."""
+"""The factors and cases of a design or of a grid, and a design's estimators, as changes to the file's keys."""
 
 import copy
 import itertools
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.keys import keys_of
-from aspicpy.formats.control.overrides import apply_overrides
+from aspicpy.formats.control.overrides import apply_overrides, key_in
 from aspicpy.formats.control.yaml_file import scalar
 from aspicpy.model.assessment import EstimatorName
 from aspicpy.model.cases import Case
@@ -21,7 +21,7 @@ _SETTINGS = tuple(keys_of(Method))
 _SECTIONS = ("stock", *_SETTINGS)
 
 
-__all__ = ["Case", "Change", "changed", "crossed", "estimator_changes"]
+__all__ = ["Case", "Change", "changed", "crossed", "estimator_changes", "overlap"]
 
 
 class Change(NamedTuple):
@@ -30,13 +30,15 @@ class Change(NamedTuple):
     origin: Key  # where the design file says so
 
 
-def crossed(factors: Mapping[str, Any], cases: Sequence[Case]) -> list[tuple[dict[str, Level], list[Change]]]:
-    """Each cell's levels and changes. The last factor varies fastest."""
-    levels = {name: _levels(name, given) for name, given in factors.items() if given is not None}
+def crossed(
+    factors: Mapping[str, Any], cases: Sequence[Case], sections: Sequence[str] = _SECTIONS
+) -> list[tuple[dict[str, Level], list[Change]]]:
+    """Each cell's levels and its changes, which must be within `sections`. The last factor varies fastest."""
+    levels = {name: _levels(name, given, sections) for name, given in factors.items() if given is not None}
     if (count := math.prod(map(len, levels.values()))) > MAX_CELLS:
         raise Fault(f"they cross into {count:,} cells, and the limit is {MAX_CELLS:,}. Use fewer levels.", ("factors",))
     special = [
-        (_matching(case, levels, ("cases", i)), _changes(case.set, ("cases", i, "set"), _SECTIONS), case.skip)
+        (_matching(case, levels, ("cases", i)), _changes(case.set, ("cases", i, "set"), sections), case.skip)
         for i, case in enumerate(cases)
     ]
     cells = []
@@ -57,52 +59,63 @@ def estimator_changes(given: str | Sequence[str] | Mapping[str, Any]) -> dict[st
     One that is named `posterior`, or sets a key of that section, is a posterior.
     """
     entries = given if isinstance(given, Mapping) else dict.fromkeys([given] if isinstance(given, str) else given)
-    found = {}
+    changes = {}
     for name, entry in entries.items():
         key = ("estimators", name) if isinstance(given, Mapping) else ("estimators",)
-        found[name] = _changes(entry, key, _SETTINGS)
-        paths = {change.path for change in found[name]}
+        changes[name] = _changes(entry, key, _SETTINGS)
+        paths = {change.path for change in changes[name]}
         named = name == "posterior" and "fit.estimator" not in paths
         sampled = named or any(path.startswith("posterior.") for path in paths)
         if sampled and "analysis" not in paths:
-            found[name].append(Change("analysis", "posterior", key))
+            changes[name].append(Change("analysis", "posterior", key))
         elif name in get_args(EstimatorName) and "fit.estimator" not in paths:
-            found[name].append(Change("fit.estimator", name, key))
-        elif not found[name] and (near := suggestion(name, get_args(MethodName))):
+            changes[name].append(Change("fit.estimator", name, key))
+        elif not changes[name] and (near := suggestion(name, get_args(MethodName))):
             raise Fault(f"this is not an estimator's name, and it changes no setting.{near}", key)
-    return found or {"default": []}
+    return changes or {"default": []}
 
 
 def changed(base: Document, sections: Sequence[str], changes: Sequence[Change]) -> Document:
-    """These sections, the stock among them, after `changes`. An error in one of those names the line that made it."""
+    """These sections after `changes`. An error in one of those names the line that made it."""
     _refuse_overlap(changes)
     values = {name: copy.deepcopy(base.values.get(name)) for name in sections}
-    found = Document(base.name, {**values, "stock": values["stock"] or {}})
-    apply_overrides(found, {change.path: change.value for change in changes})
+    if "stock" in values:
+        values["stock"] = values["stock"] or {}
     lines = dict(base.lines)
-    for key, change in zip(found.overridden, changes, strict=True):
+    for change in changes:
+        key = key_in(base, change.path)
         lines = {place: line for place, line in lines.items() if place[: len(key)] != key}
         lines |= {key: base.lines[change.origin]} if change.origin in base.lines else {}
-    return replace(found, lines=lines, overridden=base.overridden)
+    document = Document(base.name, values, lines)
+    apply_overrides(document, {change.path: change.value for change in changes})
+    return replace(document, overridden=base.overridden)
+
+
+def overlap(first: str, second: str) -> str:
+    """The path that holds the other, or nothing if they are apart."""
+    short, long = sorted((first + ".", second + "."), key=len)
+    return short[:-1] if long.startswith(short) else ""
 
 
 def _refuse_overlap(changes: Sequence[Change]) -> None:
     """If two changes met in one key, a factor's level would silently not be what the results say."""
     for first, second in itertools.combinations(changes, 2):
-        short, long = sorted((first.path + ".", second.path + "."), key=len)
-        if long.startswith(short):
-            problem = f"{short[:-1]} is also set by {dotted(first.origin)}."
+        if path := overlap(first.path, second.path):
+            problem = f"{path} is also set by {dotted(first.origin)}."
             raise Fault(f"{problem} Set it in one place; `cases` can set it for chosen cells.", second.origin)
 
 
-def _levels(name: str, given: Any) -> dict[Level, list[Change]]:
+def _levels(name: str, given: Any, sections: Sequence[str]) -> dict[Level, list[Change]]:
     key = ("factors", name)
     if isinstance(given, dict):
-        levels = [(scalar(label), _changes(bundle, (*key, label), _SECTIONS)) for label, bundle in given.items()]
+        levels = [(scalar(label), _changes(bundle, (*key, label), sections)) for label, bundle in given.items()]
     elif isinstance(given, list) and not any(isinstance(value, dict | list) for value in given):
-        levels = [(value, _changes({name: value}, key[:1], _SECTIONS)) for value in given]
+        levels = [(value, _changes({name: value}, key[:1], sections)) for value in given]
     else:
-        remedy = "Give a key and a list, as in stock.phi: [0.4, 0.5], or name each level, as in low: {stock.k: 100}."
+        listing, naming = "model.shape: [logistic, fox]", "fox: {model.shape: fox}"
+        if "stock" in sections:
+            listing, naming = "stock.phi: [0.4, 0.5]", "low: {stock.k: 100}"
+        remedy = f"Give a key and a list, as in {listing}, or name each level, as in {naming}."
         raise Fault(f"found {shown(given)}. {remedy}", key)
     if not levels or len(dict(levels)) < len(levels):
         raise Fault("a factor needs one level or more, each given once.", key)
