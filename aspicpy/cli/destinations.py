@@ -43,6 +43,8 @@ _WRITERS = {
     "ensemble_kobe ensemble_status ensemble_trajectory ensemble_projection ensemble_kobe_matrix": "ensemble",
     "profile profile_intervals region": "profile",
     "compare compare_estimates compare_aicc compare_f_tests": "compare",
+    "runs run_series factors summary stock_warnings stocks_kobe": "assess",
+    "bridge bridge_history": "bridge",
     "simulated truth": "simulate",
     "cells fits coverage": "study",
     "gain": "gain",
@@ -83,12 +85,13 @@ def check(
 
 
 def _likely(endings: Iterable[str], options: Options) -> Iterator[str]:
-    known = any(options.command in commands.split() for commands in _WRITERS.values())
+    commands = {options.command, *("report", "ensemble") * (options.command == "assess")}
+    listed = any(commands & {*names.split()} for names in _WRITERS.values())
     for ending in endings:
         _, word, kind = ending.split(".")
         if kind == options.plots or (kind == "csv" and options.csv):
-            writers = [name for words, names in _WRITERS.items() if word in words.split() for name in names.split()]
-            if options.command in writers or not (known and writers):
+            writers = {name for words, names in _WRITERS.items() if word in words.split() for name in names.split()}
+            if commands & writers or not (listed and writers):
                 yield ending
         elif options.command == "simulate" and kind == "yaml" and word.removeprefix("sim").isdigit():
             yield ending

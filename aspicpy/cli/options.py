@@ -115,7 +115,7 @@ def input_files(given: Sequence[Path] | Path | None, defaults: Sequence[str] = D
                 return [default]
         raise InputError(
             f"no file was named, and there is no {' or '.join(defaults)} in {Path.cwd()}. "
-            "Name a file, or get a sample with `aspicpy init --example albacore`."
+            "Name a file, or get a sample with `aspicpy init --example hake.csv`."
         )
     named = [given] if isinstance(given, Path) else given
     return list(dict.fromkeys(match for path in named for match in _expand(path)))
@@ -125,8 +125,8 @@ def _expand(path: Path) -> list[Path]:
     if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
         return [path]
     pattern = str(path).replace("[", "[[]")  # brackets are ordinary in Windows' file names
-    found = glob.glob(pattern, recursive=True)  # noqa: PTH207 (Path.glob refuses absolute patterns)
-    return sorted(map(Path, found)) or [path]
+    matched = glob.glob(pattern, recursive=True)  # noqa: PTH207 (Path.glob refuses absolute patterns)
+    return sorted(map(Path, matched)) or [path]
 
 
 Peels = Annotated[int, Option("--peels", metavar="N", min=0, help="Years to drop, one by one, in the retrospective.")]

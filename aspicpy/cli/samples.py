@@ -33,8 +33,8 @@ def files(name: str) -> dict[Path, Path]:
     for path in needed:  # which grows as references are found
         if path.suffix in (".yaml", ".ctl"):
             text = re.sub(r"#.*", "", path.read_text(encoding="utf-8"))
-            found = dict.fromkeys((path.parent / reference).resolve() for reference in REFERENCE.findall(text))
-            needed += [other for other in found if other.is_file() and other not in needed]
+            referred = dict.fromkeys((path.parent / reference).resolve() for reference in REFERENCE.findall(text))
+            needed += [other for other in referred if other.is_file() and other not in needed]
     top = sample.parent if all(path.is_relative_to(sample.parent) for path in needed) else root
     return {path.relative_to(top): path for path in needed}
 
@@ -47,11 +47,11 @@ def next_step(name: str) -> str:
     if sample.parent.name == "studies":
         text = sample.read_text(encoding="utf-8")
         return "aspicpy " + ("evaluate" if "\nmanagement:" in text else "gain" if " ages:" in text else "study")
-    return "aspicpy run" if sample.suffix in CONTROL_SUFFIXES[1:] else "aspicpy fit"
+    return "aspicpy run" if sample.suffix in CONTROL_SUFFIXES[1:] else "aspicpy assess"
 
 
 def _catalogue() -> dict[str, Path]:
     """A YAML sample goes by its stem, and any other by its whole name."""
     root = folder("sample_inputs")
-    found = (path for suffix in CONTROL_SUFFIXES for path in sorted(root.rglob(f"*{suffix}")))
-    return {path.stem if path.suffix == ".yaml" else path.name: path for path in found}
+    samples = (path for suffix in CONTROL_SUFFIXES for path in sorted(root.rglob(f"*{suffix}")))
+    return {path.stem if path.suffix == ".yaml" else path.name: path for path in samples}

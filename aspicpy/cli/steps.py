@@ -92,7 +92,7 @@ def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Optio
     contents = output.contents(options.csv, options.docx)
     files = named_files(contents, options.stem(path))
     saving.write_files(files, [path, *inputs])
-    show_warnings(None if output.command == "ensemble" else path, output.warnings)
+    show_warnings(None if output.command in ("ensemble", "bridge") else path, output.warnings)
     if options.json:
         terminal.say(json_line(output, contents))
     elif not options.quiet:
@@ -137,6 +137,12 @@ def show_summary(summary: Document, written: list[Path]) -> None:
     if len(names) > MOST_NAMED:
         names[MOST_NAMED // 2 : -MOST_NAMED // 2] = [f"{len(names) - MOST_NAMED:,} more"]
     terminal.say("\nWrote " + ", ".join(names))
+
+
+def offer_resuming(journal: Path, work: str, restart: bool) -> None:
+    """After an interruption."""
+    if journal.exists():
+        terminal.note(f"Finished work is in {journal}. To resume, run {work} again{' without --restart' * restart}.")
 
 
 def read_design_file(file: Path | None, options: Options) -> tuple[Path, "Design"]:

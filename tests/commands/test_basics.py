@@ -210,7 +210,7 @@ def test_init_writes_a_control_file_that_fits_and_never_replaces_one(cli, sample
 def test_every_example_comes_with_what_it_needs(cli, folder):
     for name in catalogue.names():
         assert cli("init", "--example", name, "--out", name).status == 0
-        if catalogue.next_step(name) == "aspicpy fit" and "simulat" not in name:
+        if catalogue.next_step(name) == "aspicpy assess" and "simulat" not in name:
             assert cli("check", f"{name}/{name}.yaml").status == 0
     assert {path.name for path in Path("man").iterdir()} >= {"aspicpy.1", "aspicpy-control.5"}
     unknown = cli("init", "--example", "../pyproject.toml")

@@ -1,24 +1,14 @@
-"""Every command, in the order that `--help` lists them. Each is a function in the module of its name.
+"""Every command, by job, as `--help` lists them. Each is a function in the module of its name.
 
 These modules are all imported for `--help`, so each imports numpy and the lower layers only inside its functions.
 """
 
-COMMANDS = [
-    "fit",
-    "bootstrap",
-    "posterior",
-    "run",
-    "profile",
-    "compare",
-    "diagnose",
-    "project",
-    "report",
-    "simulate",
-    "study",
-    "gain",
-    "update",
-    "evaluate",
-    "init",
-    "check",
-    "convert",
-]
+JOBS = {
+    "Assess a stock, a grid of runs or many stocks": ("assess",),
+    "Prepare the input": ("init", "check", "convert"),
+    "Run one model": ("posterior", "fit", "bootstrap", "run"),
+    "Test it": ("diagnose", "compare", "profile"),
+    "Advise": ("project", "report", "update", "gain"),
+    "Simulate": ("evaluate", "simulate", "study"),
+}
+COMMANDS = [name for names in JOBS.values() for name in names]

@@ -1,15 +1,16 @@
 """`compare`."""
 
+from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from typer import Option
 
-from aspicpy.cli import terminal
-from aspicpy.cli.options import PLOTTING, Files, Options, comma_items, input_files, with_options
-from aspicpy.cli.steps import conclude, prepare, show_columns
+from aspicpy.cli import destinations, terminal
+from aspicpy.cli.options import PAGE, Files, Options, comma_items, input_files, with_options
+from aspicpy.cli.steps import announce_compiling, conclude, prepare, show_columns
 from aspicpy.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,16 +29,28 @@ Vary = Annotated[
     list[str] | None,
     Option("--vary", metavar="KEY=A,B", help="Fit with each value, as in model.shape=logistic,fox. May be repeated."),
 ]
+Bridged = Annotated[bool, Option("--bridge", help="Go from the first file to the second, one change at a time.")]
 
 
-@with_options(*PLOTTING)
-def compare(options: Options, files: Files = None, estimators: Estimators = None, vary: Vary = None) -> None:
-    """Fit several files, or one in several ways, and set the results side by side.
+@with_options(*PAGE)
+def compare(
+    options: Options, files: Files = None, estimators: Estimators = None, vary: Vary = None, bridge: Bridged = False
+) -> None:
+    """Set runs side by side, or bridge from last year's assessment to this year's.
 
     Writes NAME.compare.txt and NAME.compare.json, named after the first file. AICc and F tests are given only where
     they are valid.
+
+    A bridge runs the files as `assess` does, and the first may be a stored JSON result. It writes NAME.bridge.html,
+    .csv, .txt and .json, named after the second.
     """
     paths = input_files(files)
+    if bridge:
+        if estimators or vary:
+            raise InputError("--bridge applies the two files' own differences. Leave out --estimators and --vary.")
+        _bridge(paths, replace(options, command="bridge"))
+    if options.docx:
+        raise InputError("--docx writes a page for Word, and only a bridge has one. Add --bridge, or leave it out.")
     variants = list(product(*map(_choices, [*([f"fit.estimator={estimators}"] if estimators else []), *(vary or ())])))
     runs, shown = {}, set()
     for path, variant in product(paths, variants):
@@ -51,8 +64,24 @@ def compare(options: Options, files: Files = None, estimators: Estimators = None
     from aspicpy.analyses.compare import compute as comparison
 
     comparison.check_count(len(runs))
-    found = comparison.compare({name: _assess(*run, options) for name, run in runs.items()})
-    conclude(found, paths[0], inputs, options)
+    compared = comparison.compare({name: _assess(*run, options) for name, run in runs.items()})
+    conclude(compared, paths[0], inputs, options)
+
+
+def _bridge(paths: list[Path], options: Options) -> NoReturn:
+    from aspicpy.analyses.bridge.compute import bridge, read_bridge
+
+    if len(paths) != 2:
+        named = "one was" if len(paths) == 1 else f"{len(paths)} were"
+        raise InputError(f"--bridge takes two different files, last year's and then this year's, and {named} named.")
+    plan = read_bridge(paths[0], paths[1], options.overrides)
+    for path, assessment in zip(paths, (plan.steps[0].assessment, plan.this), strict=True):
+        show_columns(path, assessment.columns, options)
+    destinations.check_one(paths[1], options, plan.source.files, [".bridge.html", ".bridge.csv", ".bridge.txt"])
+    announce_compiling(options)
+    with terminal.progress("Steps", options.quiet, logged=True) as progress:
+        result = bridge(plan, options.jobs, progress)
+    conclude(result, paths[1], plan.source.files, options)
 
 
 def _read(path: Path, variant: Variant, options: Options) -> tuple["Assessment", "Purpose"]:

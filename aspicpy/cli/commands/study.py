@@ -1,15 +1,12 @@
 """`study`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from aspicpy.cli import steps, terminal
 from aspicpy.cli.options import PLOTTING, DesignFile, Options, Replicates, with_options
 from aspicpy.cli.steps import read_design_file
-
-if TYPE_CHECKING:
-    pass
 
 
 @with_options(*PLOTTING, "scheduler")
@@ -31,15 +28,12 @@ def study(
     try:
         with terminal.progress("Data sets", options.quiet) as progress:
             jobs, scheduler = options.jobs, options.scheduler
-            found = studies.study(
+            scores = studies.study(
                 design, replicates, journal=journal, restart=restart, jobs=jobs, scheduler=scheduler, progress=progress
             )
     except KeyboardInterrupt:
-        if journal.exists():
-            terminal.note(
-                f"Finished work is in {journal}. To resume, run the study again{' without --restart' * restart}."
-            )
+        steps.offer_resuming(journal, "the study", restart)
         raise
-    if found.resumed and not options.quiet:
-        terminal.note(f"{found.resumed:,} data sets were already done in {journal}.")
-    steps.conclude(found, path, design.source.files, options)
+    if scores.resumed and not options.quiet:
+        terminal.note(f"{scores.resumed:,} data sets were already done in {journal}.")
+    steps.conclude(scores, path, design.source.files, options)

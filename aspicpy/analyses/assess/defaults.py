@@ -1,0 +1,46 @@
+"""What `assess` does where a file does not say. The other commands keep ASPIC's defaults."""
+
+from dataclasses import replace
+from typing import Any
+
+from aspicpy.formats import Input
+
+#: Only a fit by least squares or likelihood takes these, so a file that gives one has chosen that model.
+_OF_A_FIT = {
+    "fit": ("estimator", "reweight"),
+    "model": ("areas", "fished_area", "msy_covariates", "k_covariates"),
+}
+
+
+def recommended(given: Input, uncertainty: str = "posterior", conventions: str = "empirical") -> Input:
+    """With the empirical posterior, unless the file chooses a model or conventions of its own."""
+    values = given.document.values
+    projection, posterior, fit = (values.get(name) or {} for name in ("projection", "posterior", "fit"))
+    if not all(isinstance(section, dict) for section in (projection, posterior, fit)):
+        return given  # for the reader to refuse
+    uncertainty = projection.get("uncertainty") or ("bootstrap" if _chooses_a_fit(values) else uncertainty)
+    if str(uncertainty).lower() != "posterior" or str(fit.get("estimator")).lower() == "diffusion":
+        return given
+    chosen = {
+        "projection": {**projection, "uncertainty": "posterior"},
+        "posterior": {**posterior, "conventions": posterior.get("conventions") or conventions},
+    }
+    return replace(given, document=replace(given.document, values={**values, **chosen}))
+
+
+def _chooses_a_fit(values: dict[str, Any]) -> bool:
+    """An ASPIC file does, and so does any key that the posterior would have to refuse."""
+    sections = {name: section if isinstance(section := values.get(name), dict) else {} for name in _OF_A_FIT}
+    series = values.get("series") or []
+    varying = (
+        each.get("catchability")
+        for each in (series if isinstance(series, list) else [series])
+        if isinstance(each, dict)
+    )
+    return bool(
+        values.get("aspic")
+        or any(sections[name].get(key) for name, keys in _OF_A_FIT.items() for key in keys)
+        or sections["fit"].get("condition_on") == "effort"
+        or sections["fit"].get("loss") not in (None, "log", "likelihood")
+        or any(each not in (None, "constant") for each in varying)
+    )

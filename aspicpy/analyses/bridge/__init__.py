@@ -1,0 +1,1 @@
+"""`compare --bridge`: from last year's assessment to this year's, one change at a time."""

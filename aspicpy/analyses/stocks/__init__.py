@@ -1,0 +1,1 @@
+"""`assess --by`: each stock of a long table."""
