@@ -271,25 +271,11 @@ def test_a_survey_after_the_last_catch_pins_that_years_biomass(once):
         ({"cpue": {"cv": 5}, "survey": {"cv": 5}}, "mostly_prior"),
         ({"survey": {"q": {"fixed": 1}}, "parameters": {"k": {"bounds": [50, 200]}}}, "near_bound"),
         ({"fit": {"estimator": "total_error"}}, "unused_setting"),
-        ({"parameters": {"sigma_process": {"fixed": 0.3}}}, "faint_fishing"),
     ],
 )
 def test_doubts_are_put_in_words(keys, code, once):
     found = posterior(read(**keys, posterior={"draws": 800}), 1)
     assert code in [warning.code for warning in found.status.warnings]
-
-
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {"parameters": {"sigma_process": {"fixed": 0.02}}},
-        {"parameters": {"sigma_process": {"fixed": 0.3}, "k": lognormal(2000, 0.2)}},
-        {"parameters": {"sigma_process": {"fixed": 0.3}}, "survey": {"q": {"fixed": 0.2}}},
-    ],
-)
-def test_fishing_is_not_faint_in_a_steady_stock_or_one_of_known_size(keys, once):
-    found = posterior(read(**keys, posterior={"draws": 400}), 1)
-    assert "faint_fishing" not in [warning.code for warning in found.status.warnings]
 
 
 @pytest.mark.parametrize(

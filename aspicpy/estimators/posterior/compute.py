@@ -14,8 +14,8 @@ from aspicpy.estimators.posterior.priors import check_against_bounds
 from aspicpy.estimators.posterior.result import Dynamics, Observed, Posterior, PriorSetting
 from aspicpy.estimators.posterior.sampling import sample, sample_prior
 from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
+from aspicpy.model.evidence import unknown_status
 from aspicpy.model.fit import Status
-from aspicpy.model.quadrants import shares_of
 from aspicpy.model.trials import Intervals, Trials
 from aspicpy.parallel.threads import Progress
 
@@ -41,6 +41,8 @@ def posterior(
         *assessment.notices,
         *observations.notices(assessment, rules),
         *words.sampling_notices(assessment, found),
+        # Under the older conventions, scripts count on exit status 0 from a catch-only run. Its advice is still suspect.
+        *filter(None, [unknown_status(assessment) if assessment.posterior.conventions == "empirical" else None]),
     )
     median, intervals = _summaries(assessment, values)
     r_hat, ess, ess_tail = (dict(zip(found.names, part.tolist(), strict=True)) for part in found.mixing)
@@ -58,7 +60,7 @@ def posterior(
         ess=ess,
         ess_tail=ess_tail,
         r_hat=r_hat,
-        quadrants=shares_of(values["b_bmsy"], values["f_fmsy"]),
+        quadrants=assessment.framework.quadrants(values["b_bmsy"], values["f_fmsy"]),
         trajectory=path_of(assessment, draws),
         series=(),
         priors=tuple(assumptions.values()),
@@ -112,7 +114,7 @@ def _explained(result: Posterior, draws: Draws, jobs: int | None) -> Posterior:
         moved = influence.movement(draws, before)
     scaled = tuple(influence.sensitivities(draws))
     at_priors = draws.values | {each.name: _status(assessment, draws, each) for each in result.priors if each.year}
-    notices = *words.influence_notices(assessment, assumptions, at_priors, moved, scaled), *words.size_notices(result)
+    notices = words.influence_notices(assessment, assumptions, at_priors, moved, scaled)
     return replace(
         result,
         status=result.status.with_warnings(*notices),

@@ -1,6 +1,6 @@
-"""Priors learnt from real stocks. `benchmarks/real_stocks.py` finds the constants."""
+"""Priors learnt from real stocks. `benchmarks/fit_priors.py` finds the constants."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from aspicpy.estimators.parameters import typical_catch
 from aspicpy.estimators.posterior.priors import lognormal
 from aspicpy.estimators.posterior.result import PriorSetting
 from aspicpy.model.assessment import Array, Assessment, Prior
-from aspicpy.model.evidence import knows_size, knows_status
+from aspicpy.model.evidence import fishery_age, knows_size, knows_status
 from aspicpy.model.posterior_settings import resilience_class
 
 #: A lognormal prior's median and log sd.
@@ -16,30 +16,36 @@ Lognormal = tuple[float, float]
 
 #: The priors on mean status are over at most this many of the last years.
 RECENT_YEARS = 30
-#: The catches start with the fishery if the first three are under the first of these shares of the highest three. Over
-#: the second, fishing was fully under way.
-NEW_FISHERY, OLD_FISHERY = 0.1, 0.7
-#: Fmsy over natural mortality (Zhou and others 2012 give 0.87 for bony fish, and less for sharks and rays).
+#: Fmsy over natural mortality. This is the usual rule for bony fish, and was not learnt here; sharks' is lower.
 FMSY_BY_MORTALITY: Lognormal = (0.87, 0.5)
 
 
 @dataclass(frozen=True)
 class Constants:
-    msy: Lognormal = (0.87, 0.6)  # over `typical_catch`
-    fmsy: Lognormal = (0.15, 0.7)
-    fmsy_by_resilience: dict[str, Lognormal] = field(
-        default_factory=lambda: {"high": (0.3, 0.6), "medium": (0.2, 0.6), "low": (0.13, 0.6), "very low": (0.07, 0.6)}
-    )
-    n: Lognormal = (1.3, 0.5)
-    b1_k_new: Lognormal = (0.9, 0.3)
-    b1_k_old: Lognormal = (0.42, 0.75)
-    sigma_process: Lognormal = (0.11, 0.7)
-    autocorrelation: tuple[float, float] = (5.0, 3.5)  # of a beta distribution
-    mean_f_fmsy: Lognormal = (1.1, 0.6)
-    mean_b_bmsy: Lognormal = (1.1, 0.8)
+    msy: Lognormal  # over `typical_catch`
+    fmsy: Lognormal
+    fmsy_by_resilience: dict[str, Lognormal]
+    n: Lognormal
+    b1_k_new: Lognormal
+    b1_k_old: Lognormal
+    sigma_process: Lognormal
+    autocorrelation: tuple[float, float]  # of a beta distribution
+    mean_f_fmsy: Lognormal
+    mean_b_bmsy: Lognormal
 
 
-CONSTANTS = Constants()
+CONSTANTS = Constants(
+    msy=(0.86, 0.6),
+    fmsy=(0.13, 0.8),
+    fmsy_by_resilience={"high": (0.43, 0.6), "medium": (0.18, 0.6), "low": (0.097, 0.6), "very low": (0.073, 0.6)},
+    n=(1.2, 0.5),
+    b1_k_new=(1.0, 0.25),
+    b1_k_old=(0.42, 0.81),
+    sigma_process=(0.09, 0.81),
+    autocorrelation=(1.7, 1.8),
+    mean_f_fmsy=(1.0, 0.6),
+    mean_b_bmsy=(1.3, 0.75),
+)
 
 
 def empirical_priors(assessment: Assessment) -> dict[str, PriorSetting]:
@@ -95,8 +101,3 @@ def status_weights(catch: Array) -> Array:
     """By year, summing to 1."""
     weights = np.where(np.arange(len(catch)) > np.flatnonzero(catch)[-1] - RECENT_YEARS, catch, 0.0)
     return np.asarray(weights / weights.sum())
-
-
-def fishery_age(catch: Array) -> float:
-    """From 0 if the catches start with the fishery, to 1 if they start when it was fully under way."""
-    return float(np.interp(catch[:3].mean() / np.sort(catch)[-3:].mean(), (NEW_FISHERY, OLD_FISHERY), (0.0, 1.0)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from aspicpy.estimators.posterior.draws import Draws, varies
 from aspicpy.estimators.posterior.priors import curve_of, logs_of, support
-from aspicpy.estimators.posterior.result import Posterior, PriorSetting, PriorShift, Sensitivity
+from aspicpy.estimators.posterior.result import PriorSetting, PriorShift, Sensitivity
 from aspicpy.model.assessment import Array
 
 #: The quantities that advice rests on.
@@ -21,7 +21,6 @@ SENSITIVE = 0.05
 FROM_DATA, FROM_PRIOR = 0.75, 0.3
 #: A posterior median in this share of either tail of its prior conflicts with it.
 TAIL = 0.025
-_SIZING = ("msy", "k", "bmsy", "q", "f_fmsy")
 _MARKS = (0.025, 0.16, 0.5, 0.84, 0.975)
 
 
@@ -99,19 +98,3 @@ def pressed(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]
                 distance = np.abs(np.log(values[name]) - limit)
                 if np.median(distance) < min(distance.std(), 0.1 * (high - low)):
                     yield name, math.exp(limit)
-
-
-def faint_fishing(result: Posterior) -> tuple[float, float] | None:
-    """The mean F in the years of the indices and the process sigma, if F is less and no prior sizes the stock.
-
-    Fishing is then lost among the stock's own changes. If good years also bring larger catches, the catches seem to
-    have even less effect than they do, and the stock is taken for a larger one, more lightly fished.
-    """
-    sizing = (each for each in result.priors if each.name.partition(".")[0] in _SIZING)
-    if not result.observed or any(each.fixed is not None or (each.prior and not each.default) for each in sizing):
-        return None
-    f = result.stocks.f
-    seen = np.flatnonzero(np.any([each.weight > 0 for each in result.observed.values()], axis=0))
-    mean = float(np.median(f[:, min(seen[0], f.shape[1] - 1) : seen[-1] + 1].mean(axis=1)))
-    sigma = float(np.median(result.values["sigma_process"]))
-    return (mean, sigma) if mean < sigma else None

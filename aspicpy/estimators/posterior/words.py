@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, conflicts, faint_fishing, pressed
-from aspicpy.estimators.posterior.result import Posterior, PriorSetting, PriorShift, Sensitivity
+from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, conflicts, pressed
+from aspicpy.estimators.posterior.result import PriorSetting, PriorShift, Sensitivity
 from aspicpy.estimators.posterior.sampling import Sampled
 from aspicpy.model.assessment import PRIOR_ARGUMENTS, Array, Assessment, Prior
 from aspicpy.model.errors import Notice
@@ -104,15 +104,4 @@ def influence_notices(
         message = f"The draws of {label(assessment, name)} pile up against its limit of {limit:.4g}, which therefore"
         yield Notice(
             "near_bound", f"{message} shapes the answer. Check it, and widen its `bounds` or prior if need be."
-        )
-
-
-def size_notices(result: Posterior) -> Iterator[Notice]:
-    if found := faint_fishing(result):
-        yield Notice(
-            "faint_fishing",
-            f"Fishing takes about {found[0]:.1%} of the stock a year, less than its own variation of {found[1]:.1%}, "
-            "so the indices hardly show how large it is. On real stocks, such runs gave about half the F/Fmsy of "
-            "fuller assessments. Before you advise a higher catch, give an absolute `biomass`, or a prior on `k` or "
-            "`f_fmsy`, from other evidence.",
         )

@@ -8,7 +8,7 @@ import numpy as np
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array
-from aspicpy.model.scenarios import ProjectionSettings, Scenario
+from aspicpy.model.scenarios import ProjectionSettings
 from aspicpy.model.trials import Trials
 from aspicpy.runs.common.futures import Futures
 
@@ -31,10 +31,6 @@ class PosteriorFutures(Futures):
         stocks, limit = super().stocks_at(biomass), self.recruitment_limit
         return stocks._replace(fmsy=self.trials.fmsy * np.minimum(1.0, biomass / self.k / limit)) if limit else stocks
 
-    def point(self, scenario: Scenario, medians: dict[str, Array]) -> dict[str, Array]:
-        """No draw is the estimate, so the medians stand for it."""
-        return medians
-
 
 def posterior_futures(posterior: Posterior, settings: ProjectionSettings) -> PosteriorFutures:
     rules = posterior.rules
@@ -44,6 +40,7 @@ def posterior_futures(posterior: Posterior, settings: ProjectionSettings) -> Pos
         rules.discrete,
         rules.max_f,
         posterior.assessment.seed,
+        noun="posterior draws",
         correlation=posterior.autocorrelation,
         last_deviation=posterior.last_deviation,
         sigma_process=posterior.values["sigma_process"],

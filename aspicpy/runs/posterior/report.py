@@ -11,10 +11,11 @@ from aspicpy.estimators.posterior.draws import STOCK_QUANTITIES
 from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, STRONGER, WEAKER
 from aspicpy.estimators.posterior.result import Dynamics, Posterior, PriorSetting, Sensitivity
 from aspicpy.estimators.posterior.words import label, prior_words, rounded, together
+from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment
+from aspicpy.model.evidence import unknown_status
 from aspicpy.model.extensions import describe_extensions
-from aspicpy.model.quadrants import QUADRANTS, chances, share_text
-from aspicpy.model.reference import stock_status
+from aspicpy.model.framework import QUADRANTS, share_text
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result
 from aspicpy.render.numerals import fixed
@@ -29,7 +30,8 @@ _SOURCES = {
     "both": "from both the data and the priors",
     "prior": "mostly from the priors",
 }
-_BRIEF = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "b1_k", "phi", "sigma_process")
+_CONVENTIONS = {"aspicpy": "", "empirical": ", under the empirical conventions", "jabba": ", under JABBA's conventions"}
+_BRIEF = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "b1_k", "phi", "sigma_process", "autocorrelation")
 
 
 def posterior_output(posterior: Posterior) -> Output:
@@ -38,7 +40,9 @@ def posterior_output(posterior: Posterior) -> Output:
     result = assessment_result(
         posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibration.calibrated(run)
     )
-    brief = estimates_table(posterior, [name for name in _BRIEF if name != "phi" or generalized])
+    brief = estimates_table(
+        posterior, [name for name in _BRIEF if name in posterior.values and (name != "phi" or generalized)]
+    )
     lead = Section("", [headline(posterior), brief, describe_run(posterior), status_dates(posterior)])
     summary = Document(
         title,
@@ -64,7 +68,9 @@ def sections(posterior: Posterior) -> list[Section]:
         )
         for colour, (high_b, high_f) in QUADRANTS.items()
     ]
-    kobe = Table(["Kobe quadrant", "B against Bmsy", "F against Fmsy", "Probability"], quadrants)
+    framework = posterior.assessment.framework
+    columns = ["Kobe quadrant", f"B against {framework.b_name}", f"F against {framework.f_name}", "Probability"]
+    kobe = Table(columns, quadrants)
     estimates = estimates_table(posterior, list(posterior.values), mixing=True)
     return [
         Section("", [headline(posterior), kobe]),
@@ -81,14 +87,19 @@ def influence_section(posterior: Posterior) -> Section:
 
 
 def _status_words(posterior: Posterior) -> str:
-    return stock_status(*(float(np.median(posterior.values[name])) for name in ("b_bmsy", "f_fmsy")))
+    if unknown_status(posterior.assessment):
+        return "of unknown status"
+    return posterior.assessment.framework.status(
+        *(float(np.median(posterior.values[name])) for name in ("b_bmsy", "f_fmsy"))
+    )
 
 
 def headline(posterior: Posterior) -> Paragraph:
     if unknown := calibration.unknown_headline(run_of(posterior)):
         return unknown
     lead = "This result is suspect: see the warnings. At face value" if posterior.status.suspect else "At the median"
-    return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {chances(posterior.quadrants)}", "headline")
+    own = posterior.assessment.framework.chances(posterior.values["b_bmsy"], posterior.values["f_fmsy"])
+    return Paragraph(f"{lead}, the stock is {_status_words(posterior)}. {own}", "headline")
 
 
 def status_dates(posterior: Posterior) -> Paragraph:
@@ -98,7 +109,7 @@ def status_dates(posterior: Posterior) -> Paragraph:
 def heading(posterior: Posterior, name: str) -> str:
     assessment = posterior.assessment
     last, words = int(assessment.years[-1]), label(assessment, name)
-    words = words[0].upper() + words[1:] if name.startswith("sigma") else words
+    words = words[0].upper() + words[1:] if name.startswith(("sigma", "autocorrelation", "outlier")) else words
     if name in ("msy", "k", "bmsy") and assessment.units:
         return f"{words} ({assessment.units})"
     return words + {
@@ -125,12 +136,13 @@ def estimates_table(posterior: Posterior, names: Sequence[str], mixing: bool = F
 def describe_run(posterior: Posterior) -> Paragraph:
     assessment, shape = posterior.assessment, SHAPES[posterior.assessment.model.shape]
     time = "discrete time, where F is the harvest rate" if posterior.rules.discrete else "continuous time"
-    conventions = ", under JABBA's conventions" if assessment.posterior.conventions == "jabba" else ""
+    conventions = _CONVENTIONS[assessment.posterior.conventions]
     thinned = f", one in {posterior.thinning}" if posterior.thinning > 1 else ""
     return Paragraph(
         f"{shape[0].upper()}{shape[1:]} state-space model in {time}{conventions}; "
         f"{assessment.years[0]}-{assessment.years[-1]}. "
         f"{posterior.draws:,} draws from {posterior.chains} chains{thinned}: {mixing_words(posterior)}."
+        f"{describe_extensions(assessment)}"
         f"{describe_extensions(assessment)}"
     )
 
@@ -174,6 +186,11 @@ def _prior_rows(assessment: Assessment, priors: Sequence[PriorSetting]) -> Itera
 
 def priors_section(assessment: Assessment, priors: Sequence[PriorSetting], rules: Dynamics) -> Section:
     notes = []
+    if any(each.span for each in priors):
+        notes.append(
+            "The priors on mean status weight each year by its catch, and suppose a stock that is fished as most "
+            "assessed ones are. A firm prior of yours on `b_bmsy`, `f_fmsy` or `k`, or a `biomass`, takes their place."
+        )
     if any(each.name == "msy" and each.default for each in priors):
         notes.append(
             "The default prior on MSY is scaled to the catches. It supposes that the stock has been fished at a fair "
@@ -191,6 +208,11 @@ def priors_section(assessment: Assessment, priors: Sequence[PriorSetting], rules
         notes.append(f"The process sigma is 0.01 before {rules.process_error_from}.")
     if rules.recruitment_limit:
         notes.append(f"Production falls in proportion to biomass below {rules.recruitment_limit:g} K.")
+    if assessment.posterior.conventions == "aspicpy":
+        notes.append(
+            "These are the original defaults. On real stocks the empirical ones forecast better, and understate "
+            f"fishing less: {set_option('posterior.conventions', 'empirical')}"
+        )
     table = Table(["", "Prior", "Source", "Bounds"], list(_prior_rows(assessment, priors)))
     return Section("Priors", [table, Paragraph(" ".join(notes))])
 
