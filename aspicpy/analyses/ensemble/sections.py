@@ -1,14 +1,21 @@
 """What is said of an ensemble, in its text and on its page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Standing
-from aspicpy.analyses.project.report import whole_percent
-from aspicpy.model.quadrants import chances, share_text
-from aspicpy.model.reference import stock_status
+import numpy as np
+
+from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble
+from aspicpy.analyses.project.result import whole_percent
+from aspicpy.model.assessment import Array
+from aspicpy.model.errors import Notice
+from aspicpy.model.framework import share_text
 from aspicpy.render.document import Cell, Matrix, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed
+from aspicpy.runs.common import calibration
+from aspicpy.runs.common.run import STATUS
+
+_POOLED = 100_000  # calibrated draws
 
 
 def _shared_words(ensemble: Ensemble) -> list[str]:
@@ -19,7 +26,7 @@ def _shared_words(ensemble: Ensemble) -> list[str]:
 
 def title(ensemble: Ensemble) -> str:
     shared = " ".join(_shared_words(ensemble)).rstrip(",:;- ")
-    return f"{shared}{': an' if shared else 'An'} ensemble of {len(ensemble.members)} runs"
+    return ensemble.title or f"{shared}{': an' if shared else 'An'} ensemble of {len(ensemble.members)} runs"
 
 
 def labels(ensemble: Ensemble) -> list[str]:
@@ -34,28 +41,52 @@ def units(ensemble: Ensemble) -> str:
     return next(filter(None, (member.assessment.units for member in ensemble.members)), "")
 
 
-def _verdict(run: Standing) -> str:
-    return stock_status(run.median["b_bmsy"], run.median["f_fmsy"])
-
-
 def headline(ensemble: Ensemble) -> Paragraph:
+    if thin := sum(calibration.unknown_headline(member.run) is not None for member in ensemble.members):
+        words = f"The stock's status is unknown: in {thin} of the {len(ensemble.members)} runs the data are too thin"
+        return Paragraph(f"{words} to show it. See the warnings.", "headline")
+    framework = ensemble.projection.framework
+    pooled, *own = (framework.status(*(run.median[name] for name in STATUS)) for run in (ensemble, *ensemble.members))
     lead = "A member is suspect: see the warnings. At face value" if ensemble.status.suspect else "At the pooled median"
-    split = " The members disagree on its status." * (len(set(map(_verdict, ensemble.members))) > 1)
-    return Paragraph(f"{lead}, the stock is {_verdict(ensemble)}. {chances(ensemble.quadrants)}{split}", "headline")
+    chances = framework.chances(ensemble.values["b_bmsy"], ensemble.values["f_fmsy"], ensemble.weights)
+    split = " The members disagree on its status." * (len(set(own)) > 1)
+    return Paragraph(f"{lead}, the stock is {pooled}. {chances}{split}", "headline")
 
 
 def estimates_table(ensemble: Ensemble) -> Table:
-    last, size, levels = (
-        ensemble.path.years[-1],
-        f" ({units(ensemble)})" * bool(units(ensemble)),
-        list(ensemble.intervals["msy"]),
-    )
-    labels = f"B/Bmsy, start of {last + 1}", f"F/Fmsy, {last}", f"MSY{size}", f"Bmsy{size}", "Fmsy"
-    rows: list[list[Cell]] = [
-        [label, ensemble.median[name], *(limit for level in levels for limit in ensemble.intervals[name][level])]
-        for label, name in zip(labels, QUANTITIES, strict=True)
-    ]
-    return Table(["", "Median", *(f"{level}% {side}" for level in levels for side in ("low", "high"))], rows)
+    last, levels, size = ensemble.path.years[-1], list(ensemble.intervals["msy"]), units(ensemble)
+    size = f" ({size})" * bool(size)
+    headings = f"B/Bmsy, start of {last + 1}", f"F/Fmsy, {last}", f"MSY{size}", f"Bmsy{size}", "Fmsy"
+    calibrated, shares = _calibrated(ensemble), [0.5 + side * float(at) / 200 for at in levels for side in (-1, 1)]
+    rows: list[list[Cell]] = []
+    for heading, name in zip(headings, QUANTITIES, strict=True):
+        rows.append([heading, ensemble.median[name], *(end for at in levels for end in ensemble.intervals[name][at])])
+        if name in calibrated:
+            rows.append([f"{heading}, calibrated", *np.quantile(calibrated[name], [0.5, *shares]).tolist()])
+    columns = ["", "Median", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
+    return Table(columns, rows, calibration.explanation().text if calibrated else "")
+
+
+def _calibrated(ensemble: Ensemble) -> dict[str, Array]:
+    """The members' calibrated draws, in proportion to their weights; or nothing, unless every member has them."""
+    pieces = []
+    for member in ensemble.members:
+        if (own := calibration.calibrated(member.run)) is None:
+            return {}
+        chosen = np.random.default_rng(len(pieces)).integers(len(own.draws[0]), size=round(_POOLED * member.weight))
+        pieces.append(np.array(own.draws)[:, chosen])
+    return dict(zip(STATUS, np.hstack(pieces), strict=True))
+
+
+def shared_warnings(ensemble: Ensemble, warnings: Sequence[Notice]) -> list[Paragraph]:
+    """Each warning once, led by the members that have it."""
+    holders: dict[str, list[str]] = {}
+    names = {f"{member.name}: ": label for member, label in zip(ensemble.members, labels(ensemble), strict=True)}
+    for warning in warnings:
+        lead = max((name for name in names if warning.message.startswith(name)), key=len, default="")
+        holders.setdefault(warning.message.removeprefix(lead), []).extend([names[lead]] if lead else [])
+    leads = {text: "Every member" if len(some) == len(names) else "; ".join(some) for text, some in holders.items()}
+    return [Paragraph(f"{lead}: {text}" if lead else text, "warning") for text, lead in leads.items()]
 
 
 def members_table(ensemble: Ensemble) -> Table:
@@ -82,8 +113,8 @@ def members_section(ensemble: Ensemble) -> Section:
 
 def _cautions(ensemble: Ensemble) -> Iterator[Paragraph]:
     yield Paragraph(
-        "A member counts by its weight, however many draws it has. The pool says nothing of how well each fits: "
-        "run `report` on each member for its diagnostics, and leave out any that fails them."
+        "A member counts by its weight, however many draws it has, and however well it fits. Leave out any that fails "
+        "its diagnostics."
     )
     if any(member.basis == "bootstrap" for member in ensemble.members):
         yield Paragraph("A bootstrap's trials usually leave out process error, which makes such a member too certain.")

@@ -42,7 +42,7 @@ def overview(
     if not run.presentation.can_project:
         return replace(page, notices=(_FAILED,))
     try:
-        page = replace(page, projection=project(run.result) if advise else None)
+        page = replace(page, projection=project(run) if advise else None)
     except InputError:
         if not run.status.suspect or run.status_draws():
             raise

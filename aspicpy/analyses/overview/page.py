@@ -12,8 +12,9 @@ from aspicpy.analyses.overview import beside
 from aspicpy.analyses.profile.figures import profile_figures
 from aspicpy.analyses.profile.report import interval_table, profile_output
 from aspicpy.analyses.profile.result import Profiles
-from aspicpy.analyses.project import report as advice
+from aspicpy.analyses.project.advice_report import advice, options_section
 from aspicpy.analyses.project.figures import matrix_plots, projection_plots
+from aspicpy.analyses.project.report import matrix_section, outlook_section
 from aspicpy.analyses.project.result import Projection
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.estimators.posterior.result import Posterior
@@ -113,10 +114,12 @@ class Overview(Result):
         run, units = self.run, self.assessment.units
         tests = illustrated_sections(self.diagnostics) if self.diagnostics else {}
         yield Section("Status", list(self._status()), list(figures.kobe_plots(run)))
+        if self.projection:
+            yield options_section(self.projection, units)
         yield Section("Trajectories", plots=list(figures.history_plots(run)))
         if projection := self.projection:
-            yield replace(advice.outlook_section(projection, units), plots=list(projection_plots(projection, units)))
-            yield advice.matrix_section(projection)
+            yield replace(outlook_section(projection, units), plots=list(projection_plots(projection, units)))
+            yield matrix_section(projection)
         yield Section("Fit to the data", plots=list(figures.index_plots(run)))
         yield from filter(None, [tests.pop("checklist", None)])
         appendix = [
@@ -137,7 +140,7 @@ class Overview(Result):
         yield from (Paragraph(each.message, "warning") for each in grave)
         yield from beside.standing(run)
         if self.projection:
-            yield from advice.advice(self.projection, self.assessment.units)
+            yield from advice(self.projection, self.assessment.units)
         yield beside.in_brief(run, self.other)
         if self.diagnostics:
             yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")

@@ -2,18 +2,32 @@
 
 from collections.abc import Iterator, Sequence
 
-from aspicpy.analyses.project.result import PROJECTED, AdvisedForecast, Forecast, Projection
+import numpy as np
+
+from aspicpy.analyses.project.advice_report import advice_tables
+from aspicpy.analyses.project.result import AdvisedForecast, Projection
+from aspicpy.model.assessment import Array
 from aspicpy.render.document import Cell, Table
+from aspicpy.render.tidy import by_column, stacked
+from aspicpy.runs.common.futures import PROJECTED, Forecast
 
-_SHARES = ("p_green", "p_not_overfishing", "p_not_overfished", "p_cut", "p_collapsed")
+_SHARES = ("p_green", "p_not_overfishing", "p_not_overfished", "p_cut", "p_collapsed", "p_below_limit")
 
 
-def projection_tables(found: Projection) -> Iterator[Table]:
-    yield from _tables(found.scenarios)
-    by_area = {area: list(_tables(forecasts)) for area, forecasts in found.area_scenarios.items()}
+def projection_tables(projection: Projection) -> Iterator[Table]:
+    yield from _tables(projection.scenarios)
+    yield by_column("projection_past", {"year": projection.stocks.years, **past(projection)})
+    yield from advice_tables(projection)
+    by_area = {area: list(_tables(forecasts)) for area, forecasts in projection.area_scenarios.items()}
     for tables in zip(*by_area.values(), strict=True):
-        rows = [[area, *row] for area, table in zip(by_area, tables, strict=True) for row in table.rows]
-        yield Table(["area", *tables[0].columns], rows, name=f"area_{tables[0].name}")
+        yield stacked("area", dict(zip(by_area, tables, strict=True)), f"area_{tables[0].name}")
+
+
+def past(projection: Projection) -> dict[str, Array]:
+    """What leads up to the projections. As in them, biomass is at the year's end. Only the last catch is kept."""
+    stocks = projection.stocks
+    catch = np.append(np.full(len(stocks.years) - 1, np.nan), stocks.last_catch)
+    return {"b_bmsy": stocks.biomass[0, 1:] / stocks.bmsy[0], "f_fmsy": stocks.f[0] / stocks.fmsy[0], "catch": catch}
 
 
 def _tables(forecasts: Sequence[Forecast]) -> Iterator[Table]:

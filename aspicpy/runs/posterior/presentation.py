@@ -75,6 +75,10 @@ class PosteriorPresentation(Presentation):
         yield replace(report.influence_section(posterior), plots=list(distribution_plots(posterior)))
         yield Section("Chains", [self.run.description()], list(trace_plots(posterior)))
 
+    def priors(self) -> list[tuple[str, str]]:
+        table = next(block for block in self._priors().blocks if isinstance(block, Table))
+        return [(str(quantity), str(prior)) for quantity, prior, *_ in table.rows]
+
     def _priors(self) -> Section:
         return report.priors_section(self.run.assessment, self.posterior.priors, self.posterior.rules)
 
