@@ -12,7 +12,9 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from aspicpy.model.fit import Status
@@ -37,8 +39,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 7),
     "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
-    "figure.constrained_layout.wspace": 0.05,
-    "figure.constrained_layout.hspace": 0.06,
+    "axes.titley": 1.0,  # or matplotlib would measure each panel again to place its title
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
     "lines.linewidth": 1.4,
@@ -63,7 +64,7 @@ class Plot:
     def figure(self) -> Figure:
         """For a user to change or to save. It shows itself in a notebook."""
         with _house_style():
-            figure = self.draw()
+            figure = _laid_out(self.draw())
             figure.draw_without_rendering()  # ticks are made on drawing, and take the style then in force
         figure._repr_png_ = partial(_saved, figure, "png", 110)  # type: ignore[attr-defined]
         return figure
@@ -74,7 +75,7 @@ class Plot:
             figure = self.draw()
             if banner:
                 figure.suptitle(banner, color=VERMILION, size=8.5, weight="bold")
-            return _saved(figure, file_format)
+            return _saved(_laid_out(figure), file_format)
 
 
 @contextmanager
@@ -84,6 +85,16 @@ def _house_style() -> Iterator[None]:
     with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+def _laid_out(figure: Figure) -> Figure:
+    """Measured once. matplotlib's constrained layout measures twice and draws twice, which doubles a page's time."""
+    legends = sum(legend.get_window_extent().height for legend in figure.legends) / figure.bbox.height
+    for label in figure.texts:
+        if label.get_verticalalignment() == "bottom":  # that of all the panels' x axes
+            label.set_y(legends + 0.01)
+    TightLayoutEngine(pad=0.5, h_pad=1.0, w_pad=1.5, rect=(0.0, legends, 1.0, 1.0)).execute(figure)
+    return figure
 
 
 def _saved(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
@@ -108,7 +119,8 @@ def new_figure(
     """`count` panels in reading order, each row `height` inches high. Call it inside a `Plot`'s `draw`."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(width, height * rows + 0.3), layout="constrained")
+    figure = Figure(figsize=(width, height * rows + 0.3))
+    FigureCanvasAgg(figure)  # to measure text with
     grid = figure.add_gridspec(rows, columns)
     return figure, [figure.add_subplot(grid[divmod(i, columns)]) for i in range(count)]
 
@@ -150,7 +162,7 @@ def legend_below(figure: Figure, *panels: Axes, columns: int = 5) -> None:
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     for count in range(columns, 0, -1) if entries else ():
-        legend = figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=count)
+        legend = figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=count, borderaxespad=0)
         if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
             return
         legend.remove()

@@ -69,6 +69,7 @@ def kobe_plots(run: Run) -> Iterator[Plot]:
 def production_plots(run: Run) -> Iterator[Plot]:
     if run.presentation.has_history:
         caption = "Surplus production against biomass. In a year whose catch lies above the curve, the stock declines."
+        caption += " The curve is that of the last regime." * bool(run.assessment.model.regimes)
         yield Plot(f"{run.presentation.prefix}production", partial(_production, run), caption)
 
 
@@ -79,7 +80,7 @@ def _indices(run: Run, fits: Sequence[IndexFit]) -> Figure:
     for i, fit in enumerate(fits):
         axes, time, observed = panels[across * i], fit.predicted.time, np.isfinite(fit.observed)
         _band(axes, fit.predicted, "Predicted")
-        full = fit.weight >= DOWN_WEIGHTED * np.quantile(fit.weight[observed], 0.9)
+        full = (fit.weight >= DOWN_WEIGHTED * np.quantile(fit.weight[observed], 0.9)) & np.logical_not(fit.outlier)
         for label, chosen, marker, colour, fill in (
             ("Observed", full & (fit.weight > 0), "o", INK, INK),
             ("Down-weighted", ~full & (fit.weight > 0), "o", INK, "white"),

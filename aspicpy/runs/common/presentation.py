@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.kernels.dynamics.stocks import Stocks
 from aspicpy.model.assessment import Array, Assessment, Purpose
@@ -27,6 +28,7 @@ class IndexFit(NamedTuple):
     observed: Array
     predicted: History  # with the intervals in which an observation should fall, if the model has them
     weight: Array
+    outlier: NDArray[np.bool_] | bool = False  # whether robust errors take it for one
 
     @property
     def residual(self) -> Array:

@@ -58,6 +58,7 @@ class DiffusionPresentation(Presentation):
                 each.observed,
                 History(each.time + each.duration / 2.0, each.predicted, {}),
                 each.weight,
+                each.p_outlier > 0.5,
             )
             for each in self.fit.observations
             if self.has_history and len(each.time)
@@ -78,5 +79,6 @@ class DiffusionPresentation(Presentation):
     def appendix(self) -> Iterator[Section]:
         fit = self.fit
         search = (block for section in search_sections(fit) for block in captioned(section))
-        yield Section("Estimates", [report.status_table(fit), report.basis(fit), report.estimate_table(fit), *search])
+        reported = [report.status_table(fit), report.basis(fit), *report.regime_tables(fit)]
+        yield Section("Estimates", [*reported, report.estimate_table(fit), *search])
         yield Section("Priors", [report.prior_table(fit)])

@@ -32,7 +32,8 @@ def posterior_figures(posterior: Posterior) -> list[Plot]:
 
 
 def trace_plots(posterior: Posterior) -> Iterator[Plot]:
-    yield Plot("posterior_traces", partial(_traces, posterior), "Each chain's draws in order. They should look alike.")
+    caption = "Each chain's draws, of status, MSY and the parameter that mixes worst. The chains should look alike."
+    yield Plot("posterior_traces", partial(_traces, posterior), caption)
 
 
 def distribution_plots(posterior: Posterior) -> Iterator[Plot]:
@@ -72,6 +73,7 @@ def _plain_ticks(axes: Axes) -> None:
 
 def _traces(posterior: Posterior) -> Figure:
     names = main_quantities(posterior)
+    names = names[:3] + sorted(names[3:], key=posterior.r_hat.__getitem__)[-1:]
     figure, panels = new_figure(max(1, len(names)), 2, 1.5)
     for axes, name in zip(panels, names, strict=False):
         chains = posterior.values[name].reshape(posterior.chains, -1)
