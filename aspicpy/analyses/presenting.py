@@ -5,7 +5,9 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from aspicpy.model.result import RunResult
 from aspicpy.render.output import Output
+from aspicpy.runs import run_of
 
 if TYPE_CHECKING:
     from aspicpy.render.figures.style import Plot
@@ -13,10 +15,13 @@ if TYPE_CHECKING:
 
 def output_of(result: object, plots: str | None = None) -> Output:
     """`plots` is the format of the figures, if any are wanted."""
-    return with_plots(_made_by(result, "report", "output"), result, plots)
+    output = run_of(result).output() if isinstance(result, RunResult) else _made_by(result, "report", "output")
+    return with_plots(output, result, plots)
 
 
 def figures_of(result: object) -> Iterable["Plot"]:
+    if isinstance(result, RunResult):
+        return run_of(result).presentation.figures()
     return list(_made_by(result, "figures", "figures"))
 
 
@@ -31,6 +36,4 @@ def with_plots(output: Output, result: object, plots: str | None) -> Output:
 def _made_by(result: object, module: str, product: str) -> Any:
     if (analysis := getattr(type(result), "analysis", None)) is None:
         raise TypeError(f"expected a result of aspicpy, such as a Fit, but got {type(result).__name__}")
-    folder = {"fit": "runs.fit", "bootstrap": "runs.fit.bootstrap", "posterior": "runs.posterior"}.get(analysis)
-    made = import_module(f"aspicpy.{folder or f'analyses.{analysis}'}.{module}")
-    return getattr(made, f"{analysis}_{product}")(result)
+    return getattr(import_module(f"aspicpy.analyses.{analysis}.{module}"), f"{analysis}_{product}")(result)

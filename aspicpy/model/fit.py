@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 import numpy as np
 
@@ -197,8 +196,6 @@ class FreedEffort:
 
 @dataclass(frozen=True, eq=False)
 class Fit(RunResult):
-    analysis: ClassVar[str] = "fit"
-
     assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
     status: Status
     objective: float

@@ -6,9 +6,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from aspicpy.model.assessment import Assessment, Purpose
+
 
 class Result:
-    """`analysis` names the folder whose `report.py` and `figures.py` present it."""
+    """`analysis` names the folder whose `report.py` and `figures.py` present it. A run presents itself."""
 
     analysis: ClassVar[str]
 
@@ -54,6 +56,13 @@ class Result:
 
 class RunResult(Result):
     """A fit, a bootstrap or a posterior."""
+
+    purpose: ClassVar["Purpose"] = "fit"  # that its assessment was checked for
+
+    if TYPE_CHECKING:
+
+        @property
+        def assessment(self) -> "Assessment": ...
 
     def summary(self) -> "DataFrame":
         """By quantity: the estimate and its 80% and 95% limits, as the report prints them."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from aspicpy.model.areas import AreaTrials
 from aspicpy.model.assessment import Array, Assessment, Years
@@ -44,8 +43,6 @@ class Spread:
 @dataclass(frozen=True, eq=False)
 class Bootstrap(RunResult):
     """Quantities are named as in `Estimates`, with `q.0`, `effort_msy.0` and `q_ratio.1` (q.1/q.0) by series."""
-
-    analysis: ClassVar[str] = "bootstrap"
 
     fit: Fit = field(repr=False, metadata=NOT_IN_JSON)
     status: Status = field(metadata=NOT_IN_JSON)  # the fit's, with what the bootstrap adds

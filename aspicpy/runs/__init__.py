@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from aspicpy.model.assessment import Assessment, Purpose, for_posterior
+from aspicpy.model.result import RunResult
 
 if TYPE_CHECKING:
     from aspicpy.parallel.threads import Progress
@@ -32,27 +33,11 @@ def run(
 
 
 def run_of(result: object) -> "Run":
-    """The run around a `Fit`, a `Bootstrap` or a `Posterior`."""
-    from aspicpy.estimators.posterior.result import Posterior
-    from aspicpy.model.diffusion_fit import DiffusionFit
-    from aspicpy.model.fit import Fit
-    from aspicpy.model.trials import Bootstrap
+    """The run around a `Fit`, a `Bootstrap` or a `Posterior`. A run is returned as it is."""
     from aspicpy.runs.common.run import Run
 
     if isinstance(result, Run):
         return result
-    if isinstance(result, Posterior):
-        from aspicpy.runs.posterior.run import PosteriorRun
-
-        return PosteriorRun(result)
-    if isinstance(result, DiffusionFit):
-        from aspicpy.runs.diffusion.run import DiffusionRun
-
-        return DiffusionRun(result)
-    from aspicpy.runs.fit.run import FitRun
-
-    if isinstance(result, Bootstrap):
-        return FitRun(result.fit, result)
-    if isinstance(result, Fit):
-        return FitRun(result)
-    raise TypeError(f"expected a fit, a bootstrap or a posterior, but got {type(result).__name__}")
+    if not isinstance(result, RunResult):
+        raise TypeError(f"expected a fit, a bootstrap or a posterior, but got {type(result).__name__}")
+    return model_for(result.assessment, result.purpose).around(result)

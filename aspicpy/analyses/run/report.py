@@ -6,9 +6,8 @@ from aspicpy.model.assessment import AspicOptions, Assessment
 from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.output import Output
+from aspicpy.runs import run_of
 from aspicpy.runs.fit.aspic import plain_tables, rdat, terms
-from aspicpy.runs.fit.bootstrap.report import bootstrap_output
-from aspicpy.runs.fit.report import fit_output
 
 
 def run_files(assessment: Assessment) -> list[str]:
@@ -28,7 +27,7 @@ def wants_sum_row(assessment: Assessment) -> bool:
 
 
 def run_output(fit: Fit, bootstrap: Bootstrap | None, seconds: float = 0.0) -> Output:
-    output = bootstrap_output(bootstrap, seconds) if bootstrap else fit_output(fit, seconds)
+    output = run_of(bootstrap or fit).output(seconds)
     wanted, files = run_files(fit.assessment), dict(output.files)
     if ".prn" in wanted:
         files[".prn"] = plain_tables.prn(fit)

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from aspicpy.kernels.arrays import Records
-from aspicpy.model.assessment import Array, Assessment, Prior, Years
+from aspicpy.model.assessment import Array, Assessment, Prior, Purpose, Years
 from aspicpy.model.extensions import regime_of, regime_starts
 from aspicpy.model.fit import NOT_IN_JSON, Status
 from aspicpy.model.result import RunResult
@@ -145,7 +145,7 @@ class Posterior(RunResult):
     Arrays by draw hold the first chain's draws, then the second's, and so on.
     """
 
-    analysis: ClassVar[str] = "posterior"
+    purpose: ClassVar[Purpose] = "posterior"
 
     assessment: Assessment = field(repr=False, metadata=NOT_IN_JSON)
     status: Status = field(metadata=NOT_IN_JSON)

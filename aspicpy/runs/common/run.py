@@ -16,6 +16,7 @@ from aspicpy.parallel.threads import Progress
 from aspicpy.render.document import Paragraph
 
 if TYPE_CHECKING:
+    from aspicpy.render.output import Output
     from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
@@ -64,6 +65,11 @@ class Run(ABC):
 
         A `brief` run has the same numbers, and leaves out the work that only its own report needs.
         """
+
+    @classmethod
+    def around(cls, result: Any) -> Self:
+        """The run whose `result` this is."""
+        return cls(result)  # type: ignore[call-arg]
 
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
         """With its uncertainty, for a model that finds that in a step of its own."""
@@ -145,6 +151,10 @@ class Run(ABC):
     @abstractmethod
     def fitted_stock(self) -> "FittedStock":
         """The one stock that stands for the run, in a filter or as a simulation's truth."""
+
+    @abstractmethod
+    def output(self, seconds: float = 0.0) -> "Output":
+        """What its own command prints and writes. `seconds` is how long the work took, which ASPIC's files report."""
 
     @abstractmethod
     def headline(self) -> Paragraph:

@@ -1,23 +1,22 @@
 """What the reports of a diffusion fit say beyond any other's: its intervals, every prior, and dated observations."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from aspicpy.estimators.diffusion.uncertainty import path_limits
 from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit, LatestStatus, Regime, Stochastic
-from aspicpy.model.fit import Fit
 from aspicpy.model.trials import Intervals
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
-from aspicpy.render.json_result import plain
+from aspicpy.render.json_result import fit_result, plain
 from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output
 from aspicpy.runs.common import calibration
 from aspicpy.runs.diffusion.run import DiffusionRun
+from aspicpy.runs.fit.aspic.fit_file import fit_report
 from aspicpy.runs.fit.details import describe_prior, quantity_label, search_sections
 from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, run_row
 from aspicpy.runs.fit.tables import by_column, fit_tables
@@ -192,15 +191,12 @@ def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
     return DiffusionRun(fit).status_draws()
 
 
-def diffusion_output(fit: Fit, result: Mapping[str, Any], files: Mapping[str, str]) -> Output:
-    assert isinstance(fit, DiffusionFit)
-    run, row = DiffusionRun(fit), run_row(fit) | diffusion_row(fit)
+def diffusion_output(run: DiffusionRun, seconds: float) -> Output:
+    """Its `.fit` file is ASPIC's, with its own sections on the estimates and on the states."""
+    fit, result = run.fit, fit_result(run.fit)
     if calibrated := calibration.calibrated(run):
-        result = {**result, "calibrated": plain(calibrated)}
+        result["calibrated"] = plain(calibrated)
+    sections = [*interval_sections(fit), *search_sections(fit)], list(state_sections(fit))
+    files = {".fit": fit_report(fit, result["settings"], seconds, sections=sections)}
+    row = run_row(fit) | diffusion_row(fit)
     return Output("fit", result, diffusion_summary(run), files, fit.status, partial(diffusion_tables, fit), row)
-
-
-def own_sections(fit: Fit) -> tuple[list[Section], list[Section]]:
-    """Of the `.fit` file: those on the estimates, and those on the states."""
-    assert isinstance(fit, DiffusionFit)
-    return [*interval_sections(fit), *search_sections(fit)], list(state_sections(fit))

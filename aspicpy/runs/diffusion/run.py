@@ -23,6 +23,7 @@ from aspicpy.runs.common.run import STATUS, Estimate, History
 from aspicpy.runs.fit.run import Searched, point_estimates
 
 if TYPE_CHECKING:
+    from aspicpy.render.output import Output
     from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
@@ -108,6 +109,11 @@ class DiffusionRun(Searched):
         from aspicpy.runs.diffusion.presentation import DiffusionPresentation
 
         return DiffusionPresentation(self)
+
+    def output(self, seconds: float = 0.0) -> "Output":
+        from aspicpy.runs.diffusion.report import diffusion_output
+
+        return diffusion_output(self, seconds)
 
     def fitted_stock(self) -> "FittedStock":
         from aspicpy.runs.diffusion.fitted_stock import diffusing_stock

@@ -19,11 +19,6 @@ from aspicpy.render.figures.style import (
     with_units,
     year_axis,
 )
-from aspicpy.runs import run_of
-
-
-def fit_figures(fit: Fit) -> list[Plot]:
-    return run_of(fit).presentation.figures()
 
 
 def biomass_plots(fit: Fit) -> Iterator[Plot]:

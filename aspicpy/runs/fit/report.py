@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.fit import Fit
 from aspicpy.render.json_result import fit_result
 from aspicpy.render.output import Output
@@ -14,8 +13,4 @@ from aspicpy.runs.fit.tables import fit_tables
 def fit_output(fit: Fit, seconds: float = 0.0) -> Output:
     result = fit_result(fit)
     files = {".fit": fit_report(fit, result["settings"], seconds)}
-    if estimator_of(fit.assessment).has_own_intervals:
-        from aspicpy.runs.diffusion.report import diffusion_output  # which other fits need not load
-
-        return diffusion_output(fit, result, files)
     return Output("fit", result, fit_summary(fit), files, fit.status, partial(fit_tables, fit), run_row(fit))

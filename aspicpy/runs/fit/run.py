@@ -21,6 +21,7 @@ from aspicpy.runs.fit import summary
 from aspicpy.runs.fit.areas import held_by_area
 
 if TYPE_CHECKING:
+    from aspicpy.render.output import Output
     from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
@@ -79,6 +80,10 @@ class FitRun(Searched):
     name = "fit"
 
     bootstrap: Bootstrap | None = None
+
+    @classmethod
+    def around(cls, result: Fit | Bootstrap) -> Self:
+        return cls(result.fit, result) if isinstance(result, Bootstrap) else cls(result)
 
     def with_intervals(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
         from aspicpy.runs.fit.bootstrap.compute import bootstrap
@@ -144,6 +149,15 @@ class FitRun(Searched):
         from aspicpy.runs.fit.presentation import FitPresentation
 
         return FitPresentation(self)
+
+    def output(self, seconds: float = 0.0) -> "Output":
+        if self.bootstrap:
+            from aspicpy.runs.fit.bootstrap.report import bootstrap_output
+
+            return bootstrap_output(self.bootstrap, seconds)
+        from aspicpy.runs.fit.report import fit_output
+
+        return fit_output(self.fit, seconds)
 
     def fitted_stock(self) -> "FittedStock":
         from aspicpy.runs.fit.fitted_stock import point_stock

@@ -19,16 +19,11 @@ from aspicpy.render.figures.style import (
     log_ticks,
     new_figure,
 )
-from aspicpy.runs import run_of
 from aspicpy.runs.posterior.tables import densities, main_quantities, with_priors
 
 PANELS_A_FIGURE = 12
 #: A longer chain is thinned to this in its trace.
 LONGEST_TRACE = 250
-
-
-def posterior_figures(posterior: Posterior) -> list[Plot]:
-    return run_of(posterior).presentation.figures()
 
 
 def trace_plots(posterior: Posterior) -> Iterator[Plot]:

@@ -19,6 +19,7 @@ from aspicpy.runs.common.run import QUANTITIES, Estimate, History, Run
 from aspicpy.runs.posterior import report
 
 if TYPE_CHECKING:
+    from aspicpy.render.output import Output
     from aspicpy.runs.common.diagnoser import Diagnoser
     from aspicpy.runs.common.fitted_stock import FittedStock
     from aspicpy.runs.common.futures import Futures
@@ -104,6 +105,9 @@ class PosteriorRun(Run):
         from aspicpy.runs.posterior.presentation import PosteriorPresentation
 
         return PosteriorPresentation(self)
+
+    def output(self, seconds: float = 0.0) -> "Output":
+        return report.posterior_output(self.posterior)
 
     def fitted_stock(self) -> "FittedStock":
         from aspicpy.runs.posterior.fitted_stock import median_stock

@@ -46,10 +46,6 @@ def fit_report(
         details.estimate_sections(fit),
         [*details.state_sections(fit), *area_sections(fit)],
     )
-    if sections is None and estimator_of(fit.assessment).has_own_intervals:
-        from aspicpy.runs.diffusion.report import own_sections  # which other fits need not load
-
-        parameters, states = own_sections(fit)
     lines = [
         *_banner(fit.assessment, bootstrap is not None),
         *_control(fit, bootstrap),

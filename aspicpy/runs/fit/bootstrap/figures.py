@@ -17,12 +17,6 @@ from aspicpy.render.figures.style import (
     log_ticks,
     new_figure,
 )
-from aspicpy.runs import run_of
-
-
-def bootstrap_figures(bootstrap: Bootstrap) -> list[Plot]:
-    return run_of(bootstrap).presentation.figures()
-
 
 DISTRIBUTIONS = ("b_bmsy", "f_fmsy", "msy", "k", "bmsy", "fmsy", "b1_k", "phi", "sigma_process")
 
