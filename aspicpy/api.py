@@ -26,6 +26,9 @@ from aspicpy.analyses.gain import compute as gains
 from aspicpy.analyses.gain.inputs import read_gain_input
 from aspicpy.analyses.gain.result import Gain
 from aspicpy.analyses.grid.compute import Grid, assess_grid, read_grid
+from aspicpy.analyses.grid.inputs import is_grid
+from aspicpy.analyses.overview.compute import overview
+from aspicpy.analyses.overview.page import Overview
 from aspicpy.analyses.presenting import output_of
 from aspicpy.analyses.profile import compute as profiling
 from aspicpy.analyses.profile.result import Profiles
@@ -45,11 +48,12 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
 from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
-from aspicpy.formats.design.grid_file import is_grid
 from aspicpy.model.assessment import Assessment, Purpose, advised_by_posterior
 from aspicpy.model.design import Design
+from aspicpy.model.diffusion_fit import DiffusionFit as DiffusionFit  # exported, as are all the results
 from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Fit
+from aspicpy.model.result import Result as Result
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.json_result import json_text
 from aspicpy.render.saving import clear_leftovers, write_files
@@ -60,7 +64,6 @@ from aspicpy.runs.fit.bootstrap import compute as resampling
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from aspicpy.analyses.overview.page import Overview
 
 File: TypeAlias = str | PathLike[str]
 #: Overrides, as `--set` gives them: {"model.shape": "fox"}.
@@ -114,8 +117,8 @@ def assess(
         if pages is None and (catches or peels is not None):
             raise InputError("catch and peels act only on each stock's own page. Give a folder as pages=.")
         batch = read_batch(given, by, None if stock_settings is None else read_settings(stock_settings, by))
-        wanted, kept = pages and Pages(Path(pages), catches, peels), journal and Path(journal)
-        return assess_stocks(batch, pages=wanted or None, journal=kept or None, jobs=jobs, scheduler=scheduler)
+        wanted, kept = pages and Pages(Path(pages), catches, peels), None if journal is None else Path(journal)
+        return assess_stocks(batch, pages=wanted or None, journal=kept, jobs=jobs, scheduler=scheduler)
     if any(option is not None for option in (stock_settings, pages, journal)):
         raise InputError("stock_settings, pages and journal are for many stocks. Name their column as by=.")
     if is_grid(given):
@@ -190,10 +193,8 @@ def report(
     catch: Sequence[float] = (),
     peels: int = 5,
     jobs: int | None = None,
-) -> "Overview":
+) -> Overview:
     """The whole assessment, which `write` turns into one HTML page."""
-    from aspicpy.analyses.overview.compute import overview
-
     return overview(_advising(stock, settings, catch, jobs), peels, jobs)
 
 

@@ -11,6 +11,7 @@ from aspicpy.model.fit import Fit
 from aspicpy.parallel.threads import Progress
 from aspicpy.render.document import Paragraph, Section, Table, captioned
 from aspicpy.render.json_result import fit_result, plain
+from aspicpy.runs import model_for
 from aspicpy.runs.common.presentation import IndexFit, Presentation, measure_of
 from aspicpy.runs.common.run import History, Run
 from aspicpy.runs.fit import details
@@ -104,8 +105,6 @@ class FitPresentation(Presentation):
             yield Section("Bootstrap distributions", plots=list(distribution_plots(self.bootstrap)))
 
     def run_other(self, assessment: Assessment, jobs: int | None, progress: Progress | None) -> Run:
-        from aspicpy.runs.posterior.run import PosteriorRun
-
         if len(assessment.years) * len(assessment.series) > LARGEST_BESIDE:
             raise Fault("it would take minutes, with this many years and series. Run `aspicpy posterior` for one.")
-        return PosteriorRun.of(assessment, jobs, progress)
+        return model_for(assessment, "posterior").of(assessment, jobs, progress)
