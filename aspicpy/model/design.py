@@ -22,7 +22,7 @@ from aspicpy.model.assessment import (
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at
 from aspicpy.model.posterior_settings import PosteriorSettings
-from aspicpy.model.scenarios import Rule, Scenario, Step
+from aspicpy.model.scenarios import DEFAULT_RULE, ICES_RULE, Scenario, Step
 
 #: A `ByYear`, or with `Stock.areas` one of those for each area.
 Fishing = float | tuple[float, ...] | Mapping[str, ByYear]
@@ -38,7 +38,7 @@ Tolerable = Literal["knife_edge", "not_identified", "at_bound", "not_converged"]
 
 #: The keys of a stock of which one sets how it was fished.
 DRIVERS = ("catch", "effort", "f", "f_fmsy", "b_k", "b_bmsy")
-DEFAULT_RULES = (Scenario("ICES rule", (Rule(),)), Scenario("Fmsy", (Step("f_fmsy", 1.0),)))
+DEFAULT_RULES = (ICES_RULE, Scenario("Fmsy", (Step("f_fmsy", 1.0),)))
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,22 @@ class Management:
     # For each year between the data and the advice, what is assumed: that its quota is taken, or the last F.
     interim: tuple[Literal["quota", "f_last"], ...] = ()
     trials: int | None = None  # of a bootstrap of each refit; None advises from a fit's point estimate
+    warm_start: bool = True  # whether each refit starts from the last, which lets a posterior's chains be short
     tune: float | None = None  # the risk in the later years for which to find the first rule's percentile
+
+
+#: The defaults where a production model is refitted to a stock with ages, which takes longer.
+AGE_MANAGEMENT = Management(
+    years=30,
+    rules=(
+        DEFAULT_RULE,
+        ICES_RULE,
+        IndexRule("trend", "Index trend", cap=(-20.0, 20.0)),
+        IndexRule("harvest_rate", "Index harvest rate"),
+    ),
+    assessment="refit",
+    refit_every=3,
+)
 
 
 @dataclass(frozen=True, eq=False)

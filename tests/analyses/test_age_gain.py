@@ -67,7 +67,7 @@ def test_without_noise_each_recovers_a_stock_that_meets_its_assumptions(assess, 
     found = assess(data)
     assert found.vulnerability == pytest.approx(true.history(true.drawn(1, [0])).life.vulnerability()[0], rel=1e-5)
     assert found.numbers == pytest.approx(
-        data.catch / true.harvest_rate[:years, None] / true.history(true.drawn(1, [0])).life.vulnerability()[0],
+        data.catch / true.fishing[:years, None] / true.history(true.drawn(1, [0])).life.vulnerability()[0],
         rel=1e-5,
     )
 

@@ -97,6 +97,10 @@ class AgeModel:
         observed = [i.observed[:, None] & ((past.catch > 0) | (not i.tagging)) for i in self.indices]
         return np.where(np.stack(observed, axis=1), values, np.nan)
 
+    def log_q(self, log_ratios: Array) -> Array:
+        """The best for each index and stock, from ln(observed/expected) by year. An absolute index has a q of 1."""
+        return np.where([[index.absolute] for index in self.indices], 0.0, np.nanmean(log_ratios, axis=0))
+
     def drawn(self, seed: int, replicates: Sequence[int], attempt: int = 0) -> Draws:
         shape = attempt + 1, self.given.ages.count + len(self.years)
         shocks = [stream(seed, i, RECRUITING).standard_normal(shape)[-1] for i in replicates]

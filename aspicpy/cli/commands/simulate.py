@@ -1,13 +1,8 @@
 """`simulate`."""
 
-from typing import TYPE_CHECKING
-
 from aspicpy.cli import steps
 from aspicpy.cli.options import CellNumber, DesignFile, Options, Replicates, with_options
 from aspicpy.cli.steps import read_design_file
-
-if TYPE_CHECKING:
-    pass
 
 
 @with_options("out", "set", "seed", "quiet", "json", "plots")
@@ -19,5 +14,5 @@ def simulate(options: Options, file: DesignFile = None, replicates: Replicates =
     from aspicpy.analyses.simulate import compute as data_sets
 
     path, design = read_design_file(file, options)
-    found = data_sets.simulate(design, replicates, cell)
-    steps.conclude(found, path, design.source.files, options)
+    simulation = data_sets.simulate(design, replicates, cell)
+    steps.conclude(simulation, path, design.source.files, options)

@@ -25,6 +25,7 @@ from aspicpy.model.checks.age_design import check_age_stock
 from aspicpy.model.checks.design import REPLICATES, check_management, check_stock
 from aspicpy.model.checks.settings import NOT_NEGATIVE
 from aspicpy.model.design import (
+    AGE_MANAGEMENT,
     Cell,
     Design,
     IndexRule,
@@ -102,11 +103,15 @@ def read_design(path: Path, overrides: Overrides = ()) -> Design:
 def design_of(assessment: Assessment, overrides: Overrides = ()) -> Design:
     """The design whose stock is the assessment's fit, and whose estimator is its own."""
     name, method = assessment.source.name, method_of(assessment)
+    projection = assessment.projection
+    rules = [projection.advice, *projection.scenarios] if projection.advice else list(projection.scenarios)
+    rules = [replace(rule, calibrated=True) if projection.calibrated else rule for rule in dict.fromkeys(rules)]
+    interim = ["quota" if step.kind == "catch" else "f_last" for step in projection.interim]
     values = {
         **keys.plain(replace(method, analysis="fit"), defaults=False),
         "model": {**keys.plain(method.model, defaults=False), "shape": method.model.shape},
         "stock": {"from_fit": name},
-        "management": {"rules": keys.plain(assessment.projection.scenarios) or None},
+        "management": {"rules": keys.plain(rules) or None, "interim": interim or None},
         "estimators": method_name(method),
         "title": assessment.title,
         "units": assessment.units,
@@ -141,14 +146,23 @@ def key_for_ages(document: Document) -> Key:
     return next((("stock", name) for name in ("ages", "harvest_rate") if isinstance(stock, dict) and name in stock), ())
 
 
-def _management(entry: ManagementEntry, stated: bool) -> Management:
-    """`stated` is whether the file has `rules`."""
+def _management(entry: ManagementEntry, document: Document) -> Management:
+    """A stock with ages is by default refitted if the design has data or a production model, and no gain."""
+    values = document.values
+    stated = {
+        name: getattr(entry, name) for name, value in (values.get("management") or {}).items() if value is not None
+    }
+    defaults = Management(assessment="filter" if entry.tune is None else "refit")
+    if key_for_ages(document) and not _age_estimators(document):
+        modelled = values["stock"].get("from_fit") or any(values.get(name) for name in ("estimators", *_METHOD_KEYS))
+        usual = "refit" if entry.tune is not None or (modelled and entry.gain is None) else "filter"
+        defaults = AGE_MANAGEMENT if stated.get("assessment", usual) == "refit" else defaults
     rules = []
     for i, given in enumerate(entry.rules):
         kind = IndexRule if isinstance(given, dict) and "index" in given else Scenario
         rule = keys.build(kind, given, ("management", "rules", i))
         rules.append(rule if rule.name else replace(rule, name=f"Index {rule.index}".replace("_", " ")))
-    return Management(**{**vars(entry), "rules": tuple(rules) if stated else Management.rules})
+    return replace(defaults, **stated | ({"rules": tuple(rules)} if "rules" in stated else {}))
 
 
 def _age_estimators(document: Document) -> tuple[AgeEstimator, ...]:
@@ -196,7 +210,7 @@ class _Reader:
         with document.locating():
             REPLICATES.check(given.replicates, ("replicates",))
             NOT_NEGATIVE.check(given.seed, ("seed",))
-            management = _management(given.management, (shared.get("management") or {}).get("rules") is not None)
+            management = _management(given.management, document)
             check_management(management)
             methods = estimator_changes(given.estimators)
             cells = tuple(self._cell(*cell, methods) for cell in crossed(given.factors, given.cases))

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from aspicpy.model.checks.projection import check_scenario
 from aspicpy.model.checks.settings import NOT_NEGATIVE, POSITIVE, RANGES, SHARE, Range
-from aspicpy.model.design import DRIVERS, Fishing, Index, Management, Stock
+from aspicpy.model.design import DRIVERS, Fishing, Index, IndexRule, Management, Stock
 from aspicpy.model.faults import Fault, Key, listed, shown
 from aspicpy.model.limits import MAX_SERIES, MAX_TRIALS, MAX_YEARS
-from aspicpy.model.scenarios import Rule
+from aspicpy.model.scenarios import Rule, Scenario
 
 MAX_CELLS = 10_000
 MAX_DATA_SETS = 1_000_000
@@ -39,6 +40,8 @@ _MANAGEMENT = {
     "gain": GAIN,
     "implementation_error": SIGMA,
     "limit": NOT_NEGATIVE,
+    "trials": Range(20, MAX_TRIALS, f"from 20 to the limit of {MAX_TRIALS:,}"),
+    "tune": Range(0, 0.5, "a share from 0 to 0.5, such as 0.05 for a risk of 5%"),
 }
 
 
@@ -123,9 +126,28 @@ def check_management(management: Management) -> None:
         place = (*key, "rules", i)
         if rule.name in [other.name for other in management.rules[:i]]:
             raise Fault(f"two rules are called {shown(rule.name)}. Rename one.", place)
+        if isinstance(rule, IndexRule):
+            _check_index_rule(rule, place)
+            continue
         if len(rule.steps) > management.years:
             raise Fault(f"there are {len(rule.steps)} values for {management.years} years. Raise `years`.", place)
-        for step in rule.steps:
-            check_values(step, dict.fromkeys(vars(step).keys() - {"kind"}, NOT_NEGATIVE), place)
-            if isinstance(step, Rule) and step.limit > step.trigger:
-                raise Fault(f"the limit, {step.limit:g}, is above the trigger, {step.trigger:g}. Lower it.", place)
+        check_scenario(rule, place)
+    if len(management.interim) >= management.years:
+        raise Fault(f"the interim years fill all {management.years} of the loop. Raise `years`.", (*key, "interim"))
+    if management.tune is not None:
+        tuned_rule(management)
+
+
+def _check_index_rule(rule: IndexRule, key: Key) -> None:
+    Range(0.01, 10, "from 0.01 to 10, such as 0.9").check(rule.multiplier, (*key, "multiplier"))
+    check_scenario(Scenario(rule.name, (), cap=rule.cap), key)
+    if rule.reference_years and rule.index != "harvest_rate":
+        raise Fault("only `index: harvest_rate` has reference years. Remove this key.", (*key, "reference_years"))
+
+
+def tuned_rule(management: Management) -> int:
+    """The position of the first rule that has a percentile to tune."""
+    for i, rule in enumerate(management.rules):
+        if isinstance(rule, Scenario) and (isinstance(last := rule.steps[-1], Rule) or last.kind != "catch"):
+            return i
+    raise Fault("no rule has a percentile to tune. Give one, such as {rule: ices}.", ("management", "tune"))
