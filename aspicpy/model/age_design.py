@@ -75,6 +75,7 @@ class AgeStock:
     harvest_rate: ByYear | None = None  # the share of a fully vulnerable age that is caught
     f_fmsy: ByYear | None = None  # that rate over the one that gives MSY
     catch: ByYear | None = None
+    fishing_sigma: float = 0.0  # of the log of each past year's harvest rate about that given
     first_year: int | None = None
     years: int | None = None
     b1_k: Uncertain | None = None  # the first spawning biomass over that unfished; None is the fit's, or else 1

@@ -77,7 +77,7 @@ def conditioned(model: AgeModel, seed: int, replicate: int) -> tuple[Draws, int]
 
 def _stocks(target: _Target, parameters: Array) -> Draws:
     """Each row of `parameters` is the log of the unfished recruits, and then the shocks."""
-    return Draws(target.draws.quantiles, parameters[:, 1:], np.exp(parameters[:, 0]))
+    return target.draws._replace(shocks=parameters[:, 1:], recruits=np.exp(parameters[:, 0]))
 
 
 def _misfits(model: AgeModel, past: AgeHistory, log_indices: Array) -> Array:

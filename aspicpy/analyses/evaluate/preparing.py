@@ -134,7 +134,7 @@ def _resilience(truth: AgeTruth) -> list[Notice]:
         message = "Recruits do not fall with spawners, so risks are understated. Give a steepness, as with"
         return [Notice("no_steepness", f"{message} --set stock.ages.steepness=0.75")]
     if (truth.at_msy.harvest_rate >= MOST_HARVEST).any():
-        message = f"Yield is greatest at the largest harvest rate, {MOST_HARVEST}, so the reference points are those of"
+        message = f"Yield is highest at the largest harvest rate, {MOST_HARVEST}, so the reference points are those of"
         return [
             Notice("no_steepness", f"{message} that rate. Check that fish are not caught only long after maturity.")
         ]
@@ -156,7 +156,7 @@ def _dated(rule: Scenario | IndexRule, loop: Loop, position: int) -> Scenario | 
 
 
 def _with_dated_priors(method: Method, last_year: int) -> Method:
-    """A posterior's prior on the latest status is about the end of the history, and must not move on with each refit."""
+    """A posterior's prior on the latest status is about the end of the history, so must not move with each refit."""
     dated = {
         name: replace(given, year=last_year + (name != "f_fmsy"))
         for name, given in method.parameters.items()

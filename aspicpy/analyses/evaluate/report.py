@@ -120,10 +120,8 @@ def _performance(evaluation: Evaluation) -> Table:
     if evaluation.model and assessed(evaluation):
         measures |= {"suspect_refits": "Suspect, % of refits", "failed_refits": "Failed, % of refits"}
     rows = [[label, *(_with_error(rule, name) for rule in evaluation.rules)] for name, label in measures.items()]
-    caption = (
-        "Monte Carlo standard errors are in brackets. A risk that is 0 in "
-        f"{evaluation.replicates:,} replicates may be as high as {100 * (1 - 0.05 ** (1 / evaluation.replicates)):.2g}%."
-    )
+    unseen = 100.0 * (1.0 - 0.05 ** (1.0 / evaluation.replicates))  # the 95% limit of what never happened
+    caption = f"Monte Carlo standard errors are in brackets. A risk of 0 may truly be as high as {unseen:.2g}%."
     return Table(["", *(rule.name for rule in evaluation.rules)], rows, caption)
 
 

@@ -1,4 +1,4 @@
-"""The true stocks of a block of replicates, which are the last axis of every array: their past, and a year's fishing."""
+"""The true stocks of some replicates, which are the last axis of every array: their past, and a year of fishing."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

@@ -18,7 +18,7 @@ from aspicpy.model.faults import Fault
 from aspicpy.runs.common.fitted_stock import FittedStock
 
 #: The purposes of a replicate's streams.
-RECRUITING, SURVEYING, AGEING, LIVING, CONDITIONING, MANAGING = range(6)
+RECRUITING, SURVEYING, AGEING, LIVING, CONDITIONING, MANAGING, FISHING = range(7)
 #: A replicate tries this many life histories and runs of recruits before the stock is refused.
 ATTEMPTS = 30
 #: A production model may take nearly all of an index's noise for process error, which no stock with ages could follow.
@@ -33,6 +33,7 @@ class Draws(NamedTuple):
     quantiles: Array  # (stocks, `UNCERTAIN_VALUES` + 2): in the ranges of the life history, `b1_k` and `depletion`
     shocks: Array  # (stocks, ages + years): for the first year's cohorts, youngest first, and each later one
     recruits: Array  # the mean number, when unfished
+    fishing: Array  # (stocks, years): the shocks to the harvest rate
 
     def pick(self, chosen: Sequence[int]) -> "Draws":
         return Draws(*(values[list(chosen)] for values in self))
@@ -105,7 +106,9 @@ class AgeModel:
         shape = attempt + 1, self.given.ages.count + len(self.years)
         shocks = [stream(seed, i, RECRUITING).standard_normal(shape)[-1] for i in replicates]
         quantiles = [stream(seed, i, LIVING).random((attempt + 1, UNCERTAIN_VALUES + 2))[-1] for i in replicates]
-        return Draws(np.array(quantiles), np.array(shocks), np.full(len(shocks), self.given.ages.recruits))
+        fishing = [stream(seed, i, FISHING).standard_normal((attempt + 1, len(self.years)))[-1] for i in replicates]
+        recruits = np.full(len(shocks), self.given.ages.recruits)
+        return Draws(np.array(quantiles), np.array(shocks), recruits, np.array(fishing))
 
     def survivors(self, seed: int, replicates: Sequence[int]) -> Draws:
         """For each replicate, the first draws in its streams under which the stock bears its fishing."""
@@ -144,6 +147,7 @@ class AgeModel:
         numbers, years = [life.recruits[:, None] * strengths * first], []
         by_catch = self.given.harvest_rate is None and self.given.f_fmsy is None
         amounts = self.fishing * (self.removed_per_reported(self.years) if by_catch else 1.0)
+        amounts = amounts[:, None] * np.exp(self.given.fishing_sigma * draws.fishing.T)
         unit = 1.0 if self.given.f_fmsy is None else life.at_msy.harvest_rate
         for year, amount, deviation in zip(self.years.tolist(), amounts, later, strict=True):
             years.append(life.year(numbers[-1], self.strength(life, deviation, year), amount * unit, by_catch))

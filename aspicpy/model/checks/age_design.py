@@ -15,6 +15,7 @@ MOST_AGES, MOST_YEARS = 60, 100
 _STOCK = {
     "harvest_rate": Range(0.002, 0.9, "from 0.002 to 0.9"),
     **{name: STOCK_RANGES[name] for name in ("first_year", "years", "catch", "f_fmsy")},
+    "fishing_sigma": SIGMA,
 }
 _DEPLETION = Range(0.01, 1, "a share of the unfished spawning biomass, from 0.01 to 1")
 _AGES = {
@@ -54,6 +55,8 @@ def check_age_stock(stock: AgeStock, from_fit: bool = False) -> None:
         raise Fault(f"{problem} Give one of {listed(AGE_DRIVERS)}, to say how the stock was fished.", key)
     elif stock.depletion is not None:
         raise Fault("this is for a stock that follows data. Give `from_fit`, or remove it.", (*key, "depletion"))
+    if stock.fishing_sigma and (from_fit or stock.catch is not None):
+        raise Fault("catches are taken as given. Remove this key, or give a harvest rate.", (*key, "fishing_sigma"))
     if len(stock.indices) > MAX_SERIES:
         raise Fault(f"there are {len(stock.indices)} indices, and the limit is {MAX_SERIES}.", (*key, "indices"))
     for j, survey in enumerate(stock.indices):
