@@ -40,9 +40,9 @@ factors:
       stock.ages.recruitment_sigma: 0.6
   start:   # the harvest rate over that of MSY, in 30 years
     light: {stock.f_fmsy: {1: 0.1, 15: 0.4, 30: 0.4}}
-    full: {stock.f_fmsy: {1: 0.2, 15: 1.1, 30: 1.1}}
+    full: {stock.f_fmsy: {1: 0.2, 15: 1, 30: 1}}
     depleted: {}
 cases:   # a slower stock takes more fishing to deplete in the time
   - {where: {start: depleted, life: fast}, set: {stock.f_fmsy: {1: 0.3, 15: 1.5, 30: 1.5}}}
-  - {where: {start: depleted, life: medium}, set: {stock.f_fmsy: {1: 0.3, 15: 1.9, 30: 1.9}}}
-  - {where: {start: depleted, life: slow}, set: {stock.f_fmsy: {1: 0.3, 15: 2.5, 30: 2.5}}}
+  - {where: {start: depleted, life: medium}, set: {stock.f_fmsy: {1: 0.3, 15: 1.7, 30: 1.7}}}
+  - {where: {start: depleted, life: slow}, set: {stock.f_fmsy: {1: 0.3, 15: 2.2, 30: 2.2}}}

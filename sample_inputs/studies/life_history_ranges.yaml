@@ -39,9 +39,9 @@ factors:
       stock.ages.maturity: {age_50: [6, 11], slope: 0.8}
   start:   # the harvest rate over that of MSY, in 35 years
     light: {stock.f_fmsy: {1: 0.1, 25: 0.5, 35: 0.4}}
-    full: {stock.f_fmsy: {1: 0.2, 20: 1.3, 35: 1}}
+    full: {stock.f_fmsy: {1: 0.2, 20: 1.2, 35: 0.9}}
     depleted: {}
 cases:
-  - {where: {start: depleted, life: fast}, set: {stock.f_fmsy: {1: 0.3, 22: 1.6, 35: 1.5}}}
-  - {where: {start: depleted, life: medium}, set: {stock.f_fmsy: {1: 0.3, 22: 2, 35: 1.8}}}
-  - {where: {start: depleted, life: slow}, set: {stock.f_fmsy: {1: 0.3, 22: 2.5, 35: 2.3}}}
+  - {where: {start: depleted, life: fast}, set: {stock.f_fmsy: {1: 0.3, 22: 1.5, 35: 1.4}}}
+  - {where: {start: depleted, life: medium}, set: {stock.f_fmsy: {1: 0.3, 22: 1.8, 35: 1.6}}}
+  - {where: {start: depleted, life: slow}, set: {stock.f_fmsy: {1: 0.3, 22: 2.2, 35: 2}}}

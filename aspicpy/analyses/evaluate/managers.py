@@ -222,7 +222,7 @@ class Assessor(Manager):
         assessment = self.procedure.assessment(np.array(self.catches)[:, 0], np.array(self.indices)[..., 0])
         last = self.run if self.management.warm_start else None
         try:
-            run = last.refit(assessment, 1) if last else model_for(assessment).of(assessment, 1)
+            run = last.refit(assessment, 1) if last else model_for(assessment).of(assessment, 1, brief=True)
             run = run.with_intervals(1) if self.management.trials else run
         except InputError:
             return None

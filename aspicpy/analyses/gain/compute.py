@@ -110,7 +110,7 @@ def _refitted(
 def _fit_without(assessment: Assessment, years_dropped: int) -> FittedStock | None:
     model = model_for(assessment)
     try:
-        run = model.of(peel(assessment, years_dropped, model.purpose), 1)
+        run = model.of(peel(assessment, years_dropped, model.purpose), 1, brief=True)
     except InputError:  # too little is left
         return None
     return None if run.status.suspect else run.fitted_stock()

@@ -146,11 +146,14 @@ class AgeModel:
             strengths[:, -1] = 1.0
         numbers, years = [life.recruits[:, None] * strengths * first], []
         by_catch = self.given.harvest_rate is None and self.given.f_fmsy is None
-        amounts = self.fishing * (self.removed_per_reported(self.years) if by_catch else 1.0)
-        amounts = amounts[:, None] * np.exp(self.given.fishing_sigma * draws.fishing.T)
-        unit = 1.0 if self.given.f_fmsy is None else life.at_msy.harvest_rate
+        if by_catch:
+            amounts = self.fishing * self.removed_per_reported(self.years)
+        else:  # chance does not take a rate past the largest
+            rates = self.fishing[:, None] * (1.0 if self.given.f_fmsy is None else life.at_msy.harvest_rate)
+            varied = rates * np.exp(self.given.fishing_sigma * draws.fishing.T)
+            amounts = np.where(rates > MOST_HARVEST, rates, np.minimum(varied, MOST_HARVEST))
         for year, amount, deviation in zip(self.years.tolist(), amounts, later, strict=True):
-            years.append(life.year(numbers[-1], self.strength(life, deviation, year), amount * unit, by_catch))
+            years.append(life.year(numbers[-1], self.strength(life, deviation, year), amount, by_catch))
             numbers.append(years[-1].numbers)
         biomass, rate, caught, catch, cut, _ = (np.array(values) for values in zip(*years, strict=True))
         biomass = np.vstack([biomass, life.biomass(numbers[-1])])
