@@ -138,7 +138,7 @@ def test_the_command_takes_its_gain_from_refits(cli, samples):
         (["management.gain=2"], "management.gain: 2 is out of range"),
         (["management.rules=[{catch: 5}, {catch: 5}]"], "two rules are called"),
         (["management.rules=[{catch: -5}]"], "-5 is out of range"),
-        (["management.rules=[{rule: {limit: 0.9}}]"], "above the trigger"),
+        (["management.rules=[{rule: {limit: 0.9}}]"], "above its trigger"),
         (["estimators=[observation, kalman]"], "one assessment"),
         (["estimators=equilibrium"], "nothing to filter"),
         (["stock.indices.0.years=[1991, 2010]"], "none continues"),

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspicpy.analyses.evaluate.managers import Assessed, Assessor, Manager, Procedure
 from aspicpy.analyses.evaluate.truths import Truth
@@ -42,7 +43,7 @@ class Loop:
     purpose: int  # of the stream for the errors of the loop's years
 
     @property
-    def continuing(self) -> Array:
+    def continuing(self) -> NDArray[np.bool_]:
         return np.array([index.observed[-RECENT_YEARS:].any() for index in self.procedure.model.indices])
 
     def run(self, replicates: Sequence[int]) -> Array:

@@ -45,7 +45,7 @@ def performance(name: str, fished: Fished, assessed: Assessed, procedure: Proced
     count = catch.shape[1]
     return Performance(
         name=name,
-        **{measure: float(values.mean()) for measure, values in by_replicate.items()},  # type: ignore[arg-type]
+        **{measure: float(values.mean()) for measure, values in by_replicate.items()},
         final_b_bmsy=float(np.median(fished.b_bmsy[-1])),
         suspect_refits=float(assessed.suspect[refitted].mean()) if refitted.any() else math.nan,
         failed_refits=float(assessed.failed[refitted].mean()) if refitted.any() else math.nan,

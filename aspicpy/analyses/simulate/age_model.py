@@ -117,7 +117,9 @@ class AgeModel:
             past = self.history(draws)
             if not len(failed := np.flatnonzero(past.cut.any(axis=0))):
                 return draws
-            for values, again in zip(draws, self.drawn(seed, [replicates[i] for i in failed], attempt), strict=True):
+            for values, again in zip(
+                draws, self.drawn(seed, [replicates[i] for i in failed.tolist()], attempt), strict=True
+            ):
                 values[failed] = again
         t, i = int(past.cut[:, failed[0]].argmax()), failed[0]
         problem = f"this life history cannot bear this year's fishing, which needs a harvest rate above {MOST_HARVEST}"

@@ -37,4 +37,6 @@ def simulate(source: object, replicates: int | None = None, cell: int | None = N
         true, redrawn = truth(setup.model, histories, i), int(histories.redrawn[i])
         areas = tuple(true_paths(setup.model, histories.by_area[..., i], true["k"]))
         data_sets.append(DataSet(i + 1, assessment, true, redrawn, histories.biomass[:, i], histories.f[:, i], areas))
-    return Simulation(design, status, setup.cell.factors, setup.fit and setup.fit.source, setup.model, tuple(data_sets))
+    return Simulation(
+        design, status, setup.cell.factors, setup.fit.source if setup.fit else None, setup.model, tuple(data_sets)
+    )

@@ -151,7 +151,7 @@ class LifeHistory:
             low, high = rates[np.maximum(best - 1, 0), stocks], rates[np.minimum(best + 1, _RATES - 1), stocks]
         return self.equilibrium(rates[best, stocks])
 
-    def year(self, numbers: Array, strength: Array, amount: ArrayLike, by_catch: bool) -> AgeYear:
+    def year(self, numbers: Array, strength: Array, amount: Array | float, by_catch: bool) -> AgeYear:
         """Take a catch or a harvest rate. The spawners before that catch give the next year's recruits.
 
         With s their biomass over that unfished, R = `strength` R0 4 h s/(1 - h + (5 h - 1) s) (Beverton and Holt).

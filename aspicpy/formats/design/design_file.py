@@ -162,13 +162,15 @@ def _management(entry: ManagementEntry, document: Document) -> Management:
         kind = IndexRule if isinstance(given, dict) and "index" in given else Scenario
         rule = keys.build(kind, given, ("management", "rules", i))
         rules.append(rule if rule.name else replace(rule, name=f"Index {rule.index}".replace("_", " ")))
-    return replace(defaults, **stated | ({"rules": tuple(rules)} if "rules" in stated else {}))
+    if "rules" in stated:
+        stated["rules"] = tuple(rules)
+    return replace(defaults, **stated)
 
 
 def _age_estimators(document: Document) -> tuple[AgeEstimator, ...]:
     """Those that the design names, in place of production models."""
     given = document.values.get("estimators")
-    names = given if isinstance(given, list) else [given]
+    names: list[Any] = given if isinstance(given, list) else [given]
     return tuple(names) if all(name in get_args(AgeEstimator) for name in names) else ()
 
 
