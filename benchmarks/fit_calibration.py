@@ -2,7 +2,8 @@
 
 usage: python benchmarks/fit_calibration.py FOLDER --keep RUNS        # real_stocks.py describes the folder
 
-The constants are those under which the official values are likeliest. Suspect runs count like any others.
+The constants are those under which the official values are likeliest. Both scales are then widened, for every stock
+alike and by a quarter at most, until the intervals cover about as many as they should. Suspect runs count like any others.
 """
 
 import zlib
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from fit_priors import learn
 from real_stocks import Stock, arguments, kept, lognormal, read_stocks, short_chains
-from scipy import optimize
+from scipy import optimize, special
 
 import aspicpy
 from aspicpy import formats, runs
@@ -27,7 +28,8 @@ RATIOS = (0, 1)  # B/Bmsy and F/Fmsy
 #: The log sd of outside evidence, both as it is simulated and as it is stated.
 EVIDENCE_LOG_SD = 0.3
 #: No error's scale is less, since an official value is itself revised by more than this.
-LEAST_SCALE = 0.15
+LEAST_SCALE = 0.2
+MOST_WIDENINGS = 8
 _priors = cache(lambda stocks, fold: learn([stock for stock in stocks if stock.fold != fold]))
 
 
@@ -85,7 +87,9 @@ def answers(stocks: Sequence[Stock], keep: Path, model: str, case: str = "") -> 
             return None
         b_bmsy, f_fmsy = (np.minimum(each[:800], 1e12) for each in draws)
         forecast = run.result.predicted(0)[:, -2] if case == "forecast" else None
-        return Answer(situation(run.name, run.assessment, b_bmsy, f_fmsy), (b_bmsy, f_fmsy), run.status.suspect, forecast)
+        return Answer(
+            situation(run.name, run.assessment, b_bmsy, f_fmsy), (b_bmsy, f_fmsy), run.status.suspect, forecast
+        )
 
     short_chains()
     return kept(keep / f"{model} {case}.pickle", stocks, answer)
@@ -95,16 +99,27 @@ def _likeliest(cases: Sequence[tuple[Answer, float]], ratio: int) -> Errors:
     shares, sign = (np.arange(40) + 0.5) / 40, (1.0, -1.0)[ratio]
     gaps = sign * np.log([truth / np.quantile(run.draws[ratio], shares).clip(1e-4) for run, truth in cases])
 
-    def surprise(constants: Array) -> float:
-        parts = [shift_and_scales(Errors(*constants), run.situation, ratio) for run, _ in cases]
+    def standardized(errors: Errors) -> tuple[Array, Array]:
+        parts = [shift_and_scales(errors, run.situation, ratio) for run, _ in cases]
         shift, worse, better = np.transpose(parts)[:, :, None]
         scale = np.where(gaps < shift, worse, better)
-        density = (1.0 + ((gaps - shift) / scale) ** 2 / DEGREES) ** (-(DEGREES + 1) / 2) / scale
-        return -np.log(density.mean(axis=1)).sum()
+        return (gaps - shift) / scale, scale
+
+    def surprise(constants: Array) -> float:
+        t, scale = standardized(Errors(*constants))
+        return -np.log(((1.0 + t**2 / DEGREES) ** (-(DEGREES + 1) / 2) / scale).mean(axis=1)).sum()
+
+    def covers(errors: Errors) -> bool:
+        levels = np.abs(2.0 * special.stdtr(DEGREES, standardized(errors)[0]).mean(axis=1) - 1.0)
+        return np.mean(levels < 0.8) >= 0.79 and np.mean(levels < 0.95) >= 0.935
 
     bounds = Errors((-3, 3), (-2, 2), (0, 1), (LEAST_SCALE, 3), (0, 1), (LEAST_SCALE, 3))
     best = optimize.minimize(surprise, Errors(0.0, 0.0, 0.3, 0.5, 0.2, 0.5), bounds=bounds, tol=1e-6)
-    return Errors(*(round(constant, 2) + 0.0 for constant in best.x.tolist()))
+    errors = Errors(*best.x.tolist())
+    for _ in range(MOST_WIDENINGS):
+        if not covers(errors):
+            errors = errors._replace(worse=1.03 * errors.worse, better=1.03 * errors.better)
+    return Errors(*(round(constant, 2) + 0.0 for constant in errors))
 
 
 @cache
@@ -121,8 +136,12 @@ def fitted(stocks: tuple[Stock, ...], keep: Path, model: str, thin: bool, left_o
 if __name__ == "__main__":
     options = arguments(__doc__).parse_args()
     all_stocks = tuple(read_stocks(options.folder))
-    for key in [(model, thin) for model in ("empirical", "aspicpy", "jabba") for thin in (False, True)] + [("diffusion", False)]:
-        print(f"    {key}: ({', '.join(f'Errors{tuple(each)}' for each in fitted(all_stocks, options.keep, *key, None))}),")
+    for key in [(model, thin) for model in ("empirical", "aspicpy", "jabba") for thin in (False, True)] + [
+        ("diffusion", False)
+    ]:
+        print(
+            f"    {key}: ({', '.join(f'Errors{tuple(each)}' for each in fitted(all_stocks, options.keep, *key, None))}),"
+        )
     plain = answers(all_stocks, options.keep, "empirical")
     misses = np.log([np.divide([official(s, 0), official(s, 1)], plain[s.name].situation.medians) for s in all_stocks])
     print(f"CORRELATION = {-np.corrcoef(misses[np.isfinite(misses).all(axis=1)].T)[0, 1]:.2f}")

@@ -23,7 +23,9 @@ from aspicpy.model.posterior_settings import RESILIENCES
 
 #: The log sds that are chosen, not learnt: the stocks' own spread is mostly error, or is too narrow for other stocks.
 LOG_SD = {"msy": 0.6, "fmsy": 0.8, "fmsy_by_resilience": 0.6, "n": 0.5, "b1_k_new": 0.25}
-LOG_SD |= {"mean_f_fmsy": 0.6}
+LOG_SD |= {"mean_f_fmsy_new": 0.75, "mean_f_fmsy_old": 0.75}
+#: A posterior's mean F/Fmsy comes out about this many times below its prior's median, which is raised to make up.
+LEAN = 1.3
 FEWEST_YEARS = 20
 
 
@@ -63,6 +65,7 @@ def learn(stocks: Sequence[Stock]) -> empirical.Constants:
     fmsy, sigma, correlation = np.transpose([_regression(stock) for stock in stocks])
     age, first = np.transpose([(fishery_age(stock.catch), stock.b_bmsy[0]) for stock in stocks])
     phi = 1.0 / np.nanmedian(first[age == 0])  # a new fishery starts at K
+    mean_f = np.array([_mean_status(stock, "f_fmsy") for stock in stocks])
     samples = {
         "msy": [stock.msy / typical_catch(SimpleNamespace(series=[stock])) for stock in stocks],
         "fmsy": fmsy,
@@ -70,7 +73,9 @@ def learn(stocks: Sequence[Stock]) -> empirical.Constants:
         "b1_k_new": first[age == 0] * phi,
         "b1_k_old": first[age == 1] * phi,
         "sigma_process": sigma,
-        **{f"mean_{name}": [_mean_status(stock, name) for stock in stocks] for name in ("f_fmsy", "b_bmsy")},
+        "mean_f_fmsy_new": LEAN * mean_f[age == 0],
+        "mean_f_fmsy_old": LEAN * mean_f[age == 1],
+        "mean_b_bmsy": [_mean_status(stock, "b_bmsy") for stock in stocks],
     }
     resilience = np.array([stock.resilience.lower() for stock in stocks])
     mean, variance = (moment(correlation.clip(0.0, 1.0)) for moment in (np.nanmean, np.nanvar))

@@ -32,7 +32,9 @@ EVIDENCE = {
     "f_fmsy": "that, and the latest F/Fmsy to 30%",
     "0 years, b_bmsy": "catches, and the latest B/Bmsy to 30%",
 }
-COLUMNS = [f"{ratio}: {what}" for ratio in ("B/Bmsy", "F/Fmsy") for what in ("stocks", "ratio, error", "cover", "score")]
+COLUMNS = [
+    f"{ratio}: {what}" for ratio in ("B/Bmsy", "F/Fmsy") for what in ("stocks", "ratio, error", "cover", "score")
+]
 #: By stock, draws of B/Bmsy and F/Fmsy.
 Draws = dict[str, Sequence[Array]]
 

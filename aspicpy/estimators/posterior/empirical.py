@@ -1,6 +1,6 @@
 """Priors learnt from real stocks. `benchmarks/fit_priors.py` finds the constants."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,7 +30,8 @@ class Constants:
     b1_k_old: Lognormal
     sigma_process: Lognormal
     autocorrelation: tuple[float, float]  # of a beta distribution
-    mean_f_fmsy: Lognormal
+    mean_f_fmsy_new: Lognormal
+    mean_f_fmsy_old: Lognormal
     mean_b_bmsy: Lognormal
 
 
@@ -43,26 +44,33 @@ CONSTANTS = Constants(
     b1_k_old=(0.42, 0.81),
     sigma_process=(0.09, 0.81),
     autocorrelation=(1.7, 1.8),
-    mean_f_fmsy=(1.0, 0.6),
+    mean_f_fmsy_new=(0.95, 0.75),
+    mean_f_fmsy_old=(2.1, 0.75),
     mean_b_bmsy=(1.3, 0.75),
 )
 
 
 def empirical_priors(assessment: Assessment) -> dict[str, PriorSetting]:
     """The first two are on size and productivity."""
-    c, age = CONSTANTS, fishery_age(assessment.total_catch)
-    first = c.b1_k_new[0] ** (1.0 - age) * c.b1_k_old[0] ** age, (1.0 - age) * c.b1_k_new[1] + age * c.b1_k_old[1]
-    start = "new" if age == 0 else "established" if age == 1 else "growing"
+    c = CONSTANTS
     priors = (
         ("msy", lognormal(c.msy[0] * typical_catch(assessment), c.msy[1]), "real stocks, by catch"),
         ("fmsy", lognormal(*c.fmsy), "real stocks"),
         ("n", lognormal(*c.n), "real stocks"),
-        ("b1_k", lognormal(*first), f"real stocks, {start} fishery"),
+        ("b1_k", *_by_age(assessment, c.b1_k_new, c.b1_k_old)),
         ("sigma_process", lognormal(*c.sigma_process), "real stocks"),
         ("sigma_observation", lognormal(0.2, 0.8), ""),
         ("q", None, ""),
     )
     return {name: PriorSetting(name, prior, source=source) for name, prior, source in priors}
+
+
+def _by_age(assessment: Assessment, new: Lognormal, old: Lognormal) -> tuple[Prior, str]:
+    """Between the prior for catches that start with the fishery and that for later ones; and its source."""
+    age = fishery_age(assessment.total_catch)
+    start = "new" if age == 0 else "older" if age == 1 else "growing"
+    prior = lognormal(new[0] ** (1.0 - age) * old[0] ** age, (1.0 - age) * new[1] + age * old[1])
+    return prior, f"real stocks, {start} fishery"
 
 
 def autocorrelation_prior() -> PriorSetting:
@@ -92,9 +100,12 @@ def status_priors(assessment: Assessment) -> dict[str, PriorSetting]:
     if knows_status(assessment) or knows_size(assessment):
         return {}
     fished = assessment.years[status_weights(assessment.total_catch) > 0]
-    setting = PriorSetting("", default=True, source="real stocks", span=(int(fished[0]), int(fished[-1])))
-    names = ("mean_f_fmsy", "mean_b_bmsy")
-    return {name: replace(setting, name=name, prior=lognormal(*getattr(CONSTANTS, name))) for name in names}
+    priors = {
+        "mean_f_fmsy": _by_age(assessment, CONSTANTS.mean_f_fmsy_new, CONSTANTS.mean_f_fmsy_old),
+        "mean_b_bmsy": (lognormal(*CONSTANTS.mean_b_bmsy), "real stocks"),
+    }
+    span = int(fished[0]), int(fished[-1])
+    return {name: PriorSetting(name, prior, True, span=span, source=source) for name, (prior, source) in priors.items()}
 
 
 def status_weights(catch: Array) -> Array:
