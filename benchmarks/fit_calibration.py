@@ -1,14 +1,16 @@
-"""Learn how far each model is from the official assessments of real stocks, and print `calibration_constants.py`'s table.
+"""Learn how far each model is from the official assessments of real stocks, and print the constants.
 
 usage: python benchmarks/fit_calibration.py FOLDER --keep RUNS        # real_stocks.py describes the folder
 
 The constants are those under which the official values are likeliest. Both scales are then widened, for every stock
-alike and by a quarter at most, until the intervals cover about as many as they should. Suspect runs count like any others.
+alike and by a quarter at most, until the intervals cover about as many as they should. Suspect runs count like any
+others. The output is pasted into `aspicpy/runs/common/calibration_constants.py`.
 """
 
 import zlib
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -136,12 +138,9 @@ def fitted(stocks: tuple[Stock, ...], keep: Path, model: str, thin: bool, left_o
 if __name__ == "__main__":
     options = arguments(__doc__).parse_args()
     all_stocks = tuple(read_stocks(options.folder))
-    for key in [(model, thin) for model in ("empirical", "aspicpy", "jabba") for thin in (False, True)] + [
-        ("diffusion", False)
-    ]:
-        print(
-            f"    {key}: ({', '.join(f'Errors{tuple(each)}' for each in fitted(all_stocks, options.keep, *key, None))}),"
-        )
+    for key in (*product(("empirical", "aspicpy", "jabba"), (False, True)), ("diffusion", False)):
+        both = ", ".join(f"Errors{tuple(each)}" for each in fitted(all_stocks, options.keep, *key, None))
+        print(f"    {key}: ({both}),")
     plain = answers(all_stocks, options.keep, "empirical")
     misses = np.log([np.divide([official(s, 0), official(s, 1)], plain[s.name].situation.medians) for s in all_stocks])
     print(f"CORRELATION = {-np.corrcoef(misses[np.isfinite(misses).all(axis=1)].T)[0, 1]:.2f}")

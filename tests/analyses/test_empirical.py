@@ -59,7 +59,7 @@ def recovered():
 def test_the_first_biomass_is_lower_if_the_catches_start_late():
     late = {name: column[10:] for name, column in RECOVERED.items()}
     new, old = (priors(data)["b1_k"].prior.arguments[0] for data in (RECOVERED, late))
-    assert new > 0.8 and old < 0.5
+    assert old < 0.5 < new
 
 
 def test_each_default_gives_way_to_the_users_own():

@@ -41,7 +41,7 @@ def test_a_skewed_and_a_dependent_coordinate(monkeypatch):
 
 def unfished(index, series=(), **parameters):
     """With next to no catch or growth, ln B is a random walk, and the biomass is observed directly."""
-    fixed = {"k": 1, "r": 1e-8, "b1_k": 0.5, "sigma_process": 0.2} | parameters
+    fixed = {"k": 1, "msy": 1e-8, "b1_k": 0.5, "sigma_process": 0.2} | parameters
     control = {
         "data": {"year": list(range(2001, 2001 + len(index))), "catch": [1e-9] * len(index), "b": index},
         "series": [{"catch": "catch", "biomass": "b", "timing": "start", "sigma": {"fixed": 0.1}, **dict(series)}],

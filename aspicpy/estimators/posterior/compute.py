@@ -41,7 +41,7 @@ def posterior(
         *assessment.notices,
         *observations.notices(assessment, rules),
         *words.sampling_notices(assessment, found),
-        # Under the older conventions, scripts count on exit status 0 from a catch-only run. Its advice is still suspect.
+        # Under older conventions, scripts count on exit status 0 from a catch-only run. Its advice is still suspect.
         *filter(None, [unknown_status(assessment) if assessment.posterior.conventions == "empirical" else None]),
     )
     median, intervals = _summaries(assessment, values)
