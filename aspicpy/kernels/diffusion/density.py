@@ -93,12 +93,9 @@ def differentiate(space: StateSpace, exact: float) -> bool:
 
     With `exact` zero in place of one, the Hessian is Gauss and Newton's, which always is.
     """
-    fronts, gradient, width = space.fronts, space.move, space.fronts.shape[1]
-    for j in range(len(fronts)):
-        for a in range(width):
-            gradient[j, a] = 0.0
-            for b in range(width):
-                fronts[j, a, b] = 0.0
+    fronts, gradient = space.fronts, space.move
+    fronts.fill(0.0)
+    gradient.fill(0.0)
     _add_steps(space, exact)
     for i in range(len(space.observations)):
         observation = space.observations[i]
