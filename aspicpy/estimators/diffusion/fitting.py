@@ -1,8 +1,8 @@
 """A diffusion fit from start to end: the search, generic priors if it fails, and a remedy if those fail too.
 
 SPiCT's defaults say nothing of r or of the first biomass. With a short or flat index, r then runs off to nothing, or to
-a rate that only the grid's steps limit; and a first biomass that the index does not reach back to leaves the states'
-Hessian all but singular, where the Laplace approximation has no minimum. More starts cure neither, and priors do.
+a rate that only the grid's steps limit; and years that the index does not reach back to can leave the states'
+Hessian singular, where the Laplace approximation has no minimum. More starts cure neither, and priors do.
 """
 
 from dataclasses import replace
@@ -102,6 +102,10 @@ def _fallback_notice(failed: DiffusionFit, result: DiffusionFit) -> Notice:
     codes, added = {w.code for w in failed.status.warnings}, [p for p in result.priors if p.origin == "fallback"]
     reason = next(words for code, words in _FAILURES.items() if code in codes)
     priors = listed((f"{p.name} {p.prior.arguments[0]:g} ({p.log_sd:.2g})" for p in added if p.name in GENERIC), 9)
+    if anchors := [p for p in added if p.name.startswith("depletion")]:
+        priors += (
+            f", and B/K {anchors[0].prior.arguments[0]:g} ({anchors[0].log_sd:.2g}) in some years before the index"
+        )
     return Notice(
         "fallback_priors",
         f"With the priors given, {reason}. So this fit adds generic lognormal ones, with these medians (and log sds): "

@@ -26,6 +26,8 @@ OF_STATES = ("b1_k", "depletion", "b_bmsy", "f_fmsy")
 GENERIC = {"r": (0.3, 0.8), "b1_k": (0.6, 0.7), "sigma_process": (0.1, 0.8), "sigma_catch": (0.1, 0.8), "n": (2.0, 0.6)}
 #: What those log sds are multiplied by, for each `fit.fallback_priors` that has any.
 FALLBACKS = {"weak": 1.0, "firm": 0.5}
+#: The firm ones include a prior on B/K, with this median and log sd, every so many years until abundance is observed.
+_ANCHOR, _ANCHOR_YEARS = (0.6, 1.0), 3
 
 
 class PriorTerm(NamedTuple):
@@ -105,6 +107,17 @@ def _fallbacks(model: Quantities) -> Iterator[PriorTerm]:
             yield PriorTerm(
                 f"r from {year}", Quantity(model.rows["r"] + model.rows[f"msy.regime.{year}"]), prior, "fallback"
             )
+    if model.assessment.fit.fallback_priors == "firm":
+        yield from _unobserved_years(model)
+
+
+def _unobserved_years(model: Quantities) -> Iterator[PriorTerm]:
+    """Before the first index or effort, catches alone may allow both a large stock and a small, hard-fished one."""
+    first = min(float(stream.data.time[0]) for stream in model.streams[1:])
+    for year in range(math.ceil(model.grid.start) + _ANCHOR_YEARS, math.floor(first), _ANCHOR_YEARS):
+        yield PriorTerm(
+            f"depletion in {year}", model.of_year(year, False)["depletion"], lognormal(*_ANCHOR), "fallback"
+        )
 
 
 def _defaults(model: Quantities) -> Iterator[PriorTerm]:
