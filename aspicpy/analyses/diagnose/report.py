@@ -1,7 +1,6 @@
 """What `diagnose` reports."""
 
 from dataclasses import replace
-from functools import partial
 
 from aspicpy.analyses.diagnose.sections import diagnostic_sections
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
@@ -9,6 +8,7 @@ from aspicpy.render.document import Document, Section
 from aspicpy.render.json_result import plain
 from aspicpy.render.output import Output, document_output
 from aspicpy.runs.common.findings import Diagnostics
+from aspicpy.runs.common.tables import history_table, index_table
 
 
 def diagnose_output(diagnostics: Diagnostics) -> Output:
@@ -19,4 +19,4 @@ def diagnose_output(diagnostics: Diagnostics) -> Output:
     output = document_output(
         "diagnose", run.presentation.result() | plain(diagnostics), report, summary, diagnostics.status
     )
-    return replace(output, tables=partial(diagnostic_tables, diagnostics))
+    return replace(output, tables=lambda: [*diagnostic_tables(diagnostics), index_table(run), history_table(run)])
