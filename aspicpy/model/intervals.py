@@ -1,6 +1,7 @@
 """Confidence limits from bootstrap trials."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -27,12 +28,15 @@ class Sample:
     """Trials of several quantities, (trials, quantities). Row 0 holds the estimates."""
 
     def __init__(self, values: Array) -> None:
-        self.ordered = np.sort(values.T, axis=1)
-        count = len(values)
-        below = (values < values[0]).mean(axis=0)
+        self.ordered, self.estimates = np.sort(values.T, axis=1), values[0]
+
+    @cached_property
+    def bias(self) -> list[float]:
+        count, estimates = self.ordered.shape[1], self.estimates[:, None]
+        below = (self.ordered < estimates).mean(axis=1)
         # Ties are rare but for the estimate itself and a parameter held at a kink; they fall half on each side.
-        below += ((values == values[0]).sum(axis=0) - 1.0) / (2.0 * count)
-        self.bias = [_NORMAL.inv_cdf(share) for share in np.clip(below, 0.5 / count, 1.0 - 0.5 / count)]
+        below += ((self.ordered == estimates).sum(axis=1) - 1.0) / (2.0 * count)
+        return [_NORMAL.inv_cdf(share) for share in np.clip(below, 0.5 / count, 1.0 - 0.5 / count)]
 
     def quantile(self, probability: float | Array) -> Array:
         """Of each quantity, at one probability or at its own."""

@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from aspicpy.kernels.arrays import Matrix, Vector
 from aspicpy.kernels.compilation.decorators import entry
-from aspicpy.kernels.dynamics.year import Dynamics, biomass_at, exponent, fish, take
+from aspicpy.kernels.dynamics.year import LAST_STEP, Dynamics, YearOutcome, biomass_at, exponent, fish, take, take_again
 from aspicpy.kernels.problem import AVERAGE
 from aspicpy.model.assessment import Array
 from aspicpy.model.reference import SMALLEST_BIOMASS
+
+#: A stock whose biomass changes by less than this share in a year has settled.
+_SETTLED = 1e-10
+_NO_MEMORY = np.zeros((0, 10))
 
 
 class Outcome(NamedTuple):
@@ -34,16 +38,20 @@ class Stocks(NamedTuple):
     discrete: bool = False
     max_f: float = 8.0
 
-    def take(self, biomass: ArrayLike, catch: ArrayLike, timings: Sequence[float | None] = ()) -> Outcome:
+    def take(
+        self, biomass: ArrayLike, catch: ArrayLike, timings: Sequence[float | None] = (), memory: Array = _NO_MEMORY
+    ) -> Outcome:
         """A year with a given catch, cut to what `max_f` yields. A timing of None is the year's average."""
-        return self._advance(biomass, catch, True, timings)
+        return self._advance(biomass, catch, True, timings, memory)
 
-    def fish(self, biomass: ArrayLike, f: ArrayLike, timings: Sequence[float | None] = ()) -> Outcome:
+    def fish(
+        self, biomass: ArrayLike, f: ArrayLike, timings: Sequence[float | None] = (), memory: Array = _NO_MEMORY
+    ) -> Outcome:
         """A year at a given F, which in discrete time is the harvest rate."""
-        return self._advance(biomass, f, False, timings)
+        return self._advance(biomass, f, False, timings, memory)
 
     def _advance(
-        self, biomass: ArrayLike, amount: ArrayLike, by_catch: bool, timings: Sequence[float | None]
+        self, biomass: ArrayLike, amount: ArrayLike, by_catch: bool, timings: Sequence[float | None], memory: Array
     ) -> Outcome:
         rows = biomass, amount, self.k, self.fmsy, self.n
         given = np.empty((len(rows), np.broadcast(*rows).size))
@@ -51,17 +59,38 @@ class Stocks(NamedTuple):
             given[i] = row
         times = np.array([AVERAGE if timing is None else timing for timing in timings], dtype=float)
         out = np.empty((5 + len(times), given.shape[1]))
-        _advance(given, by_catch, bool(self.discrete), float(self.max_f), times, out)
+        _advance(given, by_catch, bool(self.discrete), float(self.max_f), times, memory, out)
         return Outcome(out[0], out[1], out[2], out[3], out[4] > 0.0, out[5:])
 
 
+def new_memory(count: int) -> Array:
+    """For the same stocks, year after year. A stock that has settled or collapsed then repeats its year at no cost.
+
+    A row is a stock's last biomass, amount, Fmsy and kind of amount; the correction to its guess at F; and its year.
+    """
+    return np.zeros((count, 10))
+
+
 @entry
-def _advance(given: Matrix, by_catch: bool, discrete: bool, max_f: float, timings: Vector, out: Matrix) -> None:
+def _advance(
+    given: Matrix, by_catch: bool, discrete: bool, max_f: float, timings: Vector, memory: Matrix, out: Matrix
+) -> None:
     for i in range(given.shape[1]):
         amount, k, fmsy, n = given[1, i], given[2, i], given[3, i], given[4, i]
         stock = Dynamics(n * fmsy, n - 1.0, discrete, max_f)
         x = max(given[0, i] / k, SMALLEST_BIOMASS)
-        year = take(x, amount / k, stock) if by_catch else fish(x, amount, stock)
+        if not memory.shape[0]:
+            year = take(x, amount / k, stock) if by_catch else fish(x, amount, stock)
+        else:
+            alike = memory[i, 1] == amount and memory[i, 2] == fmsy and memory[i, 3] == by_catch
+            if not (alike and abs(memory[i, 0] - x) < _SETTLED * x):
+                if by_catch:
+                    year, memory[i, 4] = take_again(x, amount / k, stock, memory[i, 4] if alike else 0.0, LAST_STEP)
+                else:
+                    year = fish(x, amount, stock)
+                memory[i, 0], memory[i, 1], memory[i, 2], memory[i, 3] = x, amount, fmsy, by_catch
+                memory[i, 5], memory[i, 6], memory[i, 7], memory[i, 8], memory[i, 9] = year
+            year = YearOutcome(memory[i, 5], memory[i, 6], memory[i, 7], memory[i, 8], memory[i, 9])
         out[0, i], out[1, i], out[2, i] = year.f, year.catch * k, year.mean * k
         out[3, i], out[4, i] = max(year.end, SMALLEST_BIOMASS) * k, year.untaken
         for j in range(len(timings)):
