@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from typer import Option
 
-from aspicpy.cli import steps
+from aspicpy.cli import steps, terminal
 from aspicpy.cli.options import Options, input_files
-from aspicpy.model.errors import InputError
+from aspicpy.model.errors import InputError, Notice
+
+if TYPE_CHECKING:
+    from aspicpy.model.assessment import Assessment
 
 Pooled = Annotated[bool, Option("--ensemble", help="Pool the files into one status, Kobe plot and matrix.")]
 Weights = Annotated[
@@ -28,10 +31,22 @@ def only_file(files: list[Path] | None, weights: str | None) -> Path:
     return path
 
 
-def pool(files: list[Path] | None, weights: str | None, catches: list[float], options: Options) -> NoReturn:
-    """The results are named after the first file, and replace none of its own."""
-    from aspicpy.analyses.ensemble.compute import check_ensemble, ensemble
+def for_projection(assessment: "Assessment", catches: list[float], options: Options) -> "Assessment":
+    """With the scenarios of `--catch`, and a warning if `--trials` has nothing to count."""
     from aspicpy.analyses.project.compute import with_catches
+    from aspicpy.model.assessment import advised_by_posterior
+
+    if advised_by_posterior(assessment) and any(each.startswith("bootstrap.trials=") for each in options.set or ()):
+        message = "--trials is not used, since a posterior's draws are projected. To count those, set posterior.draws."
+        assessment = replace(assessment, notices=(*assessment.notices, Notice("unused_setting", message)))
+    return with_catches(assessment, catches)
+
+
+def pool(
+    files: list[Path] | None, weights: str | None, catches: list[float], options: Options, peels: int | None = None
+) -> NoReturn:
+    """The results are named after the first file, and replace none of its own. With `peels`, members are diagnosed."""
+    from aspicpy.analyses.ensemble.compute import check_ensemble, ensemble
     from aspicpy.cli import destinations
     from aspicpy.cli.batches.tasks import advice_basis
 
@@ -41,7 +56,7 @@ def pool(files: list[Path] | None, weights: str | None, catches: list[float], op
         raise InputError(f"{path} is named twice. To give it more say, use --weights.")
     distinct = len({path.name for path in paths}) == len(paths)
     assessments = {
-        path.name if distinct else str(path): with_catches(steps.read(path, options, "advice"), catches)
+        path.name if distinct else str(path): for_projection(steps.read(path, options, "advice"), catches, options)
         for path in paths
     }
     shares = check_ensemble(assessments, _numbers(weights))
@@ -49,8 +64,14 @@ def pool(files: list[Path] | None, weights: str | None, catches: list[float], op
     endings = [".ensemble.txt", *[".ensemble.html"] * with_page]
     destinations.check_one(paths[0], replace(options, command="ensemble"), inputs, endings)
     steps.announce_compiling(options)
-    found = ensemble({name: advice_basis(assessment, options) for name, assessment in assessments.items()}, shares)
-    steps.conclude(replace(found, with_page=with_page), paths[0], inputs, options)
+    runs = {name: advice_basis(assessment, options) for name, assessment in assessments.items()}
+    pooled = ensemble(runs, shares, jobs=options.jobs)
+    if peels is not None:
+        from aspicpy.analyses.ensemble.members import diagnosed
+
+        with terminal.progress("Diagnostics", quiet=options.quiet) as progress:
+            pooled = diagnosed(pooled, peels, options.jobs, progress)
+    steps.conclude(replace(pooled, with_page=with_page), paths[0], inputs, options)
 
 
 def _numbers(weights: str | None) -> list[float] | None:

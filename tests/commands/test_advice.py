@@ -68,7 +68,7 @@ def test_percentages_never_flatter():
     [
         ("fit", "png", b"\x89PNG", "indices trajectory kobe production"),
         ("bootstrap", "svg", b"<?xml", "indices trajectory kobe production distributions"),
-        ("diagnose", "svg", b"<?xml", "indices normality retrospective hindcast influence"),
+        ("diagnose", "svg", b"<?xml", "indices runs normality retrospective hindcast influence"),
         ("project", "pdf", b"%PDF", "projection kobe_matrix"),
     ],
 )

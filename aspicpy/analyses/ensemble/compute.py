@@ -10,7 +10,7 @@ from aspicpy.analyses.ensemble.pooling import pooled
 from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble, Member
 from aspicpy.analyses.project.compute import projection_of
 from aspicpy.estimators.definition import estimator_of
-from aspicpy.model.assessment import Assessment, advised_by_posterior
+from aspicpy.model.assessment import Array, Assessment, advised_by_posterior
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import at, listed, shown
 from aspicpy.model.fit import Status
@@ -23,10 +23,18 @@ from aspicpy.runs.common.futures import Futures
 _OWN = ("process_error", "uncertainty", "interim", "interim_catch")
 #: Members whose catches differ by more than this factor, in the years that they share, are likely in other units.
 _OTHER_UNITS = 5.0
+_POUNDS_IN_A_KILOGRAM = 2.20462
+#: Catches count as the same, or as in one ratio, if they are within this log difference in most years.
+_SAME_CATCH = 0.02
 
 
-def check_ensemble(assessments: Mapping[str, Assessment], weights: Sequence[float] | None) -> list[float]:
-    """Refuse runs that cannot be pooled, before any is computed. Returns the weights, scaled to sum to 1."""
+def check_ensemble(
+    assessments: Mapping[str, Assessment], weights: Sequence[float] | None, one_stock: bool = False
+) -> list[float]:
+    """Refuse runs that cannot be pooled, before any is computed. Returns the weights, scaled to sum to 1.
+
+    With `one_stock`, the runs are known to be of one stock, so their catches may differ in any way.
+    """
     if len(assessments) < 2:
         raise InputError("an ensemble needs two runs or more. Name more files, or leave out --ensemble.")
     weights = [1.0] * len(assessments) if weights is None else list(weights)
@@ -35,7 +43,8 @@ def check_ensemble(assessments: Mapping[str, Assessment], weights: Sequence[floa
         raise InputError(at(f"{problem} Give each run one weight above 0, in that order, as in --weights 1,1,2."))
     (first_name, first), *_ = assessments.items()
     for name, assessment in assessments.items():
-        for problem in _differences(assessment, first, first_name):
+        units = () if one_stock else _other_units(assessment, first, first_name)
+        for problem in (*_differences(assessment, first, first_name), *units):
             raise InputError(at(problem, name))
     return [weight / math.fsum(weights) for weight in weights]
 
@@ -50,11 +59,6 @@ def _differences(member: Assessment, first: Assessment, name: str) -> Iterator[s
         yield f"its catches end in {last}, and those of {name} in {first.years[-1]}. {remedy}"
     if member.units and first.units and member.units != first.units:
         yield f"its units are {shown(member.units)}, and those of {name} {shown(first.units)}. Put them in the same."
-    count = min(len(member.years), len(first.years))
-    own, other = (float(np.nansum(each.total_catch[-count:])) for each in (member, first))
-    if not other / _OTHER_UNITS <= own <= other * _OTHER_UNITS:
-        problem = f"its catches sum to {own:.4g}, and those of {name} to {other:.4g} in the same years."
-        yield f"{problem} Pool only runs of one stock, with catches in the same units."
     same = "Make them the same, in the files or with --set."
     if member.framework != first.framework:
         yield f"its framework differs from that of {name}. {same}"
@@ -65,10 +69,55 @@ def _differences(member: Assessment, first: Assessment, name: str) -> Iterator[s
             yield f"its projection.{key} differs from that of {name}. {same}"
 
 
-def ensemble(results: Mapping[str, object], weights: Sequence[float] | None = None) -> Ensemble:
+def _other_units(member: Assessment, first: Assessment, name: str) -> Iterator[str]:
+    remedy = "Pool only runs of one stock, with catches in the same units."
+    own, other = (float(np.nansum(catches)) for catches in _shared_catches(member, first))
+    if not other / _OTHER_UNITS <= own <= other * _OTHER_UNITS:
+        yield f"its catches sum to {own:.4g}, and those of {name} to {other:.4g} in the same years. {remedy}"
+    ratio, scatter = _catch_ratio(member, first)
+    if scatter < _SAME_CATCH and abs(max(ratio, 1 / ratio) / _POUNDS_IN_A_KILOGRAM - 1) < 0.001:
+        yield f"its catches are {ratio:.4g} times those of {name}, as pounds and kilograms would be. {remedy}"
+
+
+def _shared_catches(member: Assessment, first: Assessment) -> tuple[Array, Array]:
+    count = min(len(member.years), len(first.years))
+    return member.total_catch[-count:], first.total_catch[-count:]
+
+
+def _catch_ratio(member: Assessment, first: Assessment) -> tuple[float, float]:
+    """The median ratio of their catches, and the median log distance of a year's from it."""
+    own, other = _shared_catches(member, first)
+    if not (fished := (own > 0) & (other > 0)).any():
+        return 1.0, math.inf
+    logs = np.log(own[fished] / other[fished])
+    return math.exp(np.median(logs)), float(np.median(np.abs(logs - np.median(logs))))
+
+
+def _other_catches(assessments: Mapping[str, Assessment]) -> Iterator[Notice]:
+    """Other catches may be a sensitivity run's, so they are not refused."""
+    (first_name, first), *others = assessments.items()
+    for name, member in others:
+        ratio, scatter = _catch_ratio(member, first)
+        if scatter > _SAME_CATCH:
+            problem = f"differ from those of {first_name} in most years, so it may be another stock or species"
+        elif abs(math.log(ratio)) > _SAME_CATCH:
+            problem = f"are {ratio:.3g} times those of {first_name}, so they may be in other units"
+        else:
+            continue
+        remedy = "The pooled advice holds only if the runs are of one stock, in the same units: check the files."
+        yield Notice("catches_differ", f"The catches of {name} {problem}. {remedy}")
+
+
+def ensemble(
+    results: Mapping[str, object],
+    weights: Sequence[float] | None = None,
+    one_stock: bool = False,
+    jobs: int | None = None,
+) -> Ensemble:
     """Of runs, or their results. A member counts by its weight, however many draws it has. Levels are the first's."""
     runs = {name: run_of(result) for name, result in results.items()}
-    weights = check_ensemble({name: run.assessment for name, run in runs.items()}, weights)
+    assessments = {name: run.assessment for name, run in runs.items()}
+    weights = check_ensemble(assessments, weights, one_stock)
     starts = {name: futures_of(run) for name, run in runs.items()}
     if len({(futures.years[0], futures.advice_year) for futures, _ in starts.values()}) > 1:
         years = listed(f"{futures.advice_year} for {name}" for name, (futures, _) in starts.items())
@@ -77,13 +126,15 @@ def ensemble(results: Mapping[str, object], weights: Sequence[float] | None = No
     warnings = [Notice(w.code, f"{name}: {w.message}") for name, (_, own) in starts.items() for w in own.warnings]
     at_bound = tuple(dict.fromkeys(name for _, own in starts.values() for name in own.at_bound))
     together = pooled([futures for futures, _ in starts.values()], weights)
-    status = Status(True, False, at_bound, ()).with_warnings(*warnings)
-    projection = projection_of(together, levels, "percentile", status)
-    members = []
+    status = Status(True, False, at_bound, ()).with_warnings(
+        *() if one_stock else _other_catches(assessments), *warnings
+    )
+    projection = projection_of(together, levels, "percentile", status, jobs)
+    members, scenarios = [], projection.projection.scenarios
     for weight, (name, (futures, status)) in zip(weights, starts.items(), strict=True):
-        alone = projection_of(futures.changed(scenarios=projection.projection.scenarios), levels, "percentile", status)
+        alone = projection_of(futures.changed(scenarios=scenarios), levels, "percentile", status, jobs)
         standing = _standing(futures, levels)
-        basis = {"fit": "bootstrap"}.get(runs[name].name, runs[name].name)
+        basis = runs[name].presentation.basis
         members.append(
             Member(**standing, name=name, weight=weight, basis=basis, status=status, run=runs[name], projection=alone)
         )

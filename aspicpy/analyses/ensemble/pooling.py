@@ -118,7 +118,7 @@ def pooled(members: Sequence[Futures], weights: Sequence[float]) -> PooledFuture
         trials,
         settings,
         max_f=first.max_f,
-        framework=first.framework,
+        assessment=first.assessment,
         noun="trials and draws",
         members=tuple(members),
         member_weights=weights,

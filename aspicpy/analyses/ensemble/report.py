@@ -46,10 +46,9 @@ def ensemble_output(found: Ensemble) -> Output:
     summary = Document(
         title(found), [Section("", [*lead.blocks, members_table(found), *in_brief(future, units(found))])]
     )
-    files = {}
+    output = document_output("ensemble", result, report, summary, found.status)
     if found.with_page:
-        from aspicpy.analyses.ensemble.page import page
+        from aspicpy.analyses.ensemble.page import document
 
-        files[".ensemble.html"] = page(found)
-    output = document_output("ensemble", result, report, summary, found.status, files)
+        output = replace(output, pages={".ensemble": document(found)})
     return replace(output, tables=partial(ensemble_tables, found))

@@ -11,7 +11,7 @@ from aspicpy.render.numerals import amount, decimals_for, fixed
 
 
 def advice(projection: Projection, units: str) -> Iterator[Paragraph]:
-    """ICES asks for a rule's catch, and the tuna commissions for the largest safe one, so each leads with its own."""
+    """The rule's advice and the largest safe catch, in the order that the readers expect."""
     if any(warning.code == "status_unknown" for warning in projection.status.warnings):
         yield Paragraph(
             "No catch can be advised, since the stock's status is unknown. The figures below follow mostly from the "
@@ -19,10 +19,9 @@ def advice(projection: Projection, units: str) -> Iterator[Paragraph]:
             "headline",
         )
         return
-    rule_leads = projection.framework.name == "ices" or projection.projection.advice is not None
-    sentences = [_largest_catch(projection, units), _rule_advice(projection, units)]
+    sentences = [_largest_catch(projection, units), rule_advice(projection, units)]
     lead = "At face value only, since the result is suspect: " * projection.status.suspect
-    first, second = reversed(sentences) if rule_leads else sentences
+    first, second = reversed(sentences) if projection.rule_leads else sentences
     yield Paragraph(lead + first[0].lower() + first[1:] if lead else first)
     yield Paragraph(second)
 
@@ -44,7 +43,7 @@ def green_words(projection: Projection) -> str:
     return f"B at least {projection.framework.b_name} and F at most {projection.framework.f_name}"
 
 
-def _rule_advice(projection: Projection, units: str) -> str:
+def rule_advice(projection: Projection, units: str) -> str:
     advised, rule = projection.advice, projection.rule
     step, given, previous = rule.steps[0], rule.percentile or Percentiles(), projection.projection.previous_advice
     name = "The ICES rule" if rule == ICES_RULE else f"The harvest rule ({_rule_words(step)})"

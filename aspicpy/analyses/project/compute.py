@@ -1,22 +1,26 @@
 """From a run to its projections: each scenario's future and TAC, the largest safe catch, and the advice."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
-from aspicpy.analyses.project.options import as_advised, catch_option, customary, interim_years
-from aspicpy.analyses.project.result import AdvisedForecast, IcesAdvice, LargestCatch, Projection, risk_percent
-from aspicpy.model.assessment import Assessment
+from aspicpy.analyses.project.options import catch_options
+from aspicpy.analyses.project.result import AdvisedForecast, LargestCatch, Projection, risk_percent
+from aspicpy.model.advice import set_option
+from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.errors import Notice
 from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
-from aspicpy.model.scenarios import ICES_RULE, ProjectionSettings, Scenario, Step
+from aspicpy.model.scenarios import ProjectionSettings, Scenario, Step
+from aspicpy.parallel.threads import thread_map
 from aspicpy.runs import run_of
-from aspicpy.runs.common.advice import futures_of, headline_rule, shared_steps, tac
+from aspicpy.runs.common.advice import Tac, futures_of, headline_rule
 from aspicpy.runs.common.futures import COLLAPSE, Forecast, Futures
 
 #: The largest catch is found to this many significant digits, and rounded down.
@@ -24,6 +28,10 @@ CATCH_DIGITS = 4
 #: A cut catch or a collapse in fewer trials than this shows in the tables, but gets no warning.
 WORTH_WARNING = 0.05
 MOST_DEFAULT_STEPS = 10
+#: Advice of more than `LEAP` times the mean catch of the `RECENT_YEARS` gets a warning.
+LEAP, RECENT_YEARS = 2.0, 3
+#: Fewer years times trials than this are over before threads would help.
+_WORTH_THREADS = 100_000
 _SMALLER = "Compare scenarios with less fishing, such as the largest constant catch that is reported."
 
 
@@ -39,62 +47,50 @@ def constant_catch(catch: float) -> Scenario:
     return Scenario(f"Catch {catch:.10g}", (Step("catch", catch),))
 
 
-def project(result: object, settings: ProjectionSettings | None = None) -> Projection:
+def project(result: object, settings: ProjectionSettings | None = None, jobs: int | None = None) -> Projection:
     """Of a `Run`, or of its result. `settings` are by default those of its assessment."""
     run = run_of(result)
     futures, status = futures_of(run, settings or run.assessment.projection)
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
-    return replace(projection_of(futures, run.levels, "percentile", status), run=run)
+    return replace(projection_of(futures, run.levels, "percentile", status, jobs), run=run)
 
 
-def projection_of(futures: Futures, levels: Sequence[float], interval_kind: str, status: Status) -> Projection:
-    given, trials, after = futures.settings.scenarios, futures.trials, cache(futures.after)
+def projection_of(
+    futures: Futures, levels: Sequence[float], interval_kind: str, status: Status, jobs: int | None = None
+) -> Projection:
+    given, trials = futures.settings.scenarios, futures.trials
     settings = replace(futures.settings, scenarios=given or _catch_range(futures))
-    shared, rule = shared_steps(given), headline_rule(futures)
-    waited = after(shared)
-    advice, ices = tac(waited, rule), tac(waited.changed(calibrated=False), ICES_RULE)
-
-    forecasts, projected, options = [], [], [catch_option(waited, advice)]
-    listed_already = [rule]
-    for scenario in settings.scenarios:
-        waiting = max(shared, shared_steps([scenario]), key=len)
-        rest = replace(scenario, steps=scenario.steps[len(waiting) :] or scenario.steps[-1:])
-        advised = tac(after(waiting), rest)
-        if (steps := as_advised(after(waiting), rest, advised)) != rest.steps:
-            scenario = replace(scenario, steps=(*waiting, *steps))
-        forecast = vars(futures.forecast(scenario, levels, interval_kind))
-        forecasts.append(
-            AdvisedForecast(**forecast, tac=advised.catch, tac_year=advised.year, tac_percentile=advised.percentile)
-        )
-        projected.append(scenario)
-        if (waiting, replace(rest, name=rule.name)) == (shared, rule):
-            options[0] = replace(options[0], name=rest.name)
-        elif given:
-            options.append(catch_option(after(waiting), advised))
-            listed_already += [rest] * (waiting == shared)
-    options += [catch_option(waited, tac(waited, each)) for each in customary(listed_already, settings.previous_advice)]
-
+    options = catch_options(futures, settings.scenarios)
+    jobs = jobs if len(trials.bmsy) * settings.years >= _WORTH_THREADS else 1
+    tasks: list[Callable[[], Any]] = [partial(_largest_catch, futures)]
+    tasks += [partial(futures.forecast, scenario, levels, interval_kind) for scenario in options.projected]
+    largest_catch, *plain = thread_map(operator.call, tasks, jobs)
+    forecasts = [
+        AdvisedForecast(**vars(forecast), tac=tac.catch, tac_year=tac.year, tac_percentile=tac.percentile)
+        for forecast, tac in zip(plain, options.tacs, strict=True)
+    ]
     by_area = {
-        name: tuple(part.forecast(scenario, levels, interval_kind) for scenario in projected)
+        name: tuple(part.forecast(scenario, levels, interval_kind) for scenario in options.projected)
         for name, part in futures.parts().items()
     }
     named = [replace(each, name=f"{each.name} in {area}") for area, own in by_area.items() for each in own]
     return Projection(
         stocks=futures.central,
-        status=status.with_warnings(*_notices(futures, named or forecasts)),
+        status=status.with_warnings(*_notices(futures, named or forecasts), *_leap(futures, options.advice)),
         projection=settings,
         default_scenarios=not given,
         trials=len(trials.bmsy),
         interval_kind=interval_kind,
         p_not_overfished_now=futures.share(futures.framework.not_overfished(trials.biomass[:, -1] / trials.bmsy)),
         scenarios=tuple(forecasts),
-        largest_catch=_largest_catch(futures),
-        ices=IcesAdvice(ices.catch, ices.median, ices.year),
-        advice=advice,
-        catch_options=tuple(options),
-        interim=tuple(interim_years(waited)),
+        largest_catch=largest_catch,
+        ices=options.ices,
+        advice=options.advice,
+        catch_options=options.table,
+        interim=options.interim,
         framework=futures.framework,
-        rule=rule,
+        rule=headline_rule(futures),
+        rule_leads=_rule_leads(futures),
         noun=futures.noun,
         from_estimate=futures.central is trials,
         area_scenarios=by_area,
@@ -112,23 +108,67 @@ def _catch_range(futures: Futures) -> tuple[Scenario, ...]:
 
 
 def _largest_catch(futures: Futures) -> LargestCatch:
-    """By bisection: with the same errors in every run, more catch means fewer trials in the green."""
-    p_green, wanted, year = futures.p_goal, futures.settings.probability, int(futures.years[-1])
-    if (unfished := p_green(0.0)) < wanted:
-        return LargestCatch(math.nan, year, unfished)
-    msy = float(np.median(futures.trials.bmsy * futures.trials.fmsy))
-    low, high = 0.0, msy
+    """With the same errors in every run, more catch means fewer trials in the green."""
+    p_green, wanted, year = cache(futures.p_goal), futures.settings.probability, int(futures.years[-1])
+    if p_green(0.0) < wanted:
+        return LargestCatch(math.nan, year, p_green(0.0))
+    msy = futures.trials.bmsy * futures.trials.fmsy
+    typical = float(np.median(msy))
+    low, high = 0.0, _rounded_down(typical)
     while p_green(high) >= wanted:
-        if high > 1e6 * msy:  # max_f is below Fmsy, and no catch can be too large
+        if high > 1e6 * typical:  # max_f is below Fmsy, and no catch can be too large
             return LargestCatch(math.inf, year, p_green(high))
-        low, high = high, 2.0 * high
-    while high - low > 0.1 ** (CATCH_DIGITS + 1) * high and high > 1e-6 * msy:
-        middle = (low + high) / 2.0
-        low, high = (middle, high) if p_green(middle) >= wanted else (low, middle)
-    if low:
-        unit = 10.0 ** (math.floor(math.log10(low)) + 1 - CATCH_DIGITS)
-        low = float(f"{math.floor(low / unit) * unit:.{CATCH_DIGITS}g}")
+        low, high = high, _rounded_down(2.0 * high)
+    # Each run is dear, so the next catch is where a line through the last two meets the goal. If that is outside the
+    # bracket, or the bracket has stopped shrinking, it is the middle.
+    last, guess, widths = high, float(np.quantile(msy, 1.0 - wanted)), [math.inf] * 3
+    while high > 1e-6 * typical and (step_up := _rounded_down(low, 1) if low else 0.0) < high:
+        widths.append(high - low)
+        if not (guess > 0 and low <= guess < high) or widths[-1] > widths[-4] / 2.0:
+            guess = (low + high) / 2.0
+        catch = max(_rounded_down(guess), step_up)
+        low, high = (catch, high) if p_green(catch) >= wanted else (low, catch)
+        slope = (p_green(catch) - p_green(last)) / (catch - last) if catch != last else 0.0
+        last, guess = catch, catch + (wanted - p_green(catch)) / slope if slope else math.nan
     return LargestCatch(low, year, p_green(low))
+
+
+def _rounded_down(catch: float, plus: int = 0) -> float:
+    """To `CATCH_DIGITS`, `plus` that many in the last digit."""
+    unit = 10.0 ** (math.floor(math.log10(catch) + 1e-12) + 1 - CATCH_DIGITS)
+    return float(f"{(math.floor(catch / unit + 1e-9) + plus) * unit:.{CATCH_DIGITS}g}")
+
+
+def _rule_leads(futures: Futures) -> bool:
+    """ICES asks for a rule's catch, as do the empirical conventions; tuna commissions, for the largest safe catch."""
+    assessment = futures.assessment
+    empirical = assessment and advised_by_posterior(assessment) and assessment.posterior.conventions == "empirical"
+    return bool(empirical or futures.framework.name == "ices" or futures.settings.advice)
+
+
+def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:
+    """The data say little of what the stock would do under a catch far above those that it has had."""
+    if futures.assessment is None or advice.capped:
+        return
+    catches = futures.assessment.total_catch
+    catches = catches[~np.isnan(catches)]
+    if not len(catches) or not (largest := catches.max()):
+        return
+    recent = float(catches[-RECENT_YEARS:].mean())
+    if advice.catch > largest:
+        compared = f"more than the largest catch on record, {largest:.4g}"
+    elif advice.catch > LEAP * recent:
+        compared = f"over {LEAP:g} times the mean of the last {RECENT_YEARS} catches, {recent:.4g}"
+    else:
+        return
+    capped = set_option("projection.advice", {"rule": "ices", "cap": [-30, 20]})
+    previous = set_option("projection.previous_advice", futures.settings.previous_advice or float(f"{recent:.4g}"))
+    remedy = f"To raise it by steps, give a rule with a cap: {capped} {previous}"
+    yield Notice(
+        "advice_leaps",
+        f"The advice, {advice.catch:.4g}, is {compared}. It is only as sure as the stock's size is. "
+        + (remedy if recent else "Reopen the fishery by steps."),
+    )
 
 
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:

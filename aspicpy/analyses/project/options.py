@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from aspicpy.analyses.project.result import CatchOption, InterimYear
+from aspicpy.analyses.project.result import CatchOption, IcesAdvice, InterimYear
 from aspicpy.model.assessment import Array
-from aspicpy.model.scenarios import MEDIAN, Percentiles, Rule, Scenario, Step
-from aspicpy.runs.common.advice import CALIBRATED_DRAWS, Tac, percentile_of, tac
+from aspicpy.model.scenarios import ICES_RULE, MEDIAN, Percentiles, Rule, Scenario, Step
+from aspicpy.runs.common.advice import CALIBRATED_DRAWS, Tac, headline_rule, percentile_of, shared_steps, tac
 from aspicpy.runs.common.futures import Futures, ProjectedYear
 
 #: Every table has these, as ICES' have.
@@ -20,7 +22,39 @@ _CUSTOMARY = (
 )
 
 
-def customary(given: Sequence[Scenario], previous_advice: float | None) -> list[Scenario]:
+class Options(NamedTuple):
+    advice: Tac
+    ices: IcesAdvice
+    interim: tuple[InterimYear, ...]
+    table: tuple[CatchOption, ...]
+    tacs: list[Tac]  # by scenario, as is the next
+    projected: list[Scenario]  # with the steps that take its TAC, where it states how that is drawn
+
+
+def catch_options(futures: Futures, scenarios: Sequence[Scenario]) -> Options:
+    """`scenarios` are in the table only if they are the user's own."""
+    after, shared, rule = cache(futures.after), shared_steps(futures.settings.scenarios), headline_rule(futures)
+    common = after(shared)
+    advice = tac(common, rule)
+    ices = tac(common.changed(calibrated=False) if common.settings.calibrated else common, ICES_RULE)
+    table, shown, tacs, projected = [_option(common, advice)], [rule], [], []
+    for scenario in scenarios:
+        waiting = max(shared, shared_steps([scenario]), key=len)
+        rest = replace(scenario, steps=scenario.steps[len(waiting) :] or scenario.steps[-1:])
+        tacs.append(tac(after(waiting), rest))
+        steps = _as_advised(after(waiting), rest, tacs[-1])
+        projected.append(scenario if steps == rest.steps else replace(scenario, steps=(*waiting, *steps)))
+        if (waiting, replace(rest, name=rule.name)) == (shared, rule):
+            table[0] = replace(table[0], name=rest.name)
+        elif futures.settings.scenarios:
+            table.append(_option(after(waiting), tacs[-1]))
+            shown += [rest] * (waiting == shared)
+    table += [_option(common, tac(common, each)) for each in _customary(shown, futures.settings.previous_advice)]
+    interim = tuple(_interim_years(common))
+    return Options(advice, IcesAdvice(ices.catch, ices.median, ices.year), interim, tuple(table), tacs, projected)
+
+
+def _customary(given: Sequence[Scenario], previous_advice: float | None) -> list[Scenario]:
     """Those that none of the given scenarios already is."""
     same = [Scenario("The previous advice", (Step("catch", previous_advice),))] if previous_advice else []
     plain = [each.steps[0] for each in given if not (each.percentile or each.cap or each.calibrated)]
@@ -28,7 +62,7 @@ def customary(given: Sequence[Scenario], previous_advice: float | None) -> list[
     return [each for each in (*same, *_CUSTOMARY[: -1 if closed else None]) if each.steps[0] not in plain]
 
 
-def catch_option(futures: Futures, advised: Tac) -> CatchOption:
+def _option(futures: Futures, advised: Tac) -> CatchOption:
     """Every trial takes the same catch, as it would under a quota."""
     step, fit, previous = Step("catch", advised.catch), futures.fit_alone(), futures.settings.previous_advice
     years = futures.to_advice(step)
@@ -56,7 +90,7 @@ def catch_option(futures: Futures, advised: Tac) -> CatchOption:
     )
 
 
-def interim_years(futures: Futures) -> Iterator[InterimYear]:
+def _interim_years(futures: Futures) -> Iterator[InterimYear]:
     central, steps = futures.fit_alone() or futures, futures.settings.interim_steps
     centres = _centres(central, central.to_advice(Step("f", 0.0)))[1:]
     for year, step, (catch, b_bmsy, f_fmsy) in zip(futures.years.tolist(), steps, centres, strict=False):
@@ -71,7 +105,7 @@ def _centres(futures: Futures, years: Sequence[ProjectedYear]) -> list[list[floa
     return [futures.sample(np.column_stack(year)).quantile(0.5).tolist() for year in columns]
 
 
-def as_advised(futures: Futures, scenario: Scenario, advised: Tac) -> tuple[Step | Rule, ...]:
+def _as_advised(futures: Futures, scenario: Scenario, advised: Tac) -> tuple[Step | Rule, ...]:
     """The steps to project for a scenario that states a percentile, a cap or calibration.
 
     The TAC is taken in the year of advice. After that each F is lowered as the percentiles lowered the first catch.

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from aspicpy.analyses.project.advice_report import advice as advice
-from aspicpy.analyses.project.advice_report import advice_tables, options_section
+from aspicpy.analyses.project.advice_report import options_section
 from aspicpy.analyses.project.result import Projection, risk_percent
 from aspicpy.analyses.project.result import whole_percent as whole_percent
 from aspicpy.analyses.project.tables import projection_tables
@@ -16,7 +16,7 @@ from aspicpy.model.scenarios import Rule, Scenario
 from aspicpy.render.document import MATRIX_SHADES as MATRIX_SHADES
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.document import Matrix as Matrix
-from aspicpy.render.json_result import assessment_result, fit_result, plain
+from aspicpy.render.json_result import plain
 from aspicpy.render.numerals import decimals_for, fixed
 from aspicpy.render.output import Output, document_output
 from aspicpy.runs.common.futures import COLLAPSE, Forecast
@@ -28,10 +28,7 @@ def project_output(projection: Projection) -> Output:
     run = projection.run
     assert run is not None  # the projections of a `.bio` file and of an ensemble have reports of their own
     title, units = f"{run.assessment.title}: projections", run.assessment.units
-    if projection.fit:
-        result = fit_result(projection.fit, **plain(projection))
-    else:
-        result = assessment_result(run.assessment, posterior=projection.posterior, **plain(projection))
+    result = run.presentation.result() | plain(projection)
     status = [run.headline(), run.status_dates()]
     sections = [
         Section("", [*status, run.description(), *advice(projection, units)]),
@@ -42,12 +39,7 @@ def project_output(projection: Projection) -> Output:
     ]
     summary = Document(title, [Section("", [*status, *in_brief(projection, units)])])
     output = document_output("project", result, Document(title, sections), summary, projection.status)
-    return replace(output, tables=partial(_tables, projection))
-
-
-def _tables(projection: Projection) -> Iterator[Table]:
-    yield from projection_tables(projection)
-    yield from advice_tables(projection)
+    return replace(output, tables=partial(projection_tables, projection))
 
 
 def in_brief(projection: Projection, units: str) -> list[Paragraph | Table]:

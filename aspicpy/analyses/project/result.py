@@ -104,6 +104,7 @@ class Projection(Result):
     interim: tuple[InterimYear, ...]
     framework: Framework
     rule: Scenario = field(metadata=NOT_IN_JSON)  # that gave the advice
+    rule_leads: bool = field(metadata=NOT_IN_JSON)  # whether its advice comes before the largest constant catch
     noun: str = field(metadata=NOT_IN_JSON)  # what the trials are called
     from_estimate: bool = field(metadata=NOT_IN_JSON)  # whether `point` is an estimate's path, and not the medians
     area_scenarios: Mapping[str, tuple[Forecast, ...]] = field(default_factory=dict)  # by area, if any

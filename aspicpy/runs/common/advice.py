@@ -9,10 +9,11 @@ With Q(p) the p-th percentile of a quantity as the year starts, and pB, pF and p
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 from aspicpy.model.checks.settings import check_ranges
 from aspicpy.model.evidence import unknown_status
+from aspicpy.model.extensions import regime_factors
 from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import (
     DEFAULT_RULE,
@@ -28,6 +29,7 @@ from aspicpy.model.scenarios import (
 from aspicpy.runs.common import calibration
 from aspicpy.runs.common.futures import Futures
 from aspicpy.runs.common.harvest_rules import capped, rule_f
+from aspicpy.runs.common.interim import with_interim_survey
 from aspicpy.runs.common.run import Run
 
 #: Draws are repeated, each time with other errors of calibration, until there are this many.
@@ -65,8 +67,13 @@ def futures_of(run: Run, settings: ProjectionSettings | None = None) -> tuple[Fu
     if settings is not None:
         check_ranges(replace(assessment, projection=settings))
     futures, status = run.futures(settings or assessment.projection)
-    futures = replace(futures, framework=assessment.framework, factors=partial(calibration.factors, run))
     futures.check_interim(assessment.source.name)
+    futures, status = with_interim_survey(run, futures, status)
+    futures = replace(futures, assessment=assessment, factors=cache(partial(calibration.factors, run)))
+    if assessment.model.regimes:  # so that each past F, over the last regime's Fmsy, is its own year's F/Fmsy
+        estimates = {name: estimate.value for name, estimate in run.estimates().items()}
+        f = futures.trials.f / regime_factors(assessment, estimates, futures.trials.years)
+        futures = replace(futures, trials=replace(futures.trials, f=f))
     unknown = unknown_status(assessment) if run.name in calibration.MEASURED else None
     return futures, status.with_warnings(unknown) if unknown else status
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from aspicpy.kernels.dynamics.stocks import Stocks
-from aspicpy.model.assessment import Array, Years
+from aspicpy.kernels.dynamics.stocks import Stocks, new_memory
+from aspicpy.model.assessment import Array, Assessment, Years
 from aspicpy.model.faults import Fault, Key
 from aspicpy.model.framework import KOBE, Framework
 from aspicpy.model.intervals import Sample
@@ -84,9 +84,14 @@ class Futures:
     seed: int = 1
     correlation: Array | float = 0.0  # of one year's process error with the next's, by trial
     last_deviation: Array | float = 0.0  # the process error of the last year of data, in log biomass, by trial
-    framework: Framework = KOBE
+    fitted: tuple[ProjectedYear, ...] = ()  # the first interim years, if they were fitted along with the data
+    assessment: Assessment | None = None  # None from a `.bio` file; in a pool, the first member's
     factors: Factors | None = None
     noun: str = "bootstrap trials"  # what a report calls the trials
+
+    @property
+    def framework(self) -> Framework:
+        return self.assessment.framework if self.assessment else KOBE
 
     @cached_property
     def k(self) -> Array:
@@ -145,17 +150,27 @@ class Futures:
 
     def run(self, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
         """Each year, interim or not. A rule here sees each trial's own biomass, as if later assessments were exact."""
-        trials, biomass = self.trials, self.trials.biomass[:, -1]
+        count = len(self.trials.bmsy)
+        fitted = [ProjectedYear._make(values[:count] for values in year) for year in self.fitted]
+        yield from fitted
+        yield from self._run_on(fitted[-1].biomass if fitted else self.trials.biomass[:, -1], steps)
+
+    def _run_on(self, biomass: Array, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
+        trials, memory = self.trials, new_memory(len(biomass))
         for step, nature, fleet in self._plan(steps):
             stocks = self.stocks_at(biomass)
             if isinstance(step, Step) and step.kind == "catch":
-                year = stocks.take(biomass, step.value * fleet)
+                year = stocks.take(biomass, step.value * fleet, memory=memory)
             else:
                 wanted = self._intended_f(step, biomass) * fleet
-                year = stocks.fish(biomass, np.minimum(wanted, self.max_f))
+                year = stocks.fish(biomass, np.minimum(wanted, self.max_f), memory=memory)
                 year = year._replace(cut=year.cut | (wanted > self.max_f))
-            biomass = np.maximum(year.end * nature, SMALLEST_BIOMASS * self.k)
+            biomass = np.maximum(year.end * nature, self._floor)
             yield ProjectedYear(year.catch, biomass, year.f, biomass / trials.bmsy, year.f / trials.fmsy, year.cut)
+
+    @cached_property
+    def _floor(self) -> Array:
+        return SMALLEST_BIOMASS * self.k
 
     def to_advice(self, step: Step) -> list[ProjectedYear]:
         """The interim years, and then the year of advice with just the fishing that is intended."""
@@ -181,7 +196,7 @@ class Futures:
     def check_interim(self, source: str) -> None:
         """Refuse interim fishing that most of the trials cannot bear."""
         steps = self.settings.interim_steps
-        years = self.to_advice(Step("f", 0.0)) if steps else []
+        years = self.to_advice(Step("f", 0.0)) if len(steps) > len(self.fitted) else []
         for i, (step, year) in enumerate(zip(steps, years, strict=False)):
             if self.share(year.cut) > 0.5:
                 biomass = float(np.median(years[i - 1].biomass if i else self.trials.biomass[:, -1]))
@@ -198,8 +213,8 @@ class Futures:
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_STREAM]))
         sigmas = np.reshape(np.broadcast_arrays(self.process_sigma, settings.implementation_error), (2, -1))
         rho, deviation = self.correlation, self.last_deviation * (sigmas[0] > 0)
-        for t in range(settings.years):
-            shock, slip = sigmas * generator.standard_normal((2, len(self.trials.bmsy)))
+        for t in range(len(self.fitted), settings.years):
+            shock, slip = sigmas * generator.standard_normal((2, len(self.trials.bmsy))) if sigmas.any() else sigmas
             deviation = rho * deviation + np.sqrt(1.0 - rho**2) * shock
             nature, fleet = np.exp(deviation), np.exp(slip)
             if t < len(interim):
@@ -231,7 +246,7 @@ class Futures:
         medians, limits, shares = [], [], []
         collapsed, framework = np.zeros(len(self.k), bool), self.framework
         for year in self.run(scenario.steps):
-            sample = self.sample(np.column_stack(year[: len(PROJECTED)]))
+            sample = self.sample(np.array(year[: len(PROJECTED)]).T)
             medians.append(sample.quantile(0.5))
             limits.append(sample.limits(levels, interval_kind))
             collapsed |= year.biomass < COLLAPSE * self.k

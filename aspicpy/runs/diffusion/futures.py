@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -35,7 +34,6 @@ class DiffusingFutures(Futures):
 
     fit: DiffusionFit
     season: Array
-    interim: tuple[ProjectedYear, ...]
     advice: AdviceYear
 
     @cached_property
@@ -46,7 +44,7 @@ class DiffusingFutures(Futures):
     @property
     def last_f(self) -> Array:
         """Where F's random walk stands after the last catch, which may be an interim one."""
-        steps = zip(self.settings.interim_steps, self.interim, strict=True)
+        steps = zip(self.settings.interim_steps, self.fitted, strict=True)
         drawn = [self.trials.f[:, -1], *(year.f for step, year in steps if step.kind == "catch")][-1][: len(self.k)]
         estimate = target_f(self.advice.fitted, _STATUS_QUO, self.advice.year, self.advice.fished)
         return drawn * (estimate and estimate / drawn[0])
@@ -57,17 +55,14 @@ class DiffusingFutures(Futures):
         skipped = [_STATUS_QUO] * int(self.trials.years[-1] - self.fit.assessment.years[-1])
         interim = (*skipped, *self.settings.interim_steps, *steps)
         later, _ = diffusing_futures(self.fit, replace(self.settings, interim=interim, interim_catch=()))
-        return replace(self, trials=later.trials, settings=later.settings, interim=later.interim, advice=later.advice)
+        return replace(self, trials=later.trials, settings=later.settings, fitted=later.fitted, advice=later.advice)
 
-    def run(self, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
-        trials, biomass, sigma = self.trials, self.trials.biomass[:, -1], np.array(self.settings.process_error or 0.0)
-        for drawn in self.interim:
-            yield ProjectedYear._make(values[: len(biomass)] for values in drawn)
-            biomass = drawn.biomass[: len(biomass)]
+    def _run_on(self, biomass: Array, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
+        trials, sigma = self.trials, np.array(self.settings.process_error or 0.0)
         r = trials.n * trials.fmsy / (self.fit.stochastic.fmsy / self.fit.estimates.fmsy)
         stocks = Diffusing(r, trials.n - 1.0, sigma, self.season, self.max_f)
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_NOISE]))
-        for step, _, fleet in islice(self._plan(steps), len(self.interim), None):
+        for step, _, fleet in self._plan(steps):
             z, noise = np.log(biomass / self.k), generator.standard_normal((len(self.season), len(biomass)))
             if isinstance(step, Step) and step.kind == "catch":
                 year = stocks.year(z, catch=step.value * fleet / self.k, noise=noise)
@@ -82,9 +77,6 @@ class DiffusingFutures(Futures):
         factors = partial(self.repeated_factors, draws=POINTS)
         return Outset(float(b_bmsy[POINTS // 2]), b_bmsy, f_fmsy, self.advice.catches, factors)
 
-    def check_interim(self, source: str) -> None:
-        """That was done as they were fitted."""
-
 
 def has_stock(fit: DiffusionFit) -> bool:
     """Whether there is a stock to project, and an error to draw it with."""
@@ -98,14 +90,15 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
         raise assessment.error(f"the fit failed, so there is no stock to project. {remedy}")
     if settings.process_error is None:
         settings = replace(settings, process_error=fit.estimates.sigma_process)
-    fitted = carried_on(fit, given, ("projection", settings.interim_key))
+    fitted = Approximation.of(fit)
     after, unseen = int(assessment.years[-1]) + 1, fitted.model.grid.advice_year
     start, short = after if given else max(after, unseen), max(0, unseen - after - len(given))
     if given and short:
         interim = (*given, *[_STATUS_QUO] * short)
         settings = replace(settings, interim=interim, interim_catch=(), years=settings.years + short)
-        fitted = carried_on(fit, interim, ("projection", "interim"))
-    steps, model = settings.interim_steps, fitted.model
+    steps = settings.interim_steps
+    fitted = carried_on(fit, fitted, steps, ("projection", settings.interim_key))
+    model = fitted.model
     trials, years = _draws(fit, fitted, start, steps)
     futures = DiffusingFutures(
         trials,
@@ -115,8 +108,8 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
         noun="trials, drawn with the fit's standard errors,",
         fit=fit,
         season=season_of(model, fit.mode.parameters[model.seasons, None]),
-        interim=tuple(_as_given(year, step) for year, step in zip(years, steps, strict=True)),
-        advice=AdviceYear(fitted, start + len(steps), settings.process_error or 0.0, fished(fit, steps)),
+        fitted=tuple(_as_given(year, step) for year, step in zip(years, steps, strict=True)),
+        advice=AdviceYear(fitted, start + len(steps), settings.process_error or 0.0, fished(fitted, steps)),
     )
     notices = [*_notices(futures, after + len(given)), *_doubted(years, steps, start)]
     return futures, fit.status.with_warnings(*notices)
@@ -129,7 +122,7 @@ def _notices(futures: DiffusingFutures, unstated: int) -> Iterator[Notice]:
             f"The data reach into {year - 1}, so the scenarios start in {year}, and until then F stays as last "
             f"estimated. If the catch of {unstated} is known or agreed, give it in projection.interim.",
         )
-    if abs((first_season := float(futures.season[0, 0])) - 1.0) > _NOTICEABLE:
+    if futures.season.all() and abs((first_season := float(futures.season[0, 0])) - 1.0) > _NOTICEABLE:
         yield Notice(
             "seasonal_target",
             "Each target is for the year's mean F. SPiCT applies it to the F of 1 January, and so for this seasonal "
@@ -162,7 +155,9 @@ def _draws(
         status = model.of_year(year, stochastic=True)
         drawn += [status["b_bmsy"], status["f_fmsy"]]
     drawn += [Quantity(model.rows["k"], Level(1, 1, *model.grid.span(start + i, 1.0))) for i in range(len(steps))]
-    bmsy, fmsy, n, *rest = np.exp(fitted.draws(drawn, _DRAWS)).T
+    closed = [fitted.value(quantity) == -np.inf for quantity in drawn]  # an F or a catch of 0, which has no error
+    drawn = [Quantity(0.0 * model.one) if zero else quantity for quantity, zero in zip(drawn, closed, strict=True)]
+    bmsy, fmsy, n, *rest = np.where(closed, 0.0, np.exp(fitted.draws(drawn, _DRAWS))).T
     ends, catches = rest[: 2 * len(steps) + 2], rest[2 * len(steps) + 2 :]
     interim = [
         ProjectedYear(catch, b_bmsy * bmsy, f_fmsy * fmsy, b_bmsy, f_fmsy, np.zeros(count, bool))

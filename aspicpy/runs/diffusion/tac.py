@@ -35,14 +35,16 @@ _NUDGE = 1e-6
 POINTS = 1001
 
 
-def carried_on(fit: DiffusionFit, steps: Sequence[Step], key: Key) -> Approximation:
+def carried_on(fit: DiffusionFit, fitted: Approximation, steps: Sequence[Step], key: Key) -> Approximation:
     """Through a step for each year after the last whole year's catch. `key` is theirs, for errors."""
-    fitted, source = Approximation.of(fit), fit.assessment.source.name
+    source = fit.assessment.source.name
     for i, step in enumerate(steps):
         year = int(fit.assessment.years[-1]) + 1 + i
         model = copy(fitted.model)
         model.grid = replace(model.grid, closing_year=max(model.grid.closing_year, year + 1))
-        start, rest = _rest_of_year(fit, year, step, key)
+        if model.grid.ends_closed:  # the steps say when a moratorium ends
+            model.grid = replace(model.grid, end=model.grid.catch_end)
+        start, rest = max(year, model.grid.catch_end), _left_to_take(fit, year, step, key)
         if not _bearable(fitted, year, step):
             biomass = estimate(fitted, model.at_point(model.grid.nearest(year))["biomass"])
             raise impossible_interim(step, biomass, fit.assessment.fit.max_f, key, year, source)
@@ -51,15 +53,16 @@ def carried_on(fit: DiffusionFit, steps: Sequence[Step], key: Key) -> Approximat
             if rest > 0:
                 _observe(model, start, year + 1 - start, rest)
         else:
-            factor = target_f(fitted, step, year, fished(fit, steps[:i])) / _walking_f(fitted, year)
-        if factor != 1.0 or hasattr(model.grid, "factors"):
-            model.grid = replace(model.grid, factors=(*model.grid.factors, (start, factor)))
+            factor = target_f(fitted, step, year, fished(fitted, steps[:i])) / _walking_f(fitted, year)
+        model.grid = replace(model.grid, factors=(*model.grid.factors, (start, factor)))
         likelihood, parameters = Likelihood(model), fit.mode.parameters
         if not find_mode(likelihood, parameters, fitted.mode.states):
             problem = f"no path of the stock agrees with both the data and this step ({step.words}). Check it."
             raise Fault(problem, key, year, source)
         mode = curvature(likelihood, Descent(math.nan, parameters, likelihood.space.states.copy(), True, np.empty(0)))
-        fitted = Approximation(likelihood, replace(mode, covariance=fit.mode.covariance))
+        if np.isnan(mode.covariance).any():  # the held parameters are no longer near an optimum
+            mode = replace(mode, covariance=fit.mode.covariance)
+        fitted = Approximation(likelihood, mode)
     return fitted
 
 
@@ -67,10 +70,10 @@ def estimate(fitted: Approximation, quantity: Quantity) -> float:
     return math.exp(fitted.value(quantity))
 
 
-def fished(fit: DiffusionFit, steps: Sequence[Step]) -> bool:
-    """Whether the last catch, interim or not, was other than a closure."""
+def fished(fitted: Approximation, steps: Sequence[Step]) -> bool:
+    """Whether the last year of catch, interim or not, was other than a closure."""
     catches = [step.value for step in steps if step.kind == "catch"]
-    return (catches[-1] if catches else fit.latest.f) > 0
+    return catches[-1] > 0 if catches else not fitted.model.grid.ends_closed
 
 
 def target_f(fitted: Approximation, step: Step, year: int, was_fished: bool) -> float:
@@ -96,15 +99,14 @@ def _bearable(fitted: Approximation, year: int, step: Step) -> bool:
     return not stock.year(z, catch=step.value / k).cut.any()
 
 
-def _rest_of_year(fit: DiffusionFit, year: int, step: Step, key: Key) -> tuple[float, float]:
-    """Where a seasonal table's catches end in a year, and how much of the step's catch they leave to be taken."""
+def _left_to_take(fit: DiffusionFit, year: int, step: Step, key: Key) -> float:
+    """Of the step's catch, after any that a seasonal table has in that year."""
     catch = fit.observations[0]
-    within = catch.time > year - SAME_DATE
-    start, taken = float(max([year, *(catch.time + catch.duration)[within]])), float(catch.observed[within].sum())
+    taken = float(catch.observed[catch.time > year - SAME_DATE].sum())
     if step.kind == "catch" and step.value < taken:
         problem = f"the catch is {step.value:g}, but the table already has {taken:g} in that year."
         raise Fault(f"{problem} Give the whole year's.", key, year, fit.assessment.source.name)
-    return start, step.value - taken
+    return step.value - taken
 
 
 def _observe(model: Quantities, time: float, duration: float, catch: float) -> None:
@@ -126,10 +128,10 @@ class _Nudged(NamedTuple):
 
 
 def season_of(model: Quantities, parameters: Array) -> Array:
-    """(steps, cases): the seasonal factor through a calendar year, with a mean of 1."""
+    """(steps, cases): the seasonal factor through a calendar year, with a mean of 1, and 0 in a closed season."""
     grid = model.grid
-    first = grid.start + grid.nearest(grid.closing_year) * grid.step
-    factor = np.exp(grid.splines(first + np.arange(grid.steps) * grid.step) @ parameters)
+    points = grid.nearest(grid.closing_year) + np.arange(grid.steps)
+    factor = np.exp(grid.splines(grid.start + points * grid.step) @ parameters) * grid.usually_open(points)[:, None]
     return np.asarray(factor / factor.mean(axis=0))
 
 
