@@ -22,8 +22,8 @@ def document(ensemble: Ensemble) -> Document:
     status = [
         sections.headline(ensemble),
         *(Paragraph(each.message, "warning") for each in grave),
-        sections.estimates_table(ensemble),
         *advice(projection, units),
+        sections.estimates_table(ensemble),
     ]
     parts = [
         Section("Status", status, [figures.kobe_plot(ensemble)]),

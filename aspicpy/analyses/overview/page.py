@@ -8,7 +8,7 @@ from typing import Any
 from aspicpy.analyses.diagnose.figures import illustrated_sections
 from aspicpy.analyses.diagnose.sections import verdict
 from aspicpy.analyses.diagnose.tables import diagnostic_tables
-from aspicpy.analyses.overview import beside
+from aspicpy.analyses.overview import standing
 from aspicpy.analyses.profile.figures import profile_figures
 from aspicpy.analyses.profile.report import interval_table, profile_output
 from aspicpy.analyses.profile.result import Profiles
@@ -121,11 +121,11 @@ class Overview(Result):
             yield replace(outlook_section(projection, units), plots=list(projection_plots(projection, units)))
             yield matrix_section(projection)
         yield Section("Fit to the data", plots=list(figures.index_plots(run)))
-        yield from filter(None, [tests.pop("checklist", None)])
+        yield Section("Production curve", plots=list(figures.production_plots(run)))
         appendix = [
-            Section("Production", plots=[*figures.production_plots(run), *figures.process_plots(run)]),
             *tests.values(),
-            *beside.sections(run, self.other, self.why_alone),
+            Section("Process deviations", plots=list(figures.process_plots(run))),
+            *standing.sections(run, self.other, self.why_alone),
             *run.presentation.appendix(),
             *self._profiles(),
             Section("Settings", list(self._settings())),
@@ -138,10 +138,11 @@ class Overview(Result):
         headline, grave = run.headline(), [each for each in warnings if each.code in (*SUSPECT, "caution")]
         yield headline
         yield from (Paragraph(each.message, "warning") for each in grave)
-        yield from beside.standing(run)
+        yield from standing.certainty(run)
         if self.projection:
             yield from advice(self.projection, self.assessment.units)
-        yield beside.in_brief(run, self.other)
+        yield from standing.status_table(run)
+        yield standing.in_brief(run, self.other)
         if self.diagnostics:
             yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")
         lesser = (each.message for each in warnings if each not in grave and each.message != headline.text)

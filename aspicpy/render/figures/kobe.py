@@ -62,7 +62,7 @@ def kobe_figure(
     if not named and not corners and np.isfinite(places.sum(axis=0)).any():
         judged = places[:, np.isfinite(places).all(axis=0)]
         corners = {colour: f"{share * judged.shape[1]:,.0f}" for colour, share in framework.quadrants(*judged).items()}
-    right, top = 1.1 * ends[0], 1.12 * ends[1]
+    right, top = (1.2 if corners else 1.1) * ends[0], 1.12 * ends[1]
     _quadrants(axes, framework, right, top, corners)
     edge = np.array([[0.985 * right], [0.98 * top]])
     if track:

@@ -30,6 +30,7 @@ WIDTH = 7.2
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,  # a dollar sign in a user's title is a dollar sign
     "font.family": ["DejaVu Sans", "sans-serif"],
+    "text.hinting": "no_hinting",  # so that text measures the same in every format
     "font.size": 8.5,
     "axes.titlesize": 9,
     "axes.titlelocation": "left",

@@ -19,8 +19,15 @@ from aspicpy.runs.common.run import STATUS, Run
 _COMPARED = (*STATUS, "msy", "k", "b1_k")
 
 
-def standing(run: Run) -> Iterator[Paragraph | Table]:
-    """How sure the status is, and its numbers."""
+def certainty(run: Run) -> Iterator[Paragraph]:
+    """How sure the status is, beyond what the headline says."""
+    if not calibration.unknown_headline(run) and not math.isnan(sum(_ratios(run))):
+        words = [each.text for each in run.presentation.certainty()]
+        words += [calibration.chances(calibrated)] if (calibrated := calibration.calibrated(run)) else []
+        yield from [Paragraph(" ".join(words))] if words else ()
+
+
+def status_table(run: Run) -> Iterator[Table]:
     estimates, levels = run.estimates(), [level_name(level) for level in run.levels]
     if math.isnan(sum(estimates[name].value for name in STATUS)):
         return
@@ -32,14 +39,9 @@ def standing(run: Run) -> Iterator[Paragraph | Table]:
             wider = getattr(calibrated, name)
             numbers[f"{label}, calibrated"] = [wider.median, *(end for at in levels for end in wider.intervals[at])]
         rows += [[words, *(map(fixed, row) if name in STATUS else row)] for words, row in numbers.items()]
-    if not calibration.unknown_headline(run):
-        words = [each.text for each in run.presentation.certainty()]
-        words += [calibration.chances(calibrated)] if calibrated else []
-        yield from [Paragraph(" ".join(words))] if words else ()
     columns = ["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
-    yield Table(columns, rows, run.status_dates().text)
-    if calibrated:
-        yield calibration.explanation()
+    caption = [run.status_dates(), *[calibration.explanation()] * bool(calibrated)]
+    yield Table(columns, rows, " ".join(each.text for each in caption))
 
 
 def _ratios(run: Run) -> tuple[float, float]:
