@@ -10,7 +10,7 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Mm, Pt, RGBColor
+from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.table import _Cell
 
 from aspicpy.model.text import cell_text
@@ -20,7 +20,7 @@ from aspicpy.render.text import column_widths, paper_tables, text_columns
 
 #: A4, with a text width that fits US Letter too.
 PAGE_MM, MARGIN_MM, TEXT_MM = (210, 297), 20, 170
-CHARACTER_MM = 1.75  # in a table, on average
+CHARACTER_MM = 1.9  # in a table, where there is room
 LONGEST_UNBROKEN = 25  # rows of a table that is kept on one page
 _WARNING_SHADE = "FDF1E4"
 
@@ -75,9 +75,9 @@ class _Writer:
 
     def _set_styles(self) -> None:
         styles = self.word.styles
-        for name, size in (("Normal", 10.5), ("Subtitle", 10.5), ("Title", 22)):
+        for name, size in (("Normal", 10), ("Subtitle", 10), ("Title", 22)):
             styles[name].font.size = Pt(size)
-        styles["Normal"].font.name = "Calibri"
+        styles["Normal"].font.name = "Arial"  # whose widths LibreOffice can match on any system
         styles["Normal"].paragraph_format.space_before = styles["Normal"].paragraph_format.space_after = Pt(5)
         styles["Caption"].font.bold, styles["Caption"].font.color.rgb = False, RGBColor(0x33, 0x33, 0x33)
         self.own = {name: styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH) for name in ("Warning", "Cell", "Number")}
@@ -118,14 +118,18 @@ class _Writer:
         paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
         picture = paragraph.add_run().add_picture(io.BytesIO(plot.render("png")))
         scale = min(TEXT_MM / (25.4 * WIDTH), Mm(PAGE_MM[1] - 4 * MARGIN_MM) / picture.height)
-        picture.width, picture.height = int(scale * picture.width), int(scale * picture.height)
+        picture.width, picture.height = Emu(int(scale * picture.width)), Emu(int(scale * picture.height))
         picture._inline.docPr.set("descr", _text(plot.caption))
         self.caption("Figure", plot.caption)
 
     def table(self, table: Table, heading: str) -> None:
-        self.caption("Table", table.caption or f"{heading}.").paragraph_format.keep_with_next = True
+        above = self.caption("Table", table.caption or f"{heading}.").paragraph_format
+        above.keep_with_next, above.space_before = True, Pt(10)
         grid = self.word.add_table(1 + len(table.rows), len(table.columns), "Table Grid")
         grid.autofit = False
+        margins = _element("tblCellMar")
+        margins.extend(_element(side, w="60", type="dxa") for side in ("left", "right"))
+        grid._tbl.tblPr.find(qn("w:tblLook")).addprevious(margins)
         sizes = column_widths(table, TEXT_MM / CHARACTER_MM)
         widths = [Mm(size * min(CHARACTER_MM, TEXT_MM / sum(sizes))) for size in sizes]
         for column, width in zip(grid.columns, widths, strict=True):

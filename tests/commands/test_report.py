@@ -15,10 +15,9 @@ from aspicpy.cli.app import build_app
 
 TITLE = '<script>document.title="run"</script><img src="nowhere.png"> & $x$ Merluza del Cantábrico'
 ORDER = (
-    "Status, Estimates, Posterior and bootstrap, Fit to the indices, Residual tests, Trajectories, Kobe plot, "
-    "Production curve, "
-    "Bootstrap distributions, Likelihood profiles, Retrospective, Hindcast, Influence, Starting values, Checklist, "
-    "Projections, Kobe II matrix, Settings"
+    "Status, Catch options, Trajectories, Projections, Kobe II matrix, Fit to the data, Production curve, "
+    "Checklist, Residual tests, Retrospective, Hindcast, Influence, Starting values, Posterior and bootstrap, "
+    "Estimates, Bootstrap distributions, Likelihood profiles, Settings"
 )
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = (
@@ -82,7 +81,7 @@ def test_a_browser_finds_no_error_no_request_and_no_markup_in_the_title(report, 
 def test_a_caution_comes_before_any_number(samples, cli):
     cli("report", "hake.yaml", "--trials", 20, "--peels", 1, "--set", "fit.estimator=process")
     page = Path("hake.html").read_text(encoding="utf-8")
-    assert page.index("For comparison only") < page.index("takes the index as exact") < page.index("B/Bmsy is")
+    assert page.index("For comparison only") < page.index("takes the index as exact") < page.index("B/Bmsy")
     assert "takes the index as exact" in Path("hake.report.txt").read_text()
 
 
@@ -106,6 +105,6 @@ def test_a_failed_fit_is_reported_without_advice(samples, cli):
     done = cli("report", "hake.yaml", "--trials", 20, "--peels", 1, "--set", small)
     page = Path("hake.html").read_text(encoding="utf-8")
     assert done.status == 3 and "This result is suspect" in page and "projections are left out" in page
-    assert "Kobe II" not in page and "ICES rule" not in page
+    assert "Kobe II" not in page and "advises" not in page
     refused = cli("project", "hake.yaml", "--set", small)
     assert refused.status == 2 and "fit failed" in refused.err

@@ -8,7 +8,7 @@ from aspicpy.analyses.project.advice_report import advice, options_section
 from aspicpy.analyses.project.report import matrix_section, outlook_section
 from aspicpy.model.fit import SUSPECT
 from aspicpy.model.version import __version__
-from aspicpy.render.document import Document, Paragraph, Section
+from aspicpy.render.document import Document, Paragraph, Section, Table
 from aspicpy.render.html import render_html
 
 
@@ -19,7 +19,7 @@ def page(ensemble: Ensemble) -> str:
 def document(ensemble: Ensemble) -> Document:
     projection, units, warnings = ensemble.projection, sections.units(ensemble), ensemble.status.warnings
     grave = [each for each in warnings if each.code in (*SUSPECT, "caution")]
-    status = [
+    status: list[Paragraph | Table] = [
         sections.headline(ensemble),
         *(Paragraph(each.message, "warning") for each in grave),
         *advice(projection, units),

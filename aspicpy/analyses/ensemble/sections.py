@@ -69,7 +69,7 @@ def estimates_table(ensemble: Ensemble) -> Table:
 
 def _calibrated(ensemble: Ensemble) -> dict[str, Array]:
     """The members' calibrated draws, in proportion to their weights; or nothing, unless every member has them."""
-    pieces = []
+    pieces: list[Array] = []
     for member in ensemble.members:
         if (own := calibration.calibrated(member.run)) is None:
             return {}

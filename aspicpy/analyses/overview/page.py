@@ -136,7 +136,8 @@ class Overview(Result):
         """What puts the whole result in doubt comes before any number, and other warnings after the advice."""
         run, warnings = self.run, self.status.warnings
         headline, grave = run.headline(), [each for each in warnings if each.code in (*SUSPECT, "caution")]
-        yield headline
+        doubt = "This result is suspect: see the warnings. " * (self.status.suspect and not run.status.suspect)
+        yield replace(headline, text=doubt + headline.text)
         yield from (Paragraph(each.message, "warning") for each in grave)
         yield from standing.certainty(run)
         if self.projection:

@@ -21,6 +21,9 @@ def projection_tables(projection: Projection) -> Iterator[Table]:
     by_area = {area: list(_tables(forecasts)) for area, forecasts in projection.area_scenarios.items()}
     for tables in zip(*by_area.values(), strict=True):
         yield stacked("area", dict(zip(by_area, tables, strict=True)), f"area_{tables[0].name}")
+    if projection.fit and (areas := projection.fit.areas):
+        ends = {area.name: by_column("", {"year": area.year[:-1], "b_bmsy": area.b_bmsy[1:]}) for area in areas}
+        yield stacked("area", ends, "area_projection_past")
 
 
 def past(projection: Projection) -> dict[str, Array]:

@@ -66,8 +66,9 @@ def kobe_figure(
     _quadrants(axes, framework, right, top, corners)
     edge = np.array([[0.985 * right], [0.98 * top]])
     if track:
-        axes.plot(*np.minimum(path, edge), "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
-        mark_ends(axes, *np.minimum(path, edge), year=track.year)
+        b, f = np.minimum(path, edge)
+        axes.plot(b, f, "o-", color=INK, lw=0.8, ms=2.5, label="Each year")
+        mark_ends(axes, b, f, track.year)
     if named:
         names = distinct_labels([mark.name for mark in marks], 30)
         for i, (place, colour) in enumerate(zip(np.minimum(places, edge).T, colours(len(marks)), strict=True)):

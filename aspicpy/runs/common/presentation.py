@@ -14,7 +14,6 @@ from aspicpy.model.reference import phi_from_exponent
 from aspicpy.parallel.threads import Progress
 from aspicpy.render.document import Paragraph, Section, Table
 from aspicpy.runs.common.run import History, Run
-from aspicpy.runs.fit.details import describe_prior, quantity_label
 
 if TYPE_CHECKING:
     from aspicpy.render.figures.style import Plot
@@ -88,10 +87,9 @@ class Presentation(ABC):
     def appendix(self) -> Iterator[Section]:
         """A page's sections on the estimates, the priors and how they were computed, with their figures."""
 
+    @abstractmethod
     def priors(self) -> list[tuple[str, str]]:
         """Each quantity that has a prior, and that prior in words."""
-        priors = self.fit.priors if self.fit else ()
-        return [(quantity_label(self.run.assessment, each.name), describe_prior(each.prior)) for each in priors]
 
     @property
     def fit(self) -> Fit | None:

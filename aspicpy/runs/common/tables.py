@@ -73,7 +73,7 @@ def kobe_track(run: Run) -> tuple[Array, Array, Array]:
     """The year, B/Bmsy and F/Fmsy, at yearly steps that end at the latest status."""
     (b_time, f_time), biomass, fishing = run.status_times, run.history("b_bmsy"), run.history("f_fmsy")
     assert biomass and fishing
-    years = f_time - np.arange(int(f_time - fishing.time[0] + 1e-9), -1, -1).astype(fishing.time.dtype)
+    years = f_time - np.arange(int(f_time - fishing.time[0] + 1e-9), -1.0, -1.0)
     b_bmsy = np.interp(years + (b_time - f_time), biomass.time, biomass.value)
     return years.astype(fishing.time.dtype), b_bmsy, np.interp(years, fishing.time, fishing.value)
 

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aspicpy.model.diffusion_fit import DiffusionFit
-from aspicpy.render.document import Section, Table, captioned
+from aspicpy.render.document import Paragraph, Section, Table, captioned
 from aspicpy.render.json_result import fit_result
 from aspicpy.runs.common.presentation import Curve, IndexFit, Presentation
 from aspicpy.runs.common.run import History
 from aspicpy.runs.diffusion import report
 from aspicpy.runs.diffusion.run import DiffusionRun
 from aspicpy.runs.fit.details import search_sections
-from aspicpy.runs.fit.presentation import yearly_path
+from aspicpy.runs.fit.presentation import priors_in_words, yearly_path
 
 if TYPE_CHECKING:
     from aspicpy.render.figures.style import Plot
@@ -64,6 +64,9 @@ class DiffusionPresentation(Presentation):
             if self.has_history and len(each.time)
         ]
 
+    def priors(self) -> list[tuple[str, str]]:
+        return priors_in_words(self.fit)
+
     def yearly(self, name: str) -> History | None:
         return yearly_path(self.fit, name) if name == "catch" else None
 
@@ -79,6 +82,6 @@ class DiffusionPresentation(Presentation):
     def appendix(self) -> Iterator[Section]:
         fit = self.fit
         search = (block for section in search_sections(fit) for block in captioned(section))
-        reported = [report.status_table(fit), report.basis(fit), *report.regime_tables(fit)]
+        reported: list[Paragraph | Table] = [report.status_table(fit), report.basis(fit), *report.regime_tables(fit)]
         yield Section("Estimates", [*reported, report.estimate_table(fit), *search])
         yield Section("Priors", [report.prior_table(fit)])

@@ -33,6 +33,10 @@ def yearly_path(fit: Fit, name: str) -> History | None:
     return None
 
 
+def priors_in_words(fit: Fit) -> list[tuple[str, str]]:
+    return [(details.quantity_label(fit.assessment, p.name), details.describe_prior(p.prior)) for p in fit.priors]
+
+
 class FitPresentation(Presentation):
     basis = "bootstrap"
     draws_name = "Bootstrap trials"
@@ -76,6 +80,9 @@ class FitPresentation(Presentation):
             for j, each in enumerate(self.fit.series)
             if np.isfinite(each.observed).any()
         ]
+
+    def priors(self) -> list[tuple[str, str]]:
+        return priors_in_words(self.fit)
 
     def yearly(self, name: str) -> History | None:
         return yearly_path(self.fit, name)
