@@ -76,6 +76,8 @@ def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
     for name in ("areas", "fished_area"):
         if getattr(assessment.model, name):
             yield ("model", name), f"add {OBSERVATION}"
+    if assessment.fit.periods > 1:
+        yield ("fit", "periods"), f"add {OBSERVATION}, for a stock in one area"
     if assessment.model.recruitment_limit:
         yield ("model", "recruitment_limit"), posterior
     if assessment.model.regimes:

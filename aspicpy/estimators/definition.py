@@ -90,7 +90,9 @@ class Estimator:
 
 def estimator_of(assessment: Assessment) -> Estimator:
     name = assessment.fit.estimator
-    return _named("areas" if name == "observation" and area_names(assessment.model) else name)(assessment)
+    if name == "observation":
+        name = "areas" if area_names(assessment.model) else "periods" if assessment.fit.periods > 1 else name
+    return _named(name)(assessment)
 
 
 @cache

@@ -161,7 +161,8 @@ def posterior_call(assessment: Assessment) -> str:
 
 def needs_exact_dynamics(assessment: Assessment) -> bool:
     """Whether the model has parts that only the observation-error estimator takes."""
-    return bool(effects(assessment) or assessment.model.areas or assessment.model.fished_area)
+    model = assessment.model
+    return bool(effects(assessment) or model.areas or model.fished_area or assessment.fit.periods > 1)
 
 
 def _lognormal_errors(assessment: Assessment) -> Changes | None:

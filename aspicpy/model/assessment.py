@@ -197,6 +197,7 @@ class FitSettings:
     averaging_years: int = 3  # for the equilibrium estimator
     sigma_ratio: float | None = None  # process over observation sigma: see `Assessment.sigma_ratio`
     tie_sigmas: bool | None = None  # whether the two filters hold to that ratio: see `Assessment.ties_sigmas`
+    periods: int = 1  # equal parts of the year, each with its own F, for the observation estimator
     steps: int = 16  # grid points a year, for the diffusion estimator
     ratio_priors: bool = True  # the diffusion estimator's default priors on the ratios of its sigmas
     fallback_priors: Literal["auto", "none", "weak", "firm"] = "auto"  # the diffusion's: `auto` adds them if it fails

@@ -157,6 +157,18 @@ class SeriesFit:
     r_squared: float
 
 
+@dataclass(frozen=True, eq=False)
+class ByPeriod:
+    """A fit with `fit.periods`. `observed` and `predicted` have a row for each series."""
+
+    time: Array  # at each period's start, as is the biomass
+    biomass: Array
+    f: Array  # as a yearly rate
+    catch: Array
+    observed: Array
+    predicted: Array
+
+
 @dataclass(frozen=True)
 class Statistics:
     observations: int
@@ -213,6 +225,7 @@ class Fit(RunResult):
     effort_jackknife: tuple[FreedEffort, ...] = field(default=(), repr=False)
     biomass_distribution: BiomassDistribution | None = field(default=None, repr=False)
     areas: tuple[AreaFit, ...] = field(default=(), repr=False)  # none for a stock in one area
+    by_period: ByPeriod | None = field(default=None, repr=False)
 
     @property
     def standing(self) -> tuple[float, float]:

@@ -80,6 +80,7 @@ def _basis(fit: Fit) -> dict[str, Hashable]:
     return {
         "observations": tuple(row[:2] for row in rows),
         "catches": tuple(f"{catch:.9g}" for catch in assessment.total_catch),
+        "periods": assessment.fit.periods,
         "conditioning": assessment.fit.condition_on,
         "likelihood": family,
         "weights": None if _is_lognormal(fit) else tuple(rows),  # a full lognormal likelihood allows for them

@@ -153,7 +153,7 @@ def _one_way(
         intervals[level] = (low, high)
     values, curve = np.array([walker.value(p) for p in points]), np.array([walker.rise(p) for p in points])
     notices += _notices(walker.layout.assessment, name, intervals, curve, max(rises.values()))
-    if walker.layout.estimator.has_process_error and walker.layout.pulled[0] in at.VALUES[at.STATUS]:
+    if walker.layout.estimator.has_process_error and walker.layout.constrained[0] in at.VALUES[at.STATUS]:
         message = f"The profile of {name} leaves out the doubt that process error adds to the stock's path"
         notices.append(Notice("path_held", f"{message}, so its interval is too narrow. {_SAMPLE}"))
     sides = {level: (math.isnan(low), math.isnan(high)) for level, (low, high) in intervals.items()}
@@ -164,7 +164,7 @@ def _limit(name: str, walker: Walker, points: list[Array], rise: float, notices:
     """The last value along `points` whose rise is at most `rise`. NaN if a bound, not the data, ends the interval."""
     last = max(i for i, point in enumerate(points) if walker.rise(point) <= rise)
     inside = points[last]
-    own = _SIZE | {walker.layout.pulled[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
+    own = _SIZE | {walker.layout.constrained[0], "phi" if name == "n" else "", "b1_k" if name == "b1" else ""}
     if last == len(points) - 1:  # the walk ended first: at a bound, far away, or where the stock collapses
         far = abs(walker.position(inside) - walker.position(points[0])) >= FARTHEST
         if far or walker.layout.bound_names(inside) or name.lower().startswith(("sigma", "mixing")):

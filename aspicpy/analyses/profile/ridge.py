@@ -21,7 +21,7 @@ _MOST_STEPS = 120
 
 @dataclass(frozen=True)
 class Walker:
-    """Walks along the `which`-th of the layout's pulled quantities. Positions are its logarithm, or it over `unit`."""
+    """Walks along the layout's `which`-th constrained quantity. Positions are its logarithm, or it over `unit`."""
 
     layout: Layout
     which: int
@@ -30,7 +30,7 @@ class Walker:
     stride: float = 0.3  # standard errors a step
 
     def value(self, point: Array) -> float:
-        return float(point[self.layout.names[self.layout.pulled[self.which]]])
+        return float(point[self.layout.names[self.layout.constrained[self.which]]])
 
     def position(self, point: Array) -> float:
         return math.log(self.value(point)) if self.unit is None else self.value(point) / self.unit
@@ -46,10 +46,10 @@ class Walker:
         return math.sqrt(2.0 * max(0.0, self.rise(point)))
 
     def aim(self, position: float, spread: float) -> None:
-        self.layout.pull(self.which, self.value_at(position), spread * (self.unit or 1.0), self.unit is None)
+        self.layout.constrain(self.which, self.value_at(position), spread * (self.unit or 1.0), self.unit is None)
 
     def release(self) -> None:
-        self.layout.pull(self.which, 0.0, SLACK, False)
+        self.layout.constrain(self.which, 0.0, SLACK, False)
 
     def move(self, point: Array, position: float, step: float) -> Array:
         self.aim(position, max(step, 1e-5) / 10.0)

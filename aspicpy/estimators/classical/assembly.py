@@ -107,7 +107,7 @@ def assemble(
         for s in layout.slots
         if layout.estimator.has_trajectory or s.name != "fmsy"
     )
-    return Fit(
+    fit = Fit(
         assessment=layout.assessment,
         status=trust.judge(layout, optima, trajectory, notices, tries_edge),
         objective=best.objective,
@@ -125,6 +125,7 @@ def assemble(
         biomass_distribution=distribution,
         areas=areas,
     )
+    return objective_of(layout).by_year(fit)
 
 
 def with_shape_test(general: Fit, layout: Layout, found: Found) -> Fit:
@@ -185,12 +186,13 @@ def _process_deviations(layout: Layout) -> Array:
 
 
 def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
-    rows, years = layout.problem.years, layout.assessment.years
+    rows, years = layout.problem.years, layout.rows.years
     biomass, mean, f, catch, end = (rows[name].copy() for name in ("biomass", "mean", "f", "taken", "end"))
     mean[-1] = f[-1] = catch[-1] = np.nan
     spread = rows["spread"] if layout.estimator.has_both_errors else np.nan
     with np.errstate(over="ignore"):  # a filter that has lost its stock has no upper limit
         low, high = biomass * np.exp(-Z_95 * spread), biomass * np.exp(Z_95 * spread)
+    regime = regime_factors(layout.assessment, estimates.coefficients, np.append(years, years[-1]))
     return Trajectory(
         year=np.append(years, years[-1] + 1),
         biomass=biomass,
@@ -199,9 +201,7 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
         catch=catch,
         production=end - biomass + catch,
         b_bmsy=biomass / estimates.bmsy,
-        f_fmsy=f
-        / estimates.fmsy
-        / regime_factors(layout.assessment, estimates.coefficients, np.append(years, years[-1])),
+        f_fmsy=f / estimates.fmsy / regime,
         biomass_low=low,
         biomass_high=high,
         process_deviation=_process_deviations(layout),
@@ -209,7 +209,7 @@ def _trajectory(layout: Layout, estimates: Estimates) -> Trajectory:
 
 
 def _series_fit(layout: Layout, j: int, point: Array) -> SeriesFit:
-    assessment, record, cells = layout.assessment, layout.problem.series[j], layout.problem.cells[j]
+    assessment, record, cells = layout.rows, layout.problem.series[j], layout.problem.cells[j]
     series, fished, count = assessment.series[j], len(assessment.years), int(layout.counts[j])
     guessed = _catch_is_observed(cells)
     effort = np.where(cells["effort_at"] > 0, point[cells["effort_at"]], cells["effort"])

@@ -78,7 +78,7 @@ def _grid_end(phi: float) -> Notice:
     return Notice("grid_end", f"{message} A more skewed one is not credible, so choose one: --set model.shape={shape}")
 
 
-def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Layout, Array]:
+def resume(result: Fit, constrained: Sequence[str] = ()) -> tuple[Layout, Array]:
     """A layout as the fit left it (its bounds, weights, grid and any shape chosen from a grid), and its optima."""
     fitted = {parameter.name: parameter for parameter in result.parameters}
     table = [
@@ -87,7 +87,7 @@ def resume(result: Fit, pulled: Sequence[str] = ()) -> tuple[Layout, Array]:
     ]
     if result.shape_grid:
         table = _fixed(table, "phi", result.estimates.phi)
-    layout = lay_out(result.assessment, table, np.array([s.series_weight for s in result.series]), pulled)
+    layout = lay_out(result.assessment, table, np.array([s.series_weight for s in result.series]), constrained)
     layout.grid_points = result.statistics.grid_points
     return layout, run(layout, np.array([optimum.point for optimum in result.optima]))
 

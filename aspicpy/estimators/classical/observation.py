@@ -29,7 +29,7 @@ class ObservationError(Searched):
         """Use the closed forms for q and sigma, unless q drives the stock or a prior or profile has a say in it."""
         settings, solved = self.assessment.fit, set()
         estimated = {slot.name: slot for slot in layout.slots if slot.estimated}
-        tied = {*layout.priors, *layout.pulled}
+        tied = {*layout.priors, *layout.constrained}
         for j, series in enumerate(self.assessment.series):
             record, q, sigma = layout.problem.series[j], f"q.{j}", f"sigma_observation.{j}"
             drives = series.is_fishery and settings.condition_on == "effort"

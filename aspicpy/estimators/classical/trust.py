@@ -96,7 +96,7 @@ def _with_step(faults: list[Notice], step: str) -> list[Notice]:
 def _untaken(layout: Layout, trajectory: Trajectory | None) -> Iterator[Notice]:
     if trajectory is None or layout.assessment.fit.condition_on != "yield":
         return
-    short = np.flatnonzero(trajectory.catch[:-1] < layout.assessment.total_catch * (1.0 - 1e-9))
+    short = np.flatnonzero(trajectory.catch[:-1] < layout.rows.total_catch * (1.0 - 1e-9))
     if len(short):
         year, most = trajectory.year[short[0]], layout.assessment.fit.max_f
         yield Notice("catch_not_taken", f"The fitted stock cannot yield the catch of {year}, even at max_f = {most:g}.")

@@ -27,7 +27,7 @@ def refuse_inexpressible(assessment: Assessment, version: int) -> None:
 
 def _settings(assessment: Assessment, version: int) -> Iterator[str]:
     fit, bootstrap = assessment.fit, assessment.bootstrap
-    for name in ("estimator", "search", "starts", *["reweight"] * (version == 7)):
+    for name in ("estimator", "search", "starts", "periods", *["reweight"] * (version == 7)):
         if getattr(fit, name) != getattr(FitSettings, name):
             yield f"fit.{name}: {str(getattr(fit, name)).lower()}"
     if fit.loss not in ("log", "absolute", *["likelihood"] * (version == 7)):

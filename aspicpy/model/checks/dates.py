@@ -55,14 +55,16 @@ def dated_notices(assessment: Assessment, by_date: bool) -> Iterator[Notice]:
     """`by_date` is whether the estimator takes each observation at its own date."""
     for j, series in enumerate(assessment.series):
         level = dated_level(series)
-        if by_date:
+        if by_date or assessment.fit.periods > 1:
             if level and series.timing != usual_timing(level):
                 message = f"series.{j}.timing is not used: each value of {shown(series.name)} is at its own date."
                 yield Notice("unused_setting", message)
+            yield from () if by_date else _left_out(assessment, series)
             continue
         if amounts := [name for name in AMOUNTS if name in series.dated]:
             what = f"The {' and '.join(amounts)} of the series {shown(series.name)} {'are' if amounts[1:] else 'is'}"
-            yield Notice("summed_by_year", f"{what} summed by year. To fit each part of the year, {BY_DIFFUSION}")
+            remedy = f"set `fit.periods` (observation estimator), or {BY_DIFFUSION}"
+            yield Notice("summed_by_year", f"{what} summed by year. To fit each part of the year, {remedy}")
         if level:
             yield Notice("dated_index", _about_level(series, level, j))
         yield from _left_out(assessment, series)

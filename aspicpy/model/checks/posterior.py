@@ -68,6 +68,9 @@ def _refused(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
         if getattr(model, name):
             remedy = "Use `aspicpy bootstrap`; or for advice, --set projection.uncertainty=bootstrap"
             yield ("model", name), "take a stock in two areas", remedy
+    if fit.periods > 1:
+        remedy = "Set this to 1; or for advice from the fit by period, --set projection.uncertainty=bootstrap"
+        yield ("fit", "periods"), "divide the year into periods", remedy
     if fit.condition_on == "effort":
         yield ("fit", "condition_on"), "be conditioned on effort", "Set this to `yield`"
     if fit.loss not in ("log", "likelihood"):

@@ -50,6 +50,7 @@ RANGES = {
     ("fit", "bounds_factor"): NOT_NEGATIVE,
     ("fit", "averaging_years"): _between(1, MAX_YEARS),
     ("fit", "sigma_ratio"): POSITIVE,
+    ("fit", "periods"): _between(1, 12),
     ("fit", "steps"): _between(1, 365),
     ("model", "recruitment_limit"): Range(0, 1, "a share of K, from 0 to 1"),
     ("bootstrap", "trials"): _between(2, MAX_TRIALS),

@@ -41,6 +41,14 @@ def fit_tables(fit: Fit, bootstrap: Bootstrap | None = None) -> Iterator[Table]:
         rows += [(series.name, *row) for row in zip(*(array.tolist() for array in arrays), strict=True)]
     yield Table(["series", "year", *SERIES_COLUMNS, "observed_catch"], rows, name="series")
 
+    if parts := fit.by_period:
+        yield by_column("periods", {name: getattr(parts, name) for name in ("time", "biomass", "f", "catch")})
+        rows = [
+            (series.name, *row)
+            for series, observed, predicted in zip(fit.series, parts.observed, parts.predicted, strict=True)
+            for row in np.column_stack([parts.time, observed, predicted])[~np.isnan(observed)].tolist()
+        ]
+        yield Table(["series", "time", "observed", "predicted"], rows, name="period_series")
     yield from area_tables(fit)
     if (grid := fit.biomass_distribution) and path:
         yield by_column("biomass_distribution", {"year": path.year, "mean": grid.mean, "median": grid.median})

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspicpy.estimators.classical.search import arrays
-from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.definition import Estimator
 from aspicpy.estimators.parameters import Slot
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.problem import Problem
@@ -20,25 +20,27 @@ from aspicpy.model.limits import LARGEST_DISCRETE_R, SMALLEST_SIGMA
 AT_BOUND = 1e-3
 #: A sigma below this is zero for any practical purpose.
 ZERO_SIGMA = 20.0 * SMALLEST_SIGMA
-#: A pull with this spread has no effect.
+#: A constraint with this spread has no effect.
 SLACK = 1e100
 
 
 class Layout:
     """A point is a row of values, named by `names`. Kernels write in a layout, so each thread needs its own.
 
-    `weights` are the series weights. `pulled` names quantities that `pull` will draw toward targets.
+    `rows` are the data by year or by period, and `weights` the series weights. `constrained` names quantities that
+    `constrain` will draw toward targets.
     """
 
     def __init__(
-        self, assessment: Assessment, slots: Sequence[Slot], weights: Array, pulled: Sequence[str] = ()
+        self, estimator: Estimator, rows: Assessment, slots: Sequence[Slot], weights: Array, constrained: Sequence[str]
     ) -> None:
-        self.assessment, self.estimator = assessment, estimator_of(assessment)
-        self.slots, self.pulled = [slot for slot in slots if slot.used], tuple(pulled)
+        self.estimator, self.rows = estimator, rows
+        self.assessment = assessment = estimator.assessment
+        self.slots, self.constrained = [slot for slot in slots if slot.used], tuple(constrained)
         self.names = arrays.value_names(assessment, slots)
-        self.counts = arrays.observation_counts(assessment)
+        self.counts = arrays.observation_counts(rows)
         self.weights = weights * self.counts.sum() / (weights * self.counts).sum()
-        self.problem = arrays.problem_of(assessment, slots, self.names, self.weights)
+        self.problem = arrays.problem_of(rows, slots, self.names, self.weights)
         self.start = self.problem.values.copy()
         used = {slot.name for slot in self.slots} | {*SCALE_PARAMETERS, *DERIVED_WITH_PRIORS}
         self.priors = {name: prior for name, prior in assessment.priors.items() if name in used}
@@ -48,10 +50,10 @@ class Layout:
         """Make room for a search over the estimated parameters, less those that have a closed form."""
         self.free = [slot for slot in self.slots if slot.estimated and slot.name not in solved]
         priors = [(name, prior.kind, prior.arguments) for name, prior in self.priors.items()]
-        pulls = [(name, "constraint", (0.0, SLACK)) for name in self.pulled]
+        constraints = [(name, "constraint", (0.0, SLACK)) for name in self.constrained]
         self.problem = self.problem._replace(
             free=arrays.free_records(self.free, self.names),
-            priors=arrays.prior_records([*priors, *pulls], self.names),
+            priors=arrays.prior_records([*priors, *constraints], self.names),
         )
         self.work = arrays.workspace(self.problem)
 
@@ -82,8 +84,8 @@ class Layout:
         own_cvs = self.problem.series["solve_sigma"].sum() if self.assessment.fit.loss == "constant_cv" else 0
         return sum(slot.estimated for slot in self.slots) + int(own_cvs)
 
-    def pull(self, which: int, target: float, spread: float, logged: bool) -> None:
-        """Draw one of `pulled` toward a target, as would a normal prior on it, or on its logarithm."""
+    def constrain(self, which: int, target: float, spread: float, logged: bool) -> None:
+        """Draw one of `constrained` toward a target, as would a normal prior on it, or on its logarithm."""
         prior = self.problem.priors[len(self.priors) + which]
         prior["first"], prior["second"], prior["kind"] = target, spread, at.LOG_CONSTRAINT if logged else at.CONSTRAINT
 

@@ -6,12 +6,12 @@ from typing import ClassVar, cast
 import numpy as np
 
 from aspicpy.estimators.classical.search.layout import Layout
-from aspicpy.estimators.definition import Estimator
+from aspicpy.estimators.definition import Estimator, estimator_of
 from aspicpy.estimators.parameters import Slot
 from aspicpy.kernels.problem import Problem
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
-from aspicpy.model.fit import BiomassDistribution
+from aspicpy.model.fit import BiomassDistribution, Fit
 
 Score = Callable[[Problem], float]
 
@@ -24,6 +24,14 @@ class Searched(Estimator):
     def score(self) -> Score:
         """The entry in `kernels` that evaluates the objective."""
         raise NotImplementedError
+
+    def rows(self) -> Assessment:
+        """The data, with a row for each span of constant F."""
+        return self.assessment
+
+    def by_year(self, fit: Fit) -> Fit:
+        """A fit whose trajectory and series are by those rows, with them by year."""
+        return fit
 
     def prepare(self, layout: Layout) -> set[str]:
         """Adjust the layout's arrays, and return the names of estimated parameters that need no search."""
@@ -57,9 +65,10 @@ class Searched(Estimator):
         raise NotImplementedError
 
 
-def lay_out(assessment: Assessment, slots: Sequence[Slot], weights: Array, pulled: Sequence[str] = ()) -> Layout:
-    layout = Layout(assessment, slots, weights, pulled)
-    layout.search_all_but(objective_of(layout).prepare(layout))
+def lay_out(assessment: Assessment, slots: Sequence[Slot], weights: Array, constrained: Sequence[str] = ()) -> Layout:
+    estimator = cast(Searched, estimator_of(assessment))
+    layout = Layout(estimator, estimator.rows(), slots, weights, constrained)
+    layout.search_all_but(estimator.prepare(layout))
     return layout
 
 

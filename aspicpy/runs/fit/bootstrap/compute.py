@@ -170,7 +170,9 @@ def _stocks(fit: Fit, layout: Layout, points: Array, paths: Array) -> Trials:
     observed = float(fit.assessment.total_catch[-1])
     last_catch = float(fit.trajectory.catch[-2]) if math.isnan(observed) else observed
     (bmsy, fmsy, n), areas = points[:, [at.BMSY, at.FMSY, at.N]].T, area_trials(layout, points)
-    return Trials(fit.assessment.years, bmsy, fmsy, n, paths[:, 0], paths[:, 1, :-1], last_catch, areas)
+    periods = fit.assessment.fit.periods
+    biomass, f = paths[:, 0, ::periods], paths[:, 1, :-1].reshape(len(paths), -1, periods).sum(axis=2)
+    return Trials(fit.assessment.years, bmsy, fmsy, n, biomass, f, last_catch, areas)
 
 
 def _bands(stocks: Trials, fit: Fit, values: dict[str, Array]) -> dict[str, dict[str, Array]]:

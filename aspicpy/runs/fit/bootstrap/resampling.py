@@ -24,7 +24,9 @@ class Residuals:
         observed = self.real[self.used]
         errors = np.log(observed / self.fitted) if self.multiplies else observed - self.fitted
         self.errors = inflation * self.roots * errors
-        self.lengths = [int(length) for length in self.used.sum(axis=1) if length]
+        years = [np.resize(layout.rows.years, len(used))[used] for used in self.used if used.any()]
+        self.lengths = [len(each) for each in years]
+        self.a_year = [round(len(each) / len(set(each))) if layout.assessment.fit.periods > 1 else 1 for each in years]
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         """Observations, (count, series, years)."""
@@ -37,10 +39,9 @@ class Residuals:
         if self.settings.resampling == "pooled":
             return generator.integers(len(self.errors), size=(count, len(self.errors)))
         parts, first = [], 0
-        for length in self.lengths:
-            run = (
-                1 if self.settings.resampling == "series" else self.settings.block_years or math.ceil(length ** (1 / 3))
-            )
+        for length, a_year in zip(self.lengths, self.a_year, strict=True):
+            years = self.settings.block_years or math.ceil((length / a_year) ** (1 / 3))
+            run = 1 if self.settings.resampling == "series" else years * a_year
             # Blocks wrap round the series' end, so that every residual is as likely to be drawn as any other.
             starts = generator.integers(length, size=(count, math.ceil(length / run), 1))
             parts.append(first + (starts + np.arange(min(run, length))).reshape(count, -1)[:, :length] % length)
