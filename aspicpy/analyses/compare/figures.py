@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aspicpy.analyses.compare.index_figures import index_plots
 from aspicpy.analyses.compare.result import LEVEL, Comparison
 from aspicpy.analyses.compare.yield_curves import effort_and_catch, equilibrium_curve, fishery, has_curve, same_units
 from aspicpy.model.fit import Fit
@@ -53,6 +54,8 @@ def compare_figures(comparison: Comparison) -> Iterator[Plot]:
     if any(each.run.history("b_bmsy") for each in runs):
         caption = "The stock's status in each run that has a trajectory." + f" Bands are {LEVEL}% intervals." * banded
         yield Plot("compare", partial(_trajectories, lines, banded), caption)
+    looks = {each.name: (line.label, line.dashes, line.colour) for each, line in zip(runs, lines, strict=True)}
+    yield from index_plots(comparison.fits, looks)
     panels: list[list[tuple[Line, Fit]]] = []
     for line in lines:  # they share a panel only if they agree on CPUE, since their efforts are then in the same units
         if (fit := line.run.optimum) and has_curve(fit):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from aspicpy.analyses.compare.index_fits import index_table
 from aspicpy.analyses.compare.result import LEVEL, Compared, Comparison, FTest
 from aspicpy.analyses.compare.yield_curves import yield_table
 from aspicpy.formats import settings
@@ -63,6 +64,7 @@ def _figure_tables(comparison: Comparison) -> Iterator[Table]:
         for row in band_rows((each.name, name), history, levels)
     ]
     yield Table(["run", "quantity", "year", "estimate", *limit_columns(levels)], rows, name="compare_history")
+    yield index_table(comparison.fits)
     yield yield_table(comparison.fits)
 
 
