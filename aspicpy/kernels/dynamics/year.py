@@ -1,4 +1,4 @@
-"""One year of a stock: with `continuous`, the dynamics of every estimator but `diffusion` and the posterior.
+"""One year of a stock: with `continuous`, the dynamics of every model but `diffusion`.
 
 Biomass `x` and catch are shares of K. With n the exponent, p = n - 1 and c = n Fmsy, Fletcher's form is
 dx/dt = (c/p) x (1 - x^p) - F x. In discrete time x gains a year's production at once, and F is the harvest rate.
@@ -74,19 +74,19 @@ def equilibrium_biomass(f: float, c: float, p: float) -> float:
 def fish(x: float, f: float, stock: Dynamics) -> YearOutcome:
     """A year at a given F."""
     if stock.discrete:
-        return _discrete_year(x, f * x, stock)
+        return discrete_step(x, production(x, stock.c, stock.p), f * x, stock.max_f)
     mean, _, end, _ = through_year(x, to_linear(x, stock.p), f, stock.c, stock.p)
     return YearOutcome(f, f * mean, mean, end, 0.0)
 
 
 @kernel
-def _discrete_year(x: float, catch: float, stock: Dynamics) -> YearOutcome:
-    """x(1) = x + production(x) - catch."""
-    grown = x + production(x, stock.c, stock.p)
+def discrete_step(x: float, produced: float, catch: float, max_f: float) -> YearOutcome:
+    """x(1) = x + production - catch."""
+    grown = x + produced
     end, taken, untaken = grown - catch, catch, 0.0
     # No more may be taken than leaves e^-max_f of the stock, as in continuous time. The first test spares the exp.
-    if end < 0.5 * x or stock.max_f < 1.0:
-        survivors = x * exp(-stock.max_f)
+    if end < 0.5 * x or max_f < 1.0:
+        survivors = x * exp(-max_f)
         if end < survivors:
             end, taken, untaken = survivors, max(0.0, grown - survivors), survivors - end
     return YearOutcome(taken / x, taken, 0.5 * (x + end), end, untaken)
@@ -118,7 +118,7 @@ def take_again(
 ) -> tuple[YearOutcome, float]:
     """`take`, and the correction that its first guess at F needed. That of a year much like this one saves time."""
     if stock.discrete:
-        return _discrete_year(x, catch, stock), 0.0
+        return discrete_step(x, production(x, stock.c, stock.p), catch, stock.max_f), 0.0
     z = to_linear(x, stock.p)
     guess = _guess_f(catch / x, rate_at(z, stock.c, stock.p), stock.c, stock.p)
     year = take_from(x, z, catch, stock, min(max(guess + correction, 0.0), stock.max_f), last_step)
