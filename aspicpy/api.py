@@ -87,10 +87,10 @@ def _read(
     if not isinstance(source, Assessment | Fit | Bootstrap | Posterior):
         return formats.read({"data": columns} if source is None else source, settings or (), purpose)
     assessment = source if isinstance(source, Assessment) else source.assessment
-    if not settings:
+    if not settings and not (assessment.open_shape and assessment.posterior.conventions == "empirical"):
         check(assessment, purpose)
         return assessment
-    changed = formats.read(formats.settings(assessment, data=True, defaults=False), settings, purpose)
+    changed = formats.read(formats.settings(assessment, data=True, defaults=False), settings or (), purpose)
     return replace(changed, source=assessment.source, aspic=assessment.aspic)
 
 

@@ -253,6 +253,7 @@ class Assessment:
     source: Source = Source()
     notices: tuple[Notice, ...] = ()  # what the reader assumed or left out; a fit repeats them among its warnings
     columns: tuple[str, ...] = ()  # which column was taken for what, where the reader chose
+    open_shape: bool = False  # whether the user left `model.shape` out, so that it depends on the model
 
     def parameter(self, name: str) -> Parameter:
         return self.parameters.get(name, Parameter())

@@ -10,6 +10,7 @@ import numpy as np
 from aspicpy import estimators
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Array, Assessment
+from aspicpy.model.extensions import regime_factors
 from aspicpy.model.fit import Fit, Status
 from aspicpy.model.intervals import Sample, by_quantity
 from aspicpy.model.scenarios import ProjectionSettings
@@ -115,11 +116,14 @@ class FitRun(Searched):
     def history(self, name: str, levels: Sequence[float] | None = None) -> History | None:
         if (path := self.fit.trajectory) is None:
             return None
-        known = slice(None if name.startswith("b") else -1)
-        stocks = self.bootstrap and self.bootstrap.stocks
-        return History(
-            path.year[known], getattr(path, name)[known], self._limits(stocks.path(name), levels) if stocks else {}
-        )
+        years = slice(None if name.startswith("b") else -1)
+        intervals = {}
+        if self.bootstrap and self.bootstrap.stocks:
+            trials = self.bootstrap.stocks.path(name)
+            if name == "f_fmsy":  # against each year's own Fmsy
+                trials = trials / regime_factors(self.assessment, self.bootstrap.values, self.assessment.years)
+            intervals = self._limits(trials, levels)
+        return History(path.year[years], getattr(path, name)[years], intervals)
 
     def _limits(self, trials: Array, levels: Sequence[float] | None) -> dict[str, Array]:
         """The fit alone is no interval."""
