@@ -1,8 +1,9 @@
-"""Coverage and interval scores of the posterior, of JABBA's conventions and of the bootstrap, on simulated stocks.
+"""Coverage and interval scores of each model, on simulated stocks.
 
-usage: python benchmarks/coverage_of_posterior.py [METHOD ...] [--stocks 504] [--keep FOLDER]
+usage: python benchmarks/coverage_of_models.py [METHOD ...] [--stocks 504] [--keep FOLDER] [--short]
 
 Suspect results count like any others. A bootstrap has 100 trials, and is dropped if it takes over 3 CPU seconds.
+A diffusion fit with no standard errors is not a run. The empirical conventions alone are not told the true shape.
 With --keep, each method's intervals are saved as they are found, and a later call starts from them.
 """
 
@@ -13,6 +14,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from real_stocks import lognormal, short_chains
 from simulated_stocks import HISTORIES, MEASURING, PROCESS_SDS, SimulatedStock, simulated_stock
 
 import aspicpy
@@ -21,11 +23,16 @@ from aspicpy.estimators.posterior.compute import posterior
 from aspicpy.runs.fit.bootstrap.compute import bootstrap
 
 QUANTITIES, TRIALS, PATIENCE = ("msy", "b_bmsy", "f_fmsy"), 100, 3.0
+#: The original defaults' medians and log sds.
+PRIORS = {"r": (0.3, 0.6), "b1_k": (0.8, 0.3), "sigma_process": (0.07, 0.7)}
 #: The last three are wrong on purpose, and take a sixth of the stocks.
 METHODS = {
-    "posterior": "Posterior",
+    "empirical": "Empirical",
+    "posterior": "Original defaults",
     "jabba": "JABBA's conventions",
     "bootstrap": "Bootstrap",
+    "diffusion": "Diffusion",
+    "priors": "Diffusion, with three priors",
     "shape": "Posterior; the truth is Fox",
     "r": "Posterior; prior on r at twice the truth",
     "start": "Posterior; prior on B1/K at half the truth",
@@ -39,23 +46,26 @@ def stock_for(method: str, number: int) -> SimulatedStock:
 def assess(method: str, stock: SimulatedStock) -> dict[str, object]:
     """The intervals, or none if the method gives none."""
 
-    def firm(median: float) -> dict[str, object]:
-        return {"lognormal": {"median": median, "log_sd": 0.2}}
-
     def watch(_done: int, _total: int) -> None:
         if time.process_time() > deadline:
             raise TimeoutError
 
     deadline = time.process_time() + PATIENCE
     settings = {
+        "empirical": {"posterior.conventions": "empirical"},
+        "priors": {f"parameters.{name}": lognormal(*prior) for name, prior in PRIORS.items()},
         "jabba": {"posterior.conventions": "jabba", "posterior.catch_error": 0},
         "bootstrap": {"model.time": "discrete", "bootstrap.trials": TRIALS},
-        "r": {"parameters.r.prior": firm(2.0 * stock.truth["r"])},
-        "start": {"parameters.b1_k.prior": firm(0.5 * stock.truth["b1_k"])},
+        "r": {"parameters.r": lognormal(2.0 * stock.truth["r"], 0.2)},
+        "start": {"parameters.b1_k": lognormal(0.5 * stock.truth["b1_k"], 0.2)},
     }.get(method, {})
     try:
         if method == "bootstrap":
             found = bootstrap(aspicpy.fit(stock.control, settings), 1, watch)
+        elif method in ("diffusion", "priors"):
+            found = aspicpy.fit(stock.control, {"fit.estimator": "diffusion", **settings})
+            if "msy" not in found.intervals or math.isnan(found.intervals["msy"]["95"][0]):
+                return {}
         else:
             found = posterior(formats.from_mapping(stock.control, settings, purpose="posterior"), 1, brief=True)
     except (aspicpy.InputError, TimeoutError):
@@ -97,8 +107,11 @@ def main() -> None:
     parser.add_argument("methods", nargs="*", default=list(METHODS))
     parser.add_argument("--stocks", type=int, default=504)
     parser.add_argument("--keep", type=Path)
+    parser.add_argument("--short", action="store_true", help="800 draws a posterior")
     options = parser.parse_args()
-    runs, main_methods = {}, list(METHODS)[:3]
+    if options.short:
+        short_chains()
+    runs, main_methods = {}, list(METHODS)[:-3]
     for method in options.methods:
         found = results(method, options.stocks // (1 if method in main_methods else 6), options.keep)
         runs[method] = [(each, stock_for(method, number)) for number, each in enumerate(found) if each]
