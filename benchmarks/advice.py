@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from random_stocks import HISTORIES, simulate
+from real_stocks import print_table
 
 import aspicpy
 from aspicpy import formats
@@ -173,11 +174,6 @@ def report_simulated(cases: Sequence[Case]) -> None:
         sound = [case.fit for case in cases if case.process_error == size and not case.fit.status.suspect]
         rows.append([size, len(sound), sum(map(suggests_process_error, sound))])
     print_table(["Process error", "Sound fits", "Warned of it by the bootstrap"], rows)
-
-
-def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = [f"| {' | '.join(map(str, row))} |" for row in (columns, *rows)]
-    print("\n".join([lines[0], "|---" * len(columns) + "|", *lines[1:], ""]))
 
 
 def main() -> None:

@@ -183,6 +183,18 @@ def explanation() -> Paragraph:
     )
 
 
+def calibration_row(result: Calibrated | None) -> dict[str, Cell]:
+    """For a batch's summary table."""
+    if result is None:
+        return {}
+    row: dict[str, Cell] = {}
+    for name, ratio in (("calibrated_b_bmsy", result.b_bmsy), ("calibrated_f_fmsy", result.f_fmsy)):
+        row[name] = ratio.median
+        for level, (low, high) in ratio.intervals.items():
+            row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
+    return row | {"calibrated_p_overfished": result.p_overfished, "calibrated_p_overfishing": result.p_overfishing}
+
+
 def calibration_table(run: Run, result: Calibrated) -> Table:
     """Each ratio as the model has it, above the calibrated one."""
     levels, own = list(result.b_bmsy.intervals), run.estimates([float(level) for level in result.b_bmsy.intervals])

@@ -37,9 +37,8 @@ _BRIEF = ("b_bmsy", "f_fmsy", "msy", "bmsy", "fmsy", "k", "b1_k", "phi", "sigma_
 def posterior_output(posterior: Posterior) -> Output:
     title, generalized = posterior.assessment.title, posterior.assessment.model.shape == "generalized"
     run = run_of(posterior)
-    result = assessment_result(
-        posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibration.calibrated(run)
-    )
+    calibrated = calibration.calibrated(run)
+    result = assessment_result(posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibrated)
     brief = estimates_table(
         posterior, [name for name in _BRIEF if name in posterior.values and (name != "phi" or generalized)]
     )
@@ -54,7 +53,8 @@ def posterior_output(posterior: Posterior) -> Output:
         ],
     )
     output = document_output("posterior", result, Document(title, sections(posterior)), summary, posterior.status)
-    return replace(output, tables=partial(posterior_tables, posterior), row=_row(posterior))
+    row = _row(posterior) | calibration.calibration_row(calibrated)
+    return replace(output, tables=partial(posterior_tables, posterior), row=row)
 
 
 def sections(posterior: Posterior) -> list[Section]:
@@ -210,8 +210,8 @@ def priors_section(assessment: Assessment, priors: Sequence[PriorSetting], rules
         notes.append(f"Production falls in proportion to biomass below {rules.recruitment_limit:g} K.")
     if assessment.posterior.conventions == "aspicpy":
         notes.append(
-            "These are the original defaults. On real stocks the empirical ones forecast better, and understate "
-            f"fishing less: {set_option('posterior.conventions', 'empirical')}"
+            "These are the original defaults, kept so that old results repeat. Those learnt from real stocks do better "
+            f"on them: {set_option('posterior.conventions', 'empirical')}"
         )
     table = Table(["", "Prior", "Source", "Bounds"], list(_prior_rows(assessment, priors)))
     return Section("Priors", [table, Paragraph(" ".join(notes))])
