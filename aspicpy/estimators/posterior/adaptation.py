@@ -31,11 +31,11 @@ class Metric(NamedTuple):
 
 def adapt(layout: Layout, positions: Array, tethered: bool = False) -> Metric:
     """Move the guide to where these positions put the stock, and rewrite them, in place, to mean what they did."""
-    free, found = len(layout.free), layout.describe(positions)
-    _learn_guide(layout, positions, found)
+    free, described = len(layout.free), layout.describe(positions)
+    _learn_guide(layout, positions, described)
     if tethered:
-        _tether(layout, positions, found)
-    positions[:, free : free + found.state.shape[1]] = found.innovation
+        _tether(layout, positions, described)
+    positions[:, free : free + described.state.shape[1]] = described.innovation
     return _metric(positions, layout.describe(positions, restoring=True).gradients, free)
 
 
@@ -44,36 +44,36 @@ def _product(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("ij,ik->jk", a, b) / len(a))
 
 
-def _learn_guide(layout: Layout, positions: Array, found: Described) -> None:
+def _learn_guide(layout: Layout, positions: Array, described: Described) -> None:
     """Regress each year's state on the parameters."""
     density, parameters = layout.density, positions[:, : len(layout.free)]
     mean = parameters.mean(axis=0)
-    years, state = density.years, found.state.mean(axis=0)
+    years, state = density.years, described.state.mean(axis=0)
     spread = _product(parameters - mean, parameters - mean)
     spread += np.diag(np.diag(spread) * 2.0 / len(parameters) + 1e-8)
-    density.centre_slopes[:] = np.linalg.solve(spread, _product(parameters - mean, found.state - state)).T
+    density.centre_slopes[:] = np.linalg.solve(spread, _product(parameters - mean, described.state - state)).T
     years["anchor"] = state - density.centre_slopes @ mean
     density.observations["guide_weight"] = density.observations["weight"] * np.where(
-        density.observations["robust"], found.trust, 1.0
+        density.observations["robust"], described.trust, 1.0
     )
     if limit := density.settings["limit"][0]:
-        years["below"] = (found.state < np.log(limit)).mean(axis=0)
+        years["below"] = (described.state < np.log(limit)).mean(axis=0)
     if not density.settings["discrete"][0]:  # in continuous time, growth and catch are damped within the year
         layout.describe(positions.mean(axis=0, keepdims=True))
         slope = years["change_slope"] / years["within_year"] + 1e-9
         years["within_year"] = np.expm1(slope) / slope
 
 
-def _tether(layout: Layout, positions: Array, found: Described) -> None:
+def _tether(layout: Layout, positions: Array, described: Described) -> None:
     """Have the guide draw each unobserved year toward its centre.
 
     A stock that is run forward under heavy catches is unstable, and a small step would otherwise crash it.
     """
     years = layout.density.years
     centres = years["anchor"] + np.einsum("ij,tj->it", positions[:, : len(layout.free)], layout.density.centre_slopes)
-    f = np.minimum(np.nan_to_num(np.quantile(found.f, 0.9, axis=0)), 1.0)
+    f = np.minimum(np.nan_to_num(np.quantile(described.f, 0.9, axis=0)), 1.0)
     unobserved = years["first_observation"] == years["last_observation"]
-    years["tether"] = unobserved * TETHER * f / ((found.state - centres).var(axis=0) + 1e-4)
+    years["tether"] = unobserved * TETHER * f / ((described.state - centres).var(axis=0) + 1e-4)
 
 
 def _metric(positions: Array, gradients: Array, free: int) -> Metric:

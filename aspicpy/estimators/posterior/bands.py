@@ -38,7 +38,7 @@ def predictions(posterior: Posterior) -> Iterator[SeriesPrediction]:
         assessment.posterior.levels,
         np.random.default_rng([assessment.seed, 2]).standard_normal((posterior.draws, 1)),
     )
-    for j, seen in posterior.observed.items():
-        predicted = np.where(seen.weight > 0, posterior.predicted(j), np.nan)
+    for j, observed in posterior.observed.items():
+        predicted = np.where(observed.weight > 0, posterior.predicted(j), np.nan)
         bands = (band(each, levels) for each in (predicted, predicted * np.exp(noise * posterior.observation_sd(j))))
-        yield SeriesPrediction(assessment.series[j].name, j, seen.values, *bands)
+        yield SeriesPrediction(assessment.series[j].name, j, observed.values, *bands)

@@ -33,28 +33,28 @@ def posterior(
     A `brief` one, for a study or a retrospective, leaves out `series`, `movement`, `sensitivity` and `prior_values`.
     `after` a posterior of nearly the same data, the chains start where its chains ended, and are short.
     """
-    rules, seen, assumptions = model_of(assessment)
-    layout = lay_out(assessment, rules, assumptions, seen)
-    found, restart = sample(layout, jobs, progress, after.restart if after else None)
-    draws, values = found.draws, found.draws.values
+    rules, observed, assumptions = model_of(assessment)
+    layout = lay_out(assessment, rules, assumptions, observed)
+    sampled, restart = sample(layout, jobs, progress, after.restart if after else None)
+    draws, values = sampled.draws, sampled.draws.values
     notices = (
         *assessment.notices,
         *observations.notices(assessment, rules),
-        *words.sampling_notices(assessment, found),
+        *words.sampling_notices(assessment, sampled),
         # Under older conventions, scripts count on exit status 0 from a catch-only run. Its advice is still suspect.
         *filter(None, [unknown_status(assessment) if assessment.posterior.conventions == "empirical" else None]),
     )
     median, intervals = _summaries(assessment, values)
-    r_hat, ess, ess_tail = (dict(zip(found.names, part.tolist(), strict=True)) for part in found.mixing)
+    r_hat, ess, ess_tail = (dict(zip(sampled.names, part.tolist(), strict=True)) for part in sampled.mixing)
     last_catch = float(assessment.total_catch[-1])
     result = Posterior(
         assessment=assessment,
         status=Status(True, False, (), ()).with_warnings(*notices),
         draws=len(draws.likelihood),
         chains=assessment.posterior.chains,
-        thinning=found.thinning,
-        divergences=found.divergences,
-        stopped_at_bounds=found.stopped_at_bounds,
+        thinning=sampled.thinning,
+        divergences=sampled.divergences,
+        stopped_at_bounds=sampled.stopped_at_bounds,
         median=median,
         intervals=intervals,
         ess=ess,
@@ -67,7 +67,7 @@ def posterior(
         rules=rules,
         movement={},
         sensitivity=(),
-        observed=seen,
+        observed=observed,
         values=values,
         prior_values={},
         stocks=Trials(
@@ -83,25 +83,25 @@ def posterior(
 def model_of(assessment: Assessment) -> tuple[Dynamics, dict[int, Observed], dict[str, PriorSetting]]:
     """The model with its defaults filled in, which is checked as a whole."""
     rules = rules_of(assessment)
-    seen = observations.observed(assessment, rules)
-    assumptions = assumptions_of(assessment, seen)
+    observed = observations.observed(assessment, rules)
+    assumptions = assumptions_of(assessment, observed)
     for assumption in assumptions.values():
         check_against_bounds(assessment, assumption)
-    return rules, seen, assumptions
+    return rules, observed, assumptions
 
 
 def _summaries(
     assessment: Assessment, values: dict[str, Array]
 ) -> tuple[dict[str, float | tuple[float, ...]], dict[str, Intervals]]:
-    found = band(np.column_stack(list(values.values())), assessment.posterior.levels)
-    medians = dict(zip(values, found.median.tolist(), strict=True))
+    spread = band(np.column_stack(list(values.values())), assessment.posterior.levels)
+    medians = dict(zip(values, spread.median.tolist(), strict=True))
     median: dict[str, float | tuple[float, ...]] = {
         name: value for name, value in medians.items() if not name[-1].isdigit() or "regime" in name
     }
     for name in ("q", "sigma_observation"):
         median[name] = tuple(medians.get(f"{name}.{j}", math.nan) for j in range(len(assessment.series)))
     return median, {
-        name: {level: (float(ends[i, 0]), float(ends[i, 1])) for level, ends in found.intervals.items()}
+        name: {level: (float(ends[i, 0]), float(ends[i, 1])) for level, ends in spread.intervals.items()}
         for i, name in enumerate(values)
     }
 

@@ -48,7 +48,7 @@ def _jabba_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
     # JABBA's bound on q supposes an index near 1. With one in tonnes it would set the size of the stock.
     indices = (series.abundance for series in assessment.series if series.abundance is not None)
     units = max((float(np.nanmax(index, initial=1.0)) for index in indices), default=1.0)
-    found = (
+    settings = (
         PriorSetting("k", Prior("lognormal", (8.0 * float(catch.max()), 1.0)), soft_bounds=(0.01 * mean, 1e10 * mean)),
         PriorSetting("r", lognormal(0.2, 0.5)),
         PriorSetting("n", lognormal(1.188, 0.3)),
@@ -57,7 +57,7 @@ def _jabba_defaults(assessment: Assessment) -> dict[str, PriorSetting]:
         PriorSetting("sigma_observation", Prior("inverse_gamma", (0.001, 0.001)), soft_bounds=(0.0, 1.0)),
         PriorSetting("q", Prior("uniform", (1e-30 / mean, 1000.0 * units / mean))),
     )
-    return {assumption.name: assumption for assumption in found}
+    return {assumption.name: assumption for assumption in settings}
 
 
 def rules_of(assessment: Assessment) -> Dynamics:
@@ -143,20 +143,20 @@ def _filled(given: PriorSetting, default: PriorSetting) -> PriorSetting:
 
 def _scale(given: dict[str, PriorSetting], size: PriorSetting, productivity: PriorSetting) -> dict[str, PriorSetting]:
     """One prior on size and one on productivity. A user's on both MSY and K leave nothing to say of productivity."""
-    found = {name: given[name] for group in GROUPS for name in group if name in given}
+    priors = {name: given[name] for group in GROUPS for name in group if name in given}
     msy, biomass, rate = (any(_informed(given.get(name)) for name in group) for group in GROUPS)
     for default, wanted in ((size, not (msy or biomass)), (productivity, not (rate or (msy and biomass)))):
         if wanted or _informed(given.get(default.name)):
-            found[default.name] = _filled(given.get(default.name, PriorSetting(default.name)), default)
-    return {name: each for name, each in found.items() if _informed(each) or each.bounds}
+            priors[default.name] = _filled(given.get(default.name, PriorSetting(default.name)), default)
+    return {name: each for name, each in priors.items() if _informed(each) or each.bounds}
 
 
-def _stable(found: dict[str, PriorSetting]) -> dict[str, PriorSetting]:
+def _stable(priors: dict[str, PriorSetting]) -> dict[str, PriorSetting]:
     """Keep r below where discrete dynamics oscillate without end, as fits do, unless the user has settled it."""
-    fixed = [name for group in GROUPS for name in group if name in found and found[name].fixed is not None]
-    if len(fixed) > 1 or any(name in fixed or (name in found and found[name].bounds) for name in ("r", "fmsy")):
+    fixed = [name for group in GROUPS for name in group if name in priors and priors[name].fixed is not None]
+    if len(fixed) > 1 or any(name in fixed or (name in priors and priors[name].bounds) for name in ("r", "fmsy")):
         return {}
-    return {"r": replace(found.get("r", PriorSetting("r", default=True)), bounds=(0.0, LARGEST_DISCRETE_R))}
+    return {"r": replace(priors.get("r", PriorSetting("r", default=True)), bounds=(0.0, LARGEST_DISCRETE_R))}
 
 
 def _shape(assessment: Assessment, given: dict[str, PriorSetting], default: PriorSetting) -> dict[str, PriorSetting]:
@@ -166,7 +166,7 @@ def _shape(assessment: Assessment, given: dict[str, PriorSetting], default: Prio
     phi = given.get("phi", PriorSetting("phi"))
     if phi.fixed is not None:
         return {"phi": phi}
-    found = {"phi": replace(phi, bounds=phi.bounds or (0.05, 0.95), default=not phi.prior)}
+    priors = {"phi": replace(phi, bounds=phi.bounds or (0.05, 0.95), default=not phi.prior)}
     if "n" in given or not phi.prior:
-        found["n"] = _filled(given.get("n", PriorSetting("n")), default)
-    return found
+        priors["n"] = _filled(given.get("n", PriorSetting("n")), default)
+    return priors

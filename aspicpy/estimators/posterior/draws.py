@@ -49,19 +49,23 @@ def varies(values: Array) -> bool:
 
 
 def draws_of(layout: Layout, positions: Array) -> Draws:
-    found = layout.describe(positions.reshape(-1, layout.size))
-    values = {name: np.exp(found.logs[:, row]) for name, row in layout.rows.items()}
-    values |= {name: np.full(len(found.logs), value) for name, value in layout.fixed.items()}  # to the last digit
-    k, depletion = values["k"][:, None], np.exp(found.state[:, -1])
-    values |= {"depletion": depletion, "b_bmsy": depletion / values["phi"], "f_fmsy": found.f[:, -2] / values["fmsy"]}
+    described = layout.describe(positions.reshape(-1, layout.size))
+    values = {name: np.exp(described.logs[:, row]) for name, row in layout.rows.items()}
+    values |= {name: np.full(len(described.logs), value) for name, value in layout.fixed.items()}  # to the last digit
+    k, depletion = values["k"][:, None], np.exp(described.state[:, -1])
+    values |= {
+        "depletion": depletion,
+        "b_bmsy": depletion / values["phi"],
+        "f_fmsy": described.f[:, -2] / values["fmsy"],
+    }
     names = [*STOCK_QUANTITIES, *(name for name in values if "." in name or name in OPTIONAL_QUANTITIES)]
     return Draws(
         values={name: values[name] for name in names},
-        biomass=k * np.exp(found.state),
-        ends=k * found.end[:, :-1],
-        f=found.f[:, :-1].copy(),
-        f_fmsy=found.f[:, :-1] / values["fmsy"][:, None] / productivity(layout.assessment, values),
-        catches=k * found.catch[:, :-1],
-        likelihood=found.likelihood.copy(),
-        priors={name: found.priors[:, i].copy() for i, name in enumerate(layout.priors) if name},
+        biomass=k * np.exp(described.state),
+        ends=k * described.end[:, :-1],
+        f=described.f[:, :-1].copy(),
+        f_fmsy=described.f[:, :-1] / values["fmsy"][:, None] / productivity(layout.assessment, values),
+        catches=k * described.catch[:, :-1],
+        likelihood=described.likelihood.copy(),
+        priors={name: described.priors[:, i].copy() for i, name in enumerate(layout.priors) if name},
     )

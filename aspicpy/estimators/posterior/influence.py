@@ -26,7 +26,7 @@ _MARKS = (0.025, 0.16, 0.5, 0.84, 0.975)
 
 def movement(draws: Draws, before: Draws) -> dict[str, PriorShift]:
     """Spreads are taken from the 16% and 84% points, since status has long tails."""
-    found = {}
+    shifts = {}
     for name in (*HEADLINES, "k", "r"):
         if varies(draws.values[name]) and varies(before.values[name]):
             prior, now = (np.quantile(np.log(each.values[name]), _MARKS) for each in (before, draws))
@@ -35,8 +35,8 @@ def movement(draws: Draws, before: Draws) -> dict[str, PriorShift]:
             told = sum(narrowing > share or abs(shift) > far for share, far in ((FROM_PRIOR, 1.0), (FROM_DATA, 3.0)))
             source = ("prior", "both", "data")[told]
             low, _, median, _, high = np.exp(prior).tolist()
-            found[name] = PriorShift(median, (low, high), float(shift), float(narrowing), source)
-    return found
+            shifts[name] = PriorShift(median, (low, high), float(shift), float(narrowing), source)
+    return shifts
 
 
 def sensitivities(draws: Draws) -> Iterator[Sensitivity]:
@@ -78,15 +78,15 @@ def _distance(logs: Array, centred: Array) -> float:
 
 def conflicts(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]) -> list[str]:
     """The quantities that the data have pulled far into a tail of their prior."""
-    found = []
+    names = []
     for name, each in assumptions.items():
         if each.prior and each.prior.kind != "uniform" and name in values:
             curve = curve_of(each.prior)
             low, high = curve.quantiles(np.array([TAIL, 1.0 - TAIL]), each)
             vague = each.prior.kind == "inverse_gamma" and each.prior.arguments[0] < 0.5
             if not vague and not low < math.log(np.median(values[name])) < high:
-                found.append(name)
-    return found
+                names.append(name)
+    return names
 
 
 def pressed(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]) -> Iterator[tuple[str, float]]:

@@ -73,9 +73,9 @@ class Layout:
 
 
 def lay_out(
-    assessment: Assessment, rules: Dynamics, assumptions: dict[str, PriorSetting], seen: dict[int, Observed]
+    assessment: Assessment, rules: Dynamics, assumptions: dict[str, PriorSetting], observed: dict[int, Observed]
 ) -> Layout:
-    rows = _rows(assessment, seen)
+    rows = _rows(assessment, observed)
     first, second = _basis(assumptions)
     sampled = _sampled(assumptions, (first, second))
     places = rows | {first: at.FIRST, second: at.SECOND}
@@ -87,7 +87,7 @@ def lay_out(
     free = tuple(each for each in sampled if each.fixed is None)
     confined = [(*logs_of(support(each)), 0, 0, places[each.name], each.name.startswith("q.")) for each in free]
     years, size = _years(assessment, rules, len(free), rows, "autocorrelation" in assumptions)
-    views, view_at = _views(assessment, rules, assumptions, seen, years)
+    views, view_at = _views(assessment, rules, assumptions, observed, years)
     names, priors, terms = _priors(assessment, assumptions, {each.name for each in free}, rows, view_at, years)
     chosen = np.vstack([_IDENTITIES[[rows[first], rows[second]]], np.eye(4)[2:]])
     density = Density(
@@ -98,7 +98,7 @@ def lay_out(
         terms=terms,
         years=years,
         views=views,
-        observations=_observations(assessment, rules, assumptions, seen, rows, view_at, years),
+        observations=_observations(assessment, rules, assumptions, observed, rows, view_at, years),
         basis=np.round(_IDENTITIES @ np.linalg.inv(chosen)),
         centre_slopes=np.zeros((len(years), len(free))),
     )
@@ -107,10 +107,10 @@ def lay_out(
     return Layout(assessment, density, size, rows, free, fixed, names)
 
 
-def _rows(assessment: Assessment, seen: dict[int, Observed]) -> dict[str, int]:
+def _rows(assessment: Assessment, observed: dict[int, Observed]) -> dict[str, int]:
     rows = {name: i for i, name in enumerate(at.QUANTITIES)}
     for key, name in (("q", "q"), ("sigma", "sigma_observation")):
-        for j in seen:
+        for j in observed:
             rows[f"{name}.{j}"] = rows.setdefault(f"{name}.{owner(assessment, j, key)}", max(rows.values()) + 1)
     return rows | {name: max(rows.values()) + i for i, name in enumerate(regime_names(assessment), 1)}
 
@@ -184,12 +184,12 @@ def _views(
     assessment: Assessment,
     rules: Dynamics,
     assumptions: dict[str, PriorSetting],
-    seen: dict[int, Observed],
+    observed: dict[int, Observed],
     years: Records,
 ) -> tuple[Records, dict[tuple[int, float], int]]:
     """And the position of each, by year and timing."""
     wanted: list[set[float]] = [set() for _ in years]
-    for j, series in seen.items():
+    for j, series in observed.items():
         for t in np.flatnonzero(series.weight).tolist():
             wanted[t].add(_timing(rules, j))
     for name, each in assumptions.items():
@@ -216,7 +216,7 @@ def _priors(
     years: Records,
 ) -> tuple[tuple[str, ...], Records, Records]:
     """Their names, the priors and their terms."""
-    found: list[tuple[str, tuple[float, ...]]] = []
+    records: list[tuple[str, tuple[float, ...]]] = []
     terms: list[tuple[float, int, int]] = []
     for name, each in assumptions.items():
         first, weights = len(terms), _status_weights(assessment, each)
@@ -225,14 +225,14 @@ def _priors(
             terms.append((weight, view_at[t, timing], years["regime"][t] if timing == at.FISHING else at.ONE))
         place = quantity, (first, len(terms))
         if each.prior:
-            found.append((name, prior_record(each.prior.kind, each.prior.arguments, *place)))
+            records.append((name, prior_record(each.prior.kind, each.prior.arguments, *place)))
         if each.soft_bounds:
-            found.append(("", prior_record("soft", logs_of(each.soft_bounds), *place)))
+            records.append(("", prior_record("soft", logs_of(each.soft_bounds), *place)))
         if each.bounds and name not in free:
-            found.append(("", prior_record("bounded", each.bounds, *place)))
+            records.append(("", prior_record("bounded", each.bounds, *place)))
     return (
-        tuple(name for name, _ in found),
-        np.array([record for _, record in found], at.PRIOR),
+        tuple(name for name, _ in records),
+        np.array([record for _, record in records], at.PRIOR),
         np.array(terms, at.TERM),
     )
 
@@ -241,25 +241,25 @@ def _observations(
     assessment: Assessment,
     rules: Dynamics,
     assumptions: dict[str, PriorSetting],
-    seen: dict[int, Observed],
+    observed: dict[int, Observed],
     rows: dict[str, int],
     view_at: dict[tuple[int, float], int],
     years: Records,
 ) -> Records:
-    found: list[list[tuple[float, ...]]] = [[] for _ in years]
-    for j, series in seen.items():
+    by_year: list[list[tuple[float, ...]]] = [[] for _ in years]
+    for j, series in observed.items():
         timing, places = _timing(rules, j), (rows[f"q.{j}"], rows[f"sigma_observation.{j}"])
         elapsed = 0.5 if timing == AVERAGE else timing
         for t in np.flatnonzero(series.weight).tolist():
             given = (math.log(series.values[t]), series.known[t], series.weight[t], series.weight[t], 1.0)
             flags = True, assessment.series[j].robust
-            found[t].append((*given, 1.0, elapsed, 0.0, 0.0, 0.0, view_at[t, timing], *places, *flags))
+            by_year[t].append((*given, 1.0, elapsed, 0.0, 0.0, 0.0, view_at[t, timing], *places, *flags))
     for name, each in assumptions.items():
         if each.year is not None and (moments := centre_and_spread(each)):
             t, (timing, _, sign, quantity) = each.year - assessment.years[0], _STATUS[name]
             target = math.log(years["catch"][t]) - moments[0] if name == "f_fmsy" else moments[0]
             guiding = (target, moments[1] ** 2, 1.0, 1.0, 1.0, sign, 0.0, 0.0, 0.0, 0.0)
-            found[t].append((*guiding, view_at[t, timing], quantity, at.ZERO, False, False))
-    counts = np.array(list(map(len, found)))
+            by_year[t].append((*guiding, view_at[t, timing], quantity, at.ZERO, False, False))
+    counts = np.array(list(map(len, by_year)))
     years["first_observation"], years["last_observation"] = counts.cumsum() - counts, counts.cumsum()
-    return np.array([row for year in found for row in year], at.OBSERVATION)
+    return np.array([row for year in by_year for row in year], at.OBSERVATION)

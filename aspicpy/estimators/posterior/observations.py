@@ -15,16 +15,16 @@ from aspicpy.model.lognormal import log_variance_from_cv
 
 def observed(assessment: Assessment, rules: Dynamics) -> dict[int, Observed]:
     """By the position of each series that has any observation of weight."""
-    found, sampled = {}, as_sampled(assessment)
+    by_series, sampled = {}, as_sampled(assessment)
     for j, series in enumerate(sampled.series):
         latest = series.latest if series.latest and rules.timings[j] == 0.0 else Latest(np.nan, 0.0)
         weight = series.weight * np.append(sampled.annual_weights(series), latest.weight)
         cv = np.append(np.zeros(len(sampled.years)) if series.cv is None else series.cv, latest.cv or 0.0)
-        known = np.maximum(log_variance_from_cv(cv) + rules.base_log_se**2, SMALLEST_SIGMA**2)
+        variance = np.maximum(log_variance_from_cv(cv) + rules.base_log_se**2, SMALLEST_SIGMA**2)
         if weight.any():
             values = np.append(sampled.observed(series), latest.value / series.efficiency(len(sampled.years)))
-            found[j] = Observed(np.where(weight > 0, values, np.nan), known, weight)
-    return found
+            by_series[j] = Observed(np.where(weight > 0, values, np.nan), variance, weight)
+    return by_series
 
 
 def notices(assessment: Assessment, rules: Dynamics) -> Iterator[Notice]:

@@ -195,19 +195,19 @@ class Posterior(RunResult):
         from aspicpy.kernels.dynamics.stocks import Stocks
 
         timing, biomass = self.rules.timings[j], self.stocks.biomass
-        seen = biomass.copy() if timing == 0.0 else np.full(biomass.shape, np.nan)
+        measured = biomass.copy() if timing == 0.0 else np.full(biomass.shape, np.nan)
         if timing != 0.0 and self.rules.discrete:
             elapsed = 0.5 if timing is None else timing
-            seen[:, :-1] = (1.0 - elapsed) * biomass[:, :-1] + elapsed * self.ends
+            measured[:, :-1] = (1.0 - elapsed) * biomass[:, :-1] + elapsed * self.ends
         elif timing != 0.0:
             fmsy = self.stocks.fmsy[:, None] * productivity(self.assessment, self.values)
             for t, f in enumerate(self.stocks.f.T):
                 stocks = Stocks(self.values["k"], fmsy[:, t].copy(), self.stocks.n, False, self.rules.max_f)
-                seen[:, t] = stocks.fish(biomass[:, t], f, [timing]).seen[0]
-        return np.asarray(seen * self.values[f"q.{j}"][:, None])
+                measured[:, t] = stocks.fish(biomass[:, t], f, [timing]).seen[0]
+        return np.asarray(measured * self.values[f"q.{j}"][:, None])
 
     def observation_sd(self, j: int) -> Array:
         """Of the logarithm of series j, from all sources, (draws, years + 1); NaN in a year that it did not observe."""
-        seen = self.observed[j]
-        variance = seen.known + self.values[f"sigma_observation.{j}"][:, None] ** 2
-        return np.asarray(np.sqrt(variance / np.where(seen.weight > 0, seen.weight, np.nan)))
+        observed = self.observed[j]
+        variance = observed.known + self.values[f"sigma_observation.{j}"][:, None] ** 2
+        return np.asarray(np.sqrt(variance / np.where(observed.weight > 0, observed.weight, np.nan)))

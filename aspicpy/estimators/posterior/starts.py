@@ -59,19 +59,23 @@ def _scatter(layout: Layout, assumption: PriorSetting) -> tuple[float, float]:
 def _first_guide(layout: Layout, relative: NDArray[np.intp]) -> Array:
     """Lay the guide's path along the indices. Returns each ln(q K) that gives the stock a mean B/K of 1."""
     density = layout.density
-    years, seen = density.years, density.observations
-    year = np.repeat(np.arange(len(years)), years["last_observation"] - years["first_observation"])[seen["counted"]]
-    seen = seen[seen["counted"]]
+    years, observations = density.years, density.observations
+    year = np.repeat(np.arange(len(years)), years["last_observation"] - years["first_observation"])[
+        observations["counted"]
+    ]
+    observations = observations[observations["counted"]]
     years["anchor"] = math.log(0.6)
-    if not len(seen):
+    if not len(observations):
         return np.zeros(0)
     observed, path = np.unique(year), np.zeros(len(years))
     for _ in range(5):  # a mean for each q, and one for each year
-        levels = np.bincount(seen["quantity"], seen["log"] - path[year]) / np.maximum(np.bincount(seen["quantity"]), 1)
-        totals = np.bincount(year, seen["log"] - levels[seen["quantity"]])
+        levels = np.bincount(observations["quantity"], observations["log"] - path[year]) / np.maximum(
+            np.bincount(observations["quantity"]), 1
+        )
+        totals = np.bincount(year, observations["log"] - levels[observations["quantity"]])
         path = np.interp(np.arange(len(years)), observed, totals[observed] / np.bincount(year)[observed])
     path = np.convolve(np.pad(path, 1, "edge"), [0.25, 0.5, 0.25], "valid")
-    found = np.asarray(levels[density.free["quantity"][relative]])
-    years["anchor"] = path + (found.mean() if len(found) else math.log(0.5))
+    catchabilities = np.asarray(levels[density.free["quantity"][relative]])
+    years["anchor"] = path + (catchabilities.mean() if len(catchabilities) else math.log(0.5))
     density.centre_slopes[:, relative] = -1.0 / max(len(relative), 1)
-    return found
+    return catchabilities

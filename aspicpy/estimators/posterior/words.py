@@ -55,26 +55,31 @@ def prior_words(prior: Prior) -> str:
     return f"{'inverse gamma on its square' if prior.kind == 'inverse_gamma' else prior.kind}: {arguments}"
 
 
-def sampling_notices(assessment: Assessment, found: Sampled) -> Iterator[Notice]:
-    plan, mixing, count = found.plan, found.mixing, len(found.draws.likelihood)
+def sampling_notices(assessment: Assessment, sampled: Sampled) -> Iterator[Notice]:
+    plan, mixing, count = sampled.plan, sampled.mixing, len(sampled.draws.likelihood)
     narrow = "Give the process sigma, r and B1/K firmer priors, or leave out an index that contradicts the others."
-    if not found.mixed:
+    if not sampled.mixed:
         least, r_hat = np.nan_to_num(np.minimum(mixing.bulk, mixing.tail)), np.nan_to_num(mixing.r_hat, nan=np.inf)
         if least.min() < plan.least_ess:
             name, fault = (
-                found.names[least.argmin()],
+                sampled.names[least.argmin()],
                 f"has {least.min():.0f} effective draws, and needs {plan.least_ess}",
             )
         else:
-            name, fault = found.names[r_hat.argmax()], f"has an R-hat of {r_hat.max():.3f}, above {plan.highest_r_hat}"
+            name, fault = (
+                sampled.names[r_hat.argmax()],
+                f"has an R-hat of {r_hat.max():.3f}, above {plan.highest_r_hat}",
+            )
         remedy = f"The traces (--plots png) show whether they found different answers. {narrow}"
         if count < min(2000, plan.draws):
             remedy = f"Raise posterior.draws from {count:,}, or remove it."
-        transitions = f"{count * found.thinning:,} transitions"
+        transitions = f"{count * sampled.thinning:,} transitions"
         message = f"The chains have not converged after {transitions}: {label(assessment, name)} {fault}. {remedy}"
         yield Notice("not_converged", message)
-    if found.diverges:
-        message = f"{found.divergences:,} of {count * found.thinning:,} transitions diverged, even with short steps,"
+    if sampled.diverges:
+        message = (
+            f"{sampled.divergences:,} of {count * sampled.thinning:,} transitions diverged, even with short steps,"
+        )
         yield Notice("not_converged", f"{message} so part of the posterior may have been missed. {narrow}")
 
 

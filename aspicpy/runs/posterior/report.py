@@ -38,7 +38,9 @@ def posterior_output(posterior: Posterior) -> Output:
     title, generalized = posterior.assessment.title, posterior.assessment.model.shape == "generalized"
     run = run_of(posterior)
     calibrated = calibration.calibrated(run)
-    result = assessment_result(posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibrated)
+    result = assessment_result(
+        posterior.assessment, status=posterior.status, posterior=posterior, calibrated=calibrated
+    )
     brief = estimates_table(
         posterior, [name for name in _BRIEF if name in posterior.values and (name != "phi" or generalized)]
     )
