@@ -38,7 +38,7 @@ class Plan(NamedTuple):
 
 #: For the older conventions, whose seeded results must not change.
 ORIGINAL = Plan(4000, 0.85, 1.5e9, 500, False)
-FRUGAL = Plan(2000, 0.88, 4e7, 200, True, most_divergent=0.005)
+FRUGAL = Plan(2000, 0.88, 4.5e7, 200, True, most_divergent=0.005)
 #: For a refit, of which little but the medians is read.
 ROUGH = Plan(800, 0.8, 2e6, 0, True, least_ess=50, highest_r_hat=1.1, most_divergent=0.05)
 
