@@ -9,13 +9,12 @@ import pytest
 from stocks import codes, ode_year, published, with_bootstrap
 
 from aspicpy.analyses.project.compute import constant_catch, project, projection_of
-from aspicpy.analyses.project.result import PROJECTED
 from aspicpy.estimators import fit
 from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Scenario, Step
 from aspicpy.model.trials import Trials
-from aspicpy.runs.common.futures import Futures
+from aspicpy.runs.common.futures import PROJECTED, Futures
 from aspicpy.runs.common.harvest_rules import rule_f
 from aspicpy.runs.fit.bootstrap.compute import bootstrap
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
-from aspicpy.analyses.project.report import whole_percent
+from aspicpy.analyses.project.result import whole_percent
 from aspicpy.model.quadrants import share_text
 from aspicpy.render.figures.style import Plot, legend_below, literal, new_figure
 

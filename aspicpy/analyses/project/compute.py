@@ -76,7 +76,7 @@ def projection_of(
     named = [replace(each, name=f"{each.name} in {area}") for area, own in by_area.items() for each in own]
     return Projection(
         stocks=futures.central,
-        status=status.with_warnings(*_notices(futures, named or forecasts), *_leap(futures, options.advice)),
+        status=status.with_warnings(*_notices(futures, named or forecasts), *_about_advice(futures, options.advice)),
         projection=settings,
         default_scenarios=not given,
         trials=len(trials.bmsy),
@@ -144,6 +144,13 @@ def _rule_leads(futures: Futures) -> bool:
     assessment = futures.assessment
     empirical = assessment and advised_by_posterior(assessment) and assessment.posterior.conventions == "empirical"
     return bool(empirical or futures.framework.name == "ices" or futures.settings.advice)
+
+
+def _about_advice(futures: Futures, advice: Tac) -> Iterator[Notice]:
+    if (f := advice.f_fmsy * futures.central.fmsy[0]) > futures.max_f:
+        message = f"The advice is the catch at fit.max_f = {futures.max_f:g}, which is below its target F of {f:.3g}."
+        yield Notice("catch_cut", f"{message} Raise fit.max_f, unless it is meant to bind.")
+    yield from _leap(futures, advice)
 
 
 def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:

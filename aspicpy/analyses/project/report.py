@@ -7,15 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from aspicpy.analyses.project.advice_report import advice as advice
-from aspicpy.analyses.project.advice_report import options_section
-from aspicpy.analyses.project.result import Projection, risk_percent
-from aspicpy.analyses.project.result import whole_percent as whole_percent
+from aspicpy.analyses.project.advice_report import advice, options_section
+from aspicpy.analyses.project.result import Projection, risk_percent, whole_percent
 from aspicpy.analyses.project.tables import projection_tables
 from aspicpy.model.scenarios import Rule, Scenario
-from aspicpy.render.document import MATRIX_SHADES as MATRIX_SHADES
-from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
-from aspicpy.render.document import Matrix as Matrix
+from aspicpy.render.document import Cell, Document, Matrix, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import plain
 from aspicpy.render.numerals import decimals_for, fixed
 from aspicpy.render.output import Output, document_output

@@ -12,8 +12,7 @@ from aspicpy.model.result import Result
 from aspicpy.model.scenarios import ProjectionSettings, Scenario
 from aspicpy.model.trials import Trials
 from aspicpy.runs.common.advice import Tac
-from aspicpy.runs.common.futures import PROJECTED as PROJECTED
-from aspicpy.runs.common.futures import Forecast as Forecast
+from aspicpy.runs.common.futures import Forecast
 from aspicpy.runs.common.run import Run
 
 if TYPE_CHECKING:

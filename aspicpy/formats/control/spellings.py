@@ -147,11 +147,10 @@ def _read_scenario(entry: ScenarioEntry) -> Scenario:
 def _name(scenario: Scenario) -> str:
     """From whatever sets it apart from other scenarios."""
     words = [listed((step.words if isinstance(step, Step) else _rule_name(step) for step in scenario.steps), 3)]
-    if given := scenario.percentile:
-        by_quantity = {"catch": given.catch, "B": given.b_bmsy, "F": given.f_fmsy}
-        others = [f"{name} {value:g}" for name, value in by_quantity.items() if value not in (None, MEDIAN)]
-        alone = given.b_bmsy == given.f_fmsy == MEDIAN
-        words += [f"percentile {given.catch:g}"] if alone and given.catch else [f"percentiles {' '.join(others)}"]
+    given = scenario.percentile or Percentiles()
+    of_status = [f"{name} {value:g}" for name, value in (("B", given.b_bmsy), ("F", given.f_fmsy)) if value != MEDIAN]
+    words += [f"percentile {given.catch:g}"] if given.catch is not None else []
+    words += [f"percentile of {' and '.join(of_status)}"] if of_status and given.catch is None else of_status
     if scenario.cap:
         words.append(f"cap {scenario.cap[0]:+g}% {scenario.cap[1]:+g}%")
     return ", ".join(words + ["calibrated"] * scenario.calibrated)
