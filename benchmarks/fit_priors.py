@@ -23,9 +23,12 @@ from aspicpy.model.posterior_settings import RESILIENCES
 
 #: The log sds that are chosen, not learnt: the stocks' own spread is mostly error, or is too narrow for other stocks.
 LOG_SD = {"msy": 0.6, "fmsy": 0.8, "fmsy_by_resilience": 0.6, "n": 0.5, "b1_k_new": 0.25}
-LOG_SD |= {"mean_f_fmsy_new": 0.75, "mean_f_fmsy_old": 0.75}
+LOG_SD |= {"mean_f_fmsy_new": 0.75, "mean_f_fmsy_old": 0.75, "sigma_process": 0.6}
 #: A posterior's mean F/Fmsy comes out about this many times below its prior's median, which is raised to make up.
 LEAN = 1.3
+#: An official biomass is smoother than a stock. This factor on its process sd, and the sum of the two arguments of
+#: the autocorrelation's prior, were chosen among a few by the five-year forecasts of all the stocks.
+ROUGHNESS, CONCENTRATION = 1.3, 6.7
 FEWEST_YEARS = 20
 
 
@@ -42,7 +45,8 @@ def _regression(stock: Stock) -> tuple[float, float, float]:
     terms = np.column_stack([np.ones(len(change)), -f_fmsy, -logs[:-1]])[used]
     fmsy = np.linalg.lstsq(terms, change[used])[0][1]
     errors = change[used] - terms[:, :2] @ np.linalg.lstsq(terms[:, :2], change[used])[0]
-    return fmsy, errors.std(), np.corrcoef(errors[1:], errors[:-1])[0, 1]
+    correlation = np.corrcoef(errors[1:], errors[:-1])[0, 1]
+    return fmsy, errors.std(), correlation + (1.0 + 4.0 * correlation) / len(errors)  # less its small-sample bias
 
 
 def _mean_status(stock: Stock, name: str) -> float:
@@ -72,18 +76,17 @@ def learn(stocks: Sequence[Stock]) -> empirical.Constants:
         "n": [exponent_from_phi(phi)],
         "b1_k_new": first[age == 0] * phi,
         "b1_k_old": first[age == 1] * phi,
-        "sigma_process": sigma,
+        "sigma_process": ROUGHNESS * sigma,
         "mean_f_fmsy_new": LEAN * mean_f[age == 0],
         "mean_f_fmsy_old": LEAN * mean_f[age == 1],
         "mean_b_bmsy": [_mean_status(stock, "b_bmsy") for stock in stocks],
     }
     resilience = np.array([stock.resilience.lower() for stock in stocks])
-    mean, variance = (moment(correlation.clip(0.0, 1.0)) for moment in (np.nanmean, np.nanvar))
-    count = mean * (1.0 - mean) / variance - 1.0
+    mean = np.nanmean(correlation.clip(0.0, 1.0))
     return empirical.Constants(
         **{name: _lognormal(name, values) for name, values in samples.items()},
         fmsy_by_resilience={word: _lognormal("fmsy_by_resilience", fmsy[resilience == word]) for word in RESILIENCES},
-        autocorrelation=_rounded(1.0 + mean * count, 1.0 + (1.0 - mean) * count),  # with a uniform, to clear both ends
+        autocorrelation=_rounded(CONCENTRATION * mean, CONCENTRATION * (1.0 - mean)),
     )
 
 
