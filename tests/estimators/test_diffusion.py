@@ -74,11 +74,10 @@ def test_stochastic_reference_points_and_tacs_are_spicts():
     assert [each.tac for each in aspicpy.project(fit).scenarios] == pytest.approx([318.59, 278.69], rel=1e-4)
 
 
-def test_one_step_residuals_are_near_spicts(hake):
-    """SPiCT's allow for the model's curvature, and ours take it as linear."""
+def test_one_step_residuals_are_spicts(hake):
     catch, index = one_step_residuals(hake)
-    assert catch[1:9] == pytest.approx([2.497, 0.131, 1.833, -0.071, 0.877, 0.205, 1.481, -0.885], abs=0.06)
-    assert index[1:9] == pytest.approx([0.551, -2.101, 0.094, 0.276, 1.332, 1.51, -0.31, -0.828], abs=0.06)
+    assert catch[1:9] == pytest.approx([2.497, 0.131, 1.833, -0.071, 0.877, 0.205, 1.481, -0.885], abs=0.001)
+    assert index[1:9] == pytest.approx([0.551, -2.101, 0.094, 0.276, 1.332, 1.51, -0.31, -0.828], abs=0.001)
 
 
 def test_a_better_optimum_than_spicts_is_reported_with_that_one():

@@ -55,12 +55,16 @@ def test_estimates_and_intervals_are_spicts(name):
         assert (estimate.value, *estimate.limits("95")) == pytest.approx((value, low, high), rel=2e-4)
 
 
-def test_outliers_are_named_and_their_residuals_are_no_surprise():
+def test_outliers_are_named():
     fit = aspicpy.fit(SPICT["a robust index"][0])
     assert fit.estimates.coefficients == pytest.approx({"outlier_share": 0.10248, "outlier_scale": 11.584}, rel=1e-3)
     assert fit.observations[1].time[fit.observations[1].p_outlier > 0.5].tolist() == [1976, 1982]
     assert any("outlier in 1976, 1982" in warning.message for warning in fit.status.warnings)
-    assert np.nanmax(np.abs(one_step_residuals(fit)[1])) < 3
+
+
+def test_robust_one_step_residuals_are_spicts():
+    index = one_step_residuals(fitted(data=times(HAKE, "cpue", {1976: 3}), series=ROBUST, fit=LOCAL))[1]
+    assert index[8:14] == pytest.approx([-0.699, -1.664, -0.845, 2.464, 2.123, -0.033], abs=0.002)
 
 
 def test_robust_errors_leave_data_without_outliers_alone():

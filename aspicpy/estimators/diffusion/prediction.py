@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,7 @@ from numpy.typing import NDArray
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.quantities import Quantities
 from aspicpy.estimators.diffusion.streams import SAME_DATE
-from aspicpy.kernels.arrays import Records
 from aspicpy.kernels.diffusion import state_space as at
-from aspicpy.kernels.diffusion.errors import derivatives
 from aspicpy.model.assessment import Array, Years
 from aspicpy.model.diffusion_fit import DiffusionFit
 
@@ -23,41 +20,32 @@ _STREAM = 9  # keeps these random numbers apart from those of other work
 def one_step_residuals(fit: DiffusionFit) -> list[Array]:
     """By stream: each observation less its prediction from those that end earlier, over the prediction's error.
 
-    The model is taken as linear about the mode that includes the observation. A residual is NaN if there is none,
-    and for each stream's first observation, which only the wide priors predict.
+    As in SPiCT, the prediction is the normal whose density and slope at the observation are the model's (Thygesen and
+    others 2017). If the observation adds v to the objective, with the slope g along its logarithm, then
+
+        v = ln(2 pi sigma^2)/2 + R^2/2,    g = R/sigma,    and so    R^2 + ln R^2 = 2 v + ln(g^2/(2 pi)).
+
+    A residual is NaN if there is no mode, and for each stream's first observation, which only the wide priors predict.
     """
-    model = Quantities(fit.assessment)
+    from scipy.special import wrightomega  # which is slow to import, and a projection needs this module
+
+    model, parameters, states = Quantities(fit.assessment), fit.mode.parameters, fit.mode.states
     ends = [stream.data.time + stream.data.duration for stream in model.streams]
     order = sorted((round(end, 6), s, i) for s, times in enumerate(ends) for i, end in enumerate(times.tolist()))
     kept, residuals = [np.ones(len(times), bool) for times in ends], [np.full(len(times), np.nan) for times in ends]
-    states = fit.mode.states
     for end, s, i in reversed(order):
-        likelihood = Likelihood(model.with_only(kept, end))
-        if i and find_mode(likelihood, fit.mode.parameters, states):
-            states, observation = (
-                likelihood.space.states,
-                likelihood.space.observations.view(np.recarray)[likelihood.positions[s]][-1],
-            )
-            gradient = likelihood.level(model.grid.levels(likelihood.model.streams[s])[-1])[1]
-            variance = float(np.vdot(gradient, likelihood.covary(gradient)))
-            residuals[s][i] = _normal_score(likelihood.space.given, observation, variance)
+        including = Likelihood(model.with_only(kept, end))
         kept[s][i] = False
+        if i and math.isfinite(objective := _objective(including, parameters, states)):
+            states, slope = (
+                including.space.states,
+                -including.space.observations["by_error"][including.positions[s]][-1],
+            )
+            added = objective - _objective(Likelihood(model.with_only(kept, end)), parameters, states)
+            if math.isfinite(added):
+                square = wrightomega(2.0 * added + math.log(slope**2 / (2.0 * math.pi))) if slope else 0.0
+                residuals[s][i] = math.copysign(math.sqrt(square), slope)
     return residuals
-
-
-def _normal_score(given: Array, observation: Records, variance: float) -> float:
-    """From its error and its level's variance, in a fit that includes it. Its own part is first taken out of both."""
-    _, slope, bend = derivatives(given, observation)
-    if (left := 1.0 - bend * variance) <= 0:
-        return math.nan
-    prior_variance, own = variance / left, 1.0 / float(observation.precision)
-    miss = -float(observation.error + prior_variance * slope)
-    if not observation.robust:
-        return miss / math.sqrt(prior_variance + own)
-    share, scale = np.exp(given[[at.LOG_OUTLIER_SHARE, at.LOG_OUTLIER_SCALE]]).tolist()
-    parts = (1.0 - share, own), (share, own * scale**2)
-    tail = sum(chance * 0.5 * math.erfc(abs(miss) / math.sqrt(2.0 * (prior_variance + v))) for chance, v in parts)
-    return math.copysign(NormalDist().inv_cdf(max(tail, 1e-300)), miss)
 
 
 class ProcessResiduals(NamedTuple):
@@ -116,5 +104,10 @@ def next_index(full: DiffusionFit, peel: DiffusionFit, j: int) -> tuple[int, flo
 
 def find_mode(likelihood: Likelihood, parameters: Array, states: Sequence[Array] | Array) -> bool:
     """Whether a mode is found, from these states if it can be. They are cut or continued to fit the grid."""
+    return math.isfinite(_objective(likelihood, parameters, states))
+
+
+def _objective(likelihood: Likelihood, parameters: Array, states: Sequence[Array] | Array) -> float:
     near = np.asarray(states)[np.minimum(np.arange(len(likelihood.space.states)), len(states) - 1)]
-    return math.isfinite(likelihood(parameters, near)[0]) or math.isfinite(likelihood(parameters)[0])
+    objective = likelihood(parameters, near)[0]
+    return objective if math.isfinite(objective) else likelihood(parameters)[0]

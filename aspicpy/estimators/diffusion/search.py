@@ -30,8 +30,9 @@ _LONGEST_STEP = 1.0
 _SAME_VALUE, _SAME_PLACE = 2e-3, 0.05
 #: A descent is bound for a known optimum once every parameter's logarithm is this near it.
 _NEARBY = 0.15
-#: If this share of `fit.starts` all lead to the first optimum, the rest are not tried.
-_TRIAL_SHARE = 0.25
+#: If this share of `fit.starts` lead to the first optimum and none to another, the rest are not tried. Each start that
+#: leads nowhere calls for this many more that agree.
+_TRIAL_SHARE, _FOR_FAILURE = 0.25, 2
 _NUDGE = 1e-4
 _STREAM = 5  # keeps these random numbers apart from those of other work
 
@@ -130,7 +131,11 @@ def search(likelihood: Likelihood) -> tuple[list[Descent], int]:
     first = replace(descend(likelihood, model.start), first=True)
     ends, optima = [first], [first] * first.converged
     for start in _scattered(model, settings.starts if settings.search == "global" else 0):
-        if len(ends) > _TRIAL_SHARE * settings.starts and all(end.converged and end.is_at(first) for end in ends):
+        agreeing, failed = (
+            sum(end.converged and end.is_at(first) for end in ends),
+            sum(not end.converged for end in ends),
+        )
+        if first.converged and len(optima) == 1 and agreeing > _TRIAL_SHARE * settings.starts + _FOR_FAILURE * failed:
             break
         ends.append(descend(likelihood, start, optima=optima))
         if ends[-1].converged and not any(ends[-1].is_at(other) for other in optima):

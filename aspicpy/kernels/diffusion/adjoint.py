@@ -114,9 +114,10 @@ def _observation(space: StateSpace, observation: Records, v: Matrix, out: Matrix
     if observation.summed:
         summed = space.sums[observation.at]
         bias = 0.5 * (summed.scatter - summed.variance) - summed.shift
-        summed.by_level += add_slopes(space.given, observation, bias, summed.variance, space.slopes)
+        observation.by_error = add_slopes(space.given, observation, bias, summed.variance, space.slopes)
+        summed.by_level += observation.by_error
     else:
         j, state = observation.at, observation.state
-        out[j, state] += add_slopes(
-            space.given, observation, -v[j, state], space.inverse[j, state, state], space.slopes
-        )
+        variance = space.inverse[j, state, state]
+        observation.by_error = add_slopes(space.given, observation, -v[j, state], variance, space.slopes)
+        out[j, state] += observation.by_error

@@ -19,8 +19,9 @@ POINT = record("biomass f growth compensation error")
 SUM = record("biomass fishing level weight slope bend variance scatter shift by_level", "first stop lane")
 #: `value` is normal about its group's offset plus a level, with the variance (sigma^2 + `given_variance`)/`weight`,
 #: unless it is `robust` and an outlier. The level is that of the sum numbered `at`, if it is `summed`, or else the
-#: `state` at the point `at`. `outlying` is the chance that it is an outlier, given its `error`.
-OBSERVATION = record("value weight given_variance error precision outlying", "group at state", "summed robust")
+#: `state` at the point `at`. `outlying` is the chance that it is an outlier, given its `error`; `by_error` is
+#: the objective's derivative along that.
+OBSERVATION = record("value weight given_variance error precision outlying by_error", "group at state", "summed robust")
 
 
 class StateSpace(NamedTuple):

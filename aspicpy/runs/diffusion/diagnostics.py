@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import stats
 
-from aspicpy.estimators.diffusion.prediction import next_index, one_step_residuals
+from aspicpy.estimators.diffusion.prediction import next_index, one_step_residuals, process_residuals
 from aspicpy.estimators.diffusion.remedies import next_prior
-from aspicpy.model.assessment import Array
-from aspicpy.model.diffusion_fit import DiffusionFit, Observed
-from aspicpy.model.errors import Notice
+from aspicpy.model.assessment import Array, Years
+from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, spans
 from aspicpy.runs.common.checks import (
     SIGNIFICANCE,
@@ -22,7 +22,7 @@ from aspicpy.runs.common.checks import (
     said_once,
     too_few_residuals,
 )
-from aspicpy.runs.common.diagnoser import Reduce
+from aspicpy.runs.common.diagnoser import Diagnoser, Reduce
 from aspicpy.runs.common.findings import Check, Diagnostics, OneStepTests, Refit
 from aspicpy.runs.common.residual_tests import box_pierce, tests_of
 from aspicpy.runs.common.run import History
@@ -40,11 +40,28 @@ class DiffusionDiagnoser(SearchDiagnoser[DiffusionRun]):
     def _one_step(self) -> tuple[OneStepTests, ...]:
         fit = self.run.fit
         residuals = one_step_residuals(fit) if fit.status.converged else [x.time * np.nan for x in fit.observations]
-        return tuple(_tests(stream, values) for stream, values in zip(fit.observations, residuals, strict=True))
+        return tuple(
+            _tests("Total catch" if s.series is None else s.name, s.series, s.time, values, s.residual)
+            for s, values in zip(fit.observations, residuals, strict=True)
+        )
+
+    def _process(self) -> Iterator[OneStepTests]:
+        """They are one random draw, so the checklist leaves them out."""
+        fit = self.run.fit
+        years, biomass, f = process_residuals(fit)
+        for name, values, sigma in (("Biomass", biomass, fit.estimates.sigma_process), ("F", f, fit.estimates.sigma_f)):
+            if (logs := sigma * values[~np.isnan(values)]).size:
+                yield _tests(name, None, years, values, logs)
 
     def residuals(self) -> tuple[OneStepTests, ...]:
         """In the order of `fit.observations`, so the catch comes first."""
         return self._one_step
+
+    def nearby(self, reduce: Reduce) -> tuple[Refit, DiffusionRun | None]:
+        try:
+            return self.judged(self.run.follow(reduce(self.run.assessment)))
+        except InputError:  # too little is left, which `refit` puts into words
+            return Diagnoser.refit(self, reduce, None)
 
     def refit_peel(self, reduce: Reduce, jobs: int | None) -> tuple[Refit, DiffusionRun | None]:
         """A peel follows the full fit. Were it to jump to a rival optimum, Mohn's rho would measure only the jump."""
@@ -94,18 +111,17 @@ class DiffusionDiagnoser(SearchDiagnoser[DiffusionRun]):
             precision_check(self.run, f"Do not rely on the point estimate. {step}"),
             optimum_check(fit, diagnostics.restarts, step),
         )
-        return replace(diagnostics, checklist=tuple(said_once(checks, step)))
+        return replace(diagnostics, checklist=tuple(said_once(checks, step)), process_residuals=tuple(self._process()))
 
 
-def _tests(stream: Observed, residuals: Array) -> OneStepTests:
-    name = "Total catch" if stream.series is None else stream.name
-    tests, tested = tests_of(name, "one_step", stream.time, residuals, stream.residual), residuals[~np.isnan(residuals)]
+def _tests(name: str, series: int | None, time: Array | Years, residuals: Array, logs: Array) -> OneStepTests:
+    tests, tested = tests_of(name, "one_step", time, residuals, logs), residuals[~np.isnan(residuals)]
     bias_p = math.nan
     if not math.isnan(tests.runs_p):
         tests = replace(tests, ljung_box_p=box_pierce(residuals))
         bias_p = float(stats.ttest_1samp(tested, 0.0).pvalue)
     bias = float(tested.mean()) if len(tested) else math.nan
-    return OneStepTests(**vars(tests), series=stream.series, bias=bias, bias_p=bias_p)
+    return OneStepTests(**vars(tests), series=series, bias=bias, bias_p=bias_p)
 
 
 def _converged(fit: DiffusionFit, step: str) -> Check:

@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 
 from aspicpy.estimators.diffusion.uncertainty import path_limits
-from aspicpy.model.assessment import Array
 from aspicpy.model.diffusion_fit import DiffusionFit, LatestStatus, Regime, Stochastic
 from aspicpy.model.trials import Intervals
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import fit_result, plain
 from aspicpy.render.numerals import fixed
 from aspicpy.render.output import Output
+from aspicpy.render.tidy import by_column
 from aspicpy.runs.common import calibration
 from aspicpy.runs.diffusion.run import DiffusionRun
 from aspicpy.runs.fit.aspic.fit_file import fit_report
 from aspicpy.runs.fit.details import describe_prior, quantity_label, search_sections
 from aspicpy.runs.fit.summary import HEADLINE_QUANTITIES, run_row
-from aspicpy.runs.fit.tables import by_column, fit_tables
+from aspicpy.runs.fit.tables import fit_tables
 
 _ORIGINS = {
     "given": "yours",
@@ -185,10 +185,6 @@ def diffusion_row(fit: DiffusionFit) -> dict[str, Cell]:
         for level, (low, high) in levels.items():
             row |= {f"{name}_low_{level}": low, f"{name}_high_{level}": high}
     return row
-
-
-def latest_draws(fit: DiffusionFit) -> tuple[Array, Array] | None:
-    return DiffusionRun(fit).status_draws()
 
 
 def diffusion_output(run: DiffusionRun, seconds: float) -> Output:
