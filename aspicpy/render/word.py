@@ -142,7 +142,7 @@ class _Writer:
                 cell.width, paragraph = widths[j], cell.paragraphs[0]
                 paragraph._p.style = styles[j]  # by its identifier: python-docx would search the styles for each cell
                 paragraph.add_run(_text(value)).bold = i == 0 or None
-                if j == 0 and i < len(table.rows) < LONGEST_UNBROKEN:
+                if j == 0 and i < (len(table.rows) if len(table.rows) < LONGEST_UNBROKEN else 2):
                     paragraph.paragraph_format.keep_with_next = True
                 if i and (colour := table.shade(value, j)):
                     element.get_or_add_tcPr().append(_shading(colour))

@@ -9,11 +9,6 @@ from aspicpy.analyses.project.report import matrix_section, outlook_section
 from aspicpy.model.fit import SUSPECT
 from aspicpy.model.version import __version__
 from aspicpy.render.document import Document, Paragraph, Section, Table
-from aspicpy.render.html import render_html
-
-
-def page(ensemble: Ensemble) -> str:
-    return render_html(document(ensemble))
 
 
 def document(ensemble: Ensemble) -> Document:

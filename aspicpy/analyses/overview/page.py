@@ -103,7 +103,7 @@ class Overview(Result):
         return [*(plot for section in self._sections() for plot in section.plots), *matrix]
 
     def summary(self) -> Document:
-        blocks = [block for block in self._status() if getattr(block, "tone", "") != "warning"]
+        blocks = [block for block in self._status(brief=True) if getattr(block, "tone", "") != "warning"]
         return Document(self.assessment.title, [Section("", blocks)])
 
     def document(self) -> Document:
@@ -132,7 +132,7 @@ class Overview(Result):
         ]
         yield from (replace(section, appendix=True) for section in appendix)
 
-    def _status(self) -> Iterator[Paragraph | Table]:
+    def _status(self, brief: bool = False) -> Iterator[Paragraph | Table]:
         """What puts the whole result in doubt comes before any number, and other warnings after the advice."""
         run, warnings = self.run, self.status.warnings
         headline, grave = run.headline(), [each for each in warnings if each.code in (*SUSPECT, "caution")]
@@ -143,7 +143,10 @@ class Overview(Result):
         if self.projection:
             yield from advice(self.projection, self.assessment.units)
         yield from standing.status_table(run)
-        yield standing.in_brief(run, self.other)
+        if not brief and calibration.calibrated(run):
+            yield calibration.explanation()
+        if self.projection:
+            yield standing.in_brief(run, self.other)
         if self.diagnostics:
             yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")
         lesser = (each.message for each in warnings if each not in grave and each.message != headline.text)

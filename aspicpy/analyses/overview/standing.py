@@ -40,8 +40,8 @@ def status_table(run: Run) -> Iterator[Table]:
             numbers[f"{label}, calibrated"] = [wider.median, *(end for at in levels for end in wider.intervals[at])]
         rows += [[words, *(map(fixed, row) if name in STATUS else row)] for words, row in numbers.items()]
     columns = ["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
-    caption = [run.status_dates(), *[calibration.explanation()] * bool(calibrated)]
-    yield Table(columns, rows, " ".join(each.text for each in caption))
+    note = " Calibrated: allowing for this model's errors on real stocks." * bool(calibrated)
+    yield Table(columns, rows, run.status_dates().text + note)
 
 
 def _ratios(run: Run) -> tuple[float, float]:

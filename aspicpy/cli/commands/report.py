@@ -30,7 +30,7 @@ def report(
     """
     catches, options = catch_list(catch), options.setting("bootstrap.trials", trials)
     if ensemble:
-        pool(files, weights, catches, options)
+        pool(files, weights, catches, options, peels)
 
     def work(assessment: "Assessment") -> object:
         from aspicpy.analyses.diagnose.compute import check_diagnosable

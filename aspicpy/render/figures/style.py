@@ -94,6 +94,8 @@ def _laid_out(figure: Figure) -> Figure:
     for label in figure.texts:
         if label.get_verticalalignment() == "bottom":  # that of all the panels' x axes
             label.set_y(legends + 0.01)
+        elif label.get_rotation():  # and of their y axes
+            label.set_x(0.003)
     TightLayoutEngine(pad=0.5, h_pad=1.0, w_pad=1.5, rect=(0.0, legends, 1.0, 1.0)).execute(figure)
     return figure
 
