@@ -101,6 +101,7 @@ class Assumed:
     catchability: Catchability = field(default_factory=Catchability)
     q: Parameter = field(default_factory=Parameter)
     sigma: Parameter = field(default_factory=Parameter)
+    robust: bool = False
 
 
 MethodName = Literal[EstimatorName, "posterior"]
@@ -204,7 +205,9 @@ def method_of(assessment: Assessment) -> Method:
     """The assessment's own settings, for data simulated from its fit."""
     by_column = isinstance(assessment.posterior.catch_error, str)  # which simulated data lack
     series = (assessment.series[j] for j in measured(assessment))
-    assumed = tuple(Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma) for s in series)
+    assumed = tuple(
+        Assumed(weight=s.weight, catchability=s.catchability, q=s.q, sigma=s.sigma, robust=s.robust) for s in series
+    )
     sampled = replace(assessment.posterior, catch_error=None) if by_column else assessment.posterior
     analysis: Literal["fit", "posterior"] = "posterior" if advised_by_posterior(assessment) else "fit"
     return Method(assessment.model, assessment.fit, assessment.parameters, assumed, analysis, sampled)

@@ -21,6 +21,7 @@ from aspicpy.analyses.simulate.life_history import MOST_HARVEST
 from aspicpy.analyses.update import walters_filter
 from aspicpy.estimators.checks import check
 from aspicpy.estimators.remedies import USUAL_SIGMA
+from aspicpy.model.areas import require_one_area
 from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Source
 from aspicpy.model.design import Cell, Design, IndexRule, Management, Method
 from aspicpy.model.errors import InputError, Notice
@@ -91,6 +92,8 @@ def _with_ages(design: Design, cell: Cell, method: Method, management: Managemen
     if cell.age_estimators and management.assessment == "refit":
         problem = f"{cell.age_estimators[0]} gives no reference points, so the filter stands in for it."
         raise design.error(f"{problem} Leave out --refit, or name a production model under `estimators`.")
+    if cell.from_fit:
+        require_one_area(cell.from_fit, "a closed loop")
     (fit,), status = fits_behind(design, [cell])
     draws, past, gain_from = None, None, None
     with blaming(design, cell):
@@ -136,7 +139,7 @@ def _resilience(truth: AgeTruth) -> list[Notice]:
     if (truth.at_msy.harvest_rate >= MOST_HARVEST).any():
         message = f"Yield is highest at the largest harvest rate, {MOST_HARVEST}, so the reference points are those of"
         return [
-            Notice("no_steepness", f"{message} that rate. Check that fish are not caught only long after maturity.")
+            Notice("msy_at_limit", f"{message} that rate. Check that fish are not caught only long after maturity.")
         ]
     return []
 

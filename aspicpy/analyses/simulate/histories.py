@@ -249,6 +249,7 @@ def assessment_of(model: Observed, method: Method, catch: Array, index: Array) -
                 catchability=assumed.catchability,
                 q=assumed.q,
                 sigma=assumed.sigma,
+                robust=assumed.robust,
             )
         )
     years = model.years[0] + np.arange(len(catch), dtype=np.int64)
