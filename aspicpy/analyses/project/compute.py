@@ -20,8 +20,9 @@ from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Scenario, Step
 from aspicpy.parallel.threads import thread_map
 from aspicpy.runs import run_of
-from aspicpy.runs.common.advice import Tac, futures_of, headline_rule
+from aspicpy.runs.common.advice import Tac, futures_of, headline, headline_rule
 from aspicpy.runs.common.futures import COLLAPSE, Forecast, Futures
+from aspicpy.runs.common.run import Run
 
 #: The largest catch is found to this many significant digits, and rounded down.
 CATCH_DIGITS = 4
@@ -53,6 +54,13 @@ def project(result: object, settings: ProjectionSettings | None = None, jobs: in
     futures, status = futures_of(run, settings or run.assessment.projection)
     # Bias-corrected limits could contradict the medians and probabilities beside them, which are the trials' own.
     return replace(projection_of(futures, run.levels, "percentile", status, jobs), run=run)
+
+
+def advice_of(run: Run) -> tuple[Tac, tuple[Notice, ...]]:
+    """A projection's advice and its warnings about that, without the projection."""
+    futures, _ = futures_of(run)
+    advice = headline(futures)
+    return advice, tuple(_about_advice(futures, advice))
 
 
 def projection_of(

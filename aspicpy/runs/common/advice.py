@@ -55,10 +55,7 @@ class Tac:
 def advise(run: Run, scenario: Scenario | None = None, settings: ProjectionSettings | None = None) -> Tac:
     """By default, that of the assessment's own rule and settings. For several rules, use `futures_of` and `tac`."""
     futures, _ = futures_of(run, settings)
-    if scenario is None:
-        waiting = shared_steps(futures.settings.scenarios)
-        return tac(futures.after(waiting), headline_rule(futures))
-    return tac(futures, scenario)
+    return tac(futures, scenario) if scenario else headline(futures)
 
 
 def futures_of(run: Run, settings: ProjectionSettings | None = None) -> tuple[Futures, Status]:
@@ -76,6 +73,10 @@ def futures_of(run: Run, settings: ProjectionSettings | None = None) -> tuple[Fu
         futures = replace(futures, trials=replace(futures.trials, f=f))
     unknown = unknown_status(assessment) if run.name in calibration.MEASURED else None
     return futures, status.with_warnings(unknown) if unknown else status
+
+
+def headline(futures: Futures) -> Tac:
+    return tac(futures.after(shared_steps(futures.settings.scenarios)), headline_rule(futures))
 
 
 def headline_rule(futures: Futures) -> Scenario:
