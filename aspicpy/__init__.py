@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         assess,
         bootstrap,
         bridge,
+        calibrated,
         compare,
         diagnose,
         ensemble,
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
     from aspicpy.model.fit import Fit
     from aspicpy.model.result import Result
     from aspicpy.model.trials import Bootstrap
+    from aspicpy.runs.common.calibration import Calibrated
     from aspicpy.runs.common.findings import Diagnostics
 else:
 
@@ -74,6 +76,7 @@ __all__ = [
     "Assessment",
     "Bootstrap",
     "Bridge",
+    "Calibrated",
     "Comparison",
     "Diagnostics",
     "DiffusionFit",
@@ -96,6 +99,7 @@ __all__ = [
     "assess",
     "bootstrap",
     "bridge",
+    "calibrated",
     "compare",
     "diagnose",
     "ensemble",

@@ -57,6 +57,8 @@ from aspicpy.model.result import Result as Result
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.json_result import json_text
 from aspicpy.render.saving import clear_leftovers, write_files
+from aspicpy.runs.common import calibration
+from aspicpy.runs.common.calibration import Calibrated
 from aspicpy.runs.common.findings import Diagnostics
 from aspicpy.runs.common.run import Run
 from aspicpy.runs.fit.bootstrap import compute as resampling
@@ -162,6 +164,11 @@ def posterior(
     from aspicpy.estimators.posterior.compute import posterior
 
     return posterior(_read(source, settings, columns, "posterior"), jobs)
+
+
+def calibrated(stock: Stock, settings: Settings | None = None) -> Calibrated | None:
+    """What a full assessment would be likely to find. None for a classical fit, which has not been measured so."""
+    return calibration.calibrated(_run(stock, settings))
 
 
 def profile(stock: Stock, of: str | Sequence[str] = "msy", *, levels: Sequence[float] = (80, 95)) -> Profiles:

@@ -16,7 +16,7 @@ from aspicpy.render.document import Table
 from aspicpy.runs.common.run import HISTORIES, QUANTITIES, STATUS
 
 MODELS = {
-    "fit": {"bootstrap.trials": 200},
+    "fit": {"bootstrap.trials": 200, "bootstrap.intervals": "percentile"},
     "posterior": {"projection.uncertainty": "posterior"},
     "diffusion": {"fit.estimator": "diffusion", "fit.steps": 4},
 }
@@ -83,7 +83,7 @@ def test_a_result_shows_itself_in_a_notebook(run):
     assert repr(result).startswith(f"<{type(result).__name__} '<hake>': B/Bmsy ") and len(repr(result)) < 120
     assert "&lt;hake&gt;" in result._repr_html_() and "<hake>" not in result._repr_html_()
     history = result.to_frame("history")
-    assert list(history.columns) == ["quantity", "year", *COLUMNS]
+    assert list(history.columns) == ["quantity", "series", "year", *COLUMNS]
     assert history[history.quantity == "b_bmsy"].estimate.iloc[-1] == pytest.approx(result.summary().estimate.b_bmsy)
     assert result.plot("kobe").axes[0].get_xlabel() == "B/Bmsy"
     with pytest.raises(aspicpy.InputError, match=r"Choose from .*history"):

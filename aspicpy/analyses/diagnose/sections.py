@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aspicpy.model.quadrants import share_text
+from aspicpy.model.framework import share_text
 from aspicpy.render.document import Cell, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed, p_value
 from aspicpy.runs.common.checks import SURPRISING

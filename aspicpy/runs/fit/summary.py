@@ -8,7 +8,6 @@ from aspicpy.model.assessment import Assessment
 from aspicpy.model.diffusion_fit import DiffusionFit
 from aspicpy.model.extensions import describe_extensions
 from aspicpy.model.fit import Estimates, Fit, Status
-from aspicpy.model.reference import stock_status
 from aspicpy.model.trials import Bootstrap
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.runs.fit.areas import area_labels, area_status, describe_areas, held_by_area
@@ -49,7 +48,7 @@ def annual_dates(assessment: Assessment, ahead: bool) -> Paragraph:
 
 def headline(fit: Fit, status: Status | None = None) -> Paragraph:
     """The stock's status in words, qualified if the result is suspect."""
-    words, areas = stock_status(*fit.standing), area_status(fit)
+    words, areas = fit.assessment.framework.status(*fit.standing), area_status(fit)
     if (status or fit.status).suspect:
         return Paragraph(
             f"This result is suspect: see the warnings. At face value, the stock is {words}.{areas}", "headline"
@@ -124,7 +123,7 @@ def run_row(fit: Fit, bootstrap: Bootstrap | None = None) -> dict[str, Cell]:
         "estimator": assessment.fit.estimator,
         "shape": assessment.model.shape,
         "last_year": int(assessment.years[-1]),
-        "stock_status": stock_status(*fit.standing),
+        "stock_status": fit.assessment.framework.status(*fit.standing),
         **{name: getattr(estimates, name) for name in SCALARS},
         "objective": fit.objective,
         "aicc": fit.statistics.aicc,
