@@ -77,7 +77,7 @@ def describe_extensions(assessment: Assessment) -> str:
         )
     robust = ["the catch"] * assessment.model.robust_catch + [s.name for s in assessment.series if s.robust]
     if robust:
-        sentences.append(f"The errors of {listed(robust)} are robust to outliers.")
+        sentences.append(f"Robust errors allow for outliers in {' and in '.join(robust)}.")
     if regimes := assessment.model.regimes:
         sentences.append(
             f"Productivity changes in {listed(map(str, regimes))}; reference points and projections are those of the "

@@ -96,3 +96,10 @@ def test_a_stored_assessment_repeats(cli, folder, call):
         call[0], lambda x: x["runs"][0]["reported"]["msy"]
     )
     assert first(now) == pytest.approx(first(then), rel=1e-4)
+
+
+def test_a_stored_fit_with_a_closure_outliers_regimes_creep_and_fallback_priors_repeats(cli, folder):
+    shutil.copytree(STORED.parents[1] / "3" / "diffusion", folder, dirs_exist_ok=True)
+    then, now = json.loads(Path("stock.fit.json").read_text(encoding="utf-8")), cli("fit", "stock.yaml", "--json").json
+    assert keys(then) <= keys(now) and now["objective"] == pytest.approx(then["objective"], rel=1e-4)
+    assert [x["msy"] for x in now["regimes"]] == pytest.approx([x["msy"] for x in then["regimes"]], rel=1e-3)

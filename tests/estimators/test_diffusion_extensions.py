@@ -111,6 +111,8 @@ def test_a_moratorium_has_no_fishing_and_the_stock_grows_as_the_logistic_does():
     assert (fit.trajectory.catch[24:29] == 0).all() and not run.status_draws()[1].any()
     assert end == pytest.approx(1 / (1 + (1 / start - 1) * np.exp(-5 * fit.estimates.r)), rel=0.005)  # Euler's error
     assert np.isnan(process_residuals(fit).f).tolist() == [False] * 24 + [True] * 5
+    with pytest.raises(aspicpy.InputError, match="closed, so f_fmsy is 0"):
+        aspicpy.profile(fit, ["f_fmsy"])
     with pytest.raises(aspicpy.InputError, match="closed in 1993"):
         aspicpy.read(control(data=longer, parameters={"f_fmsy": lognormal(1, 0.3)}))
 

@@ -129,6 +129,8 @@ def _quantity(fit: DiffusionFit, laplace: Approximation, given: str) -> Quantity
     quantity, held = named[matches[0]], fit.assessment.parameter(matches[0]).fixed is not None
     if held or not (quantity.level or laplace.slopes(quantity)[laplace.model.free].any()):
         raise fit.assessment.error(f"{given} is fixed, so it has no profile. Estimate it, or choose another quantity.")
+    if laplace.value(quantity) == -math.inf:
+        raise fit.assessment.error(f"the fishery is closed, so {given} is 0, and has no profile. Choose another.")
     return quantity
 
 

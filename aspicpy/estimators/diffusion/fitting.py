@@ -47,19 +47,20 @@ def refit(earlier: DiffusionFit, assessment: Assessment) -> DiffusionFit:
     are fitted afresh only if that ends badly.
     """
     if assessment.years[-1] <= earlier.assessment.years[-1]:
-        return _warned(_searched(_like(earlier, assessment)), *assessment.notices)
+        return _warned(_searched(with_priors_of(earlier, assessment)), *assessment.notices)
     result = follow(earlier, assessment)
     return _warned(_rescued(assessment), *assessment.notices) if result.status.suspect else result
 
 
 def follow(earlier: DiffusionFit, assessment: Assessment) -> DiffusionFit:
     """Other data for the same stock, by one descent from an earlier fit's optimum, and with its fallback priors."""
-    likelihood = Likelihood(Quantities(_like(earlier, assessment)))
+    likelihood = Likelihood(Quantities(with_priors_of(earlier, assessment)))
     end = replace(_descend_from(earlier, likelihood), first=True)
     return _warned(assemble(likelihood, [end], 1), *assessment.notices)
 
 
-def _like(earlier: DiffusionFit, assessment: Assessment) -> Assessment:
+def with_priors_of(earlier: DiffusionFit, assessment: Assessment) -> Assessment:
+    """Its fallback priors, unless the assessment makes a choice of its own."""
     used = earlier.assessment.fit.fallback_priors
     return (
         with_fallback(assessment, used)
@@ -94,7 +95,8 @@ def _rescued(assessment: Assessment) -> DiffusionFit:
     if first.status.suspect and allowed and not bounded & set(first.status.at_bound):
         for name in FALLBACKS:
             if not (result := _searched(with_fallback(assessment, name))).status.suspect:
-                return _warned(result, _fallback_notice(first, result))
+                warnings = _fallback_notice(first, result), *result.status.warnings
+                return replace(result, status=replace(result.status, warnings=warnings))
     return first
 
 

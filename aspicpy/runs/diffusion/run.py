@@ -41,6 +41,9 @@ class DiffusionRun(Searched):
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         return type(self)(fitting.refit(self.fit, assessment))
 
+    def restated(self, assessment: Assessment) -> Self:
+        return super().restated(fitting.with_priors_of(self.fit, assessment))
+
     def follow(self, assessment: Assessment) -> Self:
         """On other data, by one descent from this run's optimum."""
         return type(self)(fitting.follow(self.fit, assessment))
