@@ -32,6 +32,8 @@ def check(assessment: Assessment, purpose: Purpose = "fit") -> None:
         check_ranges(assessment)
         check_areas(assessment)
         check_parameters(assessment)
+        for key in (key for key, _, given in given_parameters(assessment) if given.same_as and key[0] != "series"):
+            raise Fault("only a series' q or sigma can be shared. Remove this key.", (*key, "same_as"))
         if for_posterior(purpose, assessment.projection, assessment.fit):  # priors stand in for observations
             check_honoured(assessment)
             check_data(as_sampled(assessment))

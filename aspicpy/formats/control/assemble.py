@@ -86,7 +86,7 @@ def _assessment(control: Control, data: Data, document: Document, source: Source
         *dated_notices(assessment, by_date),
         *counted_twice(data, reader.catches),
         *screen(assessment, reader, recognized=bool(chosen)),
-        *notices(assessment, purpose),
+        *notices(assessment, purpose, document.overridden),
     )
     return replace(assessment, notices=said)
 
