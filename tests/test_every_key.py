@@ -9,10 +9,12 @@ from functools import cache, cached_property
 
 import numpy as np
 import pytest
+import typer
 from conftest import SAMPLES
 
 from aspicpy import formats, runs
 from aspicpy.analyses.project.compute import project
+from aspicpy.cli.app import build_app
 from aspicpy.formats.control.entries import Control
 from aspicpy.formats.control.schema import json_schema
 from aspicpy.model.errors import InputError
@@ -42,7 +44,12 @@ MODELS = {
     "posterior": {"projection.uncertainty": "posterior", "posterior.draws": 40, "posterior.chains": 2},
 }
 #: A key that changes the density changes the first steps of a chain too.
-SHORT_CHAINS = {"sampling.MOST_ATTEMPTS": 1, "chains.WARM_UP": ((12, 3),), "chains.SETTLING": 6, "starts.CANDIDATES": 40}
+SHORT_CHAINS = {
+    "sampling.MOST_ATTEMPTS": 1,
+    "chains.WARM_UP": ((12, 3),),
+    "chains.SETTLING": 6,
+    "starts.CANDIDATES": 40,
+}
 
 #: These say where the data are, or label the results, and never reach a model. The readers' tests cover them.
 NO_MODELS = (
@@ -104,7 +111,11 @@ EXAMPLES = {
     "fit.missing_effort": [("refuse", BY_EFFORT), "refuse"],
     "fit.effort_jackknife": [(True, BY_EFFORT), True],
     "fit.reweight": [(True, SECOND)],
-    "fit.extra_variance": [True, (True, {"series.0.cv": 0.01, "fit.loss": "likelihood"}), (True, {"series.0.cv": 0.01})],
+    "fit.extra_variance": [
+        True,
+        (True, {"series.0.cv": 0.01, "fit.loss": "likelihood"}),
+        (True, {"series.0.cv": 0.01}),
+    ],
     "fit.averaging_years": [2],
     "fit.sigma_ratio": [2],
     "fit.steps": [2],
@@ -126,7 +137,10 @@ EXAMPLES = {
     "projection.years": [4],
     "projection.scenarios.0.catch": [100],
     "projection.scenarios.0.steps": [([{"catch": 1}], {"projection.scenarios.0": {"steps": [{"catch": 2}]}})],
-    **{f"projection.scenarios.0.{kind}": [(0.3, {"projection.scenarios.0": {kind: 0.2}})] for kind in ("f", "f_fmsy", "f_last")},
+    **{
+        f"projection.scenarios.0.{kind}": [(0.3, {"projection.scenarios.0": {kind: 0.2}})]
+        for kind in ("f", "f_fmsy", "f_last")
+    },
     "projection.scenarios.0.rule": [("ices", RULE)],
     "projection.scenarios.0.rule.f_fmsy": [(0.5, RULE)],
     "projection.scenarios.0.rule.trigger": [(4, RULE)],
@@ -259,7 +273,9 @@ class Trial:
     def advice(self):
         projection = project(self.full)
         with np.printoptions(threshold=10_000, precision=17):
-            return repr([projection.scenarios, projection.largest_catch, projection.catch_options, projection.framework])
+            return repr(
+                [projection.scenarios, projection.largest_catch, projection.catch_options, projection.framework]
+            )
 
 
 @cache
@@ -274,6 +290,8 @@ def fault(model, key, value, needs):
     of_advice = key.startswith(("projection", "framework"))
     if (key, value) in ALREADY_SO or (of_advice and model not in ADVISERS):
         return None
+    if model in ("process", "total_error") and key == "fit.starts" and needs:
+        return None  # they share the others' search, but every start leads them to the same last digit
     if model == "state_space" and key.startswith(("parameters", "bootstrap", "seed")):
         return None  # it is slow, and shares the Kalman filter's parameters and bootstrap
     before, after = (trial(json.dumps(MODELS[model] | needs | change)) for change in ({}, {key: value}))
@@ -304,3 +322,45 @@ def test_each_key_acts_or_is_refused_or_reported(model, monkeypatch):
         faults = [text for text in faults if text != next((t for t in faults if t.startswith(key)), None)]
     assert not faults, "\n".join(faults)
     trial.cache_clear()
+
+
+#: Options that choose the files, the outputs or the machines, or that belong to a simulation. No model sees them.
+NO_MODELS_OPTIONS = {
+    *("out", "set", "jobs", "quiet", "json", "csv", "plots", "docx", "summary", "scheduler", "restart", "example"),
+    *("to", "force", "by", "settings", "pages", "ensemble", "weights", "bridge", "vary", "estimators"),
+    *("replicates", "cell", "years", "refit", "refits", "tune"),
+}
+ECHOES = ("settings", "seed", "news", "seconds", "status")
+UPDATE = "update --catch 200 --index 0.7 --gain 0.5"
+#: The cheapest command that takes each of the others, and two values.
+OPTIONS = {
+    "seed": ("project", 1, 2),
+    "trials": ("project", 4, 6),
+    "catch": ("project", 100, 200),
+    "peels": ("diagnose", 0, 1),
+    "of": ("profile", "msy", "k"),
+    "levels": ("profile", 50, 60),
+    "index": ("update --catch 200 --gain 0.5", 0.5, 0.7),
+    "gain": (UPDATE, 0.3, 0.6),
+    "tagging": (f"{UPDATE} --tagging-cv 0.2", 0.1, 0.2),
+    "tagging-cv": (f"{UPDATE} --tagging 0.1", 0.1, 0.2),
+}
+
+
+def test_each_option_is_accounted_for():
+    commands = typer.main.get_command(build_app()).commands.values()
+    names = {name for each in commands for option in each.params for name in option.opts if name.startswith("--")}
+    assert {name[2:] for name in names} - NO_MODELS_OPTIONS - set(OPTIONS) == set()
+
+
+@pytest.mark.parametrize("model", ADVISERS)
+def test_each_option_acts_or_is_reported(model, cli, samples, monkeypatch):
+    for name, value in SHORT_CHAINS.items():
+        monkeypatch.setattr(f"aspicpy.estimators.posterior.{name}", value)
+    settings = [f"--set={key}={value}" for key, value in (MODELS[model] | {"projection.years": 2}).items()]
+    for option, (command, *values) in OPTIONS.items():
+        name, *others = command.split()
+        calls = [cli(name, "hake.csv", *others, *settings, f"--{option}", value, "--json") for value in values]
+        assert {call.status for call in calls} <= {0, 3}, calls[0].err
+        numbers = [{key: part for key, part in call.json.items() if key not in ECHOES} for call in calls]
+        assert (numbers[0] != numbers[1]) != (f"--{option}" in calls[1].err), option

@@ -74,7 +74,7 @@ def check_estimator(assessment: Assessment) -> None:
 
 def special_keys(assessment: Assessment) -> Iterator[tuple[Key, str]]:
     """The keys given that most estimators cannot honour, each with what can."""
-    posterior, diffusion, either = BY_POSTERIOR, BY_DIFFUSION, f"{BY_POSTERIOR}, or {BY_DIFFUSION}"
+    posterior, diffusion, either = BY_POSTERIOR, BY_DIFFUSION, f"{BY_POSTERIOR}; or {BY_DIFFUSION}"
     for name in ("areas", "fished_area"):
         if getattr(assessment.model, name):
             yield ("model", name), f"add {OBSERVATION}"
@@ -121,7 +121,7 @@ def _observation_only(assessment: Assessment) -> Iterator[tuple[Key, str, object
 def _check_sigmas(assessment: Assessment) -> None:
     settings, estimator, process = assessment.fit, estimator_of(assessment), assessment.parameter("sigma_process")
     if process != Parameter() and not estimator.estimates_sigmas:
-        problem = f"the {settings.estimator} estimator has no such parameter. Remove it, {BY_POSTERIOR}, or"
+        problem = f"the {settings.estimator} estimator has no such parameter. Remove it, {BY_POSTERIOR}; or"
         step = "fit by `kalman` or `state_space`: --set fit.estimator=kalman"
         raise Fault(f"{problem} {step}", ("parameters", "sigma_process"))
     if process != Parameter() and estimator.ties_sigmas:
@@ -130,7 +130,7 @@ def _check_sigmas(assessment: Assessment) -> None:
     no_process_error = not estimator.estimates_sigmas or estimator.ties_sigmas or process.fixed == 0
     for j, series in enumerate(assessment.series):
         if series.sigma != Parameter() and not estimator.has_variances:
-            problem = f"this fit has no sigma for each series. Remove it, {BY_POSTERIOR}, or add"
+            problem = f"this fit has no sigma for each series. Remove it, {BY_POSTERIOR}; or add"
             raise Fault(f"{problem} {variances_option(assessment)}", ("series", j, "sigma"))
         if series.sigma.fixed == 0 and series.cv is None and no_process_error:
             problem = "with sigma 0, no `cv` and no process error, the series would have to be fitted exactly."

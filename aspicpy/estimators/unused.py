@@ -31,7 +31,9 @@ def notices(assessment: Assessment, purpose: Purpose = "fit", changed: Collectio
     """For an assessment that has passed `check`. `changed` has the keys that this call gave, as with `--set`."""
     sampled, estimator = for_posterior(purpose, assessment.projection, assessment.fit), estimator_of(assessment)
     idle = _idle_in_posterior(assessment, changed) if sampled else _idle_in_fit(estimator, changed)
-    keys = [dotted(key) for key in idle if not assessment.aspic or key[-1] not in _IN_EVERY_ASPIC_FILE or key in changed]
+    keys = [
+        dotted(key) for key in idle if not assessment.aspic or key[-1] not in _IN_EVERY_ASPIC_FILE or key in changed
+    ]
     messages = [*(_overruled(assessment) if sampled else _unused_by_fit(estimator)), *_unused_by_series(assessment)]
     if keys:
         model = "posterior" if sampled else f"{assessment.fit.estimator} estimator"
@@ -77,7 +79,9 @@ def _idle_in_fit(estimator: Estimator, changed: Collection[Key]) -> Iterator[Key
         "resampling": resampled,
         "block_years": resampled and assessment.bootstrap.resampling == "block",
     }
-    yield from (key for part in ("fit", "bootstrap") for key in _given(assessment, part) if not acts.get(str(key[1]), True))
+    yield from (
+        key for part in ("fit", "bootstrap") for key in _given(assessment, part) if not acts.get(str(key[1]), True)
+    )
     for key in _given(assessment, "posterior"):  # a file whose own model is the posterior keeps its sampling for that
         if key[1] in MODEL_KEYS or key in changed or not advised_by_posterior(assessment):
             yield key
@@ -92,8 +96,8 @@ def _idle_in_fit(estimator: Estimator, changed: Collection[Key]) -> Iterator[Key
             yield (*key, "start")
     if not standalone and not advised_by_posterior(assessment):  # its uncertainty has no calibration
         projection = assessment.projection
-        scenarios = {("scenarios", i): each for i, each in enumerate(projection.scenarios)}
-        owners = {(): projection, ("advice",): projection.advice, **scenarios}
+        scenarios: dict[Key, Any] = {("scenarios", i): each for i, each in enumerate(projection.scenarios)}
+        owners: dict[Key, Any] = {(): projection, ("advice",): projection.advice, **scenarios}
         yield from (("projection", *key, "calibrated") for key, each in owners.items() if each and each.calibrated)
     for j in (used := measured(assessment)):
         series = assessment.series[j]
@@ -142,7 +146,9 @@ def _unused_by_series(assessment: Assessment) -> Iterator[str]:
     for j, series in enumerate(assessment.series):
         if series.catch is None and series.catch_weight is not None:
             yield f"series.{j}.catch_weight is not used, since that series has no catch. Move it to one that has."
-        names = [n for n in ("timing", "weight", "q", "sigma", "creep", "robust") if getattr(series, n) != getattr(blank, n)]
+        names = [
+            n for n in ("timing", "weight", "q", "sigma", "creep", "robust") if getattr(series, n) != getattr(blank, n)
+        ]
         names += ["annual_weight"] * (series.annual_weight is not None)
         if series.abundance is None and names:
             keys = listed(f"series.{j}.{name}" for name in names)

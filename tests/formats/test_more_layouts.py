@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 from plain_table import CATCH, CPUE, ROWS, YEARS, assert_clean, table, text  # noqa: F401 (a fixture)
 
-from aspicpy.formats import read
+from aspicpy.formats import read, settings
+from aspicpy.formats.control.starter import starter
 from aspicpy.model.errors import InputError
 
 
@@ -125,3 +126,23 @@ def test_seasons_in_years_counted_from_one(table, form):
 def test_one_stock_of_many_may_lack_its_index():
     data = {"year": YEARS, "catch": CATCH, "index": [np.nan] * 10, "official": CPUE}
     assert read({"data": data}, purpose="posterior").series[0].index is None
+
+
+@pytest.mark.parametrize(("given", "shape"), [(None, "generalized"), ("logistic", "logistic")])
+def test_a_shape_left_open_stays_open_when_the_settings_are_read_back(given, shape):
+    data = {"year": YEARS, "catch": CATCH, "cpue": CPUE}
+    assessment = read({"data": data, "posterior": {"conventions": "empirical"}, "model": {"shape": given}})
+    assert read(settings(assessment, data=True, defaults=False), purpose="posterior").model.shape == shape
+
+
+@pytest.mark.parametrize(("names", "summed"), [("cod,hake", False), ("Trawl,Longline", True)])
+def test_init_adds_up_fleets_and_not_stocks(tmp_path, names, summed):
+    (tmp_path / "catch.csv").write_text(text(f"year,{names}", "{0},{1},{n}"))
+    (tmp_path / "cpue.csv").write_text(text(f"year,{names}", "{0},{2},{n}"))
+    written = starter([tmp_path / "catch.csv", tmp_path / "cpue.csv"], tmp_path)
+    assert ("catch: CHOOSE" not in written) == ("added up" in written) == summed
+
+
+def test_init_offers_effort_beside_the_index(tmp_path):
+    (tmp_path / "stock.csv").write_text(text("year,tonnes,jours de mer"))
+    assert "# effort: jours de mer" in starter(tmp_path / "stock.csv", tmp_path)

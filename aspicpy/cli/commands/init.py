@@ -51,14 +51,8 @@ def _start(tables: list[Path], out: Path | None) -> None:
     target = (out or tables[0].parent) / f"{starter_name(tables)}.yaml"
     text = starter(tables, target.parent)
     _create({target: text})
-    terminal.say(f"{f'Fill in each {CHOOSE}' if f': {CHOOSE}' in text else 'Look it over'}, and then run one of:")
-    commands = {
-        "fit": "the best fit",
-        "posterior": "a Bayesian assessment, with intervals",
-        "report": "a page with diagnostics and catch advice",
-    }
-    for command, purpose in commands.items():
-        terminal.say(f"  aspicpy {command} {_quoted(target)}{' ' * (12 - len(command))}({purpose})")
+    first = f"Fill in each {CHOOSE}" if f": {CHOOSE}" in text else "Look it over"
+    terminal.say(f"{first}. Then, for status, diagnostics and catch advice:\n  aspicpy assess {_quoted(target)}")
 
 
 def _create(files: dict[Path, bytes] | dict[Path, str]) -> None:

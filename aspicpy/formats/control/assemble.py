@@ -67,6 +67,7 @@ def _assessment(control: Control, data: Data, document: Document, source: Source
         units=_one_line(control.units),
         covariates=reader.covariates(),
         source=replace(source, files=tuple(dict.fromkeys(files))),
+        open_shape=not shape_given,
         columns=tuple(map(_one_line, chosen)),
         **{name: getattr(control, name) for name in SHARED_KEYS},
     )

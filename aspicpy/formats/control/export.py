@@ -34,6 +34,10 @@ def settings(assessment: Assessment, data: bool = False, *, defaults: bool = Tru
         control = replace(control, fit=ratio)
     document: dict[str, Any] = plain(control, defaults)
     document.pop("data", None)
+    if not defaults and assessment.posterior.conventions == "empirical":  # whose default shape is not the logistic
+        model = {**document.pop("model", {}), "shape": assessment.model.shape}
+        model = {key: value for key, value in model.items() if key != "shape" or not assessment.open_shape}
+        document |= {"model": model} if model else {}
     if assessment.aspic is not None:
         document.setdefault("aspic", {"version": assessment.aspic.version})
     if data:

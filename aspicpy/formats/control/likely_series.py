@@ -5,14 +5,28 @@ import re
 from aspicpy.formats.control.column_roles import numeric_columns, recognize
 from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.parts import Column, Part
+from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.formats.tables.cells import words
 from aspicpy.formats.tables.margins import SUMMARY
-from aspicpy.formats.tables.names import changed_meaning, coded_role, is_sd_factor, matches, pieces, roles
+from aspicpy.formats.tables.names import (
+    changed_meaning,
+    coded_role,
+    is_sd_factor,
+    matches,
+    named_otherwise,
+    pieces,
+    roles,
+)
 from aspicpy.formats.tables.periods import named_period
 from aspicpy.model.faults import Fault, listed
 
 #: Stands for what the user must fill in.
 CHOOSE = "CHOOSE"
+
+_FLEET = re.compile(
+    "(fleet|gear|flota|arte|flottille|engin|metier|trawl|longline|line|gillnet|net|seine|trap|pot|troll|ll|ps|bb|gn|hl"
+    "|arrastre|palangre|cerco|chalut|artisanal|industrial|commercial|recreational|discard|other)(er)?s?"
+)
 
 #: One series: for each key, its value and a comment.
 Proposal = dict[str, tuple[object, str]]
@@ -41,6 +55,7 @@ def _blank(data: Data, columns: list[Column], role: str) -> tuple[object, str]:
 
 def _suggests(name: str, role: str) -> bool:
     named = role in roles(name) or coded_role(name) == role
+    named = named and not named_otherwise(name, role)
     return named and not roles(name) & {"cv", "se", "weight"} and not changed_meaning(name, role)
 
 
@@ -72,17 +87,35 @@ def _by_table(data: Data, columns: list[Column]) -> list[Proposal]:
     if not catches or any(is_sd_factor(column.name) for column in columns) or not (indices or catches[1:]):
         return []
     names = [data.spelling(column) for column in catches]
-    total: Proposal = {
-        "name": ("Catch", ""),
-        "catch": (names if names[1:] else names[0], "check: these are added up" * len(names[1:2])),
-    }
-    found = [_index(data, column, errors, kinds) for column in indices]
-    return [total, *(found or [{"index": (CHOOSE, "a column from above")}])]
+    catch: tuple[object, str] = (names, "check: these are added up") if names[1:] else (names[0], "")
+    proposed = [_index(data, column, errors, kinds) for column in indices]
+    paired = len({data.title(column) for column in catches} & {data.title(column) for column in indices}) > 1
+    if names[1:] and not _are_parts(catches) and (paired or not errors):  # JABBA's three tables are of one stock
+        catch = (
+            CHOOSE,
+            f"one column if each is a stock; if they are fleets of one, all: {yaml_text(names, inline=True)}",
+        )
+        proposed = [] if paired else proposed
+    return [{"name": ("Catch", ""), "catch": catch}, *(proposed or [{"index": (CHOOSE, "a column from above")}])]
+
+
+def _are_parts(catches: list[Column]) -> bool:
+    """Whether something says that these are parts of one stock's catch, and not stocks."""
+
+    def of_fleet(text: str | None) -> bool:
+        return any(map(_FLEET.fullmatch, pieces(text or "")))
+
+    return bool(_periods(catches)) or all(any(map(of_fleet, (c.name, c.part.by, *c.part.labels))) for c in catches)
 
 
 def _is_bare(name: str) -> bool:
     """Whether a name could be that of a fleet or survey, and not of an interval or another kind of data."""
-    return not roles(name) - {"other"} and not changed_meaning(f"index ({name})", "index") and words(name) != ["n"]
+    return (
+        not roles(name) - {"other"}
+        and not changed_meaning(f"index ({name})", "index")
+        and words(name) != ["n"]
+        and not named_otherwise(name, "index")
+    )
 
 
 def _catches(columns: list[Column], kinds: dict[Part, str | None]) -> list[Column]:

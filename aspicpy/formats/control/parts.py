@@ -30,6 +30,7 @@ class Part:
     calendar: Calendar
     path: Path | None = None
     group: str | None = None  # its value in the column that the table is read `by`
+    by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Column:
 
 def parts_of(table: Table, labels: tuple[str, ...], path: Path | None = None, by: str | None = None) -> list[Part]:
     return [
-        Part(block, labels if group is None else (group, *labels), calendar_of(block), path, group)
+        Part(block, labels if group is None else (group, *labels), calendar_of(block), path, group, by)
         for group, block in blocks(table, by)
     ]
 

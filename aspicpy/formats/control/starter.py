@@ -15,23 +15,27 @@ from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.formats.tables.blocks import is_spict_file
 from aspicpy.formats.tables.cells import text_of, words, year_in
 from aspicpy.formats.tables.entry import TableEntry
-from aspicpy.formats.tables.finding import load_table, sheets_with_tables
-from aspicpy.formats.tables.names import roles
+from aspicpy.formats.tables.finding import find_table, load_table, padded, sheets_with_tables
+from aspicpy.formats.tables.local_dates import with_plain_dates
+from aspicpy.formats.tables.names import named_otherwise, roles
 from aspicpy.formats.tables.stacking import may_divide_year, stacking_column
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import listed
 
 _SETTINGS = """\
-model:
-  shape: logistic          # or fox, generalized
-fit:
-  estimator: observation   # or process, equilibrium, total_error, kalman, state_space, diffusion
-# parameters:              # starts and bounds come from the data unless given here
-#   b1_k: {fixed: 1}       # the stock was unfished in the first year
-#   r: {prior: {lognormal: {median: 0.3, cv: 0.5}}}
+posterior:
+  conventions: empirical   # priors learnt from assessed stocks
+  # resilience: medium     # FishBase's: high, medium, low or very low
+  # natural_mortality: 0.2 # or this; either sets the prior on productivity
 projection:
-  uncertainty: posterior   # or bootstrap; for `aspicpy project` and `aspicpy report`
+  uncertainty: posterior   # the model that gives status and advice; or bootstrap, for a fit
+# model:
+#   shape: logistic        # or fox, generalized
+# fit:
+#   estimator: diffusion   # SPiCT's model, in place of the posterior
+# parameters:              # what you know from other evidence
+#   b1_k: {fixed: 1}       # the stock was unfished in the first year
 """
 #: A column of one of these names tells apart the parts of one stock's data. Any other may tell stocks apart.
 _WITHIN_STOCK = re.compile("fleets?|gears?|surveys?|index|series|flota|arte|flottille|engin|metier|variable|type")
@@ -88,7 +92,9 @@ def _sheets(path: Path) -> list[tuple[str | None, str | None]]:
 
 def _entry(path: Path, sheet: str | None, by_folder: bool) -> tuple[list[str], list[Part]]:
     """The further keys of a table's entry, and its parts. Of a table of several stocks, the first stands for all."""
-    table, keys, by = load_table(path, TableEntry(path.name, sheet)), [], None
+    entry, keys, by = TableEntry(path.name, sheet), [], None
+    whole = find_table(path, entry)
+    table = load_table(path, entry, whole) if whole.across else with_plain_dates(padded(whole))
     labels = tuple(filter(None, (sheet, path.stem)))
     if by_folder:  # another table has the same name
         labels = (f"{path.resolve().parent.name}_{path.suffix[1:]}", *labels)
@@ -111,9 +117,14 @@ def _entry(path: Path, sheet: str | None, by_folder: bool) -> tuple[list[str], l
             table = table.where(name, values[0])
     if choices:
         keys.append(f"where: {{{', '.join(choices)}}}   # the table holds several: {'; '.join(notes)}")
+        keys.append(
+            f"# To assess every one, remove `where` and run: aspicpy assess FILE --by {next(iter(table.chosen))}"
+        )
         keys += [f"# by: {choices[-1].rpartition(':')[0]}   # in place of `where`, if they are parts of one stock"] * (
             not by
         )
+    if not whole.across:  # only now are its rows checked, and only those that are used
+        table = load_table(path, replace(entry, year=table.year, season=table.season, where=table.chosen), whole)
     return keys, parts_of(table, labels, path, by)
 
 
@@ -137,11 +148,16 @@ def _series(data: Data) -> Iterator[str]:
     for j, series in enumerate(likely_series(data)):
         for i, (key, (value, note)) in enumerate(series.items()):
             yield f"  {' ' if i else '-'} {key}: {_text(value)}" + f"   # {' '.join(note.split())}" * bool(note)
+        if series.get("index", ("",))[0] == CHOOSE and "catch" in series:
+            efforts = [
+                data.spelling(c) for c in numeric_columns(data) if named_otherwise(c.name, "index") == "the effort"
+            ]
+            yield f"    # effort: {_text((*efforts, 'COLUMN')[0])}   # in place of `index`, for days, hooks or boats"
         if j == 0 and series.keys() & {"index", "effort"}:
             yield "    # timing: average      # or start, end, or a fraction of the year; dates set it too"
             if series.keys().isdisjoint({"cv", "log_se"}):
                 yield _error_hint(data)
-    yield "  # - index: COLUMN        # each further index, `effort` or absolute `biomass` is a series of its own"
+    yield "  # - index: COLUMN        # each further index or absolute `biomass` is a series of its own"
 
 
 def _error_hint(data: Data) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from aspicpy.formats.control.entries import Control
 from aspicpy.formats.control.inputs import Input
@@ -37,7 +38,8 @@ def split_stocks(given: Input, by: str) -> tuple[dict[str, Input], list[Notice]]
             if isinstance(entry, Mapping):
                 name = document.name + f", {dotted(key)}" * (len(key) > 1)
                 path, content = None, inline_table(entry, document, key)
-                (document.values["data"] if key[1:] else document.values)[key[-1]] = name
+                holder: Any = document.values["data"] if key[1:] else document.values
+                holder[key[-1]] = name
                 entry = TableEntry(name)
             else:
                 path, content = located(entry, key, given.folder, given.loaded)

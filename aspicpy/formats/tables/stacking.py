@@ -61,7 +61,9 @@ def repeat_remedy(table: Table, otherwise: str) -> str:
         summed = f"If they are parts of the year, add {table.advice('season', name)}"
         return f"The column {name} has {listed(labels, 10)}. {others} {summed}"
     one = table.advice("where", {**table.chosen, name: labels[0]})
+    word = name if re.fullmatch(r"[\w.-]+", name) else f'"{name}"'
+    each = f"assess each with `aspicpy assess --by {word}`, or pick one, as with {one}"
     if len(labels) > MAX_SERIES:
-        return f"The column {name} has {listed(labels, 10)}. Pick one stock, as with {one}"
+        return f"The column {name} has {listed(labels, 10)}. If they are stocks, {each}"
     several = f"If they are fleets, areas or surveys of one stock, read them all with {table.advice('by', name)}"
-    return f"The column {name} has {listed(labels, 10)}. {several}; if they are stocks, pick one, as with {one}"
+    return f"The column {name} has {listed(labels, 10)}. {several}; if they are stocks, {each}"
