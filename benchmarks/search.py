@@ -1,6 +1,6 @@
 """How often the default search reaches the best optimum that a far larger one finds, on random stocks.
 
-usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--jobs N] [--keep FOLDER]
+usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--starts 120] [--jobs N] [--keep FOLDER]
 
 Variants: usual, fixed_msy, kalman, total_error, state_space. With --keep, each stock's best optimum is stored and found
 only once; a default search that beats it replaces it. Empty that folder when an objective changes.
@@ -23,7 +23,6 @@ from aspicpy.model.assessment import Assessment, FitSettings, Model, Parameter, 
 from aspicpy.model.reference import FOX_PHI
 from aspicpy.parallel.processes import executor
 
-LARGE = 120  # starts
 REACHED = 0.01  # in log likelihood
 FILTERS = ("kalman", "total_error", "state_space")
 
@@ -72,13 +71,13 @@ def reach(assessment: Assessment) -> Reached:
     return Reached(likelihood, fitted.status.suspect, estimates, time.process_time() - began)
 
 
-def compare(variant: str, keep: Path | None, seed: tuple[int, int]) -> tuple[Reached, Reached]:
+def compare(variant: str, starts: int, keep: Path | None, seed: tuple[int, int]) -> tuple[Reached, Reached]:
     """The default search's optimum, and the best known."""
     assessment, stored = random_assessment(seed, variant), keep and keep / f"{variant}_{seed[0]}_{seed[1]}.json"
     if stored and stored.exists():
         large = Reached(*json.loads(stored.read_text(encoding="utf-8")))
     else:
-        large = reach(replace(assessment, fit=replace(assessment.fit, starts=LARGE)))
+        large = reach(replace(assessment, fit=replace(assessment.fit, starts=starts)))
     usual = reach(assessment)
     best = min(large, usual, key=lambda reached: reached.negative_log_likelihood)
     if stored:
@@ -96,13 +95,14 @@ def main() -> None:
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS), default="usual")
+    parser.add_argument("--starts", type=int, default=120, help="of the larger search")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
     seeds = [(options.seed, i) for i in range(options.stocks)]
     fit(random_assessment(seeds[0], options.variant))  # compile once, not in every worker
     with executor(options.jobs) as pool:
-        results = list(pool.map(partial(compare, options.variant, options.keep), seeds))
+        results = list(pool.map(partial(compare, options.variant, options.starts, options.keep), seeds))
     reached, stocks, silent = Counter(), Counter(), 0
     for seed, (usual, best) in zip(seeds, results, strict=True):
         shortfall = usual.negative_log_likelihood - best.negative_log_likelihood

@@ -33,7 +33,7 @@ class Kalman(TwoErrors):
         """The likelihood has many more optima than that of observation error alone."""
         count = self.assessment.fit.starts
         exact, spread = self._exact_optima(layout, _MORE_EXACT * count), spread_starts(layout, _MORE_SPREAD * count)
-        return np.vstack([exact, spread, brisk_starts(layout, max(1, count // 2))])
+        return np.vstack([exact, spread, brisk_starts(layout, count)])
 
     def _exact_optima(self, layout: Layout, starts: int) -> Array:
         """The optima without process error. The likelihood peaks there, too sharply to be found from elsewhere."""

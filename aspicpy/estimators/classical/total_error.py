@@ -6,6 +6,7 @@ import numpy as np
 
 from aspicpy.estimators.classical.search.layout import Layout
 from aspicpy.estimators.classical.search.objective import Score
+from aspicpy.estimators.classical.search.starts import brisk_starts
 from aspicpy.estimators.classical.two_errors import TwoErrors
 from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array
@@ -23,6 +24,9 @@ class TotalError(TwoErrors):
         from aspicpy.kernels.objectives.kalman import score_total_error
 
         return score_total_error
+
+    def more_starts(self, layout: Layout) -> Array:
+        return brisk_starts(layout, self.assessment.fit.starts)
 
     def first_biomass(
         self, layout: Layout, point: Array, stocks: "Stocks", generator: "np.random.Generator", count: int

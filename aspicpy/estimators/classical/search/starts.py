@@ -20,6 +20,7 @@ _REMNANT = _LIKELY | {"fmsy": (0.2, 0.8), "b1_k": (0.02, 0.15), "phi": (0.3, 0.6
 _FAST = _LIKELY | {"fmsy": (2.0, 5.0)}  # it keeps up with its catches, and so has no memory
 _SKEWED = _LIKELY | {"fmsy": (0.1, 1.5), "b1_k": (0.4, 1.0), "phi": (0.85, 0.95), "level": (0.65, 0.95)}
 _BRISK = _LIKELY | {"fmsy": (0.7, 2.0), "phi": (0.35, 0.5)}  # about as fast as discrete time allows
+_BRISK_AND_SKEWED = _LIKELY | {"fmsy": (0.6, 2.0), "b1_k": (0.3, 1.1), "phi": (0.55, 0.9)}  # so r is at its limit
 # K, as multiples of the size that would just bear the catches. The best fit is usually a little above 1.
 _SIZES = np.array([0.7, 0.9, 1.1, 1.35, 1.7, 2.3, 3.5, 8.0, 40.0])
 _TRIED_FOR_EACH_KEPT = 12
@@ -56,7 +57,8 @@ def spread_starts(layout: Layout, count: int) -> Array:
 
 def brisk_starts(layout: Layout, count: int) -> Array:
     """Stocks that forget a year's process error by the next, so that it can stand in for observation error."""
-    points = _stocks(layout, _BRISK, np.repeat(_halton(count), len(_SIZES), axis=0))
+    kinds = [(_BRISK, max(1, count // 2)), (_BRISK_AND_SKEWED, count * _has_shape(layout))]
+    points = np.vstack([_stocks(layout, kind, np.repeat(_halton(n), len(_SIZES), axis=0)) for kind, n in kinds if n])
     for slot in layout.free:
         if slot.name == "sigma_process":
             points[:, at.SIGMA_PROCESS] = np.clip(_LIKELY["sigma"][1], *slot.bounds)
