@@ -50,16 +50,16 @@ class Effect:
 
 
 def effects(assessment: Assessment) -> list[Effect]:
-    found = [Effect("msy", "covariate", name) for name in assessment.model.msy_covariates]
-    found += [Effect("k", "covariate", name) for name in assessment.model.k_covariates]
-    found += [Effect("msy", "regime", str(year)) for year in regime_starts(assessment)[:-1]]
+    terms = [Effect("msy", "covariate", name) for name in assessment.model.msy_covariates]
+    terms += [Effect("k", "covariate", name) for name in assessment.model.k_covariates]
+    terms += [Effect("msy", "regime", str(year)) for year in regime_starts(assessment)[:-1]]
     for j, series in enumerate(assessment.series):
         form = series.catchability
-        found += [Effect(j, "block", str(year)) for year in form.blocks]
-        found += [Effect(j, "covariate", name) for name in form.covariates]
+        terms += [Effect(j, "block", str(year)) for year in form.blocks]
+        terms += [Effect(j, "covariate", name) for name in form.covariates]
         if form.form in ("trend", "density"):
-            found.append(Effect(j, form.form))
-    return found
+            terms.append(Effect(j, form.form))
+    return terms
 
 
 def fishing_effort(series: Series) -> Array:
@@ -177,10 +177,10 @@ def _catchability_slot(assessment: Assessment, j: int, series: Series, bmsy: flo
 
 def _sigma_slot(assessment: Assessment, j: int, series: Series) -> Slot:
     name, settings = f"sigma_observation.{j}", assessment.fit
-    known = series.cv is not None and not settings.extra_variance and series.sigma == Parameter()
+    from_cvs = series.cv is not None and not settings.extra_variance and series.sigma == Parameter()
     if (
         not estimator_of(assessment).has_variances
-        or known
+        or from_cvs
         or series.weight == 0
         or not assessment.annual_weights(series).any()
     ):
@@ -211,11 +211,11 @@ def _area_slots(assessment: Assessment) -> list[Slot]:
     model, mixing = assessment.model, assessment.parameter("mixing")
     if model.fished_area and mixing == Parameter():
         mixing = Parameter(fixed=0.0)
-    found = [given_slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)] if area_names(model) else []
+    table = [given_slot("mixing", mixing, 0.3, 0.0, MOST_MIXING)] if area_names(model) else []
     if model.areas:
         names = [f"share.{area}" for area in model.areas]
         i = int(names[1] in assessment.parameters and names[0] not in assessment.parameters)
         catches = np.nansum(area_catches(assessment), axis=1)
         start = float(np.clip(catches[i] / catches.sum(), 0.1, 0.9))
-        found.append(given_slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False))
-    return found
+        table.append(given_slot(names[i], assessment.parameter(names[i]), start, 0.01, 0.99, logged=False))
+    return table

@@ -12,7 +12,7 @@ from aspicpy.model.assessment import Array
 
 def area_fits(layout: Layout, point: Array) -> tuple[AreaFit, ...]:
     """`point` is the one last evaluated."""
-    rows, years, found = layout.problem.years, layout.assessment.years, []
+    rows, years, areas = layout.problem.years, layout.assessment.years, []
     for i, name in enumerate(area_names(layout.assessment.model)):
         share = _shares(rows)[i]
         size, exists = share * rows["k"], np.where(share > 0.0, 1.0, np.nan)
@@ -21,8 +21,8 @@ def area_fits(layout: Layout, point: Array) -> tuple[AreaFit, ...]:
         mean[-1] = f[-1] = np.nan
         ratios = biomass / (exists * share * point[at.BMSY]), f / point[at.FMSY]
         catch = mean * rows["area_f"][:, i]
-        found.append(AreaFit(name, np.append(years, years[-1] + 1), share, biomass, mean, f, catch, *ratios))
-    return tuple(found)
+        areas.append(AreaFit(name, np.append(years, years[-1] + 1), share, biomass, mean, f, catch, *ratios))
+    return tuple(areas)
 
 
 def area_trials(layout: Layout, points: Array) -> AreaTrials | None:

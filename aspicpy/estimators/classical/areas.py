@@ -71,18 +71,20 @@ class TwoAreas(ObservationError):
         return np.vstack(starts)
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
-        found = [*super().notices(layout, point), *_mixing_notices(layout, point), *_share_notices(layout, point)]
+        notices = [*super().notices(layout, point), *_mixing_notices(layout, point), *_share_notices(layout, point)]
         fisheries = [s.is_fishery and s.timing is None for s in self.assessment.series if s.catch is not None]
         if not point[at.CONVERGED] and layout.pinnable and all(fisheries):
             message = (
                 "Areas that are fished hard for years are unstable under given catches, which can stall the search."
             )
-            found.append(Notice("unstable_areas", f"{message} Under given effort they are not: {_ON_EFFORT}"))
+            notices.append(Notice("unstable_areas", f"{message} Under given effort they are not: {_ON_EFFORT}"))
         absolute = [shown(series.name) for series in self.assessment.series if series.biomass is not None]
         if absolute and self.assessment.model.fished_area:
             message = f"The absolute biomass of {listed(absolute)} is taken to be that of the fished area alone."
-            found.append(Notice("fished_biomass", f"{message} If it covers the whole range, this model does not suit."))
-        return found
+            notices.append(
+                Notice("fished_biomass", f"{message} If it covers the whole range, this model does not suit.")
+            )
+        return notices
 
 
 def _mixing_notices(layout: Layout, point: Array) -> Iterator[Notice]:

@@ -12,7 +12,7 @@ from aspicpy.estimators.classical.area_paths import area_fits
 from aspicpy.estimators.classical.search import arrays
 from aspicpy.estimators.classical.search.layout import Layout
 from aspicpy.estimators.classical.search.objective import objective_of
-from aspicpy.estimators.classical.search.optima import Found
+from aspicpy.estimators.classical.search.optima import Optima
 from aspicpy.estimators.classical.search.optimizer import describe
 from aspicpy.kernels import problem as at
 from aspicpy.kernels.arrays import Records
@@ -44,33 +44,33 @@ _MARGINS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6)
 def quantities(layout: Layout, points: Array) -> dict[str, Array]:
     """Every estimate by name (`msy`, `q.0`...), for one point or many; NaN where the estimator has none."""
     names = [*_SCALARS, *list(layout.names)[len(at.VALUES) :]]
-    known = [layout.estimator.has_trajectory or name.partition(".")[0] in _WITHOUT_DYNAMICS for name in names]
-    values = np.where(known, points[..., [layout.names[name] for name in names]], np.nan)
-    found = dict(zip(names, values.T, strict=True))
+    defined = [layout.estimator.has_trajectory or name.partition(".")[0] in _WITHOUT_DYNAMICS for name in names]
+    values = np.where(defined, points[..., [layout.names[name] for name in names]], np.nan)
+    by_name = dict(zip(names, values.T, strict=True))
     for j, weight in enumerate(layout.weights):
-        if not (found[f"sigma_observation.{j}"] > 0).any() or not layout.counts[j] * weight:
-            found[f"sigma_observation.{j}"] = found["msy"] * np.nan
+        if not (by_name[f"sigma_observation.{j}"] > 0).any() or not layout.counts[j] * weight:
+            by_name[f"sigma_observation.{j}"] = by_name["msy"] * np.nan
         if layout.estimator.has_process_error and not weight:
-            found[f"q.{j}"] = found[f"effort_msy.{j}"] = found["msy"] * np.nan
-    return found
+            by_name[f"q.{j}"] = by_name[f"effort_msy.{j}"] = by_name["msy"] * np.nan
+    return by_name
 
 
 def _estimates(layout: Layout, point: Array) -> Estimates:
-    found = {name: float(value) for name, value in quantities(layout, point).items()}
+    by_name = {name: float(value) for name, value in quantities(layout, point).items()}
     numbers = range(len(layout.weights))
-    q, sigma, effort = (tuple(found.pop(f"{name}.{j}") for j in numbers) for name in arrays.BY_SERIES)
-    scalars = {name: found.pop(name) for name in _SCALARS}
-    areas = {name: found.pop(name) for name in area_quantities(layout.assessment.model)}
-    return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=found, areas=areas)
+    q, sigma, effort = (tuple(by_name.pop(f"{name}.{j}") for j in numbers) for name in arrays.BY_SERIES)
+    scalars = {name: by_name.pop(name) for name in _SCALARS}
+    areas = {name: by_name.pop(name) for name in area_quantities(layout.assessment.model)}
+    return Estimates(**scalars, q=q, sigma_observation=sigma, effort_msy=effort, coefficients=by_name, areas=areas)
 
 
-def optimum(layout: Layout, found: Found, row: int) -> Optimum:
+def optimum(layout: Layout, search: Optima, row: int) -> Optimum:
     """Leaves the optimum's trajectory and fit in the layout."""
     for margin in _MARGINS:
-        point = found.points[row].copy()
+        point = search.points[row].copy()
         point[at.MSY] *= 1.0 + margin
         point = describe(layout, point)[0]
-        if point[at.UNTAKEN] == 0.0 or found.points[row, at.UNTAKEN] > 0.0:
+        if point[at.UNTAKEN] == 0.0 or search.points[row, at.UNTAKEN] > 0.0:
             break
     estimates, settings = _estimates(layout, point), layout.assessment.fit
     if (
@@ -84,15 +84,15 @@ def optimum(layout: Layout, found: Found, row: int) -> Optimum:
         estimates = replace(estimates, b1=float(biomass), b1_k=float(biomass / estimates.k))
         estimates = replace(estimates, sigma_process=_root_mean_square(_process_deviations(layout)))
     objective, likelihood = float(point[at.OBJECTIVE]), float(point[at.LIKELIHOOD])
-    from_user_start = row == found.from_user_start
+    from_user_start = row == search.from_user_start
     return Optimum(objective, likelihood, estimates, layout.bound_names(point), from_user_start, tuple(point.tolist()))
 
 
 def assemble(
-    layout: Layout, found: Found, notices: Sequence[Notice], chosen_shape: bool = False, tries_edge: bool = True
+    layout: Layout, search: Optima, notices: Sequence[Notice], chosen_shape: bool = False, tries_edge: bool = True
 ) -> Fit:
     """`chosen_shape` says that phi, though fixed in this layout, was the best of a grid."""
-    optima = tuple(reversed([optimum(layout, found, row) for row in reversed(range(len(found.points)))]))
+    optima = tuple(reversed([optimum(layout, search, row) for row in reversed(range(len(search.points)))]))
     best, point = optima[0], np.array(optima[0].point)
     trajectory = _trajectory(layout, best.estimates) if layout.estimator.has_trajectory else None
     series = tuple(_series_fit(layout, j, point) for j in range(len(layout.weights)))
@@ -128,9 +128,9 @@ def assemble(
     return objective_of(layout).by_year(fit)
 
 
-def with_shape_test(general: Fit, layout: Layout, found: Found) -> Fit:
+def with_shape_test(general: Fit, layout: Layout, search: Optima) -> Fit:
     """Add the comparison with the logistic fit that was found in `layout`."""
-    logistic, whole = optimum(layout, found, 0), general.statistics
+    logistic, whole = optimum(layout, search, 0), general.statistics
     freedom = (1, whole.observations - whole.parameters)
     valid = layout.estimator.is_least_squares and whole.parameters > layout.parameter_count
     statistic, p_value = f_test(logistic.objective, general.objective, freedom) if valid else (math.nan, math.nan)

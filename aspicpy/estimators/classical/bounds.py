@@ -56,9 +56,9 @@ def unbounded(layout: Layout, point: Array, names: Sequence[str]) -> tuple[Layou
     table = [replace(s, bounds=defaults[s.name]) if s.name in names else s for s in layout.slots]
     other = lay_out(wider, table, layout.weights)
     other.grid_points = layout.grid_points
-    found = refit(other, point)[0]
-    sound = found[at.CONVERGED] and found[at.SCORE] < at.INFEASIBLE and not other.bound_names(found)
-    return (other, found) if sound and not edge.is_on_edge(other, found) else None
+    optimum = refit(other, point)[0]
+    sound = optimum[at.CONVERGED] and optimum[at.SCORE] < at.INFEASIBLE and not other.bound_names(optimum)
+    return (other, optimum) if sound and not edge.is_on_edge(other, optimum) else None
 
 
 def _is_uniform(prior: Prior | None) -> bool:

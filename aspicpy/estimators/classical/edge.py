@@ -81,6 +81,6 @@ def _nearest(layout: Layout, point: Array) -> Array:
     for size in _SIZES:
         start = point.copy()
         start[scaled] *= size
-        if (found := run(layout, start)[0])[at.SCORE] < at.INFEASIBLE:
+        if (scored := run(layout, start)[0])[at.SCORE] < at.INFEASIBLE:
             return np.asarray(describe(layout, run(layout, start, DESCENT_STEPS, tolerance=_NEAR_ENOUGH))[0])
-    return np.asarray(found)
+    return np.asarray(scored)

@@ -42,8 +42,8 @@ class Equilibrium(Regression):
                 problem = "the equilibrium estimator has no likelihood for a prior to join."
                 raise Fault(f"{problem} Remove the prior, or keep it with {OBSERVATION}", (*key, "prior"))
 
-    def counted(self, seen: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
-        return seen[self.assessment.fit.averaging_years - 1 :], "observations once effort is averaged"
+    def counted(self, observed: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
+        return observed[self.assessment.fit.averaging_years - 1 :], "observations once effort is averaged"
 
     def score(self) -> Score:
         from aspicpy.kernels.objectives.regressions import score_equilibrium

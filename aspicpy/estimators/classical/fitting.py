@@ -10,7 +10,7 @@ from aspicpy.estimators import latest
 from aspicpy.estimators.classical import assembly
 from aspicpy.estimators.classical.search.layout import Layout
 from aspicpy.estimators.classical.search.objective import lay_out
-from aspicpy.estimators.classical.search.optima import Found, refit, search
+from aspicpy.estimators.classical.search.optima import Optima, refit, search
 from aspicpy.estimators.classical.search.optimizer import describe, run
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.estimators.parameters import Slot, fishing_effort, slots
@@ -52,11 +52,11 @@ def _fit_shapes(assessment: Assessment, tries_edge: bool) -> Fit:
     if not any(slot.name == "phi" and slot.estimated for slot in table):
         return assemble(*_optimize(assessment, table, notices), notices)
 
-    logistic, logistic_found = _optimize(assessment, _fixed(table, "phi", 0.5), [])
-    table = _from_logistic(table, logistic, logistic_found.points[0])
+    logistic, logistic_optima = _optimize(assessment, _fixed(table, "phi", 0.5), [])
+    table = _from_logistic(table, logistic, logistic_optima.points[0])
     if shape.grid is None:
-        layout, found = _optimize(assessment, table, notices)
-        return assembly.with_shape_test(assemble(layout, found, notices), logistic, logistic_found)
+        layout, optima = _optimize(assessment, table, notices)
+        return assembly.with_shape_test(assemble(layout, optima, notices), logistic, logistic_optima)
 
     low, high, step = shape.grid
     shapes = low + step * np.arange(int((high - low) / step + 1e-6) + 1)
@@ -65,8 +65,8 @@ def _fit_shapes(assessment: Assessment, tries_edge: bool) -> Fit:
     if best in (0, len(fits) - 1) and len(fits) > 1:
         notices.append(_grid_end(shapes[best]))
     result = assemble(*fits[best], notices, chosen_shape=len(fits) > 1)
-    result = replace(result, shape_grid=tuple(assembly.optimum(layout, found, 0) for layout, found in fits))
-    return assembly.with_shape_test(result, logistic, logistic_found)
+    result = replace(result, shape_grid=tuple(assembly.optimum(layout, optima, 0) for layout, optima in fits))
+    return assembly.with_shape_test(result, logistic, logistic_optima)
 
 
 def _grid_end(phi: float) -> Notice:
@@ -111,12 +111,12 @@ def _from_logistic(table: Sequence[Slot], logistic: Layout, point: Array) -> lis
     return changed
 
 
-def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notice]) -> tuple[Layout, Found]:
+def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notice]) -> tuple[Layout, Optima]:
     layout = lay_out(assessment, table, np.array([series.weight for series in assessment.series]))
-    found = search(layout)
+    optima = search(layout)
     if not assessment.fit.reweight:
-        return layout, found
-    point = found.points[0]
+        return layout, optima
+    point = optima.points[0]
     for _ in range(_MOST_REWEIGHTINGS):
         describe(layout, point)
         squares = np.divide(
@@ -136,7 +136,9 @@ def _optimize(assessment: Assessment, table: Sequence[Slot], notices: list[Notic
 
 def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
     assessment, resumed = result.assessment, resume(result)[0]
-    known = {slot.name: replace(slot, start=result.optima[0].point[resumed.names[slot.name]]) for slot in resumed.slots}
+    fitted = {
+        slot.name: replace(slot, start=result.optima[0].point[resumed.names[slot.name]]) for slot in resumed.slots
+    }
     for j, series in enumerate(assessment.series):
         if not series.is_fishery:
             continue
@@ -144,7 +146,7 @@ def _free_each_effort(result: Fit) -> Iterator[FreedEffort]:
         for t in np.flatnonzero((effort > 0) & (result.series[j].weight[: len(effort)] > 0)):
             gap = replace(series, index=None, effort=np.where(np.arange(len(effort)) == t, np.nan, effort))
             freed = replace(assessment, series=(*assessment.series[:j], gap, *assessment.series[j + 1 :]))
-            layout = lay_out(freed, [known.get(slot.name, slot) for slot in slots(freed)], resumed.weights)
+            layout = lay_out(freed, [fitted.get(slot.name, slot) for slot in slots(freed)], resumed.weights)
             point, year = refit(layout, layout.start)[0], int(assessment.years[t])
             recorded, estimated = float(effort[t]), float(point[layout.names[f"effort.{j}.{year}"]])
             suspect = not point[at.CONVERGED] or bool(layout.bound_names(point))

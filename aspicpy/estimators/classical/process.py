@@ -35,8 +35,8 @@ class ProcessError(Regression):
             problem = "the process estimator steps from one year's index to the next, so time must be `discrete`."
             raise Fault(f"{problem} Add --set model.time=discrete", ("model", "time"))
 
-    def counted(self, seen: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
-        return seen[1:] & seen[:-1], "pairs of observations in consecutive years"
+    def counted(self, observed: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], str]:
+        return observed[1:] & observed[:-1], "pairs of observations in consecutive years"
 
     def score(self) -> Score:
         from aspicpy.kernels.objectives.regressions import score_process
@@ -62,10 +62,10 @@ class ProcessError(Regression):
         if min(r, crowding, q) <= 0.0:
             return super().own_starts(layout)
         k = r / (crowding * q)
-        found = {"msy": r * k / 4.0, "k": k, "fmsy": r / 2.0, "r": r, f"q.{indexed(layout)}": q}
+        regressed = {"msy": r * k / 4.0, "k": k, "fmsy": r / 2.0, "r": r, f"q.{indexed(layout)}": q}
         point = layout.start.copy()
         for slot in layout.free:
-            point[layout.names[slot.name]] = found.get(slot.name, slot.start)
+            point[layout.names[slot.name]] = regressed.get(slot.name, slot.start)
         return point[None]
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
@@ -96,8 +96,8 @@ class ProcessError(Regression):
 
 def _pairs(layout: Layout) -> NDArray[np.intp]:
     """The years whose index is followed by another."""
-    seen = layout.cell_weights[indexed(layout)] > 0
-    return np.flatnonzero(seen[:-1] & seen[1:])
+    observed = layout.cell_weights[indexed(layout)] > 0
+    return np.flatnonzero(observed[:-1] & observed[1:])
 
 
 ESTIMATOR = ProcessError

@@ -14,10 +14,10 @@ class Regression(Searched):
     def check(self) -> None:
         measured = [series for series in self.assessment.series if series.abundance is not None]
         if len(measured) != 1 or measured[0].biomass is not None:
-            found = listed(s.name + " (absolute)" * (s.biomass is not None) for s in measured) or "none"
+            names = listed(s.name + " (absolute)" * (s.biomass is not None) for s in measured) or "none"
             name = self.assessment.fit.estimator
             problem = f"the {name} estimator is a regression on one relative index, but the measures of abundance are:"
-            raise Fault(f"{problem} {found}. Keep one index, or fit them all with {OBSERVATION}", ("fit", "estimator"))
+            raise Fault(f"{problem} {names}. Keep one index, or fit them all with {OBSERVATION}", ("fit", "estimator"))
 
 
 def indexed(layout: Layout) -> int:

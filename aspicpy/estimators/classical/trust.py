@@ -58,8 +58,8 @@ def judge(
         lifted = bounds.own_limits(assessment, best.at_bound)
         faults = _with_step(faults, remedies.next_step(assessment, on_edge or runs > PERSISTENT, lifted))
     start = _start(layout, point, errors, advised=any("parameters.b1_k" in fault.message for fault in faults))
-    found = [*faults, *start, *objective_of(layout).notices(layout, point), *rivals, *notices]
-    return Status(True, False, best.at_bound, ()).with_warnings(*found)
+    warnings = [*faults, *start, *objective_of(layout).notices(layout, point), *rivals, *notices]
+    return Status(True, False, best.at_bound, ()).with_warnings(*warnings)
 
 
 def step_for(fit: Fit, pressed: Sequence[str] = ()) -> str:
@@ -83,8 +83,8 @@ def persistence(residuals: Array, weights: Array) -> float:
     if not scaled:
         return 0.0
     shared = np.sum(scaled, axis=0) / np.sqrt(np.maximum(np.count_nonzero(scaled, axis=0), 1))
-    known = shared[shared != 0]  # neighbours across a gap count as a pair
-    return float(known[1:] @ known[:-1] / (known @ known) * np.sqrt(len(known))) if len(known) else 0.0
+    values = shared[shared != 0]  # neighbours across a gap count as a pair
+    return float(values[1:] @ values[:-1] / (values @ values) * np.sqrt(len(values))) if len(values) else 0.0
 
 
 def _with_step(faults: list[Notice], step: str) -> list[Notice]:
@@ -145,8 +145,8 @@ def _knife_edge(
 
 def _bounds(layout: Layout, point: Array, names: Sequence[str]) -> Iterator[Notice]:
     if names:
-        found = "; ".join(bounds.described(layout, point, name) for name in names)
-        yield Notice("at_bound", f"A bound, and not the data, sets the results: {found}.")
+        described = "; ".join(bounds.described(layout, point, name) for name in names)
+        yield Notice("at_bound", f"A bound, and not the data, sets the results: {described}.")
 
 
 def _too_tight(layout: Layout, point: Array, names: Sequence[str]) -> str:
@@ -154,11 +154,11 @@ def _too_tight(layout: Layout, point: Array, names: Sequence[str]) -> str:
     lifted = bounds.own_limits(layout.assessment, names)
     if not lifted or (freed := bounds.unbounded(layout, point, names)) is None:
         return ""
-    other, found = freed
-    errors = standard_errors(other, found)
-    if [*_vague(errors), *_start(other, found, errors, advised=True)]:
+    other, optimum = freed
+    errors = standard_errors(other, optimum)
+    if [*_vague(errors), *_start(other, optimum, errors, advised=True)]:
         return ""
-    values = " and ".join(f"{name} settles at {found[other.names[name]]:.4g}" for name in names)
+    values = " and ".join(f"{name} settles at {optimum[other.names[name]]:.4g}" for name in names)
     posterior = remedies.posterior_call(layout.assessment)
     otherwise = f"If that is not credible, use {posterior}; if it is" if posterior else "If that is credible"
     return f"With no such bound, {values}. {otherwise}: {set_line(lifted)}"

@@ -53,14 +53,14 @@ class TwoErrors(Searched):
         assessment, series, weights = self.assessment, layout.problem.series, layout.cell_weights
         stocks = Stocks(point[at.K], point[at.FMSY], point[at.N], self.discrete, assessment.fit.max_f)
         biomass, alive = self.first_biomass(layout, point, stocks, generator, count), np.ones(count, bool)
-        seen = np.empty((count, *weights.shape))
+        exposed = np.empty((count, *weights.shape))
         for t, catch in enumerate(assessment.total_catch):
             year = stocks.take(biomass, catch, [s.timing for s in assessment.series])
-            seen[:, :, t], alive = year.seen.T, alive & ~year.cut
+            exposed[:, :, t], alive = year.seen.T, alive & ~year.cut
             biomass = year.end * generator.lognormal(0.0, point[at.SIGMA_PROCESS], count)
-        seen[:, :, len(assessment.years) :] = biomass[:, None, None]
+        exposed[:, :, len(assessment.years) :] = biomass[:, None, None]
         variances = layout.problem.cells["variance"] + point[series["sigma"], None] ** 2
         spread = np.sqrt(np.divide(variances, weights, out=np.zeros_like(weights), where=weights > 0))
-        observed = point[series["q"], None] * seen * np.exp(spread * generator.standard_normal(seen.shape))
+        observed = point[series["q"], None] * exposed * np.exp(spread * generator.standard_normal(exposed.shape))
         observed[~alive] = np.nan
         return np.asarray(observed)

@@ -18,8 +18,8 @@ from aspicpy.runs.fit.summary import interval_levels, limits
 
 def quantity_label(assessment: Assessment, name: str) -> str:
     """A name such as `q.0`, followed by the name of the series that it belongs to."""
-    found = re.match(r"(?:q|q_ratio|sigma_observation|effort|effort_msy)\.(\d+)", name)
-    return f"{name} ({shorten(assessment.series[int(found[1])].name, 30)})" if found else name
+    match = re.match(r"(?:q|q_ratio|sigma_observation|effort|effort_msy)\.(\d+)", name)
+    return f"{name} ({shorten(assessment.series[int(match[1])].name, 30)})" if match else name
 
 
 def estimate_sections(fit: Fit) -> list[Section]:
@@ -74,10 +74,15 @@ def describe_prior(prior: Prior) -> str:
 
 
 def _others(fit: Fit) -> Iterator[Section]:
-    found = fit.estimates
-    values = {"r": found.r, "b1": found.b1, "depletion": found.depletion, "sigma_process": found.sigma_process}
-    values |= {f"sigma_observation.{j}": sigma for j, sigma in enumerate(found.sigma_observation)}
-    values |= {**found.coefficients, **found.areas}
+    estimates = fit.estimates
+    values = {
+        "r": estimates.r,
+        "b1": estimates.b1,
+        "depletion": estimates.depletion,
+        "sigma_process": estimates.sigma_process,
+    }
+    values |= {f"sigma_observation.{j}": sigma for j, sigma in enumerate(estimates.sigma_observation)}
+    values |= {**estimates.coefficients, **estimates.areas}
     rows = [(quantity_label(fit.assessment, name), value) for name, value in values.items() if not math.isnan(value)]
     if rows:
         yield Section("Other estimates", [Table(["Quantity", "Estimate"], rows)])

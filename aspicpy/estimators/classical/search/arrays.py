@@ -55,8 +55,8 @@ def problem_of(assessment: Assessment, slots: Sequence[Slot], names: dict[str, i
     years = np.zeros(count + 1, at.YEAR)
     years["catch"][:-1] = assessment.total_catch
     cells = _cells(assessment, names, values)
-    found = effects(assessment)
-    levels = np.array([_effect_values(assessment, effect) for effect in found]).reshape(len(found), cells.shape[1])
+    terms = effects(assessment)
+    levels = np.array([_effect_values(assessment, effect) for effect in terms]).reshape(len(terms), cells.shape[1])
     return Problem(
         settings=_settings(assessment, cells, weights),
         values=values,
@@ -64,7 +64,7 @@ def problem_of(assessment: Assessment, slots: Sequence[Slot], names: dict[str, i
         series=np.array([_series(assessment, j, names, weights[j], cells[j]) for j in range(series_count)], at.SERIES),
         cells=cells,
         years=years,
-        effects=np.array([_effect(effect, names) for effect in found], at.EFFECT),
+        effects=np.array([_effect(effect, names) for effect in terms], at.EFFECT),
         effect_values=levels,
         priors=np.zeros(0, at.PRIOR),
         terms=np.zeros(2 * int(np.count_nonzero(cells["weight"])) + count + 2 * len(names), at.TERM),

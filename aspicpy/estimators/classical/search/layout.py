@@ -107,7 +107,7 @@ class Layout:
         """For each estimated parameter, and each quantity with a uniform prior, which points have it at a limit."""
         limits = [(slot.name, slot.bounds) for slot in self.slots if slot.estimated]
         limits += [(name, (p.arguments[0], p.arguments[1])) for name, p in self.priors.items() if p.kind == "uniform"]
-        found: dict[str, NDArray[np.bool_]] = {}
+        at_limit: dict[str, NDArray[np.bool_]] = {}
         for name, (low, high) in limits:
             values = points[..., self.names[name]]
             near = AT_BOUND * np.minimum(np.abs(values), high - low)
@@ -118,8 +118,8 @@ class Layout:
                 pressed |= self.r_at_limit(points)
             if name == "mixing":  # no mixing and full mixing are answers, which `mixing_undetermined` qualifies
                 pressed &= np.where(values > (low + high) / 2.0, high < MOST_MIXING, low > 0.0)
-            found[name] = pressed | found.get(name, False)
-        return found
+            at_limit[name] = pressed | at_limit.get(name, False)
+        return at_limit
 
     def r_at_limit(self, points: Array) -> NDArray[np.bool_]:
         """Which points have Fmsy at the bound that their shape sets."""

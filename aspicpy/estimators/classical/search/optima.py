@@ -30,12 +30,12 @@ _MAY_WIN = 6.0  # an optimum within this log likelihood of the best may be the b
 
 
 @dataclass(frozen=True)
-class Found:
+class Optima:
     points: Array  # distinct optima, the best first
     from_user_start: int  # the row that the user's start led to
 
 
-def search(layout: Layout, hints: Array | None = None) -> Found:
+def search(layout: Layout, hints: Array | None = None) -> Optima:
     """Descend from the user's start and from spread ones, then let the simplex finish and confirm the best.
 
     `hints` are optima of a related problem, whose values for the free parameters are tried too.
@@ -48,7 +48,7 @@ def search(layout: Layout, hints: Array | None = None) -> Found:
     listed[0] = True
     points = objective_of(layout).refine(layout, np.vstack([points[listed], user]))
     user, points = points[-1], _distinct(points)
-    return Found(points, int(np.argmax(_same(points, user))))
+    return Optima(points, int(np.argmax(_same(points, user))))
 
 
 def _explore(layout: Layout, user: Array, hints: Array | None, count: int) -> Array:
@@ -70,13 +70,13 @@ def _explore(layout: Layout, user: Array, hints: Array | None, count: int) -> Ar
     return points
 
 
-def _merge(layout: Layout, known: Array, rough: Array) -> Array:
+def _merge(layout: Layout, optima: Array, rough: Array) -> Array:
     """Add to the `known` optima those of the `rough` ones that are worth listing, made exact."""
     rough = _distinct(rough)
-    rough = rough[rough[:, at.SCORE] <= known[0, at.SCORE] + LISTED]
+    rough = rough[rough[:, at.SCORE] <= optima[0, at.SCORE] + LISTED]
     rough = rough[rough[:, at.SCORE] <= rough[:1, at.SCORE] + LISTED]
     kinked = layout.assessment.fit.loss == "absolute"  # a descent then only gets near
-    return _distinct(np.vstack([known, run(layout, rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
+    return _distinct(np.vstack([optima, run(layout, rough, DESCENT_STEPS, at.ALWAYS if kinked else at.NEVER)]))
 
 
 def _finish(layout: Layout, points: Array, most: int) -> Array:

@@ -32,7 +32,7 @@ def _correlations(fit: Fit) -> list[str]:
     size = len(fit.series)
     if size < 2:
         return []
-    found, counts = terms.correlations(fit)
+    matrix, counts = terms.correlations(fit)
     lines = heading("CORRELATION AMONG INPUT SERIES EXPRESSED AS CPUE (NUMBER OF PAIRWISE OBSERVATIONS BELOW)")
     edge = " " * 39
     for first in range(0, size, CORRELATIONS_ACROSS):
@@ -42,7 +42,7 @@ def _correlations(fit: Fit) -> list[str]:
             name = inert(fit.series[i].name, 34)
             lines += [
                 edge + "|",
-                f"{i + 1:2d}  {name:<35}|" + "".join(f"{decimal(found[i, j]):>8}" for j in shown),
+                f"{i + 1:2d}  {name:<35}|" + "".join(f"{decimal(matrix[i, j]):>8}" for j in shown),
                 edge + "|" + "".join(f"{counts[i, j]:8.0f}" for j in shown),
             ]
         lines += [edge + "-" * (8 * len(across) + 1), edge + " " + "".join(f"{j + 1:8d}" for j in across)]
@@ -51,7 +51,9 @@ def _correlations(fit: Fit) -> list[str]:
 
 def _goodness(fit: Fit) -> list[str]:
     statistics, settings = fit.statistics, fit.assessment.fit
-    kind = {"WTDSSE": "SSE", "MLE": "loss", "MAP": "loss"}.get(found := terms.objective_type(fit.assessment), found)
+    kind = {"WTDSSE": "SSE", "MLE": "loss", "MAP": "loss"}.get(
+        objective := terms.objective_type(fit.assessment), objective
+    )
     lines = [
         *heading("GOODNESS-OF-FIT AND WEIGHTING (NON-BOOTSTRAPPED ANALYSIS)"),
         f"{'':53}Weighted           Weighted      Current    Inv. var.    R-squared",
@@ -107,7 +109,7 @@ def _inverse_variance_weights(fit: Fit) -> list[float]:
 
 
 def _parameters(fit: Fit) -> list[str]:
-    found = fit.estimates
+    estimates = fit.estimates
 
     def row(label: str, name: str, value: float, text: str = "") -> str:
         searched = terms.parameter(fit, name)
@@ -120,19 +122,23 @@ def _parameters(fit: Fit) -> list[str]:
         *heading("MODEL PARAMETER ESTIMATES" + POINT_FIT),
         f"Parameter{'Estimate':>52}     User/pgm guess    2nd guess    Estimated   User guess",
         "",
-        row(_label("B1/K", f"Starting relative biomass (in {fit.assessment.years[0]})"), "b1_k", found.b1_k),
-        row(_label("MSY", "Maximum sustainable yield"), "msy", found.msy),
-        row(_label("K", "Maximum population size"), "k", found.k),
-        row(_label("phi", "Shape of production curve (Bmsy/K)"), "phi", found.phi, decimal(found.phi, 4)),
+        row(_label("B1/K", f"Starting relative biomass (in {fit.assessment.years[0]})"), "b1_k", estimates.b1_k),
+        row(_label("MSY", "Maximum sustainable yield"), "msy", estimates.msy),
+        row(_label("K", "Maximum population size"), "k", estimates.k),
+        row(_label("phi", "Shape of production curve (Bmsy/K)"), "phi", estimates.phi, decimal(estimates.phi, 4)),
         "",
         "--------- Catchability Coefficients by Data Series ---------------",
-        *(row(_series_label("q", fit, j), f"q.{j}", q) for j, q in enumerate(found.q)),
+        *(row(_series_label("q", fit, j), f"q.{j}", q) for j, q in enumerate(estimates.q)),
     ]
 
 
 def _management(fit: Fit) -> list[str]:
-    found, last = fit.estimates, int(fit.assessment.years[-1])
-    gamma = terms.ratio(1.0, found.phi * (1.0 - found.phi ** (found.n - 1.0))) if abs(found.n - 1) > 1e-6 else math.nan
+    estimates, last = fit.estimates, int(fit.assessment.years[-1])
+    gamma = (
+        terms.ratio(1.0, estimates.phi * (1.0 - estimates.phi ** (estimates.n - 1.0)))
+        if abs(estimates.n - 1) > 1e-6
+        else math.nan
+    )
 
     def row(label: str, value: float | str, logistic: str = NONE, general: str = "") -> str:
         text = value if isinstance(value, str) else scientific(value)
@@ -143,30 +149,30 @@ def _management(fit: Fit) -> list[str]:
         *heading("MANAGEMENT and DERIVED PARAMETER ESTIMATES" + POINT_FIT),
         f"Parameter{'Estimate':>52}{'Logistic formula':>32}{'General formula':>26}",
         "",
-        row(_label("MSY", "Maximum sustainable yield"), found.msy),
-        row(_label("Bmsy", "Stock biomass giving MSY"), found.bmsy, "K/2", "K*n**(1/(1-n))"),
-        row(_label("Fmsy", "Fishing mortality rate at MSY"), found.fmsy, "MSY/Bmsy"),
+        row(_label("MSY", "Maximum sustainable yield"), estimates.msy),
+        row(_label("Bmsy", "Stock biomass giving MSY"), estimates.bmsy, "K/2", "K*n**(1/(1-n))"),
+        row(_label("Fmsy", "Fishing mortality rate at MSY"), estimates.fmsy, "MSY/Bmsy"),
         "",
-        row(_label("n", "Exponent in production function"), decimal(found.n, 4)),
+        row(_label("n", "Exponent in production function"), decimal(estimates.n, 4)),
         row(_label("g", "Fletcher's gamma"), gamma, NONE, "[n**(n/(n-1))]/[n-1]"),
         "",
-        row(_label("B./Bmsy", f"Ratio: B({last + 1})/Bmsy"), found.b_bmsy),
-        row(_label("F./Fmsy", f"Ratio: F({last})/Fmsy"), found.f_fmsy),
-        row(_label("Fmsy/F.", f"Ratio: Fmsy/F({last})"), terms.ratio(1.0, found.f_fmsy)),
+        row(_label("B./Bmsy", f"Ratio: B({last + 1})/Bmsy"), estimates.b_bmsy),
+        row(_label("F./Fmsy", f"Ratio: F({last})/Fmsy"), estimates.f_fmsy),
+        row(_label("Fmsy/F.", f"Ratio: Fmsy/F({last})"), terms.ratio(1.0, estimates.f_fmsy)),
         "",
-        row(_label("Y.(Fmsy)", f"Yield available at Fmsy in {last + 1}"), found.yield_at_fmsy),
-        row(share, terms.ratio(found.yield_at_fmsy, found.msy)),
+        row(_label("Y.(Fmsy)", f"Yield available at Fmsy in {last + 1}"), estimates.yield_at_fmsy),
+        row(share, terms.ratio(estimates.yield_at_fmsy, estimates.msy)),
         row(
             _label("Ye.", f"Equilibrium yield available in {last + 1}"),
-            found.equilibrium_yield,
+            estimates.equilibrium_yield,
             "4*MSY*(B/K-(B/K)**2)",
             "g*MSY*(B/K-(B/K)**n)",
         ),
-        row(share, terms.ratio(found.equilibrium_yield, found.msy)),
+        row(share, terms.ratio(estimates.equilibrium_yield, estimates.msy)),
         "",
         "--------- Fishing effort rate at MSY in units of each CE or CC series ---------",
         *(
-            row(_series_label("fmsy", fit, j), found.effort_msy[j], f"Fmsy/q({j + 1:2d})")
+            row(_series_label("fmsy", fit, j), estimates.effort_msy[j], f"Fmsy/q({j + 1:2d})")
             for j, series in enumerate(fit.assessment.series)
             if series.is_fishery
         ),
@@ -188,10 +194,10 @@ def shape_sections(fit: Fit) -> list[str]:
     ]
     models = (("L", test.logistic, test.logistic_aicc), ("F" if fox else "G", fit.optima[0], fit.statistics.aicc))
     for letter, optimum, aicc in models:
-        found = optimum.estimates
+        estimates = optimum.estimates
         lines.append(
-            f" {letter}{terms.optimum_code(fit, optimum):9d}{found.n:12.2f}{found.phi:11.3f}"
-            f"{scientific(found.b1_k):>13}{_scale(optimum, 13)}{scientific(aicc, 5):>16}"
+            f" {letter}{terms.optimum_code(fit, optimum):9d}{estimates.n:12.2f}{estimates.phi:11.3f}"
+            f"{scientific(estimates.b1_k):>13}{_scale(optimum, 13)}{scientific(aicc, 5):>16}"
         )
     if not math.isnan(test.p_value):
         first, second = test.degrees_of_freedom
@@ -206,8 +212,10 @@ def shape_sections(fit: Fit) -> list[str]:
 
 def _scale(optimum: Optimum, width: int) -> str:
     """MSY, K, the first q and the objective."""
-    found = optimum.estimates
-    values = "".join(f"{scientific(value):>{width}}" for value in (found.msy, found.k, terms.first_defined(found.q)))
+    estimates = optimum.estimates
+    values = "".join(
+        f"{scientific(value):>{width}}" for value in (estimates.msy, estimates.k, terms.first_defined(estimates.q))
+    )
     return f"{values}{scientific(optimum.objective, 5):>{width + 3}}"
 
 
@@ -216,9 +224,9 @@ def _grid(fit: Fit) -> list[str]:
     test = fit.shape_test
 
     def row(optimum: Optimum, aicc: float, mark: str) -> str:
-        found = optimum.estimates
+        estimates = optimum.estimates
         return (
-            f"{found.n:5.2f}{found.phi:10.2f}{terms.optimum_code(fit, optimum):8d}{decimal(found.b1_k, 5):>11}"
+            f"{estimates.n:5.2f}{estimates.phi:10.2f}{terms.optimum_code(fit, optimum):8d}{decimal(estimates.b1_k, 5):>11}"
             f"{_scale(optimum, 12)}{scientific(aicc):>15}   {mark}"
         )
 

@@ -39,11 +39,11 @@ def replaced_counts(bootstrap: Bootstrap) -> dict[str, int]:
 def _groups(bootstrap: Bootstrap) -> list[dict[str, tuple[Spread, Intervals]]]:
     """The rows, by their labels."""
     assessment = bootstrap.fit.assessment
-    known = {name: (spread, bootstrap.intervals[name]) for name, spread in bootstrap.spread.items()}
-    if "equilibrium_yield" in known and bootstrap.trials > 1:
-        known["share"] = _share_of_msy(bootstrap)
+    estimated = {name: (spread, bootstrap.intervals[name]) for name, spread in bootstrap.spread.items()}
+    if "equilibrium_yield" in estimated and bootstrap.trials > 1:
+        estimated["share"] = _share_of_msy(bootstrap)
     numbered = list(enumerate(assessment.series))
-    first = next((j for j, _ in numbered if f"q.{j}" in known), 0)
+    first = next((j for j, _ in numbered if f"q.{j}" in estimated), 0)
     groups = [
         {"B1/K": "b1_k", "K": "k"},
         {f"q({j + 1})": f"q.{j}" for j, _ in numbered},
@@ -54,7 +54,7 @@ def _groups(bootstrap: Bootstrap) -> list[dict[str, tuple[Spread, Intervals]]]:
         {"n": "n", "phi": "phi"} if assessment.model.shape == "generalized" else {},
         {f"q{j + 1}/q{first + 1}": f"q_ratio.{j}" for j, _ in numbered},
     ]
-    kept = ({label: known[name] for label, name in group.items() if name in known} for group in groups)
+    kept = ({label: estimated[name] for label, name in group.items() if name in estimated} for group in groups)
     return [group for group in kept if group]
 
 
@@ -64,8 +64,8 @@ def _share_of_msy(bootstrap: Bootstrap) -> tuple[Spread, Intervals]:
 
     share = bootstrap.values["equilibrium_yield"] / bootstrap.values["msy"]
     sample = Sample(share[:, None])
-    found = sample.limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)
-    limits = {level: (float(ends[0, 0]), float(ends[0, 1])) for level, ends in found.items()}
+    by_level = sample.limits([50.0, *bootstrap.fit.assessment.bootstrap.levels], bootstrap.interval_kind)
+    limits = {level: (float(ends[0, 0]), float(ends[0, 1])) for level, ends in by_level.items()}
     middle = sample.quantile(0.5)[0]
     values = (share[0], middle, share.mean() - share[0], share.std(ddof=1), limits["50"][1] - limits["50"][0])
     return Spread(*map(float, values)), limits

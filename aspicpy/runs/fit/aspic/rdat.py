@@ -93,8 +93,12 @@ def _inputs(fit: Fit, trials: int) -> str:
     real = dict(zip(("eps.fit", "eps.restart", "eps.effort"), options.tolerances, strict=True))
     real["F.max"] = assessment.fit.max_f
     for label in ("MSY", "K"):
-        found = terms.parameter(fit, label.lower())
-        real |= {f"{label}.guess": found.start, f"{label}.min": found.bounds[0], f"{label}.max": found.bounds[1]}
+        parameter = terms.parameter(fit, label.lower())
+        real |= {
+            f"{label}.guess": parameter.start,
+            f"{label}.min": parameter.bounds[0],
+            f"{label}.max": parameter.bounds[1],
+        }
     words = {"title.main": assessment.title, "model.type": terms.model_type(assessment)}
     words |= {"cond.type": terms.conditioning(assessment), "obj.fn": terms.objective_type(assessment)}
     return _list(

@@ -56,7 +56,7 @@ def series_type(series: Series) -> str:
 def parameter(fit: Fit, name: str) -> FittedParameter:
     """The parameter as it was searched for, or a blank one if it was not."""
     blank = FittedParameter(name, math.nan, False, math.nan, False, (math.nan, math.nan))
-    return next((found for found in fit.parameters if found.name == name), blank)
+    return next((fitted for fitted in fit.parameters if fitted.name == name), blank)
 
 
 def first_defined(values: Iterable[float]) -> float:
@@ -90,7 +90,7 @@ def bound_code(fit: Fit, at_bound: tuple[str, ...], msy: float, k: float) -> int
 def correlations(fit: Fit) -> tuple[Array, Array]:
     """For each pair of series, the correlation of their observations and the number of years that they share."""
     size = len(fit.series)
-    found, counts = np.full((size, size), np.nan), np.full((size, size), np.nan)
+    matrix, counts = np.full((size, size), np.nan), np.full((size, size), np.nan)
     for i, first in enumerate(fit.series):
         for j, second in enumerate(fit.series[: i + 1]):
             both = ~np.isnan(first.observed + second.observed)
@@ -98,8 +98,8 @@ def correlations(fit: Fit) -> tuple[Array, Array]:
             counts[i, j] = len(x)
             if len(x) >= FEWEST_PAIRS and np.ptp(x) > 0 and np.ptp(y) > 0:
                 x, y = x - x.mean(), y - y.mean()
-                found[i, j] = x @ y / math.sqrt(x @ x) / math.sqrt(y @ y)
-    return found, counts
+                matrix[i, j] = x @ y / math.sqrt(x @ x) / math.sqrt(y @ y)
+    return matrix, counts
 
 
 def ratio(top: float, bottom: float) -> float:

@@ -19,10 +19,10 @@ MOST_TICKS = 6
 
 def residual_plot(fit: Fit, j: int) -> list[str]:
     residuals = printed_residuals(fit, j)
-    known = residuals[np.isfinite(residuals)]
-    if not len(known):
+    finite = residuals[np.isfinite(residuals)]
+    if not len(finite):
         return []
-    reach = max(1, math.ceil(np.abs(known).max()))
+    reach = max(1, math.ceil(np.abs(finite).max()))
     lines = [
         "",
         f"UNWEIGHTED LOG RESIDUAL PLOT FOR DATA SERIES # {j + 1}",

@@ -23,7 +23,7 @@ _LANDMARKS = re.compile(
 
 def inert(text: str, width: int | None = None) -> str:
     """A user's words, or a message, in a form that no reader will take for a heading."""
-    text = _LANDMARKS.sub(lambda found: found[0].replace(" ", "_"), printable(text))
+    text = _LANDMARKS.sub(lambda match: match[0].replace(" ", "_"), printable(text))
     return text if width is None else shorten(text, width)
 
 

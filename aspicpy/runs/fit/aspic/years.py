@@ -55,8 +55,8 @@ def series_section(fit: Fit, j: int) -> list[str]:
         columns = [result.observed, result.predicted, _partial_f(fit, j), series.catch, result.predicted_catch]
     else:
         names = ("effort", "index", "log index") if code[0] == "I" else ("effort", "biomass", "log B")
-        template, seen = " %12.3E %12.3E       -- %12.3E %12.3E", 1.0 - np.isnan(result.observed)
-        columns = [seen, seen, result.observed, result.predicted]
+        template, weight = " %12.3E %12.3E       -- %12.3E %12.3E", 1.0 - np.isnan(result.observed)
+        columns = [weight, weight, result.observed, result.predicted]
     weights = terms.annual_weights(assessment, series)
     residuals = np.nan_to_num(printed_residuals(fit, j))
     body = rows(

@@ -189,8 +189,8 @@ def _bands(stocks: Trials, fit: Fit, values: dict[str, Array]) -> dict[str, dict
     bands = {"biomass": limits(stocks.biomass), "b_bmsy": limits(b_bmsy), "f_fmsy": f_limits(stocks.f)}
     for area, density, f in zip(fit.areas, stocks.areas.density, stocks.areas.f, strict=True) if stocks.areas else ():
         exists = np.where(area.share > 0.0, 1.0, np.nan)[:, None]
-        found = {"b_bmsy": limits((density / phi_from_exponent(stocks.n)).T), "f_fmsy": f_limits(f.T)}
-        bands |= {f"{n}.{area.name}": {level: exists * v for level, v in ends.items()} for n, ends in found.items()}
+        ratios = {"b_bmsy": limits((density / phi_from_exponent(stocks.n)).T), "f_fmsy": f_limits(f.T)}
+        bands |= {f"{n}.{area.name}": {level: exists * v for level, v in ends.items()} for n, ends in ratios.items()}
     return bands
 
 
