@@ -2,8 +2,9 @@
 
 usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--starts 120] [--jobs N] [--keep FOLDER]
 
-Variants: usual, fixed_msy, kalman, total_error, state_space. With --keep, each stock's best optimum is stored and found
-only once; a default search that beats it replaces it. Empty that folder when an objective changes.
+Variants: usual, fixed_msy, kalman, total_error, state_space, two_areas, fished_area. With --keep, each stock's best
+optimum is stored and found only once; a default search that beats it replaces it. Empty that folder when an objective
+changes.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from random_stocks import HISTORIES, simulate
 
+import aspicpy
 from aspicpy.estimators import fit
 from aspicpy.model.assessment import Assessment, FitSettings, Model, Parameter, Series
 from aspicpy.model.reference import FOX_PHI
@@ -25,10 +27,29 @@ from aspicpy.parallel.processes import executor
 
 REACHED = 0.01  # in log likelihood
 FILTERS = ("kalman", "total_error", "state_space")
+BY_AREA = ("two_areas", "fished_area")
+
+
+def in_areas(generator: np.random.Generator, variant: str) -> Assessment:
+    def by_year(low: float, high: float) -> dict[int, float]:
+        return {year: generator.uniform(low, high) for year in (1, 8, 15, 22, 30)}
+
+    fmsy, mixing = np.exp(generator.uniform(np.log([0.08, 0.02]), np.log([0.5, 3.0]))).tolist()
+    stock = {"k": 1000, "fmsy": fmsy, "mixing": mixing, "b1_k": generator.uniform(0.6, 1.0)}
+    cv = generator.uniform(0.05, 0.25)
+    if variant == "fished_area":
+        stock |= {"fished_area": by_year(0.15, 1.0), "f_fmsy": by_year(0.1, 3.0), "indices": [{"cv": cv}]}
+    else:
+        stock |= {"areas": ["a", "b"], "share": {"a": generator.uniform(0.2, 0.8)}}
+        stock |= {"f_fmsy": {a: by_year(0.1, 2.5) for a in "ab"}, "indices": [{"area": a, "cv": cv} for a in "ab"]}
+    design = {"stock": stock, "seed": int(generator.integers(10**6)), "parameters": {"mixing": {"start": 0.3}}}
+    return aspicpy.simulate(design).data_sets[0].assessment
 
 
 def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessment:
     generator = np.random.default_rng(seed)
+    if variant in BY_AREA:
+        return in_areas(generator, variant)
     years, shape = generator.integers(15, 51), generator.choice(["logistic", "fox", "generalized"], p=[0.6, 0.2, 0.2])
     phi = {"logistic": 0.5, "fox": FOX_PHI, "generalized": generator.uniform(0.3, 0.6)}[shape]
     b1_k, fmsy = generator.uniform(0.4, 1.0), np.exp(generator.uniform(np.log(0.05), np.log(0.5)))
@@ -94,7 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS), default="usual")
+    parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS, *BY_AREA), default="usual")
     parser.add_argument("--starts", type=int, default=120, help="of the larger search")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--keep", type=Path)
@@ -106,7 +127,7 @@ def main() -> None:
     reached, stocks, silent = Counter(), Counter(), 0
     for seed, (usual, best) in zip(seeds, results, strict=True):
         shortfall = usual.negative_log_likelihood - best.negative_log_likelihood
-        shape = "free shape" if random_assessment(seed).model.shape == "generalized" else "fixed shape"
+        shape = "free shape" if random_assessment(seed, options.variant).model.shape == "generalized" else "fixed shape"
         kinds = ("best optimum suspect" if best.suspect else "best optimum sound", shape, "all")
         stocks.update(kinds)
         if shortfall <= REACHED:

@@ -2,7 +2,7 @@
 
 usage: python benchmarks/speed.py [PART ...]
 
-The parts are commands, first, computing, scaling, limits and study. The default is all.
+The parts are commands, first, computing, scaling, limits, slowest and study. The default is all.
 """
 
 import json
@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from random_stocks import simulate
+from simulated_stocks import MEASURING, simulated_stock
 from timing import ASPICPY, ROOT, SAMPLES, measure
 
 import aspicpy
@@ -118,12 +119,34 @@ def limits() -> None:
         command(label, "project", SAMPLES / "hake.yaml", *far, "--set", f"model.shape={shape}", repeats=1)
 
 
+def slowest() -> None:
+    """Each of 200 simulated stocks gets 40 trials, and the five slowest then get 1,000."""
+
+    def seconds_a_trial(seed: int) -> float:
+        fitted, began = aspicpy.fit(simulated_stock(seed).control), time.process_time()
+        aspicpy.bootstrap(fitted, trials=40, jobs=1)
+        return (time.process_time() - began) / 40
+
+    costs = {seed: seconds_a_trial(seed) for seed in range(MEASURING, MEASURING + 200)}
+    print(f"| a trial, on nine simulated stocks in ten | | under {np.quantile(list(costs.values()), 0.9):.2g} s | |")
+    with tempfile.TemporaryDirectory() as scratch:
+        files = [
+            SAMPLES / "hake.yaml",
+            *(ROOT / "tests/hard" / f"{n}.yaml" for n in ("most_unstable", "greatest_yield")),
+        ]
+        for seed in sorted(costs, key=costs.__getitem__)[-5:]:
+            files.append(Path(scratch) / f"stock_{seed}.yaml")
+            files[-1].write_text(json.dumps(simulated_stock(seed).control), encoding="utf-8")
+        for file in files:
+            command(f"`bootstrap`, {file.stem}, 1,000 trials", "bootstrap", file, "--trials", 1000, repeats=1)
+
+
 def study() -> None:
     command("Williams and Prager's study", "study", SAMPLES / "studies" / "williams_prager_2002.yaml", repeats=1)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (commands, first, computing, scaling, limits, study)}
+    parts = {part.__name__: part for part in (commands, first, computing, scaling, limits, slowest, study)}
     if unknown := set(sys.argv[1:]) - set(parts):
         raise SystemExit(f"unknown: {', '.join(unknown)}\n{__doc__}")
     print("| Work | Time | CPU time | Memory |\n|---|---|---|---|")

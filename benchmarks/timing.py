@@ -22,8 +22,9 @@ class Cost(NamedTuple):
 def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | None = None) -> Cost:
     """Run a command in `folder`, which must succeed, though its result may be suspect."""
     began, megabytes, cpu_seconds = time.perf_counter(), float("nan"), float("nan")
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(env or {})}  # an installed package has bytecode
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(list(map(str, command)), cwd=folder, env={**os.environ, **(env or {})}, **quiet) as process:
+    with subprocess.Popen(list(map(str, command)), cwd=folder, env=environment, **quiet) as process:
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)

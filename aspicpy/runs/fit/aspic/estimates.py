@@ -226,7 +226,8 @@ def _grid(fit: Fit) -> list[str]:
     def row(optimum: Optimum, aicc: float, mark: str) -> str:
         estimates = optimum.estimates
         return (
-            f"{estimates.n:5.2f}{estimates.phi:10.2f}{terms.optimum_code(fit, optimum):8d}{decimal(estimates.b1_k, 5):>11}"
+            f"{estimates.n:5.2f}{estimates.phi:10.2f}{terms.optimum_code(fit, optimum):8d}"
+            f"{decimal(estimates.b1_k, 5):>11}"
             f"{_scale(optimum, 12)}{scientific(aicc):>15}   {mark}"
         )
 
