@@ -16,7 +16,6 @@ from aspicpy.kernels import problem as at
 from aspicpy.model.assessment import Array, Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Fit, Optimum, Status, Trajectory
-from aspicpy.model.reference import stock_status
 
 #: Standard errors on the log scale. Past the first an estimate is vague; past the second the data do not fix it.
 VAGUE, UNKNOWN = 1.0, 30.0
@@ -130,7 +129,8 @@ def _knife_edge(
     if runs > PLAINLY_PERSISTENT:
         sign = "its residuals come in runs"
     elif any(
-        _disagree(best, o) or (_is_close(best, o) and edge.moved(point, np.array(o.point))) for o in _others(optima)
+        _other_status(layout.assessment, best, o) or (_is_close(best, o) and edge.moved(point, np.array(o.point)))
+        for o in _others(optima)
     ):
         sign = "another optimum gives another answer"
     else:
@@ -186,12 +186,10 @@ def _start(layout: Layout, point: Array, errors: Mapping[str, float], advised: b
         yield Notice("undetermined_start", f"{lead}, but the data hardly determine it. {step}")
 
 
-def _status(optimum: Optimum) -> str:
-    return stock_status(optimum.estimates.b_bmsy, optimum.estimates.f_fmsy)
-
-
-def _disagree(best: Optimum, other: Optimum) -> bool:
-    return _status(other) != _status(best)
+def _other_status(assessment: Assessment, best: Optimum, other: Optimum) -> str:
+    """The stock's status at another optimum, or nothing if it is the same."""
+    first, second = (assessment.framework.status(o.estimates.b_bmsy, o.estimates.f_fmsy) for o in (best, other))
+    return "" if second == first else second
 
 
 def _is_close(best: Optimum, other: Optimum) -> bool:
@@ -218,7 +216,7 @@ def _rivals(assessment: Assessment, optima: Sequence[Optimum]) -> Iterator[Notic
         else:
             lead = "The starting values lead to a worse optimum"
             step = "Keep the better one, unless you must reproduce an earlier run, which `fit.search: local` does."
-        if _disagree(best, other):
-            yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {_status(other)}. {step}")
+        if status := _other_status(assessment, best, other):
+            yield Notice("optima_disagree", f"{lead} ({where}), at which the stock is {status}. {step}")
         else:
             yield Notice("several_optima", f"{lead} ({where}). {step}")

@@ -6,7 +6,6 @@ from dataclasses import fields
 from aspicpy.model.areas import AreaFit
 from aspicpy.model.assessment import Model
 from aspicpy.model.fit import Fit
-from aspicpy.model.reference import stock_status
 from aspicpy.render.document import Paragraph, Section, Table
 
 
@@ -19,7 +18,7 @@ def area_status(fit: Fit) -> str:
     """To follow a sentence about the whole stock, since a healthy total can hide a depleted area."""
     if not fit.areas:
         return ""
-    words = {area.name: stock_status(area.b_bmsy[-1], area.f_fmsy[-2]) for area in fit.areas}
+    words = {area.name: fit.assessment.framework.status(area.b_bmsy[-1], area.f_fmsy[-2]) for area in fit.areas}
     if fit.assessment.model.fished_area:
         return f" That is over its whole range. In the fished area it is {words[fit.areas[0].name]}."
     return " That is in total." + "".join(f" In {name} it is {status}." for name, status in words.items())
