@@ -219,7 +219,7 @@ def test_commands_for_one_area_refuse_by_name(sample, key, call, samples, cli):
 
 
 def test_the_manuals_examples_are_valid(samples, cli):
-    page = (Path(__file__).parents[2] / "docs" / "areas.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "aspic.md").read_text(encoding="utf-8")
     for command, text in zip(("check", "check", "simulate"), re.findall(r"(?s)```yaml\n(.*?)```", page), strict=True):
         Path("shown.yaml").write_text(text, encoding="utf-8")
         done = cli(command, "shown.yaml")
