@@ -79,6 +79,10 @@ class Run(ABC):
     def restated(self, assessment: Assessment) -> Self:
         """The same estimates, under settings that differ only in what comes after them, such as the projection's."""
 
+    def with_quick_refits(self) -> Self:
+        """The same run, whose refits may give up a little precision, for a table of many runs."""
+        return self
+
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         """The same model, briefly, on other data such as a peel or next year's."""
         return self.of(assessment, jobs, brief=True)

@@ -32,6 +32,7 @@ class PosteriorRun(Run):
     purpose = "posterior"
 
     posterior: Posterior
+    always_warm: bool = False
 
     @classmethod
     def of(
@@ -42,7 +43,11 @@ class PosteriorRun(Run):
     def refit(self, assessment: Assessment, jobs: int | None = None) -> Self:
         """From where the last chains ended. Under the older conventions, a peel is sampled afresh, as it always was."""
         warm = assessment.posterior.conventions == "empirical" or len(assessment.years) > len(self.assessment.years)
-        return replace(self, posterior=posterior(assessment, jobs, brief=True, after=self.posterior if warm else None))
+        after = self.posterior if warm or self.always_warm else None
+        return replace(self, posterior=posterior(assessment, jobs, brief=True, after=after))
+
+    def with_quick_refits(self) -> Self:
+        return replace(self, always_warm=True)
 
     def restated(self, assessment: Assessment) -> Self:
         return replace(self, posterior=replace(self.posterior, assessment=assessment))
