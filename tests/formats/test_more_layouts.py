@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from plain_table import CATCH, CPUE, ROWS, YEARS, assert_clean, table, text  # noqa: F401 (a fixture)
 
-from aspicpy.formats import read, settings
+from aspicpy.formats import load, read, settings, split_stocks
 from aspicpy.formats.control.starter import starter
 from aspicpy.model.errors import InputError
 
@@ -146,3 +146,19 @@ def test_init_adds_up_fleets_and_not_stocks(tmp_path, names, summed):
 def test_init_offers_effort_beside_the_index(tmp_path):
     (tmp_path / "stock.csv").write_text(text("year,tonnes,jours de mer"))
     assert "# effort: jours de mer" in starter(tmp_path / "stock.csv", tmp_path)
+
+
+@pytest.mark.parametrize("slip", ["HAKE", "hake.", "Hake"])
+def test_a_stock_spelt_otherwise_in_its_last_year_keeps_that_year(table, tmp_path, slip):
+    rows = [(name, *row) for name in ("cod", "hake") for row in ROWS]
+    content = text("stock,year,catch,cpue", "{0},{1},{2},{3}", [*rows[:-1], (slip, *ROWS[-1])])
+    assessment = table(content, "data.where.stock=hake")
+    assert_clean(assessment)
+    assert [notice.code for notice in assessment.notices] == ["spelling"]
+    assert list(split_stocks(load(tmp_path / "stock.csv"), "stock")[0]) == ["cod", "hake"]
+    assert_clean(table(content, "data.by=stock", "series=[{catch: hake/catch, index: hake/cpue}]"))
+
+
+def test_two_stocks_may_differ_only_in_case(table):
+    rows = [*(("A", y, 1, 1) for y in YEARS), *(("a", *row) for row in ROWS)]
+    assert_clean(table(text("stock,year,catch,cpue", "{0},{1},{2},{3}", rows), "data.where.stock=a"))

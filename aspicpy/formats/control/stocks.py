@@ -66,7 +66,8 @@ def _split(path: Path, entry: TableEntry, content: Content | None, by: str, key:
     table = find_table(path, entry, content, key)
     if not matches(by, table.header):
         return table, {}
-    column, wanted = table.column(by), padded(table)
+    table = table.spelt_alike(column := table.column(by))
+    wanted = padded(table)
     for name, value in entry.where.items():
         wanted = wanted.where(name, value)
     for row in (row for row in wanted.rows if row.cells[column] == ""):  # as below a merged cell

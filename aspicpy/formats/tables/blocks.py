@@ -34,7 +34,7 @@ def is_spict_file(table: Table) -> bool:
 def _groups(table: Table, name: str) -> dict[str, Table]:
     column = table.column(name)
     groups: dict[str, list[Row]] = {}
-    for row in table.rows:
+    for row in table.spelt_alike(column).rows:
         if row.cells[column] == "":
             raise table.error("the cell is empty, so this row belongs to no group. Fill it in.", row, column)
         groups.setdefault(text_of(row.cells[column]), []).append(row)

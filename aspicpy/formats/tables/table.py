@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from aspicpy.formats.files import error
-from aspicpy.formats.tables.cells import Cell, Decimal, readings, text_of, year_in
+from aspicpy.formats.tables.cells import Cell, Decimal, readings, text_of, words, year_in
 from aspicpy.formats.tables.names import coded_role, is_time, is_year, matches, roles, time_role
 from aspicpy.formats.tables.periods import time_in
 from aspicpy.model.advice import control_line, set_option
@@ -138,6 +138,38 @@ class Table:
             found.append(year)
         return found
 
+    def spelt_alike(self, column: int) -> "Table":
+        """With one spelling for each label, so that a stock does not lose the year in which it was typed as COD.
+
+        Two spellings that each have many rows, for the same years, stay two stocks.
+        """
+        rows: dict[str, list[Row]] = {}
+        for row in (row for row in self.rows if column < len(row.cells)):
+            rows.setdefault(text_of(row.cells[column]), []).append(row)
+        dating = [i for i, name in enumerate(self.header) if is_year(name) or is_time(name) or name == self.year]
+
+        def dates(label: str) -> set[tuple[Cell, ...]]:
+            return {tuple(row.cells[i] for i in dating if i < len(row.cells)) for row in rows[label]}
+
+        usual: dict[tuple[str, ...], str] = {}
+        changes = {}
+        for label in sorted(rows, key=lambda label: -len(rows[label])):
+            main = usual.setdefault((*words(label),), label) if words(label) and not readings(label) else label
+            if main != label and (4 * len(rows[label]) < len(rows[main]) or dates(label).isdisjoint(dates(main))):
+                changes[label] = main
+                message = f"{self.name}, {self.unit} {rows[label][0].number}: {shown(label)} is taken as {shown(main)}."
+                self.notices.append(Notice("spelling", f"{message} If they differ, give them different names."))
+        respelt = {row.number: main for label, main in changes.items() for row in rows[label]}
+        return replace(
+            self,
+            rows=[
+                Row(n, [*row.cells[:column], respelt[n], *row.cells[column + 1 :]])
+                if (n := row.number) in respelt
+                else row
+                for row in self.rows
+            ],
+        )
+
     def where(self, name: str, wanted: float | str) -> "Table":
         """The rows that have `wanted` in a column."""
         column = self.column(name)
@@ -154,7 +186,11 @@ class Table:
         if not chosen:
             hint = suggestion(text_of(wanted), values)
             raise self.error(f"no row has {shown(wanted)}.{hint} Choose from {listed(values)}.", None, column)
-        rows = [row for row in self.rows if text_of(row.cells[column]) in chosen]
+        alike = {value for value in values if words(value) in map(words, chosen)}
+        near = replace(self, rows=[row for row in self.rows if text_of(row.cells[column]) in alike])
+        pairs = list(zip(near.rows, near.spelt_alike(column).rows, strict=True))
+        chosen = {text_of(new.cells[column]) for old, new in pairs if text_of(old.cells[column]) in chosen}
+        rows = [new for _, new in pairs if text_of(new.cells[column]) in chosen]
         return replace(self, rows=rows, chosen={**self.chosen, name: wanted})
 
     def numbers(self, column: int, rows: list[Row] | None = None) -> Array:
