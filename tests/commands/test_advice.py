@@ -8,7 +8,7 @@ import matplotlib
 import pytest
 
 from aspicpy.analyses.project.result import whole_percent
-from aspicpy.model.quadrants import share_text
+from aspicpy.model.framework import share_text
 from aspicpy.render.figures.style import Plot, legend_below, literal, new_figure
 
 FEW = ("--set", "bootstrap.trials=20")

@@ -246,7 +246,7 @@ class Futures:
         medians, limits, shares = [], [], []
         collapsed, framework = np.zeros(len(self.k), bool), self.framework
         for year in self.run(scenario.steps):
-            sample = self.sample(np.array(year[: len(PROJECTED)]).T)
+            sample = self.sample(np.array(year[: len(PROJECTED)], float).T)
             medians.append(sample.quantile(0.5))
             limits.append(sample.limits(levels, interval_kind))
             collapsed |= year.biomass < COLLAPSE * self.k
