@@ -2,16 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import Annotated, NoReturn
 
 from typer import Option
 
 from aspicpy.cli import steps, terminal
 from aspicpy.cli.options import Options, input_files
-from aspicpy.model.errors import InputError, Notice
-
-if TYPE_CHECKING:
-    from aspicpy.model.assessment import Assessment
+from aspicpy.model.errors import InputError
 
 Pooled = Annotated[bool, Option("--ensemble", help="Pool the files into one status, Kobe plot and matrix.")]
 Weights = Annotated[
@@ -31,22 +28,12 @@ def only_file(files: list[Path] | None, weights: str | None) -> Path:
     return path
 
 
-def for_projection(assessment: "Assessment", catches: list[float], options: Options) -> "Assessment":
-    """With the scenarios of `--catch`, and a warning if `--trials` has nothing to count."""
-    from aspicpy.analyses.project.compute import with_catches
-    from aspicpy.model.assessment import advised_by_posterior
-
-    if advised_by_posterior(assessment) and any(each.startswith("bootstrap.trials=") for each in options.set or ()):
-        message = "--trials is not used, since a posterior's draws are projected. To count those, set posterior.draws."
-        assessment = replace(assessment, notices=(*assessment.notices, Notice("unused_setting", message)))
-    return with_catches(assessment, catches)
-
-
 def pool(
     files: list[Path] | None, weights: str | None, catches: list[float], options: Options, peels: int | None = None
 ) -> NoReturn:
     """The results are named after the first file, and replace none of its own. With `peels`, members are diagnosed."""
     from aspicpy.analyses.ensemble.compute import check_ensemble, ensemble
+    from aspicpy.analyses.project.compute import with_catches
     from aspicpy.cli import destinations
     from aspicpy.cli.batches.tasks import advice_basis
 
@@ -56,7 +43,7 @@ def pool(
         raise InputError(f"{path} is named twice. To give it more say, use --weights.")
     distinct = len({path.name for path in paths}) == len(paths)
     assessments = {
-        path.name if distinct else str(path): for_projection(steps.read(path, options, "advice"), catches, options)
+        path.name if distinct else str(path): with_catches(steps.read(path, options, "advice"), catches)
         for path in paths
     }
     shares = check_ensemble(assessments, _numbers(weights))

@@ -22,9 +22,9 @@ def run_ctl(path: Path, options: Options) -> None:
     control = read_ctl(path)
     destinations.check_one(path, replace(options, command="project"), control.source.files, (".prj", ".prb"))
     title, trials = read_bio(control.bio)
-    found = extend(trials, control.steps, control.intervals)
-    output = aspicp_output(control, title, found, time.perf_counter() - started)
-    if found.projection:
-        shown = replace(found.projection, past_years=max(1, len(trials.years) - control.skipped_years))
+    extension = extend(trials, control.steps, control.intervals)
+    output = aspicp_output(control, title, extension, time.perf_counter() - started)
+    if extension.projection:
+        shown = replace(extension.projection, past_years=max(1, len(trials.years) - control.skipped_years))
         output = with_plots(output, shown, options.plots)
     steps.deliver(output, path, control.source.files, options)

@@ -3,15 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspicpy.model.assessment import Array
 
 FOX_PHI = math.exp(-1.0)
 #: A collapsed stock is held at this share of K, so that ratios and logarithms of its biomass stay finite.
 SMALLEST_BIOMASS = 1e-12
-#: A stock fished at exactly Fmsy is in the green quadrant, whichever way its last digits fall.
-_ROUNDING = 1e-9
 
 
 def phi_from_exponent(n: Array) -> Array:
@@ -32,19 +29,3 @@ def nearness(b_k: Array, phi: float) -> float:
     """1 if B/K crosses Bmsy/K; otherwise 1 minus its closest approach, as a share of the way to K or to 0."""
     distance = max(0.0, (float(b_k.min()) - phi) / (1.0 - phi), (phi - float(b_k.max())) / phi)
     return max(0.0, 1.0 - distance)
-
-
-def not_overfished(b_bmsy: Array | float) -> NDArray[np.bool_]:
-    return np.asarray(b_bmsy) >= 1.0 - _ROUNDING
-
-
-def not_overfishing(f_fmsy: Array | float) -> NDArray[np.bool_]:
-    return np.asarray(f_fmsy) <= 1.0 + _ROUNDING
-
-
-def stock_status(b_bmsy: float, f_fmsy: float) -> str:
-    """The quadrant of the Kobe plot, in words."""
-    if math.isnan(b_bmsy) or math.isnan(f_fmsy):
-        return "of unknown status"
-    biomass = "not overfished" if not_overfished(b_bmsy) else "overfished"
-    return f"{biomass}, and overfishing is {'not occurring' if not_overfishing(f_fmsy) else 'occurring'}"

@@ -109,7 +109,7 @@ def test_calibration_adds_its_spread_and_says_so():
     advised = tac(replace(lognormal(1), factors=factors), rule)
     assert advised.calibrated and advised.catch == pytest.approx(20 * lower(20, 0.5), rel=0.015)  # 3 standard errors
     assert advise(diffusion(), rule).calibrated
-    asked = project(classical(), ProjectionSettings(years=1, calibrated=True))
+    asked = project(classical(), ProjectionSettings(years=1, advice=rule))
     assert not asked.advice.calibrated and "not_calibrated" in codes(asked)
 
 

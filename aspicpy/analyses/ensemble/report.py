@@ -27,7 +27,7 @@ from aspicpy.render.json_result import envelope, plain
 from aspicpy.render.output import Output, document_output
 
 
-def ensemble_output(found: Ensemble) -> Output:
+def ensemble_output(ensemble: Ensemble) -> Output:
     members = [
         {
             **plain(member),
@@ -35,20 +35,20 @@ def ensemble_output(found: Ensemble) -> Output:
             "input": envelope(member.assessment.source)["input"],
             "settings": settings(member.assessment),
         }
-        for member in found.members
+        for member in ensemble.members
     ]
-    result = envelope(found.source, ensemble={**plain(found), "members": members}, **plain(found.projection))
-    lead, future = Section("", [headline(found), estimates_table(found)]), found.projection
-    advised = Section("Advice", list(advice(future, units(found))))
-    sections = [lead, members_section(found), advised, options_section(future, units(found))]
-    sections += [outlook_section(future, units(found)), matrix_section(future)]
-    report = Document(title(found), [*sections, member_matrix(found), years_section(future)])
+    result = envelope(ensemble.source, ensemble={**plain(ensemble), "members": members}, **plain(ensemble.projection))
+    lead, future = Section("", [headline(ensemble), estimates_table(ensemble)]), ensemble.projection
+    advised = Section("Advice", list(advice(future, units(ensemble))))
+    sections = [lead, members_section(ensemble), advised, options_section(future, units(ensemble))]
+    sections += [outlook_section(future, units(ensemble)), matrix_section(future)]
+    report = Document(title(ensemble), [*sections, member_matrix(ensemble), years_section(future)])
     summary = Document(
-        title(found), [Section("", [*lead.blocks, members_table(found), *in_brief(future, units(found))])]
+        title(ensemble), [Section("", [*lead.blocks, members_table(ensemble), *in_brief(future, units(ensemble))])]
     )
-    output = document_output("ensemble", result, report, summary, found.status)
-    if found.with_page:
+    output = document_output("ensemble", result, report, summary, ensemble.status)
+    if ensemble.with_page:
         from aspicpy.analyses.ensemble.page import document
 
-        output = replace(output, pages={".ensemble": document(found)})
-    return replace(output, tables=partial(ensemble_tables, found))
+        output = replace(output, pages={".ensemble": document(ensemble)})
+    return replace(output, tables=partial(ensemble_tables, ensemble))

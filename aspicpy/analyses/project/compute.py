@@ -189,7 +189,7 @@ def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:
     settings, given = futures.settings, futures.settings.scenarios
     stated = [*given, *filter(None, [settings.advice])]
-    if (settings.calibrated or any(each.calibrated for each in stated)) and futures.repeated_factors(1) is None:
+    if any(each.calibrated for each in stated) and futures.repeated_factors(1) is None:
         message = "A classical fit has no calibrated uncertainty, so the advice is drawn with the bootstrap's own."
         yield Notice("not_calibrated", f"{message} Advise from a posterior or a diffusion fit, or remove `calibrated`.")
     steps = [*settings.interim_steps, *(step for scenario in stated for step in scenario.steps)]

@@ -20,17 +20,20 @@ from aspicpy.runs.fit.aspic.fit_file import elapsed_line
 from aspicpy.runs.fit.aspic.typesetting import bullet, heading, inert, rows, section_lines
 
 
-def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, seconds: float = 0.0) -> Output:
-    projection, notes = found.projection, list(_notes(control, found))
+def aspicp_output(control: ProjectionFile, bio_title: str, extension: Extension, seconds: float = 0.0) -> Output:
+    projection, notes = extension.projection, list(_notes(control, extension))
     settings = {
         "title": control.title,
         "bio": control.bio.name,
         "intervals": control.intervals,
-        "time": "discrete" if found.discrete else "continuous",
+        "time": "discrete" if extension.discrete else "continuous",
         "steps": control.steps,
     }
-    results = plain(projection) if projection else {"status": found.status, "scenarios": []}
-    files = {".prj": _report(control, bio_title, found, notes, seconds), ".prb": bio(control.title, found.trials)}
+    results = plain(projection) if projection else {"status": extension.status, "scenarios": []}
+    files = {
+        ".prj": _report(control, bio_title, extension, notes, seconds),
+        ".prb": bio(control.title, extension.trials),
+    }
     blocks: list[Paragraph | Table] = [
         *map(by_year, projection.scenarios if projection else ()),
         *map(Paragraph, notes),
@@ -38,19 +41,19 @@ def aspicp_output(control: ProjectionFile, bio_title: str, found: Extension, sec
     summary = Document(control.title, [Section("", blocks)])
     tables = partial(projection_tables, projection) if projection else tuple
     return Output(
-        "project", envelope(control.source, settings=settings, **results), summary, files, found.status, tables
+        "project", envelope(control.source, settings=settings, **results), summary, files, extension.status, tables
     )
 
 
-def _notes(control: ProjectionFile, found: Extension) -> Iterator[str]:
-    time = "discrete" if found.discrete else "continuous"
-    yield f"{len(found.trials.bmsy):,} trials from {control.bio.name}, projected in {time} time."
+def _notes(control: ProjectionFile, extension: Extension) -> Iterator[str]:
+    time = "discrete" if extension.discrete else "continuous"
+    yield f"{len(extension.trials.bmsy):,} trials from {control.bio.name}, projected in {time} time."
     unsmoothed = ", and are not smoothed, although the file asks for that" if control.smooth else ""
     yield f"Intervals are {control.intervals.replace('_', '-')}{unsmoothed}."
 
 
-def _report(control: ProjectionFile, bio_title: str, found: Extension, notes: list[str], seconds: float) -> str:
-    trials = found.trials
+def _report(control: ProjectionFile, bio_title: str, extension: Extension, notes: list[str], seconds: float) -> str:
+    trials = extension.trials
     years = trials.years[0] + np.arange(trials.biomass.shape[1])
     lines = [
         inert(control.title, WIDTH),
@@ -59,7 +62,7 @@ def _report(control: ProjectionFile, bio_title: str, found: Extension, notes: li
         "",
         *bullet(f"Title of the bootstrap: {bio_title}"),
         *(line for note in notes for line in bullet(note)),
-        *(line for warning in found.status.warnings for line in bullet(f"WARNING: {warning.message}")),
+        *(line for warning in extension.status.warnings for line in bullet(f"WARNING: {warning.message}")),
         *heading("USER'S PROJECTION SPECIFICATIONS"),
         "Year        Value   Meaning",
     ]
@@ -67,15 +70,18 @@ def _report(control: ProjectionFile, bio_title: str, found: Extension, notes: li
     for year, step in enumerate(control.steps, trials.years[-1] + 1):
         lines.append(f"{year:<6d}{step.value:11.3E}   {meanings[step.kind]}")
     lines += _table(
-        "TRAJECTORY OF RELATIVE BIOMASS B/Bmsy (START OF YEAR)", years, trials.biomass[0] / trials.bmsy[0], found.b_bmsy
+        "TRAJECTORY OF RELATIVE BIOMASS B/Bmsy (START OF YEAR)",
+        years,
+        trials.biomass[0] / trials.bmsy[0],
+        extension.b_bmsy,
     )
     lines += _table(
         "TRAJECTORY OF RELATIVE FISHING MORTALITY RATE F/Fmsy",
         years[:-1],
         trials.f[0, :-1] / trials.fmsy[0],
-        found.f_fmsy,
+        extension.f_fmsy,
     )
-    if projection := found.projection:
+    if projection := extension.projection:
         (forecast,) = projection.scenarios
         lines += _table(
             "TABLE OF PROJECTED YIELDS", forecast.year, forecast.point["catch"], forecast.intervals["catch"]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from aspicpy.cli.ensembles import Pooled, Weights, for_projection, only_file, pool
+from aspicpy.cli.ensembles import Pooled, Weights, only_file, pool
 from aspicpy.cli.options import PLOTTING, Catches, Files, Options, Trials, catch_list, with_options
 from aspicpy.cli.steps import analyse
 
@@ -29,9 +29,9 @@ def project(
         pool(files, weights, catches, options)
 
     def work(assessment: "Assessment") -> object:
-        from aspicpy.analyses.project.compute import project
+        from aspicpy.analyses.project.compute import project, with_catches
         from aspicpy.cli.batches.tasks import advice_basis
 
-        return project(advice_basis(for_projection(assessment, catches, options), options), jobs=options.jobs)
+        return project(advice_basis(with_catches(assessment, catches), options), jobs=options.jobs)
 
     analyse(only_file(files, weights), options, work, "advice")

@@ -17,7 +17,7 @@ def growth_rate(z: Array | float, r: Array | float, p: Array | float) -> Array:
         return np.asarray(-r * np.expm1(p * z) / p)
 
 
-class Year(NamedTuple):
+class DiffusedYear(NamedTuple):
     z: Array  # at its end
     catch: Array
     f: Array  # its mean
@@ -34,7 +34,7 @@ class Diffusing:
 
     def year(
         self, z: Array, *, f: Array | float = 0.0, catch: Array | float | None = None, noise: Array | None = None
-    ) -> Year:
+    ) -> DiffusedYear:
         """Fish at `f`, which may differ by step, or take `catch`, spread through the year as the seasons are.
 
         `noise` is standard normal, (steps, stocks).
@@ -50,4 +50,4 @@ class Diffusing:
             # Growth is cut off at K, which a step could overshoot for a very steep curve but the diffusion cannot.
             grown = np.clip(z + step * growth_rate(z, self.r, self.p), np.minimum(z, 0.0), np.maximum(z, 0.0))
             z = np.maximum(grown - step * (now + 0.5 * self.sigma**2) + shock, np.log(SMALLEST_BIOMASS))
-        return Year(z, taken, total, cut)
+        return DiffusedYear(z, taken, total, cut)
