@@ -158,9 +158,9 @@ def setting_groups(key: str, value: Any) -> list[tuple[str, list[str]]]:
 
 
 def _flatten(path: str, value: Any) -> list[str]:
-    if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
         value = dict(enumerate(value))
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return [line for key, item in value.items() for line in _flatten(f"{path}.{key}" if path else str(key), item)]
     if value is None or value in ("", []):
         return []

@@ -54,7 +54,8 @@ def search(layout: Layout, hints: Array | None = None) -> Optima:
 def _explore(layout: Layout, user: Array, hints: Array | None, count: int) -> Array:
     """The distinct optima that descents reach. A best one that is unstable or at a bound earns a second look."""
     starts = np.vstack([objective_of(layout).own_starts(layout), spread_starts(layout, count)])
-    free = np.isin(np.arange(len(layout.start)), layout.problem.free["index"])
+    free = np.zeros(len(layout.start), bool)
+    free[layout.problem.free["index"]] = True
     if hints is not None:
         starts = np.vstack([starts, np.where(free, hints, layout.start)])
     elif len(more := objective_of(layout).more_starts(layout)):

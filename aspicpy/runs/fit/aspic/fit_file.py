@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from aspicpy.estimators.definition import estimator_of
@@ -142,13 +143,17 @@ def _settings(settings: Mapping[str, Any]) -> list[str]:
     lines = heading("SETTINGS USED")
     for key, value in settings.items():
         for label, group in details.setting_groups(key, value):
-            line = f"  {label + ':':<12}"
-            for position, item in enumerate(group):
-                item = inert(item) + ";" * (position < len(group) - 1)
-                for word in [item] if len(item) < WIDTH - 15 else item.split():
-                    if len(line) + len(word) >= WIDTH:
-                        lines.append(line)
-                        line = " " * 14
-                    line += " " + shorten(word, WIDTH - 15)
-            lines.append(line)
+            lines += _packed(label, tuple(group))
     return lines
+
+
+@lru_cache(64)  # the files of a batch share most of their settings
+def _packed(label: str, group: tuple[str, ...]) -> tuple[str, ...]:
+    lines = [f"  {label + ':':<12}"]
+    for position, item in enumerate(group):
+        item = inert(item) + ";" * (position < len(group) - 1)
+        for word in [item] if len(item) < WIDTH - 15 else item.split():
+            if len(lines[-1]) + len(word) >= WIDTH:
+                lines.append(" " * 14)
+            lines[-1] += " " + shorten(word, WIDTH - 15)
+    return tuple(lines)
