@@ -57,10 +57,10 @@ FEWEST_FOR_REWEIGHTING = 3
 def check_estimator(assessment: Assessment) -> None:
     settings, estimator = assessment.fit, estimator_of(assessment)
     if not estimator.takes_extensions:
-        found = list(_observation_only(assessment))
-        for key, what, _ in found:
+        refused = list(_observation_only(assessment))
+        for key, what, _ in refused:
             problem = f"only the observation estimator can {what}; {settings.estimator} has its own model of error."
-            line = " ".join(set_option(dotted(key), plain) for key, _, plain in found)
+            line = " ".join(set_option(dotted(key), plain) for key, _, plain in refused)
             raise Fault(f"{problem} Use that estimator, or do without: {line}", key)
     if settings.reweight and settings.loss not in ("log", "proportional", "additive"):
         problem = f"reweighting estimates variances from sums of squares, which the {settings.loss} loss has not."
@@ -167,12 +167,14 @@ def check_information(assessment: Assessment) -> None:
     settings, count, what = assessment.fit, 0, "observations"
     data = extended(assessment)
     for j, series in enumerate(data.series):
-        seen = (data.annual_weights(series) > 0) & (series.weight > 0)
-        if settings.reweight and 0 < seen.sum() < FEWEST_FOR_REWEIGHTING:
+        observed = (data.annual_weights(series) > 0) & (series.weight > 0)
+        if settings.reweight and 0 < observed.sum() < FEWEST_FOR_REWEIGHTING:
             problem = f"reweighting needs {FEWEST_FOR_REWEIGHTING} observations to estimate a series' variance, and"
-            raise Fault(f"{problem} this has {seen.sum()}. Leave it out with --set series.{j}.weight=0", ("series", j))
-        seen, what = estimator_of(assessment).counted(seen)
-        count += int(np.count_nonzero(seen))
+            raise Fault(
+                f"{problem} this has {observed.sum()}. Leave it out with --set series.{j}.weight=0", ("series", j)
+            )
+        observed, what = estimator_of(assessment).counted(observed)
+        count += int(np.count_nonzero(observed))
     if count == 0 and all(series.abundance is None for series in data.series):
         problem = "there is a catch but no abundance index. Name a series' `index`, `effort` or `biomass`; if it is in"
         remedy = f"another table, list both under `data`. To go by the catches alone, {BY_POSTERIOR}"

@@ -166,8 +166,8 @@ def _last_catch(assessment: Assessment) -> Iterator[Notice]:
 def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:
     if (abundance := series.abundance) is None:
         return
-    name, seen = shown(series.name), ~np.isnan(assessment.observed(series))
-    if (dropped := ~np.isnan(abundance) & ~seen).any():
+    name, observed = shown(series.name), ~np.isnan(assessment.observed(series))
+    if (dropped := ~np.isnan(abundance) & ~observed).any():
         message = f"The index of {name} is left out in {spans(assessment.years[dropped])}, when its catch is zero,"
         yield Notice("zero_catch_index", f"{message} as ASPIC does. To fit it: --set fit.zero_catch_index=use")
     catch = series.catch if series.is_fishery and assessment.fit.condition_on == "effort" else None
@@ -175,7 +175,7 @@ def _about_series(assessment: Assessment, series: Series) -> Iterator[Notice]:
         message = f"{name} has neither catch nor effort in {spans(assessment.years[blank])}, so that fishing is"
         remedy = "It takes up any other change in the stock then. If nobody fished, write 0."
         yield Notice("fishing_estimated", f"{message} estimated from its mark on later observations. {remedy}")
-    if not seen.any() and not series.latest:
+    if not observed.any() and not series.latest:
         yield Notice("empty_series", f"{name} has no observation of abundance in these years. Check its column.")
-    elif series.cv is not None and seen.any() and (series.cv[seen] > LARGEST_LIKELY_CV).all():
+    elif series.cv is not None and observed.any() and (series.cv[observed] > LARGEST_LIKELY_CV).all():
         yield Notice("large_cv", f"The CVs of {name} are all above {LARGEST_LIKELY_CV:g}. A CV of 20% is written 0.2.")

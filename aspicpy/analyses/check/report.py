@@ -55,11 +55,19 @@ def _series_rows(assessment: Assessment) -> list[list[Cell]]:
 
 def _series_row(assessment: Assessment, series: Series) -> list[Cell]:
     contents = ", ".join(name for name in ("catch", "index", "effort", "biomass") if getattr(series, name) is not None)
-    seen = assessment.years[assessment.annual_weights(series) > 0].tolist()
+    observed = assessment.years[assessment.annual_weights(series) > 0].tolist()
     if _by_date(assessment) and (dated := dated_level(series) or series.dated.get("effort")):
-        seen = year_of(dated)[dated.weight > 0].tolist()
+        observed = year_of(dated)[dated.weight > 0].tolist()
     catch = None if series.catch is None else float(np.nansum(series.catch))
-    return [series.name, contents, len(seen), min(seen, default=None), max(seen, default=None), catch, series.weight]
+    return [
+        series.name,
+        contents,
+        len(observed),
+        min(observed, default=None),
+        max(observed, default=None),
+        catch,
+        series.weight,
+    ]
 
 
 def _slot_row(assessment: Assessment, slot: Slot) -> list[Cell]:

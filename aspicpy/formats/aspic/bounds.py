@@ -11,14 +11,14 @@ from aspicpy.model.faults import dotted
 
 def with_aspic_bounds(assessment: Assessment, version: int) -> tuple[Assessment, list[str]]:
     """The assessment with each start and bound that this version needs, and the bounds that it loses on the way."""
-    given, found = assessment.parameter, {slot.name: slot for slot in slots(assessment)}
-    b1_k, msy, scale, phi, *_ = found.values()
+    given, by_name = assessment.parameter, {slot.name: slot for slot in slots(assessment)}
+    b1_k, msy, scale, phi, *_ = by_name.values()
     wanted = "k" if version == 5 else "fmsy"
     kept = [b1_k, msy, _as_scale(wanted, msy, scale, phi), *[phi] * (assessment.model.shape == "generalized")]
     parameters = {slot.name: _parameter(slot, given(slot.name)) for slot in kept}
     series = []
     for j, one in enumerate(assessment.series):
-        q = _parameter(slot, one.q) if (slot := found[f"q.{j}"]).used and one.biomass is None else Parameter()
+        q = _parameter(slot, one.q) if (slot := by_name[f"q.{j}"]).used and one.biomass is None else Parameter()
         series.append(replace(one, q=replace(q, bounds=None) if version == 5 else q))
     unbounded = {scale.name} - {wanted} | ({"b1_k", "q"} if version == 5 else set())
     lost = [f"{dotted(key)}.bounds" for key, _, p in given_parameters(assessment) if p.bounds and key[-1] in unbounded]

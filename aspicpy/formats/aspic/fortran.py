@@ -91,12 +91,12 @@ class Lines:
     def numbers(self, what: str, count: int) -> list[float]:
         """A list that starts on a new line, and may run on over several."""
         self.start(what)
-        found = []
+        parsed = []
         for i in range(count):
             if not self.tokens and "#" not in self.text:
                 self.start(what)
-            found.append(self.number(f"value {i + 1} of {count} for {what}"))
-        return found
+            parsed.append(self.number(f"value {i + 1} of {count} for {what}"))
+        return parsed
 
     def _advance(self, what: str) -> None:
         self.finish()

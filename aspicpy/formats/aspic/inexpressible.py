@@ -17,11 +17,11 @@ _ASPIC5_MAX_F = (2, 15)  # it replaces a value well outside these with 6
 
 
 def refuse_inexpressible(assessment: Assessment, version: int) -> None:
-    found = [*_settings(assessment, version), *_parameters(assessment, version)]
+    unwritable = [*_settings(assessment, version), *_parameters(assessment, version)]
     for j, series in enumerate(assessment.series):
-        found += [f"series.{j}{what}" for what in _series(assessment, series, version)]
-    if found:
-        problem = f"ASPIC {version} cannot express {'; '.join(found)}."
+        unwritable += [f"series.{j}{what}" for what in _series(assessment, series, version)]
+    if unwritable:
+        problem = f"ASPIC {version} cannot express {'; '.join(unwritable)}."
         raise assessment.error(f"{problem} Convert to YAML, or change these with --set KEY=VALUE (null removes a key).")
 
 

@@ -42,56 +42,62 @@ def recognize(data: Data, catch_will_do: bool = False) -> list[Choice]:
     If `catch_will_do`, so will a catch alone, but not beside other numbers: they might be an index by another name.
     """
     numeric = numeric_columns(data)
-    found = _by_role(numeric)
-    cvs = found.pop("cv", [])
-    found = _with_qualified(found, numeric)
-    if found.keys() == {"catch"} and len(found["catch"]) == 1:
+    by_role = _by_role(numeric)
+    cvs = by_role.pop("cv", [])
+    by_role = _with_qualified(by_role, numeric)
+    if by_role.keys() == {"catch"} and len(by_role["catch"]) == 1:
         empty_index = any(roles(c.name) == {"index"} for c in data.columns)  # as for one stock of many
         if catch_will_do and (len(numeric) == 1 or empty_index):
-            return [{"catch": found["catch"][0]}]
-        if empty_index or all(roles(c.name) & {"catch", "cv", "se", "weight"} or c in found["catch"] for c in numeric):
+            return [{"catch": by_role["catch"][0]}]
+        if empty_index or all(
+            roles(c.name) & {"catch", "cv", "se", "weight"} or c in by_role["catch"] for c in numeric
+        ):
             raise Fault(_no_index(data))
     if numeric and not catch_will_do and all("catch" in roles(c.name) and _names_a_fleet(c.name) for c in numeric):
         raise Fault(_no_index(data))
-    if found.keys() == {"catch", "index", "effort"} and _index_is_cpue(data, found):
-        del found["effort"]
-    measure = "index" if "index" in found else "effort"
-    numbered = measure == "index" and all(coded_role(column.name) for column in found["index"])
-    if found.keys() != {"catch", measure} or len(found["catch"]) > 1 or (len(found[measure]) > 1 and not numbered):
+    if by_role.keys() == {"catch", "index", "effort"} and _index_is_cpue(data, by_role):
+        del by_role["effort"]
+    measure = "index" if "index" in by_role else "effort"
+    numbered = measure == "index" and all(coded_role(column.name) for column in by_role["index"])
+    if (
+        by_role.keys() != {"catch", measure}
+        or len(by_role["catch"]) > 1
+        or (len(by_role[measure]) > 1 and not numbered)
+    ):
         raise Fault(_not_plain(data, numeric))
-    choices = [{measure: column} for column in sorted(found[measure], key=lambda column: _number(column) or [0])]
-    choices[0] = {"catch": found["catch"][0], **choices[0]}
+    choices = [{measure: column} for column in sorted(by_role[measure], key=lambda column: _number(column) or [0])]
+    choices[0] = {"catch": by_role["catch"][0], **choices[0]}
     if len(cvs) == len(choices) == 1:
         choices[0]["cv"] = cvs[0]
     return [choice | _sd_factors(choice, numeric) for choice in choices]
 
 
 def _by_role(numeric: list[Column]) -> dict[str, list[Column]]:
-    found: dict[str, list[Column]] = {}
+    by_role: dict[str, list[Column]] = {}
     coded: dict[str, list[Column]] = {}
     for column in numeric:
         meaning = roles(column.name)
         if role := coded_role(column.name):
             # Beside `cpue`, a `cpue2` is passed over with a warning, and a `cpue_2` is a second index.
-            (found if meaning & DATA_ROLES else coded).setdefault(role, []).append(column)
+            (by_role if meaning & DATA_ROLES else coded).setdefault(role, []).append(column)
         elif meaning in _CV:
-            found.setdefault("cv", []).append(column)
+            by_role.setdefault("cv", []).append(column)
         elif meaning & DATA_ROLES and not meaning & {"cv", "se"} and not is_sd_factor(column.name):
-            found.setdefault(next(iter(meaning)) if len(meaning) == 1 else "doubtful", []).append(column)
-    if found.keys() & {"index", "effort"}:
+            by_role.setdefault(next(iter(meaning)) if len(meaning) == 1 else "doubtful", []).append(column)
+    if by_role.keys() & {"index", "effort"}:
         coded = {role: columns for role, columns in coded.items() if role == "catch"}
-    return coded | found
+    return coded | by_role
 
 
-def _with_qualified(found: dict[str, list[Column]], numeric: list[Column]) -> dict[str, list[Column]]:
+def _with_qualified(by_role: dict[str, list[Column]], numeric: list[Column]) -> dict[str, list[Column]]:
     """With names such as `Combined Index`, if that leaves one catch, one measure of abundance and nothing doubtful."""
-    plain = {role: columns for role, columns in found.items() if role != "doubtful"}
+    plain = {role: columns for role, columns in by_role.items() if role != "doubtful"}
     lacking = {"catch"} - plain.keys() | (set() if plain.keys() - {"catch"} else {"index", "effort"})
     for column in numeric:
         if (role := qualified_role(column.name)) in lacking:
             plain[role] = [*plain.get(role, []), column]
     chosen = [column for columns in plain.values() for column in columns]
-    return plain if len(chosen) == len(plain) > 1 and set(found.get("doubtful", ())) <= set(chosen) else found
+    return plain if len(chosen) == len(plain) > 1 and set(by_role.get("doubtful", ())) <= set(chosen) else by_role
 
 
 def _names_a_fleet(name: str) -> bool:
@@ -106,13 +112,13 @@ def _number(column: Column) -> list[int]:
 
 def _sd_factors(choice: Choice, numeric: list[Column]) -> Choice:
     """SPiCT's stdevfac columns, by the letter and number of their observations, or else alone beside them."""
-    found = {}
+    factors = {}
     for role, column in choice.items():
         near = [other for other in numeric if other.part is column.part and other != column]
         names = [["stdevfac", role[0], *map(str, _number(column))], *[["stdevfac"]] * (len(near) == 1)]
         for other in (other for other in near if role != "cv" and pieces(other.name) in names):
-            found["catch_weight" if role == "catch" else "annual_weight"] = other
-    return found
+            factors["catch_weight" if role == "catch" else "annual_weight"] = other
+    return factors
 
 
 def _no_index(data: Data) -> str:
@@ -144,7 +150,7 @@ def _not_plain(data: Data, numeric: list[Column]) -> str:
 
 def left_out(data: Data, used: list[Column]) -> list[Notice]:
     """Say which columns of numbers the choice passed over."""
-    found = []
+    notices = []
     for column in numeric_columns(data):
         if column not in used:
             reason = "To use it, name it under `series` in a control file, which `aspicpy init TABLE` starts."
@@ -156,15 +162,15 @@ def left_out(data: Data, used: list[Column]) -> list[Notice]:
                 reason = f"If it is the index's standard error, add {named} (or log_se, if that of its log)."
             elif is_sd_factor(column.name) and "c" in pieces(column.name):
                 reason = f"Catches are taken as exact, except with {set_option('fit.estimator', 'diffusion')}"
-            found.append(Notice("unused_column", f"The column {shown(column.name)} is not used. {reason}"))
-    return found
+            notices.append(Notice("unused_column", f"The column {shown(column.name)} is not used. {reason}"))
+    return notices
 
 
-def _index_is_cpue(data: Data, found: dict[str, list[Column]]) -> bool:
+def _index_is_cpue(data: Data, by_role: dict[str, list[Column]]) -> bool:
     """Whether the index is catch over effort, in any units, so that it does not matter which is fitted."""
-    if any(len(columns) > 1 for columns in found.values()):
+    if any(len(columns) > 1 for columns in by_role.values()):
         return False
-    columns = [found[role][0] for role in ("catch", "index", "effort")]
+    columns = [by_role[role][0] for role in ("catch", "index", "effort")]
     by_row = len({column.part for column in columns}) == 1 and not columns[0].part.calendar.rows
     catch, index, effort = (c.part.table.numbers(c.position) if by_row else data.values(c) for c in columns)
     both = (catch > 0) & (effort > 0)

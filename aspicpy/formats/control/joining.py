@@ -20,8 +20,8 @@ class Data:
     def __init__(self, parts: list[Part], window: tuple[int | None, int | None] | None = None) -> None:
         self.parts, self.window = parts, window or (None, None)
         self._read: dict[Column, list[tuple[int, Row, float]]] = {}
-        self.known = {year for part in parts for year in part.calendar.years}
-        self.years = np.array(_years(self.known, self.window), dtype=np.int64)
+        self.listed_years = {year for part in parts for year in part.calendar.years}
+        self.years = np.array(_years(self.listed_years, self.window), dtype=np.int64)
         self.is_dated = not all(part.calendar.rows for part in parts)
         self.columns = [
             Column(part, position)
@@ -46,27 +46,27 @@ class Data:
 
     def find(self, name: str, key: Key) -> Column:
         columns = self.columns
-        found = [columns[i] for i in matches(name, [column.name for column in columns])]
+        named = [columns[i] for i in matches(name, [column.name for column in columns])]
         for cut in (i for i, character in enumerate(name[:200]) if character == "/"):
             within = [column for column in columns if words(name[:cut]) in map(words, column.part.labels)]
-            found = found or [within[i] for i in matches(name[cut + 1 :], [column.name for column in within])]
-        found = found or [column for column in columns if matches(name, halves(column.name))]
-        if len(found) == 1:
-            return found[0]
-        if not found:
-            known = [self.spelling(column) for column in columns[:200]]
+            named = named or [within[i] for i in matches(name[cut + 1 :], [column.name for column in within])]
+        named = named or [column for column in columns if matches(name, halves(column.name))]
+        if len(named) == 1:
+            return named[0]
+        if not named:
+            spellings = [self.spelling(column) for column in columns[:200]]
             tables = listed(dict.fromkeys(part.table.name for part in self.parts))
-            problem = f"there is no column {shown(name)} in {tables}.{suggestion(name, known)}"
-            raise Fault(f"{problem} The columns are {listed(known)}.", key)
-        if len(set(map(self.spelling, found))) == len(found):
-            problem = f"{len(found)} columns match {shown(name)}."
-            raise Fault(f"{problem} Write one of {listed(map(self.spelling, found))}.", key)
+            problem = f"there is no column {shown(name)} in {tables}.{suggestion(name, spellings)}"
+            raise Fault(f"{problem} The columns are {listed(spellings)}.", key)
+        if len(set(map(self.spelling, named))) == len(named):
+            problem = f"{len(named)} columns match {shown(name)}."
+            raise Fault(f"{problem} Write one of {listed(map(self.spelling, named))}.", key)
         remedy = (
             "Rename all but one"
-            if found[0].part.labels == found[1].part.labels and found[0].part.path == found[1].part.path
+            if named[0].part.labels == named[1].part.labels and named[0].part.path == named[1].part.path
             else "Give each table a `name`, and write name/column"
         )
-        raise Fault(f"{len(found)} columns are called {shown(name)}. {remedy}.", key)
+        raise Fault(f"{len(named)} columns are called {shown(name)}. {remedy}.", key)
 
     def by_row(self, column: Column) -> list[tuple[int, Row, float]]:
         """The year, row and value of each of a column's cells within the years, in their order."""
@@ -89,9 +89,9 @@ class Data:
         places = np.array([year - first for year, _, _ in within], dtype=np.int64)
         if not signed:
             self.note_negatives(column, sorted(set((first + places[numbers < 0]).tolist())))
-        known = ~np.isnan(numbers) if signed else numbers >= 0
-        counts = np.bincount(places[known], minlength=len(self.years))
-        return np.bincount(places[known], numbers[known], len(self.years)) / np.where(counts, counts, np.nan)
+        given = ~np.isnan(numbers) if signed else numbers >= 0
+        counts = np.bincount(places[given], minlength=len(self.years))
+        return np.bincount(places[given], numbers[given], len(self.years)) / np.where(counts, counts, np.nan)
 
     def note_negatives(self, column: Column, years: list[int]) -> None:
         if years:
@@ -100,8 +100,8 @@ class Data:
             table.notices.append(Notice("negative_as_missing", f"{message} If that is meant, leave those cells empty."))
 
     def refuse_skipped(self, first: int, last: int) -> None:
-        if skipped := [year for year in range(first, last + 1) if year not in self.known]:
-            after = min(year for year in self.known if year > skipped[0])
+        if skipped := [year for year in range(first, last + 1) if year not in self.listed_years]:
+            after = min(year for year in self.listed_years if year > skipped[0])
             part = next(part for part in self.parts if after in part.calendar.years)
             problem = f"the years skip {spans(skipped)}. Every year needs a row: with a catch of 0 if nobody fished."
             later = set_option("years", [skipped[-1] + 1, self.window[1]])
@@ -110,12 +110,14 @@ class Data:
             raise part.table.error(problem, part.calendar.rows.get(after), part.table.year_column)
 
 
-def _years(known: set[int], window: tuple[int | None, int | None]) -> range:
-    first = min(known) if window[0] is None else window[0]
-    last = max(known) if window[1] is None else window[1]
-    if not min(known) <= first <= last <= max(known):
-        problem = f"{first} to {last} is not within the data, which run from {min(known)} to {max(known)}."
-        within = [max(min(first, last), min(known)), min(max(first, last), max(known))]
+def _years(listed_years: set[int], window: tuple[int | None, int | None]) -> range:
+    first = min(listed_years) if window[0] is None else window[0]
+    last = max(listed_years) if window[1] is None else window[1]
+    if not min(listed_years) <= first <= last <= max(listed_years):
+        problem = (
+            f"{first} to {last} is not within the data, which run from {min(listed_years)} to {max(listed_years)}."
+        )
+        within = [max(min(first, last), min(listed_years)), min(max(first, last), max(listed_years))]
         advice = set_option("years", within if within[0] < within[1] else None)
         raise Fault(f"{problem} Give the first year to use, then the last, as in {advice}", ("years",))
     check_size(last - first + 1, 1)

@@ -51,8 +51,8 @@ def build(kind: Any, value: Any, key: Key = ()) -> Any:
             return value
         if origin is tuple and (isinstance(value, list) or len(options) == 1):
             return _tuple(option, value, key)
-        if not isinstance(value, dict | list) and (found := _scalar(option, value)) is not None:
-            return found
+        if not isinstance(value, dict | list) and (scalar := _scalar(option, value)) is not None:
+            return scalar
     raise _mismatch(options, value, key)
 
 
@@ -63,8 +63,8 @@ def plain(value: Any, defaults: bool = True) -> Any:
     if is_dataclass(value):
         given = [(f, getattr(value, f.name)) for f in fields(value)]
         given = [(f, _spelled(type(value), f.name, v)) for f, v in given]
-        found = {f.name: plain(v, defaults) for f, v in given if v is not None and (defaults or v != _default(f))}
-        return {name: item for name, item in found.items() if item != {} and (defaults or item != [])}
+        items = {f.name: plain(v, defaults) for f, v in given if v is not None and (defaults or v != _default(f))}
+        return {name: item for name, item in items.items() if item != {} and (defaults or item != [])}
     if isinstance(value, Mapping):
         return {name: plain(item, defaults) for name, item in value.items()}
     if isinstance(value, tuple | list):
@@ -104,14 +104,14 @@ def _is_free_mapping(value: dict[str, Any], record: Any, options: list[Any]) -> 
 
 
 def _record(kind: Any, value: dict[str, Any], key: Key) -> Any:
-    known = keys_of(kind)
+    kinds = keys_of(kind)
     for name in value:
-        if name not in known:
-            raise Fault(f"unknown key.{_hint(name, kind)} The keys here are {listed(known)}.", (*key, name))
+        if name not in kinds:
+            raise Fault(f"unknown key.{_hint(name, kind)} The keys here are {listed(kinds)}.", (*key, name))
     for name in required_keys(kind):
         if value.get(name) is None:
             raise Fault(f"`{name}` is missing. Add it.", key)
-    return kind(**{name: build(known[name], item, (*key, name)) for name, item in value.items() if item is not None})
+    return kind(**{name: build(kinds[name], item, (*key, name)) for name, item in value.items() if item is not None})
 
 
 def _hint(name: str, kind: Any) -> str:
@@ -166,5 +166,5 @@ def _mismatch(options: list[Any], value: Any, key: Key) -> Fault:
         remedy = " Put it in quotes."
     elif isinstance(value, str) and re.search("[0-9],[0-9]", value):
         remedy = " Write numbers with a decimal point and no commas, and lists in [brackets]."
-    found = "nothing" if value is None else shown(value)
-    return Fault(f"expected {', or '.join(expected)}, but found {found}.{remedy}", key)
+    given = "nothing" if value is None else shown(value)
+    return Fault(f"expected {', or '.join(expected)}, but found {given}.{remedy}", key)

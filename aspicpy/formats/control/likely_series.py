@@ -61,17 +61,17 @@ def _suggests(name: str, role: str) -> bool:
 
 def _periods(columns: list[Column]) -> list[Column]:
     """The columns for each quarter or month, if there is one for each."""
-    found = [(period, column) for column in columns if (period := named_period(column.name))]
-    whole = len(found) > 1 and {period for period, _ in found} == {(i + 1, len(found)) for i in range(len(found))}
-    return [column for _, column in found] if whole else []
+    dated = [(period, column) for column in columns if (period := named_period(column.name))]
+    whole = len(dated) > 1 and {period for period, _ in dated} == {(i + 1, len(dated)) for i in range(len(dated))}
+    return [column for _, column in dated] if whole else []
 
 
 def _table_role(part: Part) -> str | None:
     """What a file's or sheet's name says that it holds, as in cpueSWO.csv."""
     for label in part.labels[part.group is not None :]:
-        found = {role for piece in pieces(label) for role in roles(re.sub("^(indices|surveys)$", "index", piece))}
-        if role := next((role for role in ("se", "cv", "catch", "index", "effort") if role in found), None):
-            return role if role in ("se", "cv") or len(found - {"other", "year"}) == 1 else None
+        named = {role for piece in pieces(label) for role in roles(re.sub("^(indices|surveys)$", "index", piece))}
+        if role := next((role for role in ("se", "cv", "catch", "index", "effort") if role in named), None):
+            return role if role in ("se", "cv") or len(named - {"other", "year"}) == 1 else None
     return None
 
 
@@ -125,10 +125,10 @@ def _catches(columns: list[Column], kinds: dict[Part, str | None]) -> list[Colum
     within = [column for column in columns if kinds[column.part] == "catch" and _is_bare(column.name)]
     if periods := _periods(within):
         return periods
-    found = named or within
-    totals = [c for c in found if re.match(f"{SUMMARY.pattern}|tot$|all$", " ".join(words(c.part.group or c.name)))]
+    catches = named or within
+    totals = [c for c in catches if re.match(f"{SUMMARY.pattern}|tot$|all$", " ".join(words(c.part.group or c.name)))]
     several_kinds = len({column.part for column in named}) < len(named)  # such as catch beside landings
-    return totals[:1] or ([] if several_kinds else found)
+    return totals[:1] or ([] if several_kinds else catches)
 
 
 def _index(data: Data, column: Column, errors: list[Column], kinds: dict[Part, str | None]) -> Proposal:

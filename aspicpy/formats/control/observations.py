@@ -38,21 +38,21 @@ def as_dated(observations: list[Observation], amounts: bool) -> Dated:
 
 def read_amounts(data: Data, column: Column, missing: tuple[float, ...]) -> list[Observation]:
     """Catches or efforts in order, each with the length of its interval."""
-    found, table = in_order(data, column, missing), column.part.table
+    amounts, table = in_order(data, column, missing), column.part.table
     if column.part.calendar.by_period:
-        found = _with_whole_years(column, found)
-    elif any(math.isnan(o.when.length) for o in found):
-        found = _with_lengths(column, found)
-    for o in found:
+        amounts = _with_whole_years(column, amounts)
+    elif any(math.isnan(o.when.length) for o in amounts):
+        amounts = _with_lengths(column, amounts)
+    for o in amounts:
         if not o.when.length > 0:
             problem = "the interval has no length. Give a catch or effort an end that is after its start."
             raise table.error(problem, o.row, column.position, o.when.year)
-    for a, b in pairwise(found):
+    for a, b in pairwise(amounts):
         if (end := a.when.start + a.when.length) > b.when.start + SAME_TIME:
             other = f"{a.when.start:.7g} to {end:.7g} ({table.unit} {a.row and a.row.number})"
             problem = f"the interval from {b.when.start:.7g} overlaps that from {other}, so some would count twice."
             raise table.error(f"{problem} Correct the dates, or remove a row of totals.", b.row, column.position)
-    return found
+    return amounts
 
 
 def beside(column: Column, observations: list[Observation], owner: Column, weights: Array | None = None) -> Array:
@@ -86,14 +86,14 @@ def in_order(data: Data, column: Column, missing: tuple[float, ...]) -> list[Obs
         pair for pair in zip(calendar.dates, table.rows, strict=True) if data.years[0] <= pair[0].year <= data.years[-1]
     ]
     values = table.numbers(column.position, [row for _, row in dated]).tolist()
-    found = [Observation(when, value, row) for (when, row), value in zip(dated, values, strict=True)]
-    data.note_negatives(column, sorted({o.when.year for o in found if o.value < 0}))
-    found = [o for o in found if o.value >= 0 and o.value not in missing]
-    for o in found:
+    given = [Observation(when, value, row) for (when, row), value in zip(dated, values, strict=True)]
+    data.note_negatives(column, sorted({o.when.year for o in given if o.value < 0}))
+    given = [o for o in given if o.value >= 0 and o.value not in missing]
+    for o in given:
         if o.value and not 1 / LARGEST_VALUE <= o.value <= LARGEST_VALUE:
             problem = f"{o.value:g} is not from {1 / LARGEST_VALUE:g} to {LARGEST_VALUE:g}. Correct it or its units."
             raise table.error(problem, o.row, column.position)
-    ordered = sorted(found, key=lambda o: (o.when.start, -np.nan_to_num(o.when.length)))
+    ordered = sorted(given, key=lambda o: (o.when.start, -np.nan_to_num(o.when.length)))
     for a, b in pairwise(ordered):
         if a.when.start == b.when.start and not a.when.length > b.when.length:
             date = " ".join(
@@ -102,52 +102,55 @@ def in_order(data: Data, column: Column, missing: tuple[float, ...]) -> list[Obs
             problem = f"{date} is repeated from {table.unit} {a.row and a.row.number}."
             raise table.error(f"{problem} {repeat_remedy(table, 'Give each date one row.')}", b.row, column.position)
     if not calendar.by_period and not calendar.rows:
-        refuse_disorder(table, calendar.columns[0], [(o.when, o.row) for o in found if o.row])
+        refuse_disorder(table, calendar.columns[0], [(o.when, o.row) for o in given if o.row])
     return ordered
 
 
-def _with_whole_years(column: Column, found: list[Observation]) -> list[Observation]:
+def _with_whole_years(column: Column, amounts: list[Observation]) -> list[Observation]:
     """Account for the parts of the year that have no row in any year."""
     table, dates = column.part.table, column.part.calendar.dates
     by_year: dict[int, list[Observation]] = {}
-    for o in found:
+    for o in amounts:
         by_year.setdefault(o.when.year, []).append(o)
     if totals := [year for year, group in by_year.items() if _starts_with_total(group)]:
         message = (
             f"{table.name}: the year's total of {column.name} in {spans(totals)} is left out, as its parts are given."
         )
         table.notices.append(Notice("row_left_out", message))
-        return _with_whole_years(column, [o for o in found if o.when.length < 1 or o.when.year not in totals])
+        return _with_whole_years(column, [o for o in amounts if o.when.length < 1 or o.when.year not in totals])
     divided = [group for group in by_year.values() if len(group) > 1]
     if not divided:
-        if any(o.when.length < 1 for o in found):
+        if any(o.when.length < 1 for o in amounts):
             message = f"{table.name}: {column.name} has one value a year, which is taken as the whole year's."
             table.notices.append(Notice("part_of_year", f"{message} If it is not, add the rest of the year."))
-        return [replace(o, when=When(o.when.year, 1)) for o in found]
+        return [replace(o, when=When(o.when.year, 1)) for o in amounts]
     if len(divided) > 2 and all(len({o.value for o in group}) == 1 for group in divided):
         message = f"{table.name}: {column.name} is the same in every part of a year, and the parts are added up."
         table.notices.append(Notice("part_of_year", f"{message} If it is the year's total, give it on one row only."))
-    parts = round(1 / min(o.when.length for o in found))
+    parts = round(1 / min(o.when.length for o in amounts))
     listed_parts = {round(when.start % 1 * parts) for when in dates if when.length < 1}
     if not (closed := sorted(set(range(parts)) - listed_parts)) or any(1 / parts < w.length < 1 for w in dates):
-        return found
+        return amounts
     if parts == 12 and sorted(listed_parts) in _LABELLING_MONTHS:
         count, months = len(listed_parts), listed(i + 1 for i in sorted(listed_parts))
         message = f"{table.name}: {column.name} in months {months} is taken as that of each whole quarter."
         table.notices.append(Notice("part_of_year", f"{message} If nobody fished in the others, add them, with 0."))
-        quarters = [part_of(o.when.year, round(o.when.start % 1 * 12) // 3 + 1, count) for o in found]
-        return [o if o.when.length == 1 else replace(o, when=when) for o, when in zip(found, quarters, strict=True)]
+        quarters = [part_of(o.when.year, round(o.when.start % 1 * 12) // 3 + 1, count) for o in amounts]
+        return [o if o.when.length == 1 else replace(o, when=when) for o, when in zip(amounts, quarters, strict=True)]
     message = (
         f"{table.name}: no year has a row for part {spans(i + 1 for i in closed)} of its {parts}, so {column.name}"
     )
     table.notices.append(Notice("part_of_year", f"{message} is taken as 0 then. If there was fishing, add those rows."))
     complete = [year for year, group in by_year.items() if len(group) == len(listed_parts) and group[0].when.length < 1]
-    start, end = min(found[0].when.start, *complete, math.inf), max(found[-1].when.start, *(y + 1 for y in complete), 0)
+    start, end = (
+        min(amounts[0].when.start, *complete, math.inf),
+        max(amounts[-1].when.start, *(y + 1 for y in complete), 0),
+    )
     zeros = [
         When(year + i / parts, 1 / parts) for year, group in by_year.items() if group[0].when.length < 1 for i in closed
     ]
-    found = found + [Observation(when, 0.0, None) for when in zeros if start <= when.start < end]
-    return sorted(found, key=lambda o: o.when.start)
+    amounts = amounts + [Observation(when, 0.0, None) for when in zeros if start <= when.start < end]
+    return sorted(amounts, key=lambda o: o.when.start)
 
 
 def _starts_with_total(year: list[Observation]) -> bool:
@@ -157,15 +160,15 @@ def _starts_with_total(year: list[Observation]) -> bool:
     )
 
 
-def _with_lengths(column: Column, found: list[Observation]) -> list[Observation]:
+def _with_lengths(column: Column, amounts: list[Observation]) -> list[Observation]:
     """Each runs to the next, unless the years around it show that one is missing between them."""
-    starts = [o.when.start for o in found]
+    starts = [o.when.start for o in amounts]
     years_with: dict[int, list[int]] = {}  # by hundredths of a year
     for start in starts:
         years_with.setdefault(_hundredths(start), []).append(math.floor(start))
     lengths: dict[tuple[int, int], float] = {}
     gaps, result, length = [], [], 1.0
-    for o, following in zip(found, [*starts[1:], None], strict=True):
+    for o, following in zip(amounts, [*starts[1:], None], strict=True):
         start, year = o.when.start, o.when.year
         if not math.isnan(o.when.length):
             length = o.when.length

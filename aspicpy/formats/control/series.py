@@ -64,7 +64,7 @@ class SeriesReader:
             catchability=entry.catchability,
             q=entry.q,
             sigma=entry.sigma,
-            dated={role: found for role, found in dated.items() if role in LEVELS or not _is_annual(found)},
+            dated={role: each for role, each in dated.items() if role in LEVELS or not _is_annual(each)},
             **arrays,
         )
         series = series if "cv" in arrays else replace(series, cv=self._cv(entry, series, key))
@@ -108,8 +108,8 @@ class SeriesReader:
         for j, entry in enumerate(self.control.series):
             for role in (role for role in LEVELS if getattr(entry, role) and 0 not in entry.missing):
                 column = self.data.find(getattr(entry, role), ("series", j, role))
-                if found := [(year, row) for year, row, value in self.data.by_row(column) if value == 0]:
-                    zeros.append((role, column, found))
+                if cells := [(year, row) for year, row, value in self.data.by_row(column) if value == 0]:
+                    zeros.append((role, column, cells))
                     remedy[f"series.{j}.missing"] = [*entry.missing, 0] if entry.missing else 0
         for role, column, ((year, row), *others) in zeros:
             problem = f"the {role} is 0{f' (the first of {len(others) + 1})' if others else ''}. It must be positive:"

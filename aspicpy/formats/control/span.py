@@ -66,12 +66,12 @@ def _cut(series: Series, kept: slice) -> Series:
 
 def _left_out(whole: Assessment, kept: slice) -> list[Notice]:
     """Dated observations are not lost, so what an estimator makes of them is said elsewhere."""
-    years, found = whole.years, []
+    years, notices = whole.years, []
     span = f"{years[kept][0]}-{years[kept][-1]}"
     outside = (years < years[kept][0]) | (years > years[kept][-1])
     if (empty := outside & ~_held(whole, ("catch", *MEASURES), dated=True)).any():
         message = f"There is no catch or index in {spans(years[empty])}, so the years fitted are {span}."
-        found.append(Notice("outside_catch_years", f"{message} Write a catch of 0 for a year without fishing."))
+        notices.append(Notice("outside_catch_years", f"{message} Write a catch of 0 for a year without fishing."))
     for series in whole.series:
         for role in ("catch", *MEASURES):
             if (values := getattr(series, role)) is None or role in series.dated:
@@ -79,7 +79,7 @@ def _left_out(whole: Assessment, kept: slice) -> list[Notice]:
             lost = outside & ~np.isnan(values) & ((np.arange(len(years)) != kept.stop) | (role not in LEVELS))
             if lost.any():
                 message = f"The {role} of {shown(series.name)} is left out in {spans(years[lost])}, since only {span}"
-                found.append(
+                notices.append(
                     Notice("outside_catch_years", f"{message} have a whole year's catch. Add the catch to use it.")
                 )
-    return found
+    return notices

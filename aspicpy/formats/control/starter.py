@@ -62,10 +62,10 @@ def starter(tables: Path | Sequence[Path], folder: Path) -> str:
     lines, parts = [f"title: {_text(starter_name(paths))}", "data:"], []
     for path, (sheet, note) in sources:
         keys = [f"file: {_text(_path_from(folder, path))}", *([f"sheet: {note or _text(sheet)}"] if sheet else [])]
-        more, found = _entry(path, sheet, [table.stem for table in paths].count(path.stem) > 1)
+        more, own = _entry(path, sheet, [table.stem for table in paths].count(path.stem) > 1)
         lead = ("  ", "  ") if len(sources) == 1 else ("  - ", "    ")
         lines += [f"{lead[i > 0]}{key}" for i, key in enumerate([*keys, *more])]
-        parts += found
+        parts += own
     return "\n".join([*lines, *_series(Data(parts))]) + "\n" + _SETTINGS
 
 
@@ -85,7 +85,7 @@ def _sheets(path: Path) -> list[tuple[str | None, str | None]]:
     if len(sheets := sheets_with_tables(path)) < 2:
         return [(None, None)]
     names = {sheet: [sheet, *load_table(path, TableEntry(path.name, sheet)).names] for sheet in sheets}
-    if sum(any(roles(name) == {"catch"} for name in found) for found in names.values()) == 1:
+    if sum(any(roles(name) == {"catch"} for name in sheet_names) for sheet_names in names.values()) == 1:
         return [(sheet, None) for sheet in sheets]
     return [(sheets[0], f"{CHOOSE}   # the workbook holds several: {listed(map(_text, sheets))}")]
 

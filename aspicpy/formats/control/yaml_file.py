@@ -61,18 +61,18 @@ class _Loader:
 
         text = text.replace("\xa0", " ")  # text copied from a web page is indented with no-break spaces
         self.events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        found = None
+        document = None
         try:
             for event in self.events:
                 if isinstance(event, yaml.NodeEvent) and (value := self._value(event, ())) is not None:
-                    if found is not None:
+                    if document is not None:
                         raise Fault("a second document starts here. Remove the `---` above it.")
-                    found = value
+                    document = value
         except Fault as fault:
             raise error(fault.problem, self.name, f"line {self.line}") from None
         except (yaml.YAMLError, ValueError) as cause:
             raise self._syntax_error(cause, text.split("\n")) from None
-        return found
+        return document
 
     def _syntax_error(self, cause: Exception, lines: list[str]) -> Exception:
         mark = getattr(cause, "problem_mark", None)
@@ -129,22 +129,22 @@ class _Loader:
             yield event
 
     def _mapping(self, key: Key) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+        mapping: dict[str, Any] = {}
         for event in self._until("MappingEndEvent"):
             self.line = event.start_mark.line + 1
             if type(event).__name__ != "ScalarEvent":
                 raise Fault("a key must be a plain word. Check the brackets and colons.")
             name = event.value
-            if name in found:
+            if name in mapping:
                 raise Fault(f"{shown(name)} was already given on line {self.lines[(*key, name)]}. Keep one.")
             self.lines[(*key, name)] = self.line
-            found[name] = self._value(next(self.events), (*key, name))
-        merged = found.pop("<<", [])
+            mapping[name] = self._value(next(self.events), (*key, name))
+        merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise Fault("`<<` merges keys from an alias, as in `<<: *name`. Give it one, or remove it.")
-            found = defaults | found
-        return found
+            mapping = defaults | mapping
+        return mapping
 
 
 def yaml_text(document: object, inline: bool = False) -> str:

@@ -30,10 +30,10 @@ def year_columns(cells: list[Cell] | list[str]) -> range:
     first = next((i for i, when in enumerate(times) if when), 0)
     years = [when.start for when in takewhile(bool, times[first:]) if when]
     steps = [after - before for before, after in pairwise(years)]
-    found = range(first, first + len(years))
+    columns = range(first, first + len(years))
     in_order = all(0 <= step <= 20 for step in steps) or all(-20 <= step <= 0 for step in steps)
-    alone = not any(is_number(cell) for i, cell in enumerate(cells) if i not in found)
-    return found if len(set(years)) >= FEWEST_YEARS and alone and (in_order or len(years) > 10) else range(0)
+    alone = not any(is_number(cell) for i, cell in enumerate(cells) if i not in columns)
+    return columns if len(set(years)) >= FEWEST_YEARS and alone and (in_order or len(years) > 10) else range(0)
 
 
 def across_position(rows: list[Row]) -> int | None:

@@ -37,14 +37,14 @@ def readings(cell: Cell) -> dict[Decimal, float]:
         return {"point": float(cell)} if match[1] else {"point": float(cell), "comma": float(cell)}
     if is_missing(cell):
         return dict.fromkeys(_NUMBERS, math.nan)
-    found = {}
+    values = {}
     for mark, pattern in _NUMBERS.items():
         if match := pattern.fullmatch(cell.replace("\N{MINUS SIGN}", "-")):
             sign, whole, fraction, exponent, percent = match.groups("")
             digits = whole if whole.isdigit() else re.sub("[^0-9]", "", whole)
             if digits == whole or not exponent:  # nobody groups thousands before an exponent
-                found[mark] = float(f"{sign}{digits}.{fraction}e{exponent or 0}") / (100 if percent else 1)
-    return found
+                values[mark] = float(f"{sign}{digits}.{fraction}e{exponent or 0}") / (100 if percent else 1)
+    return values
 
 
 def is_number(cell: Cell) -> bool:

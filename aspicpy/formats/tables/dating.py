@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from aspicpy.formats.tables.cells import Cell, is_number, readings, text_of, year_in
-from aspicpy.formats.tables.dividing import PARTS, finer_column, holds_times, role_in_year
 from aspicpy.formats.tables.local_dates import UNCLEAR_ORDER, year_at_end
 from aspicpy.formats.tables.names import coded_role, is_time, is_year, roles, time_role
 from aspicpy.formats.tables.periods import When, is_season_name, labelled_periods, part_of, period_in, time_in
-from aspicpy.formats.tables.stacking import repeat_remedy
+from aspicpy.formats.tables.stacking import PARTS, finer_column, holds_times, repeat_remedy, role_in_year
 from aspicpy.formats.tables.table import Row, Table
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import listed, shown
@@ -89,17 +88,17 @@ def _early_times(cells: list[Cell]) -> list[When]:
 def _times(table: Table, column: int) -> list[When]:
     if early := _early_times([row.cells[column] for row in table.rows]):
         return early
-    found = []
+    times = []
     for row in table.rows:
         cell = row.cells[column]
         if (when := time_in(cell)) is None:
             problem = f"{shown(cell) if cell else 'an empty cell'} is not a time."
             raise table.error(f"{problem} Write it as 1991.25, 1991-04-15 or 1991 Q2.", row, column)
-        found.append(when)
-    if any(when.length == 1 / 12 for when in found):  # then 2001-02 is February, and not a fishing season
+        times.append(when)
+    if any(when.length == 1 / 12 for when in times):  # then 2001-02 is February, and not a fishing season
         months = [time_in(text_of(row.cells[column]).replace("-", "m").replace("/", "m")) for row in table.rows]
-        found = [month or when for month, when in zip(months, found, strict=True)]
-    return found
+        times = [month or when for month, when in zip(months, times, strict=True)]
+    return times
 
 
 def _by_time(table: Table, column: int) -> Calendar:
@@ -182,16 +181,16 @@ def _years_filled_down(table: Table) -> list[int]:
 
 
 def rows_by_year(table: Table) -> dict[int, Row]:
-    found: dict[int, Row] = {}
+    by_year: dict[int, Row] = {}
     for year, row in zip(table.years, table.rows, strict=True):
-        if year in found:
+        if year in by_year:
             remedy = "Give each year one row; for parts of a year, add a column `quarter` or `month`."
-            problem = f"{year} is repeated from {table.unit} {found[year].number}. {repeat_remedy(table, remedy)}"
+            problem = f"{year} is repeated from {table.unit} {by_year[year].number}. {repeat_remedy(table, remedy)}"
             raise table.error(problem, row, table.year_column)
-        found[year] = row
-    if not found:
+        by_year[year] = row
+    if not by_year:
         raise table.error("the table has no rows. Give one for each year.")
-    return found
+    return by_year
 
 
 def refuse_disorder(table: Table, column: int, dated: list[tuple[When, Row]]) -> None:

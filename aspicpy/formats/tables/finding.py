@@ -10,14 +10,13 @@ from aspicpy.formats.files import Text, decode, error, read_bytes
 from aspicpy.formats.tables.across import across_names, across_position, is_row_of_years, note_short_rows, turned
 from aspicpy.formats.tables.cells import is_number
 from aspicpy.formats.tables.delimited import refuse_shifted, split_at_blanks_too, split_rows, with_row_names
-from aspicpy.formats.tables.dividing import holds_periods
 from aspicpy.formats.tables.entry import TableEntry
 from aspicpy.formats.tables.frames import FRAME, frame_rows
 from aspicpy.formats.tables.headers import header_position, joined_names
 from aspicpy.formats.tables.local_dates import with_plain_dates
 from aspicpy.formats.tables.margins import NO_TABLE, note_strays, without_notes
 from aspicpy.formats.tables.names import is_time, is_year, matches
-from aspicpy.formats.tables.stacking import may_divide_year
+from aspicpy.formats.tables.stacking import holds_periods, may_divide_year
 from aspicpy.formats.tables.table import OtherPeriods, Row, Table
 from aspicpy.formats.tables.workbook import MAX_CELLS, is_workbook, read_sheets
 from aspicpy.model.faults import listed

@@ -17,21 +17,21 @@ def header_position(rows: list[Row], names_year: IsYear | None, numbered: bool =
 
     If `numbered`, the other names may all be numbers, as those of fleets and areas are.
     """
-    found = None
+    header = None
     for position, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell != ""]
         names = [cell for cell in filled if isinstance(cell, str) and not is_number(cell)]
         if names_year is None:
-            if found is not None and any(map(is_number, filled)):
-                return found
+            if header is not None and any(map(is_number, filled)):
+                return header
             several = len(filled) > 1 or (len(row.cells) == 2 and row.cells[0] == "")
-            found = position if several and not any(map(is_number, filled)) else None
+            header = position if several and not any(map(is_number, filled)) else None
         elif any(map(names_year, names)) and (
             len(filled if numbered else names) > 1 or (len(filled) == 1 and _named_near(rows, position))
         ):
-            found = position
-        elif found is not None and len(filled) > 1 and any(time_in(cell) or year_at_end(cell) for cell in filled):
-            return found
+            header = position
+        elif header is not None and len(filled) > 1 and any(time_in(cell) or year_at_end(cell) for cell in filled):
+            return header
     return None
 
 

@@ -46,19 +46,19 @@ def with_plain_dates(table: Table) -> Table:
 
 
 def _year_first(cells: set[Cell]) -> dict[Cell, str]:
-    found = {cell: match for cell in cells if (match := _YEAR_LAST.fullmatch(text_of(cell)))}
-    left, right = ({int(match[i]) for match in found.values()} for i in (1, 2))
+    dates = {cell: match for cell in cells if (match := _YEAR_LAST.fullmatch(text_of(cell)))}
+    left, right = ({int(match[i]) for match in dates.values()} for i in (1, 2))
     # Dates on the first of every month or quarter are not all in the first days of January.
     day_first = max(left) > 12 or (left == {1} and max(right) <= 12 and len(right) > 3)
     month_first = max(right) > 12 or (right == {1} and max(left) <= 12 and len(left) > 3)
-    if day_first == month_first and any(int(match[1]) != int(match[2]) for match in found.values()):
+    if day_first == month_first and any(int(match[1]) != int(match[2]) for match in dates.values()):
         return {}
-    return {cell: match.expand(r"\3-\2-\1" if day_first else r"\3-\1-\2") for cell, match in found.items()}
+    return {cell: match.expand(r"\3-\2-\1" if day_first else r"\3-\1-\2") for cell, match in dates.items()}
 
 
 def _divided(cells: set[Cell]) -> dict[Cell, str]:
     for pattern, form in _RUN_TOGETHER.items():
-        found = {cell: match for cell in cells if (match := re.fullmatch(pattern, text_of(cell)))}
-        if len(found) == len(cells) > len({match[1] for match in found.values()}) > 1:
-            return {cell: match.expand(form) for cell, match in found.items()}
+        labels = {cell: match for cell in cells if (match := re.fullmatch(pattern, text_of(cell)))}
+        if len(labels) == len(cells) > len({match[1] for match in labels.values()}) > 1:
+            return {cell: match.expand(form) for cell, match in labels.items()}
     return {}

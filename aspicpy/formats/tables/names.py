@@ -89,10 +89,10 @@ def _bare(name: str) -> list[str]:
 def roles(name: str) -> frozenset[str]:
     """What each word of a name suggests; `other` stands for a word that is not known. Units in brackets are skipped."""
     # A bracket may also change the meaning, as in "CPUE (CV)" or "Catch (kg/h)".
-    found = {_ROLES.get(word, "other") for word in _bare(name)}
-    changed = len(found) == 1 and changed_meaning(name, *found)
-    found |= {role for word in words(name) if (role := _ROLES.get(word)) in ("cv", "se")}
-    return frozenset(found | {"other"} if changed and not found & {"cv", "se"} else found)
+    meanings = {_ROLES.get(word, "other") for word in _bare(name)}
+    changed = len(meanings) == 1 and changed_meaning(name, *meanings)
+    meanings |= {role for word in words(name) if (role := _ROLES.get(word)) in ("cv", "se")}
+    return frozenset(meanings | {"other"} if changed and not meanings & {"cv", "se"} else meanings)
 
 
 @lru_cache(maxsize=1024)

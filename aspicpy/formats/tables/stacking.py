@@ -1,10 +1,10 @@
-"""Why a table's dates repeat: it stacks stocks or fleets, or divides the year under a name that does not say so."""
+"""Why a table's years repeat: a column divides them, or the table stacks stocks or fleets."""
 
 import re
 
 from aspicpy.formats.tables.cells import is_missing, is_number, text_of, year_in
-from aspicpy.formats.tables.dividing import finer_column, role_in_year
-from aspicpy.formats.tables.names import DATA_ROLES, pieces, roles
+from aspicpy.formats.tables.names import DATA_ROLES, pieces, roles, time_role
+from aspicpy.formats.tables.periods import named_period, period_in, time_in
 from aspicpy.formats.tables.table import Table
 from aspicpy.model.faults import listed
 from aspicpy.model.limits import MAX_SERIES
@@ -13,6 +13,8 @@ _GROUPS = re.compile(
     "(stock|species|sp|area|zone|zona|region|division|gsa|fu|fleet|flota|gear|fishery|survey|index|serie|sex|run|rep"
     "|replicate|iter|iteration|sim|scenario|case|group|site|country|unit)s?"
 )
+#: How many of each period a year has, finest first. A season's number is found from the table.
+PARTS = {"month": 12, "quarter": 4, "half": 2, "season": 0}
 
 
 def may_divide_year(table: Table, column: int) -> bool:
@@ -49,7 +51,7 @@ def stacking_column(table: Table) -> int | None:
                 )
             elif told_apart == len(dates) and not roles(name) & DATA_ROLES:
                 numbers.append((False, i))
-    return min([*texts, *numbers], key=lambda found: found[0], default=(False, None))[1]
+    return min([*texts, *numbers], key=lambda candidate: candidate[0], default=(False, None))[1]
 
 
 def repeat_remedy(table: Table, otherwise: str) -> str:
@@ -67,3 +69,47 @@ def repeat_remedy(table: Table, otherwise: str) -> str:
         return f"The column {name} has {listed(labels, 10)}. If they are stocks, {each}"
     several = f"If they are fleets, areas or surveys of one stock, read them all with {table.advice('by', name)}"
     return f"The column {name} has {listed(labels, 10)}. {several}; if they are stocks, {each}"
+
+
+def finer_column(table: Table) -> int | None:
+    """The column, if there is one, that divides the year: the one named, or else the finest."""
+    if table.season is False:
+        return None
+    if isinstance(table.season, str):
+        return table.column(table.season)
+    named = [(role_in_year(table, i), i) for i in range(len(table.header)) if i != table.year_column]
+    for kind in ("time", *PARTS):
+        for i in (i for role, i in named if role == kind):
+            if holds_times(table, i) if kind == "time" else holds_periods(table, i):
+                return i
+    return None
+
+
+def role_in_year(table: Table, column: int) -> str | None:
+    """As `time_role`. Under any name, Q1 to Q4 are quarters, and Jan to Dec are months."""
+    if table.header[column] == table.dates:
+        return "time"
+    if (role := time_role(table.header[column])) or not table.rows:
+        return role
+    if not named_period(text_of(table.rows[0].cells[column])):
+        return None
+    labels = {text_of(row.cells[column]) for row in table.rows}
+    for kind, parts in PARTS.items():
+        every = {named_period(label) for label in labels} == {(i + 1, parts) for i in range(parts)}
+        if every and parts > 2 and not any(label.upper().startswith("T") for label in labels):  # T1 may be a trawler
+            return kind
+    return None
+
+
+def holds_periods(table: Table, column: int) -> bool:
+    """Whether a column's name and values both say that it divides the year."""
+    cells = {row.cells[column] for row in table.rows if not is_missing(row.cells[column])}
+    role = role_in_year(table, column)
+    return role in PARTS and any(period_in(cell) or (role == "season" and not time_in(cell)) for cell in cells)
+
+
+def holds_times(table: Table, column: int) -> bool:
+    """Whether it has times within the years of its rows, and not hours of fishing."""
+    pairs = [(time_in(row.cells[column]), year_in(row.cells[table.year_column])) for row in table.rows]
+    dated = [(when, year) for when, year in pairs if when]
+    return any(when.start % 1 for when, _ in dated) and all(when.year == year for when, year in dated)

@@ -71,13 +71,13 @@ class Table:
         return set_option(f"{self.key}.{key}", value) if self.key else control_line(f"data.{key}", value)
 
     def column(self, name: str) -> int:
-        found = matches(name, self.header)
-        if len(found) > 1:
-            raise self.error(f"{len(found)} columns are called {shown(name)}. Rename all but one.")
-        if not found:
+        positions = matches(name, self.header)
+        if len(positions) > 1:
+            raise self.error(f"{len(positions)} columns are called {shown(name)}. Rename all but one.")
+        if not positions:
             hint = suggestion(name, self.header)
             raise self.error(f"there is no column {shown(name)}.{hint} The columns are {listed(self.names)}.")
-        return found[0]
+        return positions[0]
 
     @property
     def names(self) -> list[str]:
@@ -97,19 +97,21 @@ class Table:
     def year_column(self) -> int:
         if self.year is not None:
             return self.column(self.year)
-        found = [i for i, name in enumerate(self.header) if is_year(name)]
-        if len(found) > 1:  # `year` itself outranks `yr`, and both outrank `season`
-            found = matches("year", self.header) or [i for i in found if not time_role(self.header[i])] or found
+        columns = [i for i, name in enumerate(self.header) if is_year(name)]
+        if len(columns) > 1:  # `year` itself outranks `yr`, and both outrank `season`
+            columns = matches("year", self.header) or [i for i in columns if not time_role(self.header[i])] or columns
         times = [i for i, name in enumerate(self.header) if is_time(name)]
-        if times and (not found or (len(found) == 1 and time_role(self.header[found[0]]) and not self._runs(found[0]))):
-            found = [i for i in times if any(time_in(row.cells[i]) for row in self.rows)] or times
-        found = found or [i for i in range(len(self.header)) if self._runs(i)]
-        if len(found) != 1:
+        if times and (
+            not columns or (len(columns) == 1 and time_role(self.header[columns[0]]) and not self._runs(columns[0]))
+        ):
+            columns = [i for i in times if any(time_in(row.cells[i]) for row in self.rows)] or times
+        columns = columns or [i for i in range(len(self.header)) if self._runs(i)]
+        if len(columns) != 1:
             problem = f"it is not clear which column holds the year: the columns are {listed(self.names)}."
-            name = next((self.header[i] for i in found if len(matches(self.header[i], self.header)) == 1), "")
+            name = next((self.header[i] for i in columns if len(matches(self.header[i], self.header)) == 1), "")
             remedy = f"Name it, as with {self.advice('year', name)}" if name else "Call it, and no other, `year`."
             raise self.error(f"{problem} {remedy}")
-        return found[0]
+        return columns[0]
 
     def _runs(self, column: int) -> bool:
         """Whether a column holds a run of years, and its name does not say that it is something else."""
@@ -126,7 +128,7 @@ class Table:
     @cached_property
     def years(self) -> list[int]:
         """The year of each row."""
-        found = []
+        years = []
         for row in self.rows:
             if (year := year_in(cell := row.cells[self.year_column])) is None:
                 problem = f"{shown(cell) if cell else 'an empty cell'} is not a year. Correct it, or remove the row."
@@ -135,8 +137,8 @@ class Table:
                     row,
                     self.year_column,
                 )
-            found.append(year)
-        return found
+            years.append(year)
+        return years
 
     def spelt_alike(self, column: int) -> "Table":
         """With one spelling for each label, so that a stock does not lose the year in which it was typed as COD.

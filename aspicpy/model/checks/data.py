@@ -104,15 +104,15 @@ def _check_fishing(assessment: Assessment, series: Series, key: Key, missing_cat
     if catch is None:
         return
     if assessment.fit.condition_on == "yield" and not missing_catch:
-        known = assessment.years[~np.isnan(catch)]
+        caught = assessment.years[~np.isnan(catch)]
         rule = "This model needs every catch. Write 0 only if nobody fished, since 0 is a closure."
         remedies = [] if area_names(assessment.model) else [f"to have unknown catches estimated, {BY_DIFFUSION}"]
-        if 0 < len(known) < len(catch) and known[-1] - known[0] + 1 == len(known):
+        if 0 < len(caught) < len(catch) and caught[-1] - caught[0] + 1 == len(caught):
             # The year after the catches may keep its index, unless another series has a catch in it.
-            after = assessment.years == known[-1] + 1
+            after = assessment.years == caught[-1] + 1
             spare = after.any() and all(s.catch is None or np.isnan(s.catch[after]).all() for s in assessment.series)
             spare = spare or (not after.any() and any(s.latest for s in assessment.series))
-            span = [int(known[0]), int(known[-1]) + int(spare)]
+            span = [int(caught[0]), int(caught[-1]) + int(spare)]
             remedies.append(f"to fit only the years that have this catch, add {set_option('years', span)}")
         rule += f" {'; '.join(remedies)}".replace("to", "To", 1) if remedies else ""
         _refuse(assessment, np.isnan(catch), catch, (*key, "catch"), rule)
@@ -146,9 +146,9 @@ def _check_effort(assessment: Assessment, series: Series, catch: Array, key: Key
     rule = "That year's effort is not given either, {}. Give one; 0 is a closure."
     if assessment.fit.missing_effort == "refuse":
         _refuse(assessment, unknown, catch, (*key, "catch"), rule.format("and `fit.missing_effort` is `refuse`"))
-    seen = np.any([s.weight * assessment.annual_weights(s) > 0 for s in assessment.series], axis=0)
+    observed = np.any([s.weight * assessment.annual_weights(s) > 0 for s in assessment.series], axis=0)
     if not any(s.latest for s in assessment.series):
-        unseen = unknown & ~np.logical_or.accumulate(seen[::-1])[::-1]
+        unseen = unknown & ~np.logical_or.accumulate(observed[::-1])[::-1]
         _refuse(assessment, unseen, catch, (*key, "catch"), rule.format("and no later observation can show it"))
     if not assessment.annual_weights(series).any():
         raise Fault("no year has both a catch and its effort, so q is unknown. Give at least one.", key)
