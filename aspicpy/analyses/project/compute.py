@@ -58,9 +58,9 @@ def project(result: object, settings: ProjectionSettings | None = None, jobs: in
 
 def advice_of(run: Run) -> tuple[Tac, tuple[Notice, ...]]:
     """A projection's advice and its warnings about that, without the projection."""
-    futures, _ = futures_of(run)
+    futures, status = futures_of(run)
     advice = headline(futures)
-    return advice, tuple(_about_advice(futures, advice))
+    return advice, tuple(_about_advice(futures, advice, status))
 
 
 def projection_of(
@@ -84,7 +84,9 @@ def projection_of(
     named = [replace(each, name=f"{each.name} in {area}") for area, own in by_area.items() for each in own]
     return Projection(
         stocks=futures.central,
-        status=status.with_warnings(*_notices(futures, named or forecasts), *_about_advice(futures, options.advice)),
+        status=status.with_warnings(
+            *_notices(futures, named or forecasts), *_about_advice(futures, options.advice, status)
+        ),
         projection=settings,
         default_scenarios=not given,
         trials=len(trials.bmsy),
@@ -154,7 +156,9 @@ def _rule_leads(futures: Futures) -> bool:
     return bool(empirical or futures.framework.name == "ices" or futures.settings.advice)
 
 
-def _about_advice(futures: Futures, advice: Tac) -> Iterator[Notice]:
+def _about_advice(futures: Futures, advice: Tac, status: Status) -> Iterator[Notice]:
+    if any(warning.code == "status_unknown" for warning in status.warnings):  # so that none is given
+        return
     if (f := advice.f_fmsy * futures.central.fmsy[0]) > futures.max_f:
         message = f"The advice is the catch at fit.max_f = {futures.max_f:g}, which is below its target F of {f:.3g}."
         yield Notice("catch_cut", f"{message} Raise fit.max_f, unless it is meant to bind.")
