@@ -44,6 +44,8 @@ class PosteriorRun(Run):
         """From where the last chains ended. Under the older conventions, a peel is sampled afresh, as it always was."""
         warm = assessment.posterior.conventions == "empirical" or len(assessment.years) > len(self.assessment.years)
         after = self.posterior if warm or self.always_warm else None
+        if self.always_warm:  # however many draws the run itself was asked for
+            assessment = replace(assessment, posterior=replace(assessment.posterior, draws=None))
         return replace(self, posterior=posterior(assessment, jobs, brief=True, after=after))
 
     def with_quick_refits(self) -> Self:
