@@ -138,3 +138,13 @@ def test_effort_by_its_course_and_columns_that_are_swapped():
     assert said(cpue=CATCH / CPUE)[0][0] == "effort_given_as_index"
     assert [code for code, _ in said([{"catch": "cpue", "index": "catch"}])][:2] == ["column_meaning"] * 2
     assert said([{"catch": "catch", "effort": "cpue"}])[0][0] == "column_meaning"
+
+
+def test_check_screens_and_describes_the_model_that_init_chose(cli, samples):
+    table = samples / "slip.csv"
+    table.write_text((samples / "hake.csv").read_text().replace(",0.63", ",63"))
+    assert "aspicpy assess" in cli("init", table).out
+    checked = cli("check", "slip.yaml")
+    assert (checked.status, checked.err.count("Warning"), "in 1988 is 63" in checked.err) == (0, 1, True)
+    assert "valid for `aspicpy posterior`" in checked.out
+    assert {"parameters", "priors"} <= cli("check", "slip.yaml", "--json").json.keys()

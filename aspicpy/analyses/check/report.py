@@ -77,8 +77,8 @@ def _slot_row(assessment: Assessment, slot: Slot) -> list[Cell]:
     return [label, slot.start, *slot.bounds, "your start" if slot.start_given else "default start"]
 
 
-def posterior_check(assessment: Assessment, refusal: str) -> tuple[dict[str, Any], Document]:
-    """The result and summary for a file that only the posterior takes. `refusal` is what a fit says of it."""
+def posterior_check(assessment: Assessment, refusal: str = "") -> tuple[dict[str, Any], Document]:
+    """The result and summary for a file whose model is the posterior. `refusal` is what a fit says of it, if any."""
     from aspicpy.estimators.posterior.compute import model_of
     from aspicpy.runs.posterior.report import priors_section
 
@@ -86,7 +86,7 @@ def posterior_check(assessment: Assessment, refusal: str) -> tuple[dict[str, Any
     priors = tuple(assumptions.values())
     result = assessment_result(assessment, **_data_keys(assessment), priors=priors, warnings=assessment.notices)
     verdict = Paragraph(f"{assessment.source.name} is valid for `aspicpy posterior`.", "headline")
-    ending = Section("", [verdict, Paragraph(f"A fit refuses it: {refusal}")])
+    ending = Section("", [verdict, *[Paragraph(f"A fit refuses it: {refusal}")] * bool(refusal)])
     sections = [Section("", [_series_table(assessment)]), priors_section(assessment, priors, rules), ending]
     return result, Document(assessment.title, sections)
 
