@@ -5,7 +5,7 @@ and `benchmarks/screening.py` measures them on the other half.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ def wild_values(values: Array, catch: bool) -> list[Departure]:
             largest = max(logs[:start] + logs[stop:])
             fishery = start > 1 and min(beside) > largest + math.log(MINOR_CATCH) and _is_steady(beside)
             if not catch or (min(run) > largest if above > 0 else fishery):
-                wild.append(Departure(start, stop, math.exp(np.mean(run) - np.median(beside))))
+                wild.append(Departure(start, stop, math.exp(np.mean(run) - _median(beside))))
     return sorted(wild)
 
 
@@ -65,12 +65,18 @@ def shifts(values: Array, catch: bool) -> Iterator[Departure]:
             steady = _is_steady(before) and _is_steady(after)
             token = catch and 1 in (len(set(before)), len(set(after)))  # as 1, 1, 1 before records began
             if not token and gap > (least if steady and reach == 5 else math.log(NEW_UNITS if catch else SURE_FACTOR)):
-                yield Departure(t, t + len(after), math.exp(np.median(after[:3]) - np.median(before[-3:])))
+                yield Departure(t, t + len(after), math.exp(_median(after[:3]) - _median(before[-3:])))
                 break
 
 
+def _median(values: Iterable[float]) -> float:
+    """numpy's imports its masked arrays, which would slow every command."""
+    ordered = sorted(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2.0
+
+
 def _threshold(logs: list[float]) -> float:
-    usual_step = 1.48 * float(np.median(np.abs(np.diff(logs))))  # a standard deviation that ignores the wild ones
+    usual_step = 1.48 * _median(np.abs(np.diff(logs)))  # a standard deviation that ignores the wild ones
     return min(max(USUAL_STEPS * usual_step, math.log(LEAST_FACTOR)), math.log(SURE_FACTOR))
 
 
@@ -84,7 +90,7 @@ def copied(first: Array, second: Array) -> slice | None:
         return None
     ratio, rounding = np.log(first / second), _rounding(first) / first + _rounding(second) / second
     spread = min(np.std(np.log(first)), np.std(np.log(second)))
-    if np.all(np.abs(ratio - np.median(ratio)) <= rounding + np.median(rounding)) and np.std(ratio) < spread / 4:
+    if np.all(np.abs(ratio - _median(ratio)) <= rounding + _median(rounding)) and np.std(ratio) < spread / 4:
         return slice(0, len(first))
     for a, b in ((np.log(first), np.log(second)), (first, second)) if len(first) > FEWEST_VALUES + 1 else ():
         # Without the largest changes, since one collapse or one boom would correlate any two.

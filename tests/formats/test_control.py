@@ -210,7 +210,10 @@ def test_a_starter_for_a_plain_table_is_ready_to_fit(tmp_path):
     table.write_bytes((SAMPLES / "yellowfin.csv").read_bytes())
     folder.mkdir()
     (folder / "control.yaml").write_text(starter(table, folder), encoding="utf-8")
-    assert_same(read(folder / "control.yaml"), read(table, ["projection.uncertainty=posterior"]))
+    assert_same(
+        read(folder / "control.yaml"),
+        read(table, ["projection.uncertainty=posterior", "posterior.conventions=empirical"]),
+    )
 
 
 def test_a_starter_for_any_other_table_lists_the_choices(tmp_path):

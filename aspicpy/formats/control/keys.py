@@ -58,10 +58,12 @@ def build(kind: Any, value: Any, key: Key = ()) -> Any:
 
 def plain(value: Any, defaults: bool = True) -> Any:
     """The reverse of `build`: dicts, lists, numbers and text. Keys that are None are left out."""
+    if type(value) in (str, float, int, bool):  # most are, and the tests below are slow
+        return value
     if type(value) in FORMS:
         value = FORMS[type(value)].write(value)
     if is_dataclass(value):
-        given = [(f, getattr(value, f.name)) for f in fields(value)]
+        given = [(f, v) for f in fields(value) if (v := getattr(value, f.name)) is not None]
         given = [(f, _spelled(type(value), f.name, v)) for f, v in given]
         items = {f.name: plain(v, defaults) for f, v in given if v is not None and (defaults or v != _default(f))}
         return {name: item for name, item in items.items() if item != {} and (defaults or item != [])}
