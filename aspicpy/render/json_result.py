@@ -48,8 +48,9 @@ def assessment_result(assessment: Assessment, **keys: Any) -> dict[str, Any]:
     """The envelope, the settings and the data, which together repeat the run; and then `keys`."""
     from aspicpy.formats import settings
 
-    data = settings(assessment, data=True)["data"]
-    return envelope(assessment.source, settings=settings(assessment), data=data, **keys)
+    given = settings(assessment, data=True)
+    data = given.pop("data")
+    return envelope(assessment.source, settings=given, data=data, **keys)
 
 
 def fit_result(fit: Fit, **keys: Any) -> dict[str, Any]:

@@ -222,3 +222,13 @@ def test_down_weighted_points_look_different():
     fit = aspicpy.fit(replace(hake, series=(replace(hake.series[0], annual_weight=weights),)))
     years = {line.get_label(): list(line.get_xdata()) for line in fit.plot("indices").axes[0].lines}
     assert (years["Down-weighted"], years["Given no weight"]) == ([1965, 1966, 1967], [1980])
+
+
+@pytest.mark.parametrize("path", sorted((SAMPLES.parent / "tests/stored/3/tidy").glob("*.csv")), ids=lambda p: p.name)
+def test_a_stored_tidy_table_has_todays_columns_and_numbers(path):
+    stored = list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
+    for then, now in zip(stored, records(tables("bootstrap")[path.name.split(".")[1]]), strict=True):
+        for column, cell in then.items():
+            assert column in now
+            if cell and now[column] != cell:  # the search stops within 1e-4 of the optimum on any machine
+                assert float(now[column]) == pytest.approx(float(cell), rel=1e-4, abs=1e-5)

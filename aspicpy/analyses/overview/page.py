@@ -134,10 +134,15 @@ class Overview(Result):
 
     def _status(self, brief: bool = False) -> Iterator[Paragraph | Table]:
         """What puts the whole result in doubt comes before any number, and other warnings after the advice."""
-        run, warnings = self.run, self.status.warnings
-        headline, grave = run.headline(), [each for each in warnings if each.code in (*SUSPECT, "caution")]
-        doubt = "This result is suspect: see the warnings. " * (self.status.suspect and not run.status.suspect)
-        yield replace(headline, text=doubt + headline.text)
+        run, headline = self.run, self.run.headline()
+        warnings = [each for each in self.status.warnings if each.message != headline.text]
+        grave = [each for each in warnings if each.code in (*SUSPECT, "caution")]
+        if calibration.unknown_headline(run):
+            first, _, remedy = headline.text.partition(". ")
+            yield from (replace(headline, text=f"{first}."), Paragraph(remedy))
+        else:
+            doubt = "This result is suspect: see the warnings. " * (self.status.suspect and not run.status.suspect)
+            yield replace(headline, text=doubt + headline.text)
         yield from (Paragraph(each.message, "warning") for each in grave)
         yield from standing.certainty(run)
         if self.projection:
@@ -149,13 +154,18 @@ class Overview(Result):
             yield standing.in_brief(run, self.other)
         if self.diagnostics:
             yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")
-        lesser = (each.message for each in warnings if each not in grave and each.message != headline.text)
-        yield from (Paragraph(message, "warning") for message in lesser)
+        elsewhere = (*grave, *self._profile_warnings())
+        yield from (Paragraph(each.message, "warning") for each in warnings if each not in elsewhere)
+
+    def _profile_warnings(self) -> list[Notice]:
+        own = self.profiles.status.warnings if self.profiles else ()
+        return [each for each in own if each not in self.run.status.warnings]
 
     def _profiles(self) -> Iterator[Section]:
         if profiles := self.profiles:
             table = interval_table(profiles, {name: axis_label(self.assessment, name) for name in profiles.profiles})
-            yield Section("Likelihood profiles", [table], list(profile_figures(profiles)))
+            warnings = (Paragraph(each.message, "warning") for each in self._profile_warnings())
+            yield Section("Likelihood profiles", [table, *warnings], list(profile_figures(profiles)))
 
     def _settings(self) -> Iterator[Paragraph | Table]:
         source = self.assessment.source

@@ -62,7 +62,7 @@ def kobe_figure(
     if not named and not corners and np.isfinite(places.sum(axis=0)).any():
         judged = places[:, np.isfinite(places).all(axis=0)]
         corners = {colour: f"{share * judged.shape[1]:,.0f}" for colour, share in framework.quadrants(*judged).items()}
-    right, top = (1.2 if corners else 1.1) * ends[0], 1.12 * ends[1]
+    right, top = 1.1 * ends[0], 1.12 * ends[1]
     _quadrants(axes, framework, right, top, corners)
     edge = np.array([[0.985 * right], [0.98 * top]])
     if track:
@@ -88,9 +88,9 @@ def _quadrants(axes: Axes, framework: Framework, right: float, top: float, corne
         corner, size = (b * high_b, f * high_f), (right - b if high_b else b, top - f if high_f else f)
         axes.add_patch(Rectangle(corner, *size, color=_FILLS[colour], lw=0, zorder=0))
         if corners:
-            place = (0.965 if high_b else 0.015, 0.96 if high_f else 0.015)
-            sides = {"ha": "right" if high_b else "left", "va": "top" if high_f else "bottom"}
-            axes.text(*place, corners[colour], sides, transform=axes.transAxes, weight="bold", zorder=7)
+            # Not at the foot, where a collapsed stock or an unfished one would lie under them.
+            place = (0.97 * right if high_b else 0.015 * right, 0.97 * top if high_f else 0.95 * f)
+            axes.text(*place, corners[colour], ha="right" if high_b else "left", va="top", weight="bold", zorder=7)
     axes.axhline(f, color=GREY, lw=0.6)
     for label, level in framework.biomass_lines.items():
         axes.axvline(level, color=GREY, lw=0.6, ls="-" if level == b else "--")

@@ -119,7 +119,8 @@ def largest(*values: Array | float) -> float:
 def usual_reach(values: Array) -> float:
     """The largest value, but for any few that lie so far beyond the rest that they would crush them."""
     finite = values[np.isfinite(values)]
-    return largest(finite[finite <= 2.0 * max(1.5, np.quantile(finite, 0.85))]) if len(finite) else 1.0
+    usual = largest(finite[finite <= 2.0 * max(1.5, np.quantile(finite, 0.85))]) if len(finite) else 1.0
+    return largest(finite[finite <= 1.3 * usual])
 
 
 def stems(axes: Axes, time: Years | Array, values: Array, label: str, colour: str = BLUE) -> None:

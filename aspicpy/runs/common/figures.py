@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from aspicpy.model.evidence import unknown_status
 from aspicpy.render.figures import parts
 from aspicpy.render.figures.kobe import Track, kobe_figure, mark_ends
 from aspicpy.render.figures.parts import B_LABEL, F_LABEL, bands, from_zero, paged, reference, stems, tint
@@ -62,6 +63,7 @@ def kobe_plots(run: Run) -> Iterator[Plot]:
         caption = "Kobe plot."
         caption += " Each year's F is set against the biomass at that year's end." * (len(set(run.status_times)) > 1)
         caption += " Percentages are the model's own probability of each quadrant now." * bool(draws)
+        caption += " With data so thin, they follow mostly from the priors." * bool(unknown_status(run.assessment))
         draw = partial(kobe_figure, Track(*kobe_track(run)), draws, own.draws_name, framework=framework)
         yield Plot(f"{own.prefix}kobe", draw, caption)
 
