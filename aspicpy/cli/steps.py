@@ -92,7 +92,10 @@ def deliver(output: "Output", path: Path, inputs: Iterable[Path], options: Optio
     contents = output.contents(options.csv, options.docx)
     files = named_files(contents, options.stem(path))
     saving.write_files(files, [path, *inputs])
-    show_warnings(None if output.command in ("ensemble", "bridge") else path, output.warnings)
+    blocks = [block for section in output.summary.sections for block in section.blocks]
+    said = [] if options.json or options.quiet else [getattr(block, "text", "") for block in blocks]
+    unsaid = (warning for warning in output.warnings if warning.message not in said)
+    show_warnings(None if output.command in ("ensemble", "bridge") else path, unsaid)
     if options.json:
         terminal.say(json_line(output, contents))
     elif not options.quiet:

@@ -6,11 +6,13 @@ from dataclasses import asdict, dataclass, fields, replace
 from statistics import median
 from typing import Any, TypeVar
 
+from aspicpy.model.assessment import Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.evidence import unknown_status
 from aspicpy.model.faults import listed
 from aspicpy.model.fit import Status
 from aspicpy.model.trials import Intervals
+from aspicpy.model.version import __version__
 from aspicpy.parallel.interrupts import is_interruption
 from aspicpy.render.document import Cell
 from aspicpy.runs.common.advice import advise
@@ -175,6 +177,11 @@ def attempted(work: Callable[[], Done]) -> Done | Outcome:
             raise
         reason = str(error).strip().partition("\n")[0]
         return Outcome(error=f"unexpected {type(error).__name__}: {reason} (a fault in aspicpy)")
+
+
+def made_from(source: Source) -> str:
+    checksum = f" (SHA-256 {source.sha256[:12]}...)" if source.sha256 else ""
+    return f"Made by aspicpy {__version__} from {source.name}{checksum}."
 
 
 def status_of(outcomes: Mapping[str, Outcome], noun: str, *notices: Notice) -> Status:

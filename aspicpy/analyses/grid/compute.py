@@ -90,7 +90,7 @@ def assess_grid(
     if all(run.outcome.error for run in ordered):
         raise InputError(f"none of the runs could be made. For {ordered[0].name!r}: {ordered[0].outcome.error}")
     usable = [run for run in ordered if run.outcome.has_status]
-    pooled, notices = _pooled(ordered, usable)
+    pooled, notices = _pooled(ordered, usable, jobs)
     status = status_of({run.name: run.outcome for run in ordered}, "run", *notices)
     return Grid(status, ordered, effects([(run.levels, run.weight, run.outcome) for run in usable]), pooled)
 
@@ -107,17 +107,19 @@ def _made(task: tuple[GridRun, int | None]) -> GridRun:
     return replace(planned, outcome=made) if isinstance(made, Outcome) else made
 
 
-def _pooled(every: Sequence[GridRun], usable: Sequence[GridRun]) -> tuple[Ensemble | None, list[Notice]]:
+def _pooled(
+    every: Sequence[GridRun], usable: Sequence[GridRun], jobs: int | None
+) -> tuple[Ensemble | None, list[Notice]]:
     """Of the runs that show the stock's status. The warnings are those that no run has by itself."""
     if len(usable) < 2:
         return None, [Notice("not_pooled", "Nothing is pooled, since fewer than two runs show the stock's status.")]
     try:
         bases = {run.name: run.diagnostics.run for run in usable if run.diagnostics}
-        pooled = ensemble(bases, [run.weight for run in usable])
+        pooled = ensemble(bases, [run.weight for run in usable], one_stock=True, jobs=jobs)
     except InputError as error:
         return None, [Notice("not_pooled", f"The runs are not pooled, so there is no joint advice. {error}")]
-    own = {warning.code for run in every for warning in run.outcome.warnings}
-    notices = [warning for warning in pooled.status.warnings if warning.code not in own]
+    own = {f"{run.name}: {warning.message}" for run in usable for warning in run.outcome.warnings}
+    notices = [warning for warning in pooled.status.warnings if warning.message not in own]
     if left_out := [run.name for run in every if run not in usable]:
         message = f"The pool leaves out {listed(map(repr, left_out), 5)}, for want of a status, and the others count"
         notices.append(Notice("not_pooled", f"{message} for more. Mend those runs, or `skip` them in `cases`."))

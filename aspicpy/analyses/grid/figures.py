@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aspicpy.analyses.assess.outcome import ANSWERS
+from aspicpy.analyses.ensemble.figures import ensemble_figures
 from aspicpy.analyses.grid.compute import Grid
 from aspicpy.analyses.grid.inputs import level_text
 from aspicpy.render.figures.style import BLUE, GREY, INK, Plot, legend_below, literal, new_figure, with_units
 
 
 def grid_figures(grid: Grid) -> list[Plot]:
-    from aspicpy.analyses.grid.report import grid_page
-
-    return grid_page(grid).plots()
+    return [*(ensemble_figures(grid.ensemble) if grid.ensemble else ()), *[factor_plot(grid)] * bool(grid.effects)]
 
 
 def factor_plot(grid: Grid) -> Plot:

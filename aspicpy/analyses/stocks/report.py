@@ -4,10 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from aspicpy.analyses.assess.outcome import Outcome, Ranged
+from aspicpy.analyses.assess.outcome import Outcome, Ranged, made_from
 from aspicpy.analyses.stocks.compute import Stocks
 from aspicpy.analyses.stocks.figures import stocks_figures
-from aspicpy.model.version import __version__
 from aspicpy.render.csv_tables import render_csv
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.json_result import envelope
@@ -58,21 +57,17 @@ def _warnings(stocks: Stocks) -> Table:
 
 
 def _page(stocks: Stocks) -> Document:
-    outcomes, source = stocks.outcomes, stocks.source
+    outcomes = stocks.outcomes
     failed = [(name, outcome.error) for name, outcome in outcomes.items() if outcome.error]
     warnings = [Paragraph(each.message, "warning") for each in stocks.status.warnings if each.code != "not_assessed"]
-    checksum = f" (SHA-256 {source.sha256})" if source.sha256 else ""
     sections = [
         Section("Status", list(_overall(stocks)), stocks_figures(stocks)),
         Section("The stocks", [_estimates(stocks)]),
         Section("What full assessments would be likely to find", list(_calibrated(stocks))),
         Section("Not assessed", [Table(["Stock", "Reason"], failed)] if failed else []),
         Section("Warnings", warnings),
-        Section("Inputs", [Paragraph(f"Made by aspicpy {__version__} from {source.name}{checksum}.")], appendix=True),
     ]
-    return Document(
-        stocks.title, [each for each in sections if each.blocks], f"{len(outcomes):,} stocks, each by itself."
-    )
+    return Document(stocks.title, [each for each in sections if each.blocks], made_from(stocks.source))
 
 
 def _overall(stocks: Stocks) -> Iterator[Paragraph | Table]:
