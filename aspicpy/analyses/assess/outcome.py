@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from statistics import median
 from typing import Any, TypeVar
 
+from aspicpy.analyses.project.compute import advice_of
 from aspicpy.model.assessment import Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.evidence import unknown_status
@@ -15,7 +16,6 @@ from aspicpy.model.trials import Intervals
 from aspicpy.model.version import __version__
 from aspicpy.parallel.interrupts import is_interruption
 from aspicpy.render.document import Cell
-from aspicpy.runs.common.advice import advise
 from aspicpy.runs.common.calibration import calibrated
 from aspicpy.runs.common.findings import Diagnostics
 from aspicpy.runs.common.run import Run
@@ -62,7 +62,8 @@ class Tests:
         mases = [mase for mase in diagnostics.hindcast.mase if not math.isnan(mase)]
         runs = [tests.runs_p for tests in diagnostics.residuals if not math.isnan(tests.runs_p)]
         return cls(
-            *(diagnostics.retrospective.mohn_rho.get(name, math.nan) for name in ("b_bmsy", "f_fmsy")),
+            mohn_rho_b_bmsy=diagnostics.retrospective.mohn_rho["b_bmsy"],
+            mohn_rho_f_fmsy=diagnostics.retrospective.mohn_rho["f_fmsy"],
             mase=median(mases) if mases else math.nan,
             hindcasts_passed=sum(mase < 1.0 for mase in mases),
             hindcasts=len(mases),
@@ -160,10 +161,10 @@ def outcome_of(run: Run, diagnostics: Diagnostics | None = None) -> Outcome:
     if not outcome.has_status:
         return outcome
     try:
-        tac = advise(run)
+        tac, notices = advice_of(run)
     except InputError as error:
         return replace(outcome, suspect=True, warnings=(*outcome.warnings, Notice("no_advice", f"No advice: {error}")))
-    return replace(outcome, advice=float(tac.catch), advice_year=int(tac.year))
+    return replace(outcome, advice=float(tac.catch), advice_year=int(tac.year), warnings=(*outcome.warnings, *notices))
 
 
 def attempted(work: Callable[[], Done]) -> Done | Outcome:

@@ -64,12 +64,13 @@ class Bridge(Result):
 def read_bridge(last: object, this: object, overrides: Overrides = ()) -> Plan:
     """Each is what `formats.load` takes, or a stored result, and `overrides` change both.
 
-    A file that chooses no model gets that of a stored result at the other end, or else that of `assess`.
+    A file that chooses no model gets the defaults that made a stored result at the other end, or else `assess`'s.
     """
     stored = [read_stored(Path(end)) if isinstance(end, str | PathLike) else None for end in (last, this)]
     inputs = [each.given if each else formats.load(end) for each, end in zip(stored, (last, this), strict=True)]
     chosen = next((each.given.assessment("advice") for each in stored if each), None)
-    model = (chosen.projection.uncertainty, chosen.posterior.conventions) if chosen else ()
+    by_default = chosen is not None and chosen.fit.estimator == "observation"  # any other had to be named
+    model = (chosen.projection.uncertainty, chosen.posterior.conventions) if chosen and by_default else ()
     before, after = (_checked(recommended(each.changed(overrides), *model)) for each in inputs)
     changes, unchanging = changes_between(before, after)
     start = Step("start", "Last assessment", before.source.name, before)

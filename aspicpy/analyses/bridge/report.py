@@ -23,7 +23,8 @@ def bridge_output(bridge: Bridge) -> Output:
     ]
     this = envelope(bridge.assessment.source)["input"]
     result = envelope(bridge.source, status=bridge.status, this_input=this, steps=steps, unchanging=bridge.unchanging)
-    lead, listing = [*_headline(bridge), _table(bridge)], Section("What changed", list(_listing(bridge)))
+    lead: list[Paragraph | Table] = [*_headline(bridge), _table(bridge)]
+    listing = Section("What changed", list(_listing(bridge)))
     warnings = [Paragraph(warning.message, "warning") for warning in bridge.status.warnings]
     title = f"{bridge.assessment.title}: from {bridge.source.name} to {bridge.assessment.source.name}"
     sections = [Section("Status and advice", [*lead, *warnings], bridge_figures(bridge)), listing]

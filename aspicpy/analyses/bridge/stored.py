@@ -13,7 +13,7 @@ from aspicpy.model.assessment import Source
 from aspicpy.model.version import FORMAT_VERSION
 
 #: Where each model's result has the numbers that its report printed. The first that is there counts.
-_PRINTED = {
+_PRINTED: dict[str, dict[str, list[tuple[str, ...]]]] = {
     "posterior": {name: [("posterior", "median", name)] for name in ("b_bmsy", "f_fmsy", "msy")},
     "bootstrap": {
         "b_bmsy": [("latest", "b_bmsy"), ("estimates", "b_bmsy")],

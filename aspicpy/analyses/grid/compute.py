@@ -99,7 +99,7 @@ def _made(task: tuple[GridRun, int | None]) -> GridRun:
     planned, peels = task
 
     def work() -> GridRun:
-        run = runs.run(planned.assessment, 1)
+        run = runs.run(planned.assessment, 1).with_quick_refits()
         diagnostics = diagnose(run, peel_count(run.assessment, peels), influence=False, jobs=1)
         return replace(planned, outcome=outcome_of(run, diagnostics), diagnostics=diagnostics)
 

@@ -12,4 +12,6 @@ def stocks_figures(stocks: Stocks) -> list[Plot]:
     marks = [Mark(name, outcome.b_bmsy.estimate, outcome.f_fmsy.estimate) for name, outcome in shown.items()]
     caption = "Each stock as its model estimates it, at the end of its own data."
     caption += " Those whose status is unknown are left out." * (len(shown) < len(stocks.outcomes))
-    return [Plot("stocks_kobe", partial(kobe_figure, marks=marks), caption)] if marks else []
+    return (
+        [Plot("stocks_kobe", partial(kobe_figure, marks=marks, framework=stocks.framework), caption)] if marks else []
+    )

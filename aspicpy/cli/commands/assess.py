@@ -64,7 +64,9 @@ def assess(
             raise InputError(f"{'--catch' if catches else '--peels'} acts only on each stock's own page. Add --pages.")
         folder = options.stem(path).with_name(f"{path.stem}.stocks")
         wanted = Pages(folder, catches, peels, options.csv, options.docx, options.plots) if pages else None
-        _stocks(path, read_batch(given, by, settings and read_settings(settings, by)), wanted, restart, options)
+        _stocks(
+            path, read_batch(given, by, read_settings(settings, by) if settings else None), wanted, restart, options
+        )
     (_grid if is_grid(given) else _one)(path, given, catches, peels, options)
 
 
