@@ -52,7 +52,7 @@ def test_scenarios():
     scenarios = read(SAMPLES / "hake_projection.yaml", ["projection.scenarios.5.rule.limit=0.1"]).projection.scenarios
     assert scenarios[3].steps == (Rule(),)
     assert scenarios[4].steps == (Step("catch", 230), Step("catch", 250), Step("f_fmsy", 1))
-    assert (scenarios[5].name, scenarios[5].steps) == ("Harvest rule", (Rule(limit=0.1),))
+    assert (scenarios[5].name, scenarios[5].steps) == ("Harvest rule (limit 0.1)", (Rule(limit=0.1),))
 
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
@@ -150,7 +150,7 @@ def test_the_callers_mapping_is_left_alone():
 
 def assert_same(first, second):
     for a, b in [(first, second), *zip(first.series, second.series, strict=True)]:
-        for name in vars(a).keys() - {"series", "source", "notices", "columns", "dated"}:
+        for name in vars(a).keys() - {"series", "source", "notices", "columns", "open_shape", "dated"}:
             np.testing.assert_equal(getattr(a, name), getattr(b, name), name)
     for a, b in zip(first.series, second.series, strict=True):
         np.testing.assert_equal(*({name: vars(data) for name, data in each.dated.items()} for each in (a, b)))
