@@ -60,7 +60,7 @@ def commands() -> str:
 
 def _placeholder(parameter: Any) -> str:
     word = parameter.metavar or "|".join(getattr(parameter.type, "choices", ())) or parameter.name.upper()
-    return str(word).strip("[]")
+    return str(word).strip("[].") + "..." * (parameter.nargs == -1)
 
 
 def _cell(text: str | None) -> str:

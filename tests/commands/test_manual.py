@@ -1,6 +1,7 @@
 """The manual is true: its commands and code run, its links lead somewhere, and it leaves no command or option out."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -12,15 +13,14 @@ from aspicpy.cli.app import build_app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "sample_inputs" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MAN = ROOT / "man" / "aspicpy.1"
 
 
 def text(path):
-    return path.read_text(encoding="utf-8").replace("\\-", "-")
+    return path.read_text(encoding="utf-8")
 
 
 def commands(page):
-    code = "".join(re.findall(r"(?s)(?:```|\.nf)(.*?)(?:```|\.fi)", text(page)))
+    code = "".join(re.findall(r"(?s)```(.*?)```", text(page)))
     return re.findall(r"(?m)^aspicpy (.*?)(?: +#.*)?$", code)
 
 
@@ -29,7 +29,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in (*PAGES, MAN) if commands(page) and page.stem != "tutorial"], ids=lambda page: page.name
+    "page", [page for page in PAGES if commands(page) and page.stem != "tutorial"], ids=lambda page: page.name
 )
 def test_the_commands_shown_succeed(page, folder, cli):
     """The tutorial has a test of its own, and so have schedulers. Long studies are cut to two replicates."""
@@ -53,8 +53,11 @@ def test_the_commands_shown_succeed(page, folder, cli):
     [
         ("simulation.md", "yaml", 1, ["study", "--replicates", "1"]),
         ("interim.md", "csv", 0, ["gain"]),
-        ("interim.md", "yaml", 0, ["gain", "--jobs", "1"]),
-        ("interim.md", "yaml", 1, ["update"]),
+        ("interim.md", "yaml", 0, ["update"]),
+        ("interim.md", "yaml", 1, ["gain", "--jobs", "1"]),
+        ("closed-loop.md", "yaml", 0, ["evaluate", "--replicates", "1", "--years", "3", "--jobs", "1"]),
+        ("diffusion.md", "yaml", 0, ["fit"]),
+        ("posterior.md", "yaml", 0, ["posterior", "--set", "data=hake.csv"]),
         ("advice.md", "yaml", 0, ["project", "--set", "data=hake.csv", "--trials", "50"]),
     ],
 )
@@ -69,18 +72,19 @@ def test_the_python_examples_run_and_the_page_names_the_whole_api(samples):
     page, names = text(ROOT / "docs" / "api.md"), {}
     for code in blocks("api.md", "python"):
         exec(code, names)
-    assert names["same"].objective == names["fit"].objective
+    assert names["advice"].advice.catch > 0 and Path("out/hake.bot").exists()
     assert [name for name in aspicpy.__all__ if name not in page] == ["__version__"]
 
 
-@pytest.mark.parametrize("page", [ROOT / "docs" / "commands.md", MAN], ids=lambda page: page.name)
-def test_every_command_and_option_is_described(page):
+def test_the_generated_pages_are_current():
+    """If not, run scripts/write_manual.py."""
+    written = runpy.run_path(str(ROOT / "scripts" / "write_manual.py"))["manual"]()
+    assert [path.name for path, content in written.items() if text(path) != content] == []
     known = typer.main.get_command(build_app()).commands
     options = {option for command in known.values() for each in command.params for option in each.opts}
-    assert set(re.findall(r"(?<![-\w])--[a-z]+|(?<=\\fB)--[a-z]+", text(page))) - {"--help"} == {
-        option for option in options if option.startswith("--")
-    }
-    assert all(re.search(rf"(`|\\fB){name}\b", text(page)) for name in known)
+    for page in (ROOT / "docs" / "reference.md", ROOT / "man" / "aspicpy.1"):
+        words = set(re.findall(r"[-\w]+", text(page).replace("\\-", "-").replace("\\fB", " ")))
+        assert {*known, *(option for option in options if option.startswith("--"))} <= words
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -190,13 +190,13 @@ def schema_words(node):
         yield from schema_words(inner)
 
 
-@pytest.mark.parametrize(("page", "mark"), [("docs/control-file.md", "`{}`"), ("man/aspicpy-control.5", r"\fB{}\fR")])
+@pytest.mark.parametrize(("page", "mark"), [("docs/reference.md", "`{}`"), ("man/aspicpy-control.5", r"\fB{}\fR")])
 def test_every_key_and_choice_is_documented(page, mark):
     text = (ROOT / page).read_text(encoding="utf-8")
     assert {word for word in schema_words(json_schema()) if mark.format(word) not in text} == {"5", "7"}
 
 
-@pytest.mark.parametrize("page", ["control-file.md", "tables.md"])
+@pytest.mark.parametrize("page", ["reference.md", "tables.md"])
 def test_examples_in_the_manual_are_valid(page, tmp_path):
     examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
     assert len(examples) == 2
