@@ -147,16 +147,15 @@ def test_steps_that_stand_for_interim_years_move_the_tac():
     assert shared_steps([scenario(Step("catch", 9), Step("catch", 8))]) == ()
 
 
-@pytest.mark.parametrize(("estimator", "tolerance"), [("observation", 1e-9), ("diffusion", 0.03)])
-def test_a_survey_in_an_interim_year_counts_as_if_the_catch_were_in_the_table(estimator, tolerance):
-    """A diffusion fit holds its parameters, so it comes only near."""
+@pytest.mark.parametrize("estimator", ["observation", "diffusion"])
+def test_a_surprising_survey_in_an_interim_year_counts_as_if_the_catch_were_in_the_table(estimator):
     hake = with_bootstrap(published("hake", estimator=estimator), trials=30)
     (series,) = hake.series
-    longer = replace(series, catch=np.append(series.catch, 212), index=np.append(series.index, 0.4))
+    longer = replace(series, catch=np.append(series.catch, 212), index=np.append(series.index, 0.3))
     whole = advise(run(replace(hake, years=np.append(hake.years, 1989), series=(longer,))), ICES_RULE)
     settings = ProjectionSettings(2, (ICES_RULE,), interim_catch=(212,))
-    projection = project(run(with_survey(hake, 0.4)), settings)
-    assert projection.scenarios[0].tac == pytest.approx(whole.catch, rel=tolerance)
+    projection = project(run(with_survey(hake, 0.3)), settings)
+    assert projection.scenarios[0].tac == pytest.approx(whole.catch, rel=1e-3)  # as near as two searches end
     assert projection.scenarios[0].year.tolist() == [1989, 1990] and "index_after_catch" not in codes(projection)
     assert whole.catch < 0.95 * advise(run(hake), ICES_RULE, settings).catch
 

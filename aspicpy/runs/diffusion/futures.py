@@ -19,7 +19,7 @@ from aspicpy.model.reference import phi_from_exponent
 from aspicpy.model.scenarios import ProjectionSettings, Rule, Step
 from aspicpy.model.trials import Trials
 from aspicpy.runs.common.futures import Futures, Outset, ProjectedYear
-from aspicpy.runs.diffusion.tac import POINTS, AdviceYear, carried_on, fished, season_of, target_f
+from aspicpy.runs.diffusion.tac import POINTS, AdviceYear, carried_on, estimate, fished, season_of, target_f
 
 _DRAWS, _NOISE = 6, 7  # keep these random numbers apart from those of other work
 _NOTICEABLE = 0.01
@@ -38,16 +38,20 @@ class DiffusingFutures(Futures):
 
     @cached_property
     def k(self) -> Array:
-        deterministic = self.trials.bmsy / (self.fit.stochastic.bmsy / self.fit.estimates.bmsy)
-        return deterministic / phi_from_exponent(self.trials.n)
+        return self.trials.bmsy / self._stochastic_share("bmsy") / phi_from_exponent(self.trials.n)
+
+    def _stochastic_share(self, name: str) -> float:
+        """Of a deterministic reference point."""
+        rows = self.advice.fitted.model.rows
+        return estimate(self.advice.fitted, Quantity(rows[f"stochastic.{name}"] - rows[name]))
 
     @property
     def last_f(self) -> Array:
         """Where F's random walk stands after the last catch, which may be an interim one."""
         steps = zip(self.settings.interim_steps, self.fitted, strict=True)
         drawn = [self.trials.f[:, -1], *(year.f for step, year in steps if step.kind == "catch")][-1][: len(self.k)]
-        estimate = target_f(self.advice.fitted, _STATUS_QUO, self.advice.year, self.advice.fished)
-        return drawn * (estimate and estimate / drawn[0])
+        last = target_f(self.advice.fitted, _STATUS_QUO, self.advice.year, self.advice.fished)
+        return drawn * (last and last / drawn[0])
 
     def after(self, steps: Sequence[Step]) -> Self:
         if not steps:
@@ -59,7 +63,7 @@ class DiffusingFutures(Futures):
 
     def _run_on(self, biomass: Array, steps: Sequence[Step | Rule]) -> Iterator[ProjectedYear]:
         trials, sigma = self.trials, np.array(self.settings.process_error or 0.0)
-        r = trials.n * trials.fmsy / (self.fit.stochastic.fmsy / self.fit.estimates.fmsy)
+        r = trials.n * trials.fmsy / self._stochastic_share("fmsy")
         stocks = Diffusing(r, trials.n - 1.0, sigma, self.season, self.max_f)
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[_NOISE]))
         for step, _, fleet in self._plan(steps):
@@ -88,8 +92,6 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
     if not has_stock(fit):
         remedy = next(warning.message for warning in fit.status.warnings if warning.code == "remedy")
         raise assessment.error(f"the fit failed, so there is no stock to project. {remedy}")
-    if settings.process_error is None:
-        settings = replace(settings, process_error=fit.estimates.sigma_process)
     fitted = Approximation.of(fit)
     after, unseen = int(assessment.years[-1]) + 1, fitted.model.grid.advice_year
     start, short = after if given else max(after, unseen), max(0, unseen - after - len(given))
@@ -99,6 +101,8 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
     steps = settings.interim_steps
     fitted = carried_on(fit, fitted, steps, ("projection", settings.interim_key))
     model = fitted.model
+    if settings.process_error is None:
+        settings = replace(settings, process_error=estimate(fitted, Quantity(model.rows["sigma_process"])))
     trials, years = _draws(fit, fitted, start, steps)
     futures = DiffusingFutures(
         trials,
@@ -107,7 +111,7 @@ def diffusing_futures(fit: DiffusionFit, settings: ProjectionSettings) -> tuple[
         seed=assessment.seed,
         noun="trials, drawn with the fit's standard errors,",
         fit=fit,
-        season=season_of(model, fit.mode.parameters[model.seasons, None]),
+        season=season_of(model, fitted.mode.parameters[model.seasons, None]),
         fitted=tuple(_as_given(year, step) for year, step in zip(years, steps, strict=True)),
         advice=AdviceYear(fitted, start + len(steps), settings.process_error or 0.0, fished(fitted, steps)),
     )
@@ -121,6 +125,12 @@ def _notices(futures: DiffusingFutures, unstated: int) -> Iterator[Notice]:
             "interim_year",
             f"The data reach into {year - 1}, so the scenarios start in {year}, and until then F stays as last "
             f"estimated. If the catch of {unstated} is known or agreed, give it in projection.interim.",
+        )
+    if (futures.advice.fitted.mode.parameters != futures.fit.mode.parameters).any():
+        yield Notice(
+            "interim_survey",
+            "The interim catch changes what that year's survey says of the stock, so the projections and advice rest "
+            "on a refit with it. The status that is reported does without it. SPiCT would keep the old parameters.",
         )
     if futures.season.all() and abs((first_season := float(futures.season[0, 0])) - 1.0) > _NOTICEABLE:
         yield Notice(

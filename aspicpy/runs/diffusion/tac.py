@@ -1,7 +1,7 @@
 """A diffusion fit carried through the interim years and the year of advice, as SPiCT and ICES reckon them.
 
 In an interim year F goes on as its random walk, times any factor that the step asks for. A catch is one more
-observation, with the error of the others, and any survey stays in. The states are found again; the parameters are held.
+observation, with the error of the others, and any survey stays in. The states are found again, but seldom more.
 
 In the year of advice F is multiplied once, by a constant that takes its estimate to the target, and then wanders on.
 The catch is taken as lognormal, with the error that the parameters, the present state and the year's noise give it.
@@ -21,16 +21,18 @@ from aspicpy.estimators.diffusion.dynamics import Diffusing
 from aspicpy.estimators.diffusion.likelihood import Likelihood
 from aspicpy.estimators.diffusion.prediction import find_mode
 from aspicpy.estimators.diffusion.quantities import Quantities, Quantity
-from aspicpy.estimators.diffusion.search import Descent, curvature
+from aspicpy.estimators.diffusion.search import Descent, curvature, is_resolved, search
 from aspicpy.estimators.diffusion.streams import SAME_DATE
 from aspicpy.estimators.diffusion.uncertainty import Approximation
 from aspicpy.model.assessment import Array, Dated
-from aspicpy.model.diffusion_fit import DiffusionFit
+from aspicpy.model.diffusion_fit import DiffusionFit, Mode
 from aspicpy.model.faults import Fault, Key
 from aspicpy.model.scenarios import Step
 from aspicpy.runs.common.futures import impossible_interim
 
 _NUDGE = 1e-6
+#: The objective falls by this much if the parameters move by one standard error.
+_MOVED = 0.5
 #: A lognormal stands as this many evenly spaced percentiles, so that one to a tenth of a percent is exact.
 POINTS = 1001
 
@@ -55,15 +57,29 @@ def carried_on(fit: DiffusionFit, fitted: Approximation, steps: Sequence[Step], 
         else:
             factor = target_f(fitted, step, year, fished(fitted, steps[:i])) / _walking_f(fitted, year)
         model.grid = replace(model.grid, factors=(*model.grid.factors, (start, factor)))
-        likelihood, parameters = Likelihood(model), fit.mode.parameters
-        if not find_mode(likelihood, parameters, fitted.mode.states):
+        likelihood = Likelihood(model)
+        if not find_mode(likelihood, fitted.mode.parameters, fitted.mode.states):
             problem = f"no path of the stock agrees with both the data and this step ({step.words}). Check it."
             raise Fault(problem, key, year, source)
-        mode = curvature(likelihood, Descent(math.nan, parameters, likelihood.space.states.copy(), True, np.empty(0)))
-        if np.isnan(mode.covariance).any():  # the held parameters are no longer near an optimum
-            mode = replace(mode, covariance=fit.mode.covariance)
-        fitted = Approximation(likelihood, mode)
+        surveyed = step.kind == "catch" and model.grid.end > start + SAME_DATE
+        fitted = Approximation(likelihood, _mode(likelihood, fitted.mode, surveyed))
     return fitted
+
+
+def _mode(likelihood: Likelihood, before: Mode, surveyed: bool) -> Mode:
+    """About the parameters as they were; or, if a catch and a survey of its year move them far, about new ones.
+
+    Without the catch, the fit may have put a surprising survey down to fishing, and chosen its sigmas to suit.
+    """
+    states = likelihood.space.states.copy()
+    if surveyed:
+        value, end = likelihood(before.parameters, states)[0], search(likelihood)[0][0]
+        if end.converged and value - end.value > _MOVED and is_resolved(likelihood.model, end):
+            mode = curvature(likelihood, end)
+            if not np.isnan(mode.covariance).any():
+                return mode
+    mode = curvature(likelihood, Descent(math.nan, before.parameters, states, True, np.empty(0)))
+    return replace(mode, covariance=before.covariance) if np.isnan(mode.covariance).any() else mode
 
 
 def estimate(fitted: Approximation, quantity: Quantity) -> float:
