@@ -22,7 +22,7 @@ def test_the_page_says_why_a_run_is_alone(samples, cli):
     assert cli("report", "hake.yaml", "--set", "fit.loss=absolute", *quick).status == 0
     assert "No posterior is shown: for fit.loss" in Path("hake.report.txt").read_text(encoding="utf-8")
     Path("catches.yaml").write_text("data: {year: [1, 2, 3], catch: [5, 9, 7]}\nprojection: {uncertainty: posterior}")
-    assert cli("report", "catches.yaml", *quick).status == 0
+    assert cli("report", "catches.yaml", *quick).status == 3  # catches alone leave its status unknown
     assert "No bootstrap is shown" in Path("catches.report.txt").read_text(encoding="utf-8")
 
 

@@ -111,9 +111,9 @@ def f_axis(axes: Axes, top: float) -> None:
 
 
 def largest(*values: Array | float) -> float:
-    """Of those that are known, or 1 if none is larger."""
-    known = np.concatenate([np.ravel(value) for value in values])
-    return float(known[np.isfinite(known)].max(initial=1.0))
+    """Of those that are finite, or 1 if none is larger."""
+    every = np.concatenate([np.ravel(value) for value in values])
+    return float(every[np.isfinite(every)].max(initial=1.0))
 
 
 def usual_reach(values: Array) -> float:
