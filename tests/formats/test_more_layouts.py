@@ -34,6 +34,13 @@ FORMS = {
     "with no heading": text() + "\nM,0.2\nLinf,92\n",
     "with a value like a year": text() + "\n\n2000,carrying capacity\n0.2,M\n",
     "wider than the table": text() + "\nparameter,low,mid,high\nr,0.1,0.3,0.5\n",
+    "of numbers alone": text() + ",,\n1,0.2,0\n2,0.5,0.4\n",
+    "with no gap": text() + "M,0.2,\n",
+    "with years of its own": text() + "\nTAC\nyear,tac\n2011,500\n2012,550\n",
+    "lined up with tabs": mixed("year\tcatch\tcpue", "{}\t{}\t\t{}", "{}\t{}\t{}"),
+    "month first": quarters("{1}_{0}"),
+    "as R's names of rows": quarters("X{}_{}"),
+    "spelt out": text("Year,Catch weight,Catch per unit effort"),
     "a block above": "M,0.2\nLinf,92\n\n" + text(),
     "year and month": quarters("{}_{}"),
     "under a name": quarters("{}_{:02}", header="period,catch,cpue"),
@@ -71,7 +78,15 @@ def test_two_qualified_indices_are_not_chosen_between(table):
 
 def test_a_block_below_is_named_and_a_mistyped_row_is_not_lost(table, tmp_path):
     assert "lines 14-15 are below the table" in table(FORMS["a block below"]).notices[0].message
-    for last in ("2O11,5,1\n", "\n,5,1\n", "2011,lots,1\n", "\nyear,catch,cpue\n2005,5,1\n"):
+    for last in (
+        "2O11,5,1\n",
+        "\n,5,1\n",
+        "2011,lots,1\n",
+        "2O11,5,\n",
+        "211,5,\n",
+        ",5,\n",
+        "\nyear,catch,cpue\n2005,5,1\n",
+    ):
         with pytest.raises(InputError):
             table(text() + last)
     book = openpyxl.Workbook()

@@ -54,6 +54,10 @@ def split_at_blanks_too(rows: list[Row], header: int) -> list[Row]:
         rows = [*rows[:header], Row(rows[header].number, names), *rows[header + 1 :]]
     width = _filled_width(rows[header].cells)
 
+    filled = [Row(row.number, [cell for cell in row.cells if cell != ""]) for row in rows[header + 1 :]]
+    if "" not in rows[header].cells[:width] and all(len(row.cells) == width for row in filled):  # lined up with tabs
+        return [*rows[: header + 1], *filled]
+
     def split(row: Row) -> Row:
         if _filled_width(row.cells) >= width:
             return row
@@ -84,6 +88,10 @@ def _has_row_names(table: Table) -> bool:
     if any(len(row.cells) != width + 1 for row in rows) or all(row.cells[-1] == "" for row in rows):
         return False
     if [row.cells[0] for row in rows] == [str(n + 1) for n in range(len(rows))] and not is_year(table.header[0]):
+        return True
+    if not any(map(is_year, table.header)) and all(
+        re.fullmatch("[0-9]{4}_[0-9]+", text_of(row.cells[0])) for row in rows
+    ):
         return True
     # Names that are not 1, 2, 3 could be the years themselves, in rows with one cell too many.
     place = next((i + 1 for i, name in enumerate(table.header) if is_year(name) or is_time(name)), 0)

@@ -95,7 +95,7 @@ def _searches(year: str | None) -> tuple[list[Search], Search]:
     """Those that look for the years, surest first, and the one for any names above numbers."""
     tests = [is_year, is_time] if year is None else [lambda name: bool(matches(year, [name]))]
     by_year: list[Search] = [across_position, *(partial(header_position, names_year=test) for test in tests)]
-    by_year.append(partial(header_position, names_year=tests[0], numbered=True))
+    by_year += [partial(header_position, names_year=test, numbered=True) for test in tests]
     return by_year, partial(header_position, names_year=None)
 
 

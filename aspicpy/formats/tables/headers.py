@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from aspicpy.formats.tables.cells import is_missing, is_number, text_of
+from aspicpy.formats.tables.cells import is_missing, is_number, text_of, year_in
 from aspicpy.formats.tables.local_dates import year_at_end
 from aspicpy.formats.tables.margins import has_values
 from aspicpy.formats.tables.names import DATA_ROLES, changed_meaning, coded_role, is_year, roles, time_role
 from aspicpy.formats.tables.periods import time_in
-from aspicpy.formats.tables.table import Row
+from aspicpy.formats.tables.table import LIKELY_YEARS, Row
 
 IsYear = Callable[[str], bool]
 
@@ -24,6 +24,8 @@ def header_position(rows: list[Row], names_year: IsYear | None, numbered: bool =
         if names_year is None:
             if header is not None and any(map(is_number, filled)):
                 return header
+            if position == 0 and row.cells[0] == "" and rows[1:] and (year_in(rows[1].cells[0]) or 0) in LIKELY_YEARS:
+                return 0  # R's names for columns that are numbered, beside years as the names of rows
             several = len(filled) > 1 or (len(row.cells) == 2 and row.cells[0] == "")
             header = position if several and not any(map(is_number, filled)) else None
         elif any(map(names_year, names)) and (

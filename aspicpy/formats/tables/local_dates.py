@@ -12,12 +12,16 @@ _YEAR = "(1[89][0-9]{2}|20[0-9]{2})"
 _RUN_TOGETHER = {
     f"{_YEAR}([1-4])": r"\1 Q\2",
     f"{_YEAR}(0[1-9]|1[0-2])": r"\1 M\2",
-    f"{_YEAR}[-_/: ]([12])": r"\1 H\2",
-    f"{_YEAR}[-_/: ]([1-4])": r"\1 Q\2",
-    f"{_YEAR}[-_/: ](0?[1-9]|1[0-2])": r"\1 M\2",
+    f"X?{_YEAR}[-_/: ]([12])": r"\1 H\2",
+    f"X?{_YEAR}[-_/: ]([1-4])": r"\1 Q\2",
+    f"X?{_YEAR}[-_/: ](0?[1-9]|1[0-2])": r"\1 M\2",
+    f"([1-4])_{_YEAR}": r"\2 Q\1",
+    f"(0?[1-9]|1[0-2])_{_YEAR}": r"\2 M\1",
     f"{_YEAR}(0[1-9]|1[0-2])([0-3][0-9])": r"\1-\2-\3",
 }
-_LABEL = re.compile(f"{_YEAR}[-_/: ][0-9]{{1,2}}")
+_LABEL = re.compile(
+    f"X?{_YEAR}[-_/: ][0-9]{{1,2}}|[0-9]{{1,2}}_{_YEAR}"
+)  # R puts an X before a name that starts with a digit
 UNCLEAR_ORDER = "may have its day or its month first. Write such dates with the year first, as in 1991-04-15."
 
 
@@ -59,6 +63,7 @@ def _year_first(cells: set[Cell]) -> dict[Cell, str]:
 def _divided(cells: set[Cell]) -> dict[Cell, str]:
     for pattern, form in _RUN_TOGETHER.items():
         labels = {cell: match for cell in cells if (match := re.fullmatch(pattern, text_of(cell)))}
-        if len(labels) == len(cells) > len({match[1] for match in labels.values()}) > 1:
-            return {cell: match.expand(form) for cell, match in labels.items()}
+        plain = {cell: match.expand(form) for cell, match in labels.items()}
+        if len(plain) == len(cells) > len({label[:4] for label in plain.values()}) > 1:
+            return plain
     return {}

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from aspicpy.formats.tables.cells import is_missing, is_number, text_of, words, year_in
-from aspicpy.formats.tables.names import is_time, is_year, matches
+from aspicpy.formats.tables.names import DATA_ROLES, is_time, is_year, matches, roles
 from aspicpy.formats.tables.periods import time_in
 from aspicpy.formats.tables.table import LIKELY_YEARS, Row, Table
 from aspicpy.model.errors import Notice
@@ -55,14 +55,30 @@ def _without_block_below(table: Table) -> Table:
 
     if (first := next(filter(dated, rows), None)) is None:
         return table
-    end = next(i + 1 for i in reversed(range(len(rows))) if like(rows[i], first))
-    while end < len(rows) and rows[end].number == rows[end - 1].number + 1 and has_values(rows[end]):
+
+    def is_full(row: Row) -> bool:
+        """Whether it could be a row of the table whose year is missing or mistyped."""
+        year, *values = row.cells[column:] or [""]
+        if not re.search(r"[^\W\d]{2}|^[^\W\d]$", text_of(year)) and all(is_number(v) or is_missing(v) for v in values):
+            return has_values(row)
+        return sum(map(is_number, row.cells)) >= max(sum(map(is_number, first.cells)) - 1, 1)
+
+    def heads_another(row: Row) -> bool:
+        """Whether it names the year and other things than this table has."""
+        if dated(row) or has_values(row) or row.number < first.number:
+            return False
+        others = {text_of(cell) for cell in row.cells if cell != "" and not is_year(text_of(cell))}
+        alike = others & set(table.names) or any(roles(name) & DATA_ROLES for name in others)
+        return any(is_year(text_of(cell)) for cell in row.cells) and bool(others) and not alike
+
+    stop = next((i for i, row in enumerate(rows) if heads_another(row)), len(rows))
+    end = next(i + 1 for i in reversed(range(stop)) if like(rows[i], first))
+    while end < stop and rows[end].number == rows[end - 1].number + 1 and (is_full(rows[end]) or dated(rows[end])):
         end += 1
     block = [row for row in rows[end:] if has_values(row) and _kind(table, row, totals=True) == "content"]
-    if not block:
-        return table
-    counts = [sum(map(is_number, row.cells)) for row in (block[0], first)]
-    if block[0] is rows[end] and counts[0] >= max(counts[1] - 1, 2):  # a row of the table, without its year
+    if not block or (
+        block[0] is rows[end] and is_full(block[0]) and not any(map(is_number, block[0].cells[column:][:1]))
+    ):
         return table
     _note_left_out(table, block, "below the table, and left out. To use a row, give it a year and close the gap.")
     return replace(table, rows=[row for row in rows if row.number < block[0].number])

@@ -73,6 +73,11 @@ _EFFORT_COUNT = re.compile(
     r"|seetage|potlifts|(pot|trap) lifts|(n|no|num|number)( of)? (sets|traps|pots))\b"
 )
 _RATIO = re.compile(rf"\b([cl]pue|pue|per|por|par|pro|rate|{_WEIGHT})\b")
+_PHRASES = {
+    "catch per unit (of )?effort|captura por unidad de esfuerzo": "cpue",
+    "catch (in )?weight|removals": "catch",
+    "stock size|model based": "abundance",
+}
 #: Words beside a role's own that make a column something else: a limit, a part, a size, or a rate.
 _NOT_THE_ROLE = re.compile(
     r"(?:rate|ratio|h|per|limit|advice|advised|agreed|target|share|percent|pct|prop|proportion|mean|avg|length|age|size"
@@ -145,13 +150,16 @@ def named_otherwise(name: str, role: str) -> str | None:
 
 def qualified_role(name: str) -> str | None:
     """The role of a name such as `Combined Index` or `TotalLandings`, whose other words do not change its meaning."""
-    parts = pieces(_BRACKET.sub(" ", name))
+    text = " ".join(pieces(_BRACKET.sub(" ", name)))
+    for phrase, word in _PHRASES.items():
+        text = re.sub(rf"\b({phrase})\b", word, text)
+    parts = text.split()
     named = {_ROLES[word] for word in parts if word in _ROLES}
     named -= {"biomass"} if "index" in named else set()  # a biomass index is relative
     if (
         len(named) != 1
         or (role := min(named)) not in ("catch", "index", "effort")
-        or _PER.search(name.replace("_", " "))
+        or (role != "index" and _PER.search(name.replace("_", " ")))
     ):
         return None
     others = [word for word in parts if word not in _ROLES and not _FILLER.fullmatch(word)]
