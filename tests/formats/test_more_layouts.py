@@ -177,3 +177,7 @@ def test_a_stock_spelt_otherwise_in_its_last_year_keeps_that_year(table, tmp_pat
 def test_two_stocks_may_differ_only_in_case(table):
     rows = [*(("A", y, 1, 1) for y in YEARS), *(("a", *row) for row in ROWS)]
     assert_clean(table(text("stock,year,catch,cpue", "{0},{1},{2},{3}", rows), "data.where.stock=a"))
+
+
+def test_catches_near_2000_are_not_taken_for_the_end_of_the_table(table):
+    assert_clean(table(text("catch,cpue,Jahr", "{1},{2},{0}\n")))

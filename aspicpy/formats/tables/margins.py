@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from aspicpy.formats.tables.cells import is_missing, is_number, text_of, words, year_in
 from aspicpy.formats.tables.names import DATA_ROLES, is_time, is_year, matches, roles
@@ -41,9 +42,14 @@ def without_notes(table: Table) -> Table:
 
 
 def _without_block_below(table: Table) -> Table:
-    """Other matter, such as life-history values, that an empty row or a heading sets apart from the last year's row."""
+    """Other matter, such as life-history values, below the last year's row."""
     rows, named = table.rows, matches(table.year, table.header) if table.year else []
-    column = (named or [i for i, name in enumerate(table.header) if is_year(name) or is_time(name)] or [0])[0]
+    named = named or [i for i, name in enumerate(table.header) if is_year(name) or is_time(name)]
+    column = named[0] if named else 0
+    if not named:  # then the first column must plainly be the years, and not catches near 2000
+        leading = [text_of(row.cells[0])[:4] for row in rows if has_values(row)][:5]
+        if not all(map(str.isdecimal, leading)) or any(abs(int(b) - int(a)) > 1 for a, b in pairwise(leading)):
+            return table
 
     def dated(row: Row) -> bool:
         return column < len(row.cells) and bool(_HOLDS_YEAR.search(text_of(row.cells[column])))
