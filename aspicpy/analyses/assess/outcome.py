@@ -197,10 +197,9 @@ def _gathered(outcomes: Mapping[str, Outcome], noun: str) -> Iterator[Notice]:
     for name, outcome in outcomes.items():
         for warning in [Notice("not_assessed", outcome.error)] if outcome.error else outcome.warnings:
             by_code.setdefault(warning.code, {}).setdefault(name, []).append(warning.message)
-    made = sum(not outcome.error for outcome in outcomes.values())
     for code, by_name in by_code.items():
         (first, messages), count = next(iter(by_name.items())), len(by_name)
-        everywhere = count == made > 1 and code != "not_assessed"
+        everywhere = count == len(outcomes) > 1
         who = f"Every {noun}" if everywhere else first if count == 1 else f"{count:,} {noun}s ({listed(by_name, 3)})"
         if code == "not_assessed":
             who += " could not be assessed"

@@ -95,7 +95,7 @@ def read_batch(given: Input, by: str, settings: SettingsTable | None = None) -> 
     tables = (table.path for stock in stocks.values() for table in stock.loaded.values() if table.path)
     files = tuple(dict.fromkeys((*given.source.files, *tables, *settings.files)))
     control = given.document.build(Control)
-    title = control.title or (files[0].stem if given.source.files else "Stocks")
+    title = control.title or f"The stocks of {given.source.name}"
     notices = [*notices, *settings.notices, *unmatched(settings, list(stocks))]
     return Batch(title, replace(given.source, files=files), control.framework, stocks, settings, tuple(notices))
 

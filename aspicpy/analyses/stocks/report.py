@@ -17,6 +17,8 @@ from aspicpy.runs.common.calibration import explanation
 
 #: The terminal lists the stocks if there are no more than this.
 MOST_ON_SCREEN = 12
+#: With fewer stocks than this, the number expected to be overfished says nothing.
+FEWEST_TO_COUNT = 5
 
 
 def stocks_output(stocks: Stocks) -> Output:
@@ -82,7 +84,8 @@ def _overall(stocks: Stocks) -> Iterator[Paragraph | Table]:
     if judged:
         counts = Counter(each.stock_status for each in judged).most_common()
         yield Table(["At its estimates, the stock is", "Stocks"], counts)
-    if wider := [each for each in judged if not math.isnan(each.calibrated_p_overfished)]:
+    wider = [each for each in judged if not math.isnan(each.calibrated_p_overfished)]
+    if len(wider) >= FEWEST_TO_COUNT:
         overfished = sum(each.calibrated_p_overfished for each in wider)
         overfishing = sum(each.calibrated_p_overfishing for each in wider)
         yield Paragraph(
