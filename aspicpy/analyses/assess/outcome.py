@@ -10,7 +10,7 @@ from aspicpy.analyses.project.compute import advice_of
 from aspicpy.model.assessment import Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.evidence import unknown_status
-from aspicpy.model.faults import listed
+from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
 from aspicpy.model.trials import Intervals
 from aspicpy.model.version import __version__
@@ -200,7 +200,13 @@ def _gathered(outcomes: Mapping[str, Outcome], noun: str) -> Iterator[Notice]:
     for code, by_name in by_code.items():
         (first, messages), count = next(iter(by_name.items())), len(by_name)
         everywhere = count == len(outcomes) > 1
-        who = f"Every {noun}" if everywhere else first if count == 1 else f"{count:,} {noun}s ({listed(by_name, 3)})"
+        who = (
+            f"Every {noun}"
+            if everywhere
+            else first
+            if count == 1
+            else f"{count:,} {noun}s ({listed(map(shown, by_name), 3)})"
+        )
         if code == "not_assessed":
             who += " could not be assessed"
         shared = [message for message in messages if all(message in own for own in by_name.values())]

@@ -21,7 +21,14 @@ MOST_ON_SCREEN = 24
 
 def summary(grid: Grid) -> Document:
     runs = [_runs_table(grid)] * (len(grid.runs) <= MOST_ON_SCREEN)
-    return Document(_title(grid), [Section("", [*_status(grid), *runs, *_effects(grid), _next_step(grid)])])
+    status = [_in_brief(block) if isinstance(block, Table) else block for block in _status(grid)]
+    return Document(_title(grid), [Section("", [*status, *runs, *_effects(grid), _next_step(grid)])])
+
+
+def _in_brief(estimates: Table) -> Table:
+    """Without Bmsy and Fmsy."""
+    caption = "Calibrated: allowing for the model's errors on real stocks." * bool(estimates.caption)
+    return replace(estimates, rows=estimates.rows[:-2], caption=caption)
 
 
 def page(grid: Grid) -> Document:
@@ -98,10 +105,10 @@ def _effects(grid: Grid) -> Iterator[Paragraph | Table]:
     judged = [effect for effect in grid.effects if not math.isnan(effect.size)]
     if len(judged) > 1:
         on_advice = max(judged, key=lambda effect: effect.spread["advice"])
-        words = f"The factor that moves status most is {judged[0].factor}"
+        words = f"The factor that moves status most is `{judged[0].factor}`"
         if on_advice.spread["advice"] > 0:
             words += (
-                ", as it does the advice" if on_advice is judged[0] else f"; for the advice it is {on_advice.factor}"
+                ", as it does the advice" if on_advice is judged[0] else f"; for the advice it is `{on_advice.factor}`"
             )
         yield Paragraph(f"{words}.", "headline")
     if judged:
