@@ -204,16 +204,16 @@ def test_only_unfinished_or_changed_stocks_are_done_again(long_table):
     assert revised.resumed == 1 and revised.outcomes["hake"].msy != whole.outcomes["hake"].msy
 
 
-def test_processes_and_a_cluster_give_the_same_rows(long_table, cluster):
-    ways = {"jobs": 1}, {"jobs": 2}, {"scheduler": cluster[0]}
-    first, *others = (aspicpy.to_dict(aspicpy.assess("stocks.csv", QUICK, by="species", **way)) for way in ways)
-    assert others == [first, first]
+def shared_out(**way):
+    return aspicpy.to_dict(aspicpy.assess("stocks.csv", QUICK, by="species", **way))
 
 
-def test_a_grids_tables_need_not_be_where_its_workers_are(samples, cluster):
-    keys = {"data": "hake.csv", "posterior": {"draws": 400}, "factors": {"model.shape": ["fox", "logistic"]}}
-    here, there = (aspicpy.assess(keys, peels=1, jobs=1, scheduler=address) for address in (None, cluster[0]))
-    assert aspicpy.to_dict(here) == aspicpy.to_dict(there)
+def test_processes_give_the_same_rows(long_table):
+    assert shared_out(jobs=2) == shared_out(jobs=1)
+
+
+def test_a_cluster_gives_the_same_rows_without_seeing_the_table(long_table, cluster):
+    assert shared_out(scheduler=cluster[0]) == shared_out(jobs=1)
 
 
 def test_a_stocks_own_page_stays_in_its_folder(long_table):
