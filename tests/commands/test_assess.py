@@ -13,9 +13,12 @@ import aspicpy
 from aspicpy import formats
 from aspicpy.analyses.assess.defaults import recommended
 from aspicpy.analyses.assess.outcome import Outcome, Ranged
+from aspicpy.analyses.grid.compute import read_grid
 from aspicpy.analyses.grid.effects import effects
 from aspicpy.analyses.grid.inputs import grid_runs
 from aspicpy.analyses.stocks.compute import file_stems
+from aspicpy.analyses.study.journal import Journal
+from aspicpy.formats.control import keys
 from aspicpy.runs import model_for
 
 EMPIRICAL = {"projection.uncertainty": "posterior", "posterior.conventions": "empirical"}
@@ -149,8 +152,8 @@ def test_a_grid_is_its_runs_and_their_ensemble(cli, samples):
 
 
 def test_runs_that_cannot_be_pooled_are_still_listed():
-    keys = {"data": str(SAMPLES / "hake.csv"), "factors": {"end": {"now": {}, "before": {"years": [None, 1986]}}}}
-    grid = aspicpy.assess(keys, QUICK, peels=0, jobs=1)
+    control = {"data": str(SAMPLES / "hake.csv"), "factors": {"end": {"now": {}, "before": {"years": [None, 1986]}}}}
+    grid = aspicpy.assess(control, QUICK, peels=0, jobs=1)
     assert grid.ensemble is None and "not_pooled" in {warning.code for warning in grid.status.warnings}
     assert list(grid.to_frame("runs").last_year) == [1988, 1986]
 
@@ -244,3 +247,15 @@ def test_file_names_are_safe_and_distinct():
 def test_a_wrong_call_writes_nothing(cli, long_table, options, words):
     done = cli("assess", "stocks.csv", "--jobs", 1, *options)
     assert done.status == 2 and words in done.err and [path.name for path in Path().iterdir()] == ["stocks.csv"]
+
+
+def test_a_stored_grid_and_journal_still_open():
+    stored = Path(__file__).parents[1] / "stored/3/assess"
+    runs = read_grid(formats.load(stored / "grid.yaml").changed({"data": SAMPLES / "hake.csv"}))
+    assert {run.name: run.weight for run in runs} == {
+        "logistic, average": 0.4,
+        "logistic, start": 0.2,
+        "fox, average": 0.4,
+    }
+    ((stock, *_, record),) = Journal(stored / "stocks.assess.journal").records()
+    assert (stock, keys.build(Outcome, record).last_year) == ("hake", 1988)

@@ -10,6 +10,7 @@ from stocks import SAMPLES
 
 import aspicpy
 from aspicpy.analyses.bridge.changes import changes_between
+from aspicpy.analyses.bridge.compute import read_bridge
 from aspicpy.analyses.bridge.items import items_of
 
 QUICK = {"fit": {"estimator": "observation"}, "parameters": {"b1_k": {"fixed": 1}}, "bootstrap": {"trials": 30}}
@@ -91,3 +92,9 @@ def test_what_an_older_result_lacks_is_said(cli, samples):
     done = cli("compare", older, "hake.yaml", "--bridge")
     assert done.status == 2 and "lacks its data" in done.err
     assert "two different files" in cli("compare", "hake.yaml", "hake.yaml", "--bridge").err
+
+
+def test_a_result_that_assess_stored_still_starts_a_bridge():
+    plan = read_bridge(STORED / "3/assess/hake.assess.json", SAMPLES / "hake.csv")
+    assert list(plan.steps[0].assessment.total_catch) == list(HAKE.catch[HAKE.year <= 1986])
+    assert plan.steps[1].name == "New years" and plan.stored.answers.keys() == {"b_bmsy", "f_fmsy", "msy", "advice"}

@@ -117,5 +117,5 @@ def _listing(bridge: Bridge) -> Iterator[Paragraph | Table]:
     if bridge.unchanging:
         yield Paragraph(f"With no effect: {'; '.join(bridge.unchanging)}.")
     models = list(dict.fromkeys(step.outcome.model for step in bridge.steps if step.outcome.model))
-    noise = " Random draws alone can move a number by a percent or two." * ("posterior" in models)
-    yield Paragraph(f"The model is the {', and then the '.join(models)}.{noise}")
+    noise = " A change of a few percent may be only the random draws', which more `posterior.draws` would lessen."
+    yield Paragraph(f"The model is the {', and then the '.join(models)}.{noise * ('posterior' in models)}")

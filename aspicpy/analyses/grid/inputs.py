@@ -13,6 +13,7 @@ from aspicpy.formats.control.inputs import Input
 from aspicpy.formats.control.overrides import key_in
 from aspicpy.formats.design.factors import Change, changed, crossed, overlap
 from aspicpy.model.cases import Case, WeightedCase
+from aspicpy.model.checks.design import MAX_CELLS
 from aspicpy.model.design import Level
 from aspicpy.model.faults import Fault, dotted, shown
 
@@ -47,11 +48,11 @@ def grid_runs(given: Input) -> list[Variant]:
     cases = [Case(c.where, {**c.set, **({} if c.weight is None else {"weight": c.weight})}, c.skip) for c in grid.cases]
     kept = [key for key in base.values if key not in GRID_KEYS]
     with base.locating():
+        crossings = math.prod(len(levels) for levels in grid.factors.values() if isinstance(levels, dict | list))
+        if crossings > MAX_CELLS:  # too many to list, whatever is skipped
+            _check_count(crossings)
         cells = crossed(grid.factors, cases, (*_SECTIONS, "weight"))
-        if not 2 <= len(cells) <= MAX_RUNS:
-            remedy = "Add a level." if len(cells) < 2 else "Use fewer levels, or `skip` some in `cases`."
-            problem = f"a grid has from 2 runs to the limit of {MAX_RUNS}, and this has {len(cells):,}."
-            raise Fault(f"{problem} {remedy}", ("factors",))
+        _check_count(len(cells))
         runs = []
         for name, (levels, changes) in zip(_names([levels for levels, _ in cells]), cells, strict=True):
             weight = math.prod(_weight(change) for change in changes if change.path == "weight")
@@ -59,6 +60,12 @@ def grid_runs(given: Input) -> list[Variant]:
             document.notices[:0] = base.notices
             runs.append(Variant(name, levels, weight, replace(given, document=document)))
     return runs
+
+
+def _check_count(runs: int) -> None:
+    if not 2 <= runs <= MAX_RUNS:
+        remedy = "Add a level." if runs < 2 else "Use fewer levels, or `skip` some in `cases`."
+        raise Fault(f"a grid has from 2 runs to the limit of {MAX_RUNS}, and this has {runs:,}. {remedy}", ("factors",))
 
 
 def _weight(change: Change) -> float:

@@ -99,12 +99,19 @@ def _estimates(stocks: Stocks) -> Table:
     rows: list[list[Cell]] = []
     for name, each in stocks.outcomes.items():
         ratios = (fixed(each.b_bmsy.estimate), fixed(each.f_fmsy.estimate), each.msy.estimate)
-        note = "not assessed" if each.error else "status unknown" if not each.has_status else "suspect" * each.suspect
+        note = _note(each)
         rows.append(
             [name, each.last_year, *(ratios if each.has_status else [None] * 3), each.last_catch, each.advice, note]
         )
     caption = "Catches are in each stock's own units. Advice is for the year after its data and any interim years."
     return Table(["Stock", "Last year", "B/Bmsy", "F/Fmsy", "MSY", "Last catch", "Advice", "Note"], rows, caption)
+
+
+def _note(outcome: Outcome) -> str:
+    if not outcome.has_status:
+        return "not assessed" if outcome.error else "status unknown"
+    leaps = any(warning.code == "advice_leaps" for warning in outcome.warnings)
+    return "suspect" if outcome.suspect else "a large rise" * leaps
 
 
 def _calibrated(stocks: Stocks) -> Iterator[Paragraph | Table]:
