@@ -30,10 +30,13 @@ PROCEDURES = {
     "aspic": {"estimators": "observation", "management.rules": [ICES]},
     "jabba": {"posterior.conventions": "jabba", "management.rules": [ICES]},
     "spict": {"estimators": "diffusion", "model.shape": "generalized", "management.rules": [ICES]},
-    "empirical": {"management.rules": [DEFAULT, ICES]},
+    "default": {"management.rules": [DEFAULT]},
 }
-#: These are run only if they are named: the default rule with full chains, each started afresh.
-CHECKS = {"long_chains": {"management.rules": [DEFAULT], "management.warm_start": False, "posterior.draws": None}}
+#: These are run only if they are named: other rules on the default assessment, and full chains, each started afresh.
+CHECKS = {
+    "other_rules": {"management.rules": [ICES, {"name": "Trigger 1, 25th", "rule": {"trigger": 1}, "percentile": 25}]},
+    "long_chains": {"management.rules": [DEFAULT], "management.warm_start": False, "posterior.draws": None},
+}
 
 
 def run(design_file, results, names, replicates, cells):
@@ -83,7 +86,7 @@ def table(results):
         count = min(map(len, column.values()))
         column["all"] = np.mean([scores[:count] for scores in column.values()], axis=0)
     for cell in (*cells, "all"):
-        scores = (np.transpose(column[cell]) for column in columns.values())
+        scores = (np.transpose(column.get(cell, [])) for column in columns.values())
         print(f"| {cell} | " + " | ".join("; ".join(map(with_error, pair)) for pair in scores) + " |")
     print("| replicates | " + " | ".join(str(len(column["all"])) for column in columns.values()) + " |")
 
