@@ -56,7 +56,7 @@ def evaluate(
         raise design.error(f"{problem} Use fewer of one.")
     quick = not laborious and size < FEW_YEARS and not chosen.age_estimators
     with executor(1 if quick else jobs, scheduler) as pool:
-        loop, status, past, gain_from = prepare(design, chosen, management, count, pool)
+        loop, status, truth_from, past, gain_from = prepare(design, chosen, management, count, pool)
         run = partial(_run, loop, count, pool, progress)
         with blaming(design, chosen):
             rules = run(loop.procedure.management.rules)
@@ -70,6 +70,7 @@ def evaluate(
         management=procedure.management,
         model=method_name(procedure.method) if procedure.refits else None,
         gain_from=gain_from,
+        truth_from=truth_from,
         truth={name: float(np.median(values)) for name, values in truth.reference_points().items()},
         past=past,
         year=procedure.model.years[-1] + np.arange(1, management.years + 1),

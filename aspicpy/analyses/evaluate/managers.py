@@ -116,6 +116,7 @@ class Assessor(Manager):
         self.state: FilterState | None = None  # until a refit succeeds
         self.run: Run | None = None
         self.fresh = False  # whether the run has all the data
+        self.stalled = False  # whether the last refit gave no stock
         self.precaution = 1.0  # the last refit's advice over that of its point estimate
         self.last_f = self.latest_f = np.zeros(len(truth.msy))  # in the last year of the history, and of the data
         if procedure.refits:
@@ -136,7 +137,7 @@ class Assessor(Manager):
             step = Step("f", step.value * self.last_f)  # type: ignore[arg-type]
         if isinstance(step, Step) and step.kind == "catch":
             quota, b_bmsy = np.full(len(agreed[-1]), step.value), np.ones(1)
-        elif self.state is None or (self.procedure.holds and not self.fresh):
+        elif self.state is None or self.stalled or (self.procedure.holds and not self.fresh):
             return agreed[-1]
         else:
             quota, b_bmsy = self._from_point(self.state, step, agreed)
@@ -220,7 +221,7 @@ class Assessor(Manager):
     def _refit(self) -> FittedStock | None:
         """A suspect refit is used as it stands, as a rule would have to use it. None if it gives no stock at all."""
         assessment = self.procedure.assessment(np.array(self.catches)[:, 0], np.array(self.indices)[..., 0])
-        last = self.run if self.management.warm_start else None
+        last, self.stalled = self.run if self.management.warm_start else None, True
         try:
             run = last.refit(assessment, 1) if last else model_for(assessment).of(assessment, 1, brief=True)
             run = run.with_intervals(1) if self.management.trials else run
@@ -231,7 +232,7 @@ class Assessor(Manager):
             return None
         self.latest_f = stock.f[-1:]
         self.last_f = self.latest_f if self.state is None else self.last_f
-        self.run, self.fresh = run, True
+        self.run, self.fresh, self.stalled = run, True, False
         self.state = walters_filter.state_after(stock, range(len(assessment.series)))
         return stock
 

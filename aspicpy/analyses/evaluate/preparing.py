@@ -37,6 +37,7 @@ GAIN_TRIALS, SCORED_FROM = 10, 5
 class Prepared(NamedTuple):
     loop: Loop
     status: Status
+    truth_from: str | None = None  # the model whose estimate the stock is
     past: Past | None = None
     gain_from: str | None = None  # the assessment whose gain was estimated
 
@@ -84,7 +85,9 @@ def _with_production(
         message = "The stock has no process error, so risks are understated. Allow for a usual amount:"
         status = status.with_warnings(Notice("no_process_error", f"{message} --set stock.process_error={USUAL_SIGMA}"))
     truth = partial(ProductionTruth, model, deviations_of(fit) if fit else None)  # it starts from where the fit ends
-    return Prepared(Loop(Procedure(model, method, management), truth, design.seed, 1), status)
+    return Prepared(
+        Loop(Procedure(model, method, management), truth, design.seed, 1), status, fit.source if fit else None
+    )
 
 
 def _with_ages(design: Design, cell: Cell, method: Method, management: Management, count: int, pool: Pool) -> Prepared:
@@ -113,7 +116,7 @@ def _with_ages(design: Design, cell: Cell, method: Method, management: Managemen
             ]
             management = replace(management, gain=_age_gain(model, trials, pool))
     loop = Loop(Procedure(model, method, management), partial(AgeTruth, model, draws), design.seed, MANAGING)
-    return Prepared(loop, status, past, gain_from)
+    return Prepared(loop, status, None, past, gain_from)
 
 
 def _age_gain(model: AgeModel, trials: list[Trial], pool: Pool) -> float:

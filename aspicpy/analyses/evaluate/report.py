@@ -36,7 +36,8 @@ def evaluate_output(evaluation: Evaluation) -> Output:
     overview += [Section("Tuning", list(_tuning(evaluation.tuning)))] if evaluation.tuning else []
     errors = [Section("Assessment error", list(_errors(evaluation)))] if assessed(evaluation) else []
     report = Document(design.title, [*overview, *errors])
-    names = ("status", "factors", "replicates", "model", "gain_from", "truth", "past", "year", "rules", "tuning")
+    names: tuple[str, ...] = ("status", "factors", "replicates", "model", "year", "rules", "tuning", "past")
+    names += ("gain_from", "truth_from", "truth")
     shown = {name: getattr(evaluation, name) for name in names}
     result = design_result(
         design, chosen_cell(design, evaluation.factors), management=keys.plain(evaluation.management), **shown
@@ -58,7 +59,7 @@ def terms(evaluation: Evaluation) -> list[str]:
 def _setting(evaluation: Evaluation) -> str:
     management, every = evaluation.management, evaluation.management.refit_every
     gain = f"a gain of {management.gain or 0.0:.2f}" + (
-        f" (that of {evaluation.gain_from})" if evaluation.gain_from else ""
+        f" (that of the {evaluation.gain_from})" if evaluation.gain_from else ""
     )
     refit = f"by a refit ({evaluation.model}) every {'year' if every == 1 else f'{every} years'}"
     if not assessed(evaluation):
@@ -82,7 +83,8 @@ def _setting(evaluation: Evaluation) -> str:
 def _truth(evaluation: Evaluation) -> str:
     truth, start = evaluation.truth, f"The median stock starts at {evaluation.truth['b_bmsy']:.2f} Bmsy"
     if "spawning_msy" not in truth:
-        return f"{start}, and its MSY is {truth['msy']:.4g}."
+        origin = f" It is from {evaluation.truth_from}." if evaluation.truth_from else ""
+        return f"{start}, and its MSY is {truth['msy']:.4g}.{origin}"
     return (
         f"{start}. Its MSY is {truth['msy']:.4g}, at a harvest rate of {truth['harvest_rate_msy']:.3g} and a spawning "
         f"biomass of {truth['spawning_msy']:.4g}. B is spawning biomass, and each stock is judged by its own Bmsy."

@@ -103,6 +103,7 @@ class Evaluation(Result):
     management: Management = field(repr=False)  # with the gain that was used
     model: str | None  # of the refits
     gain_from: str | None  # the assessment whose gain was estimated
+    truth_from: str | None  # the model whose estimate the stock is
     truth: Mapping[str, float]  # the medians of the reference points, and of `b_bmsy` as management starts
     past: Past | None = field(repr=False)
     year: Years = field(repr=False)

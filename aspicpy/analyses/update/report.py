@@ -37,4 +37,14 @@ def update_output(update: Update) -> Output:
     result = {**head, "interim": plain(interim), **plain(update)}
     report = Document(assessment.title if assessment else source.name, [Section("", blocks)])
     tidy = Table([f.name for f in fields(InterimYear)], [astuple(year) for year in update.years], name="update")
-    return replace(document_output("update", result, report, None, update.status), tables=lambda: [tidy])
+    return replace(document_output("update", result, report, None, update.status), tables=lambda: [tidy, _path(update)])
+
+
+def _path(update: Update) -> Table:
+    """At each year's start: the fitted biomass, and then the latest with its interval."""
+    rows: list[list[Cell]] = []
+    if stock := update.stock:
+        first = int(stock.assessment.years[0])
+        rows = [["fitted", first + t, b, None, None, stock.bmsy] for t, b in enumerate(stock.biomass.tolist())]
+    rows.append(["updated", update.year, update.biomass, *update.interval, stock.bmsy if stock else None])
+    return Table(["source", "year", "estimate", "low_95", "high_95", "bmsy"], rows, name="biomass")
