@@ -33,9 +33,9 @@ def run_areas(
         by_area[MEAN:, :, t] = year.mean, year.f, year.catch
         catch, mean = year.catch.sum(axis=0), k * (shares[:, t] * year.mean).sum(axis=0)
         densities = year.seen[range(len(areas.of_index)), areas.of_index]
-        seen = k * np.where(whole_range, 1.0, shares[areas.of_index, t]) * densities
+        indexed = k * np.where(whole_range, 1.0, shares[areas.of_index, t]) * densities
         end = k * (shares[:, t + 1] * year.end).sum(axis=0)
-        years.append(Outcome(catch / mean, catch, mean, end, year.cut[0] | year.cut[1], seen))
+        years.append(Outcome(catch / mean, catch, mean, end, year.cut[0] | year.cut[1], indexed))
     return list(k * (shares * by_area[DENSITY]).sum(axis=0)), years, by_area
 
 
@@ -53,16 +53,16 @@ def area_truth(model: OperatingModel, by_area: Array, k: float) -> dict[str, flo
     """What `Estimates.areas` would hold after a perfect assessment of one replicate."""
     if (areas := model.areas) is None:
         return {}
-    found = {"mixing": areas.mixing}
+    quantities = {"mixing": areas.mixing}
     for area in (area for area in true_paths(model, by_area, k) if area.share[-1] > 0.0):
         share = float(area.share[-1])
         own = {"share": share, "msy": share * model.fmsy * model.phi * k, "k": share * k}
         own |= {"b_bmsy": float(area.b_bmsy[-1]), "f_fmsy": float(area.f_fmsy[-2])}
-        found |= {f"{kind}.{area.name}": value for kind, value in own.items()}
+        quantities |= {f"{kind}.{area.name}": value for kind, value in own.items()}
     if areas.fished_area:
         stock = Dynamics(model.n * model.fmsy, model.n - 1.0, False, model.max_f)
-        found["fished_msy"] = k * greatest_yield(Range(float(areas.share[-1]), areas.mixing, stock))
-    return found
+        quantities["fished_msy"] = k * greatest_yield(Range(float(areas.share[-1]), areas.mixing, stock))
+    return quantities
 
 
 def catches_by_area(recorded: Array, true: Array) -> Array:

@@ -25,19 +25,19 @@ from aspicpy.render.figures.style import (
 MOST_DRAWN = 20
 
 
-def simulate_figures(found: Simulation) -> Iterator[Plot]:
-    yield Plot("simulated", partial(_data_sets, found))
+def simulate_figures(simulation: Simulation) -> Iterator[Plot]:
+    yield Plot("simulated", partial(_data_sets, simulation))
 
 
-def _data_sets(found: Simulation) -> Figure:
+def _data_sets(simulation: Simulation) -> Figure:
     figure, panels = new_figure(4, 2, 2.1)
     labels = (
         B_LABEL,
         F_LABEL,
-        with_units("Catch", found.design.units),
-        f"Index: {literal(found.stock.indices[0].name, 20)}",
+        with_units("Catch", simulation.design.units),
+        f"Index: {literal(simulation.stock.indices[0].name, 20)}",
     )
-    shown = found.data_sets[:MOST_DRAWN]
+    shown = simulation.data_sets[:MOST_DRAWN]
     for data_set in reversed(shown):
         assessment, true, first = data_set.assessment, data_set.truth, data_set.replicate == 1
         index = assessment.observed(assessment.series[0])

@@ -43,16 +43,21 @@ def _doubts(status: Status) -> list[str]:
 
 def _fitted(assessment: Assessment, tries_edge: bool) -> Assessed:
     fit = estimators.fit(assessment, tries_edge)
-    found = fit.estimates
-    values = {**vars(found), **found.areas, "biomass": found.depletion * found.k, "effort_msy": found.effort_msy[0]}
+    estimates = fit.estimates
+    values = {
+        **vars(estimates),
+        **estimates.areas,
+        "biomass": estimates.depletion * estimates.k,
+        "effort_msy": estimates.effort_msy[0],
+    }
     return Assessed(_doubts(fit.status), values, fit.intervals if isinstance(fit, DiffusionFit) else {})
 
 
 def _sampled(assessment: Assessment) -> Assessed:
     from aspicpy.estimators.posterior.compute import posterior
 
-    found = posterior(assessment, 1, brief=True)
-    biomass = found.trajectory.biomass
+    sampled = posterior(assessment, 1, brief=True)
+    biomass = sampled.trajectory.biomass
     last = {level: (float(ends[-1, 0]), float(ends[-1, 1])) for level, ends in biomass.intervals.items()}
-    values = {**found.median, "biomass": float(biomass.median[-1])}
-    return Assessed(_doubts(found.status), values, {**found.intervals, "biomass": last})
+    values = {**sampled.median, "biomass": float(biomass.median[-1])}
+    return Assessed(_doubts(sampled.status), values, {**sampled.intervals, "biomass": last})

@@ -33,10 +33,10 @@ def with_true_areas(cell: Cell, documents: Mapping[str, Document], notices: list
 
 def check_quantities(quantities: Sequence[Quantity], cells: Sequence[Cell]) -> None:
     by_area = (name for cell in cells for name in area_quantities(_true_areas(cell)))
-    known = list(dict.fromkeys((*get_args(WholeQuantity), *by_area)))
-    remedy = f"one or more of {listed(known)}, each once."
+    allowed = list(dict.fromkeys((*get_args(WholeQuantity), *by_area)))
+    remedy = f"one or more of {listed(allowed)}, each once."
     for name in quantities:
-        if name not in known:
-            raise Fault(f"{shown(name)} is not known.{suggestion(name, known)} Give {remedy}", ("quantities",))
+        if name not in allowed:
+            raise Fault(f"{shown(name)} is not known.{suggestion(name, allowed)} Give {remedy}", ("quantities",))
     if not quantities or len(set(quantities)) < len(quantities):
         raise Fault(f"give {remedy}", ("quantities",))
