@@ -45,6 +45,7 @@ def update(
     """
     from aspicpy.analyses.update.compute import update
     from aspicpy.analyses.update.inputs import read_update
+    from aspicpy.analyses.update.walters_filter import require_dynamics
     from aspicpy.runs import model_for
 
     options = options.setting("gain", gain).setting("catch", _values("--catch", ",".join(catch)) if catch else None)
@@ -57,6 +58,8 @@ def update(
     given = read_update(path, options.overrides)
     steps.prepare(path, options, given.source.files)
     steps.show_columns(path, given.assessment.columns if given.assessment else (), options)
+    if given.assessment:  # before the long work
+        require_dynamics(given.assessment)
     run = model_for(given.assessment).of(given.assessment, options.jobs) if given.assessment else None
     with given.document.locating():
         updated = update(given.interim, run, options.jobs)
