@@ -62,7 +62,7 @@ def _stored(result: Mapping[str, Any], source: Source) -> Stored:
     given = formats.load({**result["settings"], "data": result["data"]})
     given = replace(given, document=replace(given.document, name=name), source=source)
     chosen = {"projection.uncertainty": model} | ({"fit.estimator": "observation"} if sampled else {})
-    places = {**_PRINTED[model], "advice": [("advice", "catch")]}
+    places: dict[str, list[tuple[str, ...]]] = {**_PRINTED[model], "advice": [("advice", "catch")]}
     numbers = {
         key: [value for place in each if type(value := _at(result, place)) in (int, float)]
         for key, each in places.items()
