@@ -34,7 +34,7 @@ PROCEDURES = {
 }
 #: These are run only if they are named: other rules on the default assessment, and full chains, each started afresh.
 CHECKS = {
-    "other_rules": {"management.rules": [ICES, {"name": "Trigger 1, 25th", "rule": {"trigger": 1}, "percentile": 25}]},
+    "other_rules": {"management.rules": [ICES, DEFAULT | {"name": "35th percentile", "percentile": 35}]},
     "long_chains": {"management.rules": [DEFAULT], "management.warm_start": False, "posterior.draws": None},
 }
 

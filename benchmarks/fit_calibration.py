@@ -31,6 +31,8 @@ RATIOS = (0, 1)  # B/Bmsy and F/Fmsy
 EVIDENCE_LOG_SD = 0.3
 #: No error's scale is less, since an official value is itself revised by more than this.
 LEAST_SCALE = 0.2
+#: The model keeps at least half of its say, even where these stocks would give it less.
+MOST_SHRINKAGE = 0.5
 MOST_WIDENINGS = 8
 _priors = cache(lambda stocks, fold: learn([stock for stock in stocks if stock.fold != fold]))
 
@@ -98,25 +100,26 @@ def answers(stocks: Sequence[Stock], keep: Path, model: str, case: str = "") -> 
 
 
 def _likeliest(cases: Sequence[tuple[Answer, float]], ratio: int) -> Errors:
-    shares, sign = (np.arange(40) + 0.5) / 40, (1.0, -1.0)[ratio]
+    shares, sign = (np.arange(25) + 0.5) / 25, (1.0, -1.0)[ratio]
     gaps = sign * np.log([truth / np.quantile(run.draws[ratio], shares).clip(1e-4) for run, truth in cases])
 
-    def standardized(errors: Errors) -> tuple[Array, Array]:
+    def below(errors: Errors, nudges: Sequence[float]) -> Array:
+        """The chance of a value below each stock's official one, with each nudge added to that."""
         parts = [shift_and_scales(errors, run.situation, ratio) for run, _ in cases]
         shift, worse, better = np.transpose(parts)[:, :, None]
-        scale = np.where(gaps < shift, worse, better)
-        return (gaps - shift) / scale, scale
+        misses = gaps - shift + np.reshape(nudges, (-1, 1, 1))
+        return special.stdtr(DEGREES, misses / np.where(misses < 0.0, worse, better)).mean(axis=2)
 
     def surprise(constants: Array) -> float:
-        t, scale = standardized(Errors(*constants))
-        return -np.log(((1.0 + t**2 / DEGREES) ** (-(DEGREES + 1) / 2) / scale).mean(axis=1)).sum()
+        """Of a value within 10%. The density itself has a step where the two scales meet."""
+        return -np.log(np.diff(below(Errors(*constants), (-0.1, 0.1)), axis=0)).sum()
 
     def covers(errors: Errors) -> bool:
-        levels = np.abs(2.0 * special.stdtr(DEGREES, standardized(errors)[0]).mean(axis=1) - 1.0)
+        levels = np.abs(2.0 * below(errors, (0.0,)) - 1.0)
         return np.mean(levels < 0.8) >= 0.79 and np.mean(levels < 0.95) >= 0.935
 
-    bounds = Errors((-3, 3), (-2, 2), (0, 1), (LEAST_SCALE, 3), (0, 1), (LEAST_SCALE, 3))
-    best = optimize.minimize(surprise, Errors(0.0, 0.0, 0.3, 0.5, 0.2, 0.5), bounds=bounds, tol=1e-6)
+    bounds = Errors((-3, 3), (-2, 2), (0, MOST_SHRINKAGE), (LEAST_SCALE, 3), (0, 1), (LEAST_SCALE, 3))
+    best = optimize.minimize(surprise, Errors(0.0, 0.0, 0.3, 0.5, 0.2, 0.5), bounds=bounds, tol=1e-5)
     errors = Errors(*best.x.tolist())
     for _ in range(MOST_WIDENINGS):
         if not covers(errors):

@@ -2,9 +2,9 @@
 
 usage: python benchmarks/search.py [--stocks 500] [--seed 0] [--variant NAME] [--starts 120] [--jobs N] [--keep FOLDER]
 
-Variants: usual, fixed_msy, kalman, total_error, state_space, two_areas, fished_area. With --keep, each stock's best
-optimum is stored and found only once; a default search that beats it replaces it. Empty that folder when an objective
-changes.
+Variants: usual, fixed_msy, kalman, total_error, bounded_r, state_space, two_areas, fished_area. With --keep, each
+stock's best optimum is stored and found only once; a default search that beats it replaces it. Empty that folder when
+an objective changes.
 """
 
 import argparse
@@ -75,6 +75,9 @@ def random_assessment(seed: tuple[int, int], variant: str = "usual") -> Assessme
     if variant == "fixed_msy":  # near the truth, as in a profile made by hand
         msy = Parameter(fixed=stock.truth["msy"] * generator.lognormal(0.0, 0.1))
         return replace(assessment, parameters={**assessment.parameters, "msy": msy})
+    if variant == "bounded_r":  # as total error's warning about a free shape advises
+        parameters = {**assessment.parameters, "r": Parameter(bounds=(0.002, 1.0))}
+        return replace(assessment, model=Model("generalized"), fit=FitSettings("total_error"), parameters=parameters)
     return replace(assessment, fit=FitSettings(estimator=variant)) if variant in FILTERS else assessment
 
 
@@ -115,7 +118,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--stocks", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--variant", choices=("usual", "fixed_msy", *FILTERS, *BY_AREA), default="usual")
+    parser.add_argument("--variant", choices=("usual", "fixed_msy", "bounded_r", *FILTERS, *BY_AREA), default="usual")
     parser.add_argument("--starts", type=int, default=120, help="of the larger search")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--keep", type=Path)

@@ -133,7 +133,8 @@ def _carry_back(year: Records, later: Records) -> float:
         later.deviation_precision_adjoint += by_whole
         later.information_adjoint += carried * year.deviation_information_adjoint
         later.deviation_information_adjoint += carried * year.deviation_information_adjoint
-    _coupling_back(later, by_precision * ratio, by_information * ratio, by_spread)
+    if later.deviation_precision > 0.0:
+        _coupling_back(later, by_precision * ratio, by_information * ratio, by_spread)
     later.centre_adjoint -= by_gap
     _ahead_back(year, 1.0, slope, by_gap, by_slope)
     return float(by_carried + by_r)

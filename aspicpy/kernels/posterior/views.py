@@ -1,10 +1,10 @@
 """One year of the stock, as the next year, the observations and the priors see it, with derivatives."""
 
-from math import exp, log
+from math import exp, inf, log
 
 from aspicpy.kernels.arrays import Records
 from aspicpy.kernels.compilation.decorators import kernel
-from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, Dynamics, biomass_at, production, take_again
+from aspicpy.kernels.dynamics.year import LAST_EXACT_STEP, Dynamics, biomass_at, discrete_step, production, take_again
 from aspicpy.kernels.posterior import records as at
 from aspicpy.kernels.problem import AVERAGE
 
@@ -45,9 +45,10 @@ def discrete_year(settings: Records, year: Records, views: Records, stock: Dynam
     """Fill in the year's views. Returns whether the catch can be taken."""
     x, end = exp(year.state), views[year.last_view]
     growth, kept = production(x, stock.c, stock.p), recruited(x, settings.limit)
-    left = x + kept * growth - year.share
-    if settings.floor == 0.0 and left < 0.5 * x and not left > x * exp(-stock.max_f):
+    step = discrete_step(x, kept * growth, year.share, stock.max_f if settings.floor == 0.0 else inf)
+    if settings.floor == 0.0 and step.untaken > 0.0:
         return False
+    left = step.end
     year.end, year.f = max(left, settings.floor), year.share / x
     unit = 1.0 / left if left > settings.floor else 0.0
     end.value, end.adjoint = log(year.end), 0.0

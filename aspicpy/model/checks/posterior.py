@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.model.advice import set_option
-from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, FitSettings, Parameter
+from aspicpy.model.assessment import STATUS_QUANTITIES, Assessment, Parameter
 from aspicpy.model.checks.settings import LEVEL, POSITIVE, Range, given_parameters
 from aspicpy.model.faults import Fault, Key, listed, shown, suggestion
 from aspicpy.model.lognormal import cv_from_log_sd
@@ -82,7 +82,7 @@ def _refused(assessment: Assessment) -> Iterator[tuple[Key, str, str]]:
             yield ("model", name), "use covariates", "Remove them"
     error = assessment.posterior.catch_error
     if model.robust_catch and (error == 0 or (error is None and assessment.posterior.conventions != "jabba")):
-        remedy = f"Give them an error, as with {set_option('posterior.catch_error', 0.1)}, or remove this key"
+        remedy = f"Give them an error with {set_option('posterior.catch_error', 0.1)} and run again, or remove this key"
         yield ("model", "robust_catch"), "find outliers among catches that it takes as exact", remedy
     if model.time == "continuous" and assessment.posterior.conventions == "jabba":
         yield ("model", "time"), "follow JABBA's conventions in continuous time", "Set this to `discrete`"
@@ -184,28 +184,3 @@ def sets_productivity(assessment: Assessment) -> bool:
     """Whether the user gave a value or a prior for r or Fmsy, or for both MSY and a biomass."""
     told = {name for name, given in assessment.parameters.items() if given.prior or given.fixed is not None}
     return bool(told & {"r", "fmsy"} or ("msy" in told and told & {"k", "bmsy"}))
-
-
-def unused_by_posterior(assessment: Assessment) -> Iterator[str]:
-    """Settings of a fit's model, which a user might suppose that the posterior follows."""
-    fit, default = assessment.fit, FitSettings()
-    keys = [f"fit.{name}" for name in ("b1_penalty", "bounds_factor") if getattr(fit, name) != getattr(default, name)]
-    if fit.estimator not in (default.estimator, "kalman", "state_space"):
-        keys.insert(0, "fit.estimator")
-    if keys:
-        yield f"The posterior has no use for {listed(keys)}: it has its own model and priors."
-    for name in ("resilience", "natural_mortality"):
-        if getattr(assessment.posterior, name) is not None and sets_productivity(assessment):
-            yield f"posterior.{name} is not used, since `parameters` already sets the stock's productivity."
-    for key, _, parameter in given_parameters(assessment):
-        if parameter.prior and parameter.fixed is not None:
-            yield f"The prior on {'.'.join(map(str, key))} is not used, since it is fixed."
-
-
-def unused_by_fit(assessment: Assessment) -> Iterator[str]:
-    default = PosteriorSettings()
-    keys = [f"posterior.{name}" for name in MODEL_KEYS if getattr(assessment.posterior, name) != getattr(default, name)]
-    if assessment.posterior.conventions == "jabba":  # `empirical` is in every file that `init` writes
-        keys.insert(0, "posterior.conventions")
-    if keys:
-        yield f"A fit has no use for {listed(keys)}; only `aspicpy posterior` has."

@@ -33,11 +33,13 @@ MEASURED = ("posterior", "diffusion")
 #: Of the error's t distribution.
 DEGREES = 3
 #: A shift for the better fades between these B/Bmsy, so that a collapsed stock is never drawn toward the average.
-COLLAPSED, CLEAR = 0.3, 0.7
+COLLAPSED, CLEAR = 0.3, 1.0
 #: A ratio beyond this or its inverse is at a bound, and is taken as this in the shift.
 FARTHEST = 1e3
 #: A run's draws are repeated, each time with other errors, until there are this many.
 _DRAWS = 20_000
+#: The shift was measured without a firm prior on any of these, so with one it is never for the better.
+_TAILORING = ("r", "fmsy", "b1_k", "phi", "n")
 _STREAM = 21  # keeps these random numbers apart from the run's own
 
 
@@ -70,6 +72,7 @@ class Situation(NamedTuple):
     medians: tuple[float, float]  # of B/Bmsy and F/Fmsy
     informed: bool  # whether the user gave evidence of the stock's status or size, which no shift may override
     prior_log_sds: tuple[float, float]  # of the user's priors on the two
+    tailored: bool = False  # whether the user gave the stock's productivity, shape or first biomass
 
 
 def situation(model: str, assessment: Assessment, b_bmsy: Array, f_fmsy: Array) -> Situation:
@@ -80,6 +83,7 @@ def situation(model: str, assessment: Assessment, b_bmsy: Array, f_fmsy: Array) 
         (float(np.median(b_bmsy)), float(np.median(f_fmsy))),
         evidence.knows_status(assessment) or evidence.knows_size(assessment),
         (evidence.status_log_sd(assessment, ("b_bmsy", "depletion")), evidence.status_log_sd(assessment, ("f_fmsy",))),
+        any(evidence.log_sd(assessment.parameter(name)) <= evidence.WIDEST_EVIDENCE for name in _TAILORING),
     )
 
 
@@ -88,7 +92,7 @@ def shift_and_scales(errors: Errors, case: Situation, ratio: int) -> tuple[float
     b_bmsy, own = (math.log(min(max(case.medians[i], 1.0 / FARTHEST), FARTHEST)) for i in (0, ratio))
     shift = errors.offset + errors.by_age * case.age - errors.shrinkage * (-own if ratio else own)
     if shift > 0.0:
-        shift *= min(max((b_bmsy - math.log(COLLAPSED)) / math.log(CLEAR / COLLAPSED), 0.0), 1.0)
+        shift *= (not case.tailored) * min(max((b_bmsy - math.log(COLLAPSED)) / math.log(CLEAR / COLLAPSED), 0.0), 1.0)
     worse, better = errors.worse * math.exp(errors.worse_by_age * case.age), errors.better
     # The user's prior is on the real ratio, so the firmer it is, the less of the model's error is left.
     left = 1.0 / (1.0 + worse * better / case.prior_log_sds[ratio] ** 2)
