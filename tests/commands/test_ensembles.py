@@ -47,7 +47,9 @@ def test_the_page_shows_the_pool_and_each_member(members, cli):
     done = cli("report", "hake.yaml", "fox.yaml", "--ensemble", "--trials", "40", "--csv", "--set", "title=<b>&")
     assert done.status == 0, done.err
     page = Path("hake.ensemble.html").read_text(encoding="utf-8")
-    assert {"Catch options", "Members", "Kobe II matrix", "The matrix by member"} <= {*re.findall("<h2>(.*)</h2>", page)}
+    assert {"Catch options", "Members", "Kobe II matrix", "The matrix by member"} <= {
+        *re.findall("<h2>(.*)</h2>", page)
+    }
     assert "fox.yaml" in page and "<b>&" not in page and Path("hake.ensemble_kobe_matrix.csv").exists()
 
 
