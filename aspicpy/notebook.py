@@ -38,7 +38,10 @@ def to_frame(result: Result, name: str | None) -> "DataFrame":
 
 
 def plot(result: Result, name: str | None) -> "Figure":
-    return _chosen(plots(result), name, "figure").figure()
+    """A posterior's or an ensemble's figure goes by its short name too, so `kobe` serves for any run."""
+    choices = plots(result)
+    names = (name, f"posterior_{name}", f"ensemble_{name}")
+    return _chosen(choices, next((each for each in names if each in choices), name), "figure").figure()
 
 
 def summary(result: RunResult) -> "DataFrame":

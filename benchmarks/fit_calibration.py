@@ -116,7 +116,7 @@ def _likeliest(cases: Sequence[tuple[Answer, float]], ratio: int) -> Errors:
 
     def covers(errors: Errors) -> bool:
         levels = np.abs(2.0 * below(errors, (0.0,)) - 1.0)
-        return np.mean(levels < 0.8) >= 0.79 and np.mean(levels < 0.95) >= 0.935
+        return np.mean(levels < 0.8) >= 0.79 and np.mean(levels < 0.95) >= 0.94
 
     bounds = Errors((-3, 3), (-2, 2), (0, MOST_SHRINKAGE), (LEAST_SCALE, 3), (0, 1), (LEAST_SCALE, 3))
     best = optimize.minimize(surprise, Errors(0.0, 0.0, 0.3, 0.5, 0.2, 0.5), bounds=bounds, tol=1e-5)

@@ -1,7 +1,7 @@
 """Real stocks with official assessments: reading them, and running a model on each.
 
 A folder has `stocks.csv` (stock, source, species, resilience, official_msy) and `series.csv` (stock, year, catch,
-index, official_size, official_b_bmsy, official_f_fmsy). `fit_constants.py` and `official_status.py` work from it.
+index, official_size, official_b_bmsy, official_f_fmsy). The scripts that fit constants work from it.
 """
 
 import argparse

@@ -57,7 +57,7 @@ def test_fit_writes_a_report_and_json_and_says_the_status(cli, samples):
         "name": "albacore.csv",
         "sha256": hashlib.sha256(before[Path("albacore.csv")]).hexdigest(),
     }
-    assert list(result)[:5] == ["format_version", "aspicpy_version", "input", "settings", "status"]
+    assert list(result)[:6] == ["format_version", "aspicpy_version", "input", "settings", "data", "status"]
     assert result["trajectory"]["f"][-1] is None
     assert (cli("fit", "albacore.csv", "--quiet").out, cli("check", "albacore.csv", "--quiet").err) == ("", "")
 

@@ -39,6 +39,9 @@ def test_the_commands_shown_succeed(page, folder, cli):
         cli("init", "--example", "hake")
     if any("*.inp" in line for line in lines):
         cli("convert", "hake.yaml", "--to", "aspic5")
+    if page.stem == "meeting":
+        rows = text(Path("hake.csv")).splitlines()
+        Path("stocks.csv").write_text("\n".join([f"stock,{rows[0]}", *(f"Hake,{row}" for row in rows[1:])]))
     if page.stem == "simulation":
         Path("trial.yaml").write_text(blocks(page.name, "yaml")[0], encoding="utf-8")
     for line in lines:

@@ -25,7 +25,7 @@ def test_a_table_alone_gives_a_report_draws_and_figures(samples, cli):
     red = [float(row["b_bmsy"]) < 1 < float(row["f_fmsy"]) for row in draws]
     assert found["quadrants"]["red"] == pytest.approx(sum(red) / 4000)
     figures = {path.name.split(".")[1].removeprefix("posterior_") for path in Path().glob("albacore.*.svg")}
-    assert figures == {"priors", "trajectory", "indices", "process", "kobe", "traces"}
+    assert figures == {"priors", "trajectory", "indices", "process", "kobe", "production", "traces"}
 
 
 def test_a_batch_takes_what_a_fit_refuses_and_carries_on_past_a_bad_file(folder, cli):

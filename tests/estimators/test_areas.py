@@ -59,7 +59,7 @@ def test_hake_split_in_proportion_gives_the_ordinary_fit_for_any_mixing(mixing, 
     for name in ("msy", "k", "b_bmsy", "f_fmsy", "equilibrium_yield", "yield_at_fmsy"):
         assert getattr(split.estimates, name) == pytest.approx(getattr(whole.estimates, name), rel=1e-4)
     assert split.objective == pytest.approx(2 * whole.objective, rel=1e-6)
-    assert not split.status.warnings
+    assert [warning.code for warning in split.status.warnings] == ["copied_series"]  # both areas have hake's index
 
 
 def test_fast_mixing_gives_the_pooled_fit():

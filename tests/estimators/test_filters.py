@@ -151,7 +151,8 @@ def test_a_free_shape_cannot_mimic_noise_by_oscillating():
     index = np.array([5.57, 3.47, 8.75, 8.55, 5.25, 10.7, 9.69, 3.83, 4.72, 6.75, 3.69, 3.64, 1.28, 2.37, 1.87])
     keys = {"model": Model("generalized"), "fit": FitSettings("kalman"), "parameters": {"b1_k": Parameter(fixed=0.75)}}
     assessment = assessment_of(Series("a", catch, index), **keys)
-    limited, free = fit(assessment), fit(with_parameters(assessment, fmsy=Parameter(bounds=(0.001, 1.98))))
+    unlimited = with_parameters(assessment, fmsy=Parameter(bounds=(0.001, 1.98)))
+    limited, free = fit(assessment), fit(with_fit(unlimited, starts=100))  # oscillating stocks have many optima
     assert free.estimates.r > 2.5 and free.objective < limited.objective
     assert all(optimum.estimates.r <= 1.98 + 1e-9 for optimum in limited.optima)
     assert limited.estimates.r == pytest.approx(1.98) and limited.status.at_bound == ("fmsy",)

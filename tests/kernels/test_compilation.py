@@ -75,15 +75,15 @@ def test_machine_code_agrees_with_the_kernels_run_as_python():
     generator = np.random.default_rng(0)
     given = generator.uniform([[50], [0], [100], [0.05], [0.3]], [[150], [40], [200], [0.6], [4]], (5, 40))
     compiled, interpreted, timings = np.zeros((6, 40)), np.zeros((6, 40)), np.array([0.3])
-    stocks._advance(given, True, False, 8.0, timings, compiled)
-    stocks._advance.function(given, True, False, 8.0, timings, interpreted)
+    stocks._advance(given, True, False, 8.0, timings, stocks.new_memory(0), compiled)
+    stocks._advance.function(given, True, False, 8.0, timings, stocks.new_memory(0), interpreted)
     assert compiled == pytest.approx(interpreted, rel=1e-12)
 
 
 @pytest.mark.parametrize("wrong", [np.zeros((5, 4), "f4"), np.zeros((4, 5)).T, np.zeros(5), [[0.0]] * 5])
 def test_an_array_of_the_wrong_kind_never_reaches_machine_code(wrong):
     with pytest.raises(TypeError, match="given must be"):
-        stocks._advance(wrong, True, False, 8.0, np.zeros(0), np.zeros((5, 4)))
+        stocks._advance(wrong, True, False, 8.0, np.zeros(0), stocks.new_memory(0), np.zeros((5, 4)))
 
 
 def test_the_cache_is_where_the_user_says(monkeypatch, tmp_path):

@@ -31,7 +31,7 @@ from aspicpy.runs.common.run import Run
 #: The models that have been measured against full assessments, by `Run.name`.
 MEASURED = ("posterior", "diffusion")
 #: Of the error's t distribution.
-DEGREES = 3
+DEGREES = 2
 #: A shift for the better fades between these B/Bmsy, so that a collapsed stock is never drawn toward the average.
 COLLAPSED, CLEAR = 0.3, 1.0
 #: A ratio beyond this or its inverse is at a bound, and is taken as this in the shift.
