@@ -89,7 +89,7 @@ class Estimator:
 
 
 def estimator_of(assessment: Assessment) -> Estimator:
-    name = assessment.fit.estimator
+    name: str = assessment.fit.estimator
     if name == "observation":
         name = "areas" if area_names(assessment.model) else "periods" if assessment.fit.periods > 1 else name
     return _named(name)(assessment)

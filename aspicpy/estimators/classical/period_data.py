@@ -74,8 +74,8 @@ def too_long(assessment: Assessment, series: Series, name: str) -> list[int]:
 def _placed(assessment: Assessment, j: int) -> Placed:
     """Dated values go in the periods that hold them. In a year with none, the year's value goes at its timing."""
     series, periods, count = assessment.series[j], assessment.fit.periods, len(assessment.years)
-    placed = Placed(*np.full((3, count * periods), np.nan), np.full(count * periods, AVERAGE), np.zeros(0, bool))
-    placed.weight[:] = 1.0
+    value, weight, cv, timing = (np.full(count * periods, fill) for fill in (np.nan, 1.0, np.nan, AVERAGE))
+    placed = Placed(value, weight, cv, timing, np.zeros(0, bool))
     if level := dated_level(series):
         _place_levels(assessment, j, level, placed)
     elif "effort" in series.dated and "catch" in series.dated:

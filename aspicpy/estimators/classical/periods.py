@@ -76,7 +76,7 @@ class Periods(ObservationError):
         periods, path = self.assessment.fit.periods, fit.trajectory
         assert path is not None
         detail = ByPeriod(
-            time=path.year[:-1] + np.resize(np.arange(periods) / periods, len(path.year) - 1),
+            time=path.year[:-1].astype(float) + np.resize(np.arange(periods) / periods, len(path.year) - 1),
             biomass=path.biomass[:-1],
             f=periods * path.f[:-1],
             catch=path.catch[:-1],
@@ -95,7 +95,8 @@ def _trajectory(path: Trajectory, periods: int) -> Trajectory:
 
     columns = {name: values[::periods] for name, values in vars(path).items()}
     columns |= {name: total(getattr(path, name)) for name in ("f", "f_fmsy", "catch", "production")}
-    return Trajectory(**columns | {"mean_biomass": total(path.mean_biomass) / periods})
+    columns["mean_biomass"] = total(path.mean_biomass) / periods
+    return Trajectory(**columns)
 
 
 def _series(series: SeriesFit, stands: NDArray[np.bool_], periods: int) -> SeriesFit:
