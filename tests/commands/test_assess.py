@@ -49,6 +49,7 @@ def test_help_leads_with_assess(cli):
         ("hake.yaml", {"fit.estimator": "kalman"}, "fit", "aspicpy"),
         ("hake.yaml", {"fit.loss": "absolute"}, "fit", "aspicpy"),
         ("hake.inp", {}, "fit", "aspicpy"),
+        ("hake.inp", {"posterior.conventions": "empirical"}, "posterior", "empirical"),
         ("two_areas.yaml", {}, "fit", "aspicpy"),
         ("hake_diffusion.yaml", {}, "diffusion", "aspicpy"),
     ],

@@ -29,7 +29,7 @@ def recommended(given: Input, uncertainty: str = "posterior", conventions: str =
 
 
 def _chooses_a_fit(values: dict[str, Any]) -> bool:
-    """An ASPIC file does, and so does any key that the posterior would have to refuse."""
+    """An ASPIC file does, unless it is given a posterior's settings. So does any key that a posterior refuses."""
     sections = {name: section if isinstance(section := values.get(name), dict) else {} for name in _OF_A_FIT}
     series = values.get("series") or []
     varying = (
@@ -38,7 +38,7 @@ def _chooses_a_fit(values: dict[str, Any]) -> bool:
         if isinstance(each, dict)
     )
     return bool(
-        values.get("aspic")
+        (values.get("aspic") and not values.get("posterior"))
         or any(sections[name].get(key) for name, keys in _OF_A_FIT.items() for key in keys)
         or sections["fit"].get("condition_on") == "effort"
         or sections["fit"].get("loss") not in (None, "log", "likelihood")

@@ -11,6 +11,7 @@ import numpy as np
 from aspicpy.estimators.definition import estimator_of
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.errors import Notice
+from aspicpy.model.evidence import unknown_status
 from aspicpy.model.faults import spans
 from aspicpy.parallel.threads import Progress, thread_map
 from aspicpy.runs import run_of
@@ -112,6 +113,8 @@ def hindcast(peels: Sequence[Peel], leads: tuple[int, ...]) -> Hindcast:
 
 def _peel_notices(assessment: Assessment, peels: Sequence[Peel]) -> Iterator[Notice]:
     fates = {"failed": "could not be fitted, and are left out of", "suspect": "are suspect, but still count in"}
+    if unknown_status(assessment):  # then so is every peel's, which needs no second warning
+        del fates["suspect"]
     for outcome, fate in fates.items():
         if years := sorted(peel.last_year for peel in peels if peel.outcome == outcome):
             message = f"Peels that end in {spans(years)} {fate} Mohn's rho and the hindcast."

@@ -98,3 +98,8 @@ def pressed(assumptions: Mapping[str, PriorSetting], values: Mapping[str, Array]
                 distance = np.abs(np.log(values[name]) - limit)
                 if np.median(distance) < min(distance.std(), 0.1 * (high - low)):
                     yield name, math.exp(limit)
+
+
+def from_priors(moved: Mapping[str, PriorShift]) -> list[str]:
+    """Those of MSY and status that the indices say little of."""
+    return [name for name in HEADLINES if name in moved and moved[name].source == "prior"]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.posterior.influence import HEADLINES, SENSITIVE, conflicts, pressed
+from aspicpy.estimators.posterior.influence import SENSITIVE, conflicts, from_priors, pressed
 from aspicpy.estimators.posterior.result import PriorSetting, PriorShift, Sensitivity
 from aspicpy.estimators.posterior.sampling import Sampled
 from aspicpy.model.assessment import PRIOR_ARGUMENTS, Array, Assessment, Prior
@@ -94,7 +94,8 @@ def influence_notices(
     if moved is None:
         message = "There is no index, so this is a catch-only assessment: the answer rests on the priors. The catches"
         yield Notice("catch_only", f"{message} only rule out stocks too small to have borne them.")
-    elif names := [label(assessment, name) for name in HEADLINES if name in moved and moved[name].source == "prior"]:
+    elif set(weak := from_priors(moved)) - {"msy"}:  # the catches alone say most of what is known of most stocks' MSY
+        names = [label(assessment, name) for name in weak]
         message = f"The indices say little of {together(names)}: that is mostly what the priors and the catches imply."
         yield Notice("mostly_prior", f"{message} Check that the priors suit this stock.")
     # The process sigma sets the spread of every projection, even where MSY and status hardly depend on it.

@@ -183,7 +183,7 @@ def explanation() -> Paragraph:
         "The model's own interval holds only if the stock behaves as the model does, and real stocks often do not. "
         "The calibrated one adds how far this model was from the full assessments of 213 real stocks. "
         "Those were mostly managed, temperate fish with one good index, so it may be too narrow or too hopeful for an "
-        "unmanaged or short-lived stock, or for a commercial catch rate."
+        "unmanaged or short-lived stock, for a commercial catch rate, or for a stock that was depleted long ago."
     )
 
 

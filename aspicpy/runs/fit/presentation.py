@@ -65,6 +65,11 @@ class FitPresentation(Presentation):
             self.fit, **({"status": self.run.status, "bootstrap": self.bootstrap} if self.bootstrap else {})
         )
 
+    def certainty(self) -> Iterator[Paragraph]:
+        for chances in super().certainty():
+            yield chances
+            yield Paragraph("These suppose that the fitted model is right, so for a real stock they are too sure.")
+
     def result_beside(self) -> dict[str, Any]:
         return dict(plain(self.fit) | plain({"bootstrap": self.bootstrap, "bootstrap_status": self.run.status}))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aspicpy.estimators.posterior.influence import HEADLINES
+from aspicpy.estimators.posterior.influence import from_priors
 from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.estimators.posterior.words import label, together
 from aspicpy.model.advice import set_option
@@ -75,11 +75,11 @@ def _informed(posterior: Posterior) -> Check:
     if not posterior.observed:
         advice = f"Present the result as what the priors imply. {_OUTSIDE}, and give one on `depletion`."
         return Check("informed", question, False, "There is no index, so no test of fit can be made.", advice)
-    sources = {name: posterior.movement[name].source for name in HEADLINES if name in posterior.movement}
-    weak = [label(posterior.assessment, name) for name, source in sources.items() if source == "prior"]
-    finding = f"They say little of {together(weak)}." if weak else "They narrow or move each of them."
+    weak = from_priors(posterior.movement)
+    names = [label(posterior.assessment, name) for name in weak]
+    finding = f"They say little of {together(names)}." if weak else "They narrow or move each of them."
     advice = f"The priors carry the answer, so they must be defended. {_OUTSIDE}, and show a run with others."
-    return judged("informed", question, not weak, finding, advice)
+    return judged("informed", question, None if weak == ["msy"] else not weak, finding, advice)
 
 
 def _residuals(posterior: Posterior, diagnostics: Diagnostics) -> Check:
