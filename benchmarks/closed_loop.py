@@ -34,7 +34,7 @@ PROCEDURES = {
 }
 #: These are run only if they are named: other rules on the default assessment, and full chains, each started afresh.
 CHECKS = {
-    "other_rules": {"management.rules": [ICES, *(DEFAULT | {"name": f"{x}%", "percentile": x} for x in (35, 50))]},
+    "other_rules": {"management.rules": [ICES, *(DEFAULT | {"name": f"{x}%", "percentile": x} for x in (25, 50))]},
     "long_chains": {"management.rules": [DEFAULT], "management.warm_start": False, "posterior.draws": None},
 }
 

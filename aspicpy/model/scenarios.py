@@ -57,7 +57,7 @@ class Scenario:
 ICES_RULE = Scenario("ICES rule", (Rule(),))
 #: What gives the advice if neither the file nor its framework names a rule.
 #: It was chosen in closed loop, by `benchmarks/closed_loop.py`.
-DEFAULT_RULE = Scenario("Default rule", (Rule(trigger=1.0),), Percentiles(catch=25))
+DEFAULT_RULE = Scenario("Default rule", (Rule(trigger=1.0),))
 
 
 @dataclass(frozen=True)

@@ -146,6 +146,14 @@ def test_several_series_with_gaps_and_a_free_shape_and_start_recover_the_truth(e
     assert result.trajectory.biomass == pytest.approx(biomass, rel=0.025)  # two and a half times the noise
 
 
+def test_total_error_doubts_its_optimum_only_while_the_stock_may_overshoot():
+    hake = with_fit(published("hake"), estimator="total_error", starts=2)
+    free = replace(hake, model=Model("generalized"))
+    assert "best_unsure" in codes(fit(free))
+    assert "best_unsure" not in codes(fit(hake))
+    assert "best_unsure" not in codes(fit(with_parameters(free, r=Parameter(bounds=(0.002, 1.0)))))
+
+
 def test_a_free_shape_cannot_mimic_noise_by_oscillating():
     catch = np.array([41.0, 53.9, 87.1, 163, 114, 136, 128, 140, 182, 208, 189, 186, 190, 179, 171])
     index = np.array([5.57, 3.47, 8.75, 8.55, 5.25, 10.7, 9.69, 3.83, 4.72, 6.75, 3.69, 3.64, 1.28, 2.37, 1.87])
