@@ -35,7 +35,7 @@ class TotalError(TwoErrors):
         return brisk_starts(layout, self.assessment.fit.starts)
 
     def notices(self, layout: Layout, point: Array) -> list[Notice]:
-        """With a free shape, the search misses the best optimum of about one stock in four, not always a suspect one."""
+        """With a free shape, the search misses the best optimum of one stock in four, not always a suspect one."""
         assessment, notices = self.assessment, super().notices(layout, point)
         held = any(slot.name == "r" and slot.bounds[1] <= _OVERSHOOTS for slot in layout.slots)
         free_shape = any(slot.name == "phi" for slot in layout.free)
