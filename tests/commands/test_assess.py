@@ -107,6 +107,11 @@ def test_series_go_by_name_whatever_is_removed(samples):
     assert weights == [[1, 0.5, 4], [0.5, 4]]
 
 
+def test_a_parameters_key_is_brief_in_a_runs_name(samples):
+    runs = planned("factors: {parameters.r.prior.lognormal.median: [0.2, 0.4], parameters.b1_k.fixed: [1]}")
+    assert [run.name for run in runs] == ["r.median=0.2, b1_k.fixed=1", "r.median=0.4, b1_k.fixed=1"]
+
+
 @pytest.mark.parametrize(
     ("text", "overrides", "words"),
     [

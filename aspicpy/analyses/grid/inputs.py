@@ -1,6 +1,7 @@
 """A control file with `factors`, as the runs of a grid."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -103,10 +104,11 @@ def _by_position(base: Document, change: Change) -> Iterator[Change]:
 def _names(cells: Sequence[Mapping[str, Level]]) -> list[str]:
     """The levels' names, with the factor's too for a level that is a number, or that another factor has."""
     uses = Counter(level for factor in cells[0] for level in {cell[factor] for cell in cells})
+    brief = {factor: re.sub(r"^parameters\.(\w+)(?:\.prior\.\w+)?\.", r"\1.", factor) for factor in cells[0]}
 
     def name(factor: str, level: Level, plainly: bool) -> str:
         clear = plainly and isinstance(level, str) and uses[level] == 1
-        return level_text(level) if clear else f"{factor}={level_text(level)}"
+        return level_text(level) if clear else f"{brief[factor]}={level_text(level)}"
 
     names = [", ".join(name(*pair, True) for pair in cell.items()) for cell in cells]
     if len(set(names)) == len(names):

@@ -114,8 +114,9 @@ class Futures:
         """One stock, whose Bmsy, Fmsy and status in each year are the medians of the trials'."""
         t = self.trials
         bmsy, fmsy, n = self.sample(np.column_stack([t.bmsy, t.fmsy, t.n])).quantile(0.5)[:, None]
-        b_bmsy, f_fmsy = (
-            self.sample(v).quantile(0.5)[None] for v in (t.biomass / t.bmsy[:, None], t.f / t.fmsy[:, None])
+        b_bmsy, f_fmsy = (  # a year at a time, since a large grid pools a million draws
+            np.column_stack([self.sample((year / at_msy)[:, None]).quantile(0.5) for year in values.T])
+            for values, at_msy in ((t.biomass, t.bmsy), (t.f, t.fmsy))
         )
         return Trials(t.years, bmsy, fmsy, n, b_bmsy * bmsy, f_fmsy * fmsy, t.last_catch)
 
