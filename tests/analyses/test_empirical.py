@@ -122,9 +122,15 @@ def test_calibrated_intervals_are_wider_and_follow_the_framework(recovered):
     for name in ("b_bmsy", "f_fmsy"):
         (low, high), (own_low, own_high) = getattr(result, name).intervals["80"], own[name].intervals["80"]
         assert high / low > 1.5 * own_high / own_low
-    assert np.corrcoef(np.log(result.draws))[0, 1] < -0.3 and not result.status_unknown
+    ranks = np.argsort(np.argsort(result.draws))  # the errors have no finite variance
+    assert np.corrcoef(ranks)[0, 1] < -0.3 and not result.status_unknown
     ices = replace(recovered.assessment, framework=read(framework="ices").framework)
     assert calibration.calibrated(recovered.restated(ices)).p_overfished == np.mean(result.draws[0] < 0.5)
+
+
+def test_no_calibrated_draw_overflows(recovered):
+    factors = np.array(calibration.factors(recovered, 3_000_000))
+    assert np.isfinite(factors).all() and factors.all()
 
 
 def test_a_collapsed_stock_is_not_drawn_toward_the_average():

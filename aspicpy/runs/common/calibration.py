@@ -40,6 +40,8 @@ FARTHEST = 1e3
 _DRAWS = 20_000
 #: The shift was measured without a firm prior on any of these, so with one it is never for the better.
 _TAILORING = ("r", "fmsy", "b1_k", "phi", "n")
+#: The t's tails are so long that a draw in a million would overflow, if its logarithm were not held to this.
+_WILDEST = 50.0
 _STREAM = 21  # keeps these random numbers apart from the run's own
 
 
@@ -105,7 +107,7 @@ def factors_for(case: Situation, errors: tuple[Errors, Errors], seed: int, count
     changes = []
     for ratio, error in enumerate((first, CORRELATION * first + math.sqrt(1.0 - CORRELATION**2) * second)):
         shift, worse, better = shift_and_scales(errors[ratio], case, ratio)
-        changes.append(shift + error * np.where(error < 0.0, worse, better))
+        changes.append(np.clip(shift + error * np.where(error < 0.0, worse, better), -_WILDEST, _WILDEST))
     return np.exp(changes[0]), np.exp(-changes[1])
 
 
