@@ -1,11 +1,11 @@
-"""The Python API. Nothing here prints, and only `write` and `study` touch the disk."""
+"""The Python API. Nothing here prints, and only `write`, journals and `pages` write to the disk."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from numpy.typing import ArrayLike
 
@@ -47,7 +47,7 @@ from aspicpy.estimators.posterior.result import Posterior
 from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.overrides import apply_overrides
 from aspicpy.formats.design.age_file import read_age_design
-from aspicpy.formats.design.design_file import design_from_mapping, design_of, read_design
+from aspicpy.formats.design.design_file import assessment_for, design_from_mapping, design_of, gives_ages, read_design
 from aspicpy.model.assessment import Assessment, Purpose, advised_by_posterior
 from aspicpy.model.design import Design
 from aspicpy.model.diffusion_fit import DiffusionFit as DiffusionFit  # exported, as are all the results
@@ -70,8 +70,8 @@ if TYPE_CHECKING:
 File: TypeAlias = str | PathLike[str]
 #: Overrides, as `--set` gives them: {"model.shape": "fox"}.
 Settings: TypeAlias = Mapping[str, object]
-#: A file, a data frame, the keys of a control file, or what `read`, `fit`, `bootstrap` or `posterior` returned.
-Stock: TypeAlias = "File | DataFrame | Mapping[str, Any] | Assessment | Fit | Bootstrap | Posterior"
+#: A file, a data frame, the keys of a control file, or what `read` or a run of one stock returned.
+Stock: TypeAlias = "File | DataFrame | Mapping[str, Any] | Assessment | Fit | Bootstrap | Posterior | Overview"
 #: The top-level keys that act only after the estimates, so that changing them needs no new run.
 _AFTERWARDS = ("title", "units", "projection", "framework")
 
@@ -86,7 +86,7 @@ def _read(
 ) -> Assessment:
     if (source is None) != bool(columns):
         raise InputError("give either a source, or columns such as year=, catch= and cpue=, and not both.")
-    if not isinstance(source, Assessment | Fit | Bootstrap | Posterior):
+    if not isinstance(source, Assessment | Fit | Bootstrap | Posterior | Overview):
         return formats.read({"data": columns} if source is None else source, settings or (), purpose)
     assessment = source if isinstance(source, Assessment) else source.assessment
     if not settings and not (assessment.open_shape and assessment.posterior.conventions == "empirical"):
@@ -131,14 +131,15 @@ def assess(
 
 
 def bridge(
-    last: "File | DataFrame | Mapping[str, Any]",
-    this: "File | DataFrame | Mapping[str, Any]",
+    last: "File | DataFrame | Mapping[str, Any] | Result",
+    this: "File | DataFrame | Mapping[str, Any] | Result",
     settings: Settings | None = None,
     *,
     jobs: int | None = None,
 ) -> Bridge:
-    """From one assessment to another, a change at a time. Either may be a stored result; `settings` change both."""
-    return bridging.bridge(bridging.read_bridge(last, this, settings or ()), jobs)
+    """From one assessment to another, a change at a time. Either may be a result; `settings` change both."""
+    before, after = (to_dict(end) if isinstance(end, Result) else end for end in (last, this))
+    return bridging.bridge(bridging.read_bridge(before, after, settings or ()), jobs)
 
 
 def fit(source: "Stock | None" = None, settings: Settings | None = None, **columns: ArrayLike) -> Fit:
@@ -292,6 +293,8 @@ def write(result: object, stem: File, *, csv: bool = False, plots: str | None = 
 
 def _run(stock: Stock, settings: Settings | None = None, jobs: int | None = None) -> Run:
     """The file's model. What has been computed already is reused, and keeps its model, if `settings` allow."""
+    if isinstance(stock, Overview):
+        stock = cast("Stock", stock.run.result)
     if not isinstance(stock, Fit | Bootstrap | Posterior):
         assessment = _read(stock, settings, {}, "advice")
         return runs.model_for(assessment).of(assessment, jobs)
@@ -329,6 +332,8 @@ def _design(source: Stock, settings: Settings | None) -> Design:
         return read_design(Path(source), settings or ())
     if isinstance(source, Mapping) and "data" not in source:
         return design_from_mapping(source, settings or ())
+    if isinstance(source, Mapping) or formats.is_frame(source):
+        return design_of(assessment_for(source, (), gives_ages(settings or ())), settings or ())
     return design_of(_of_its_model(source), settings or ())
 
 

@@ -6,6 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING, TypeVar
 
 from aspicpy.analyses.presenting import figures_of, output_of
+from aspicpy.analyses.project.result import Projection
 from aspicpy.model.errors import InputError
 from aspicpy.model.faults import listed
 from aspicpy.model.result import Result, RunResult
@@ -79,11 +80,17 @@ def _value(cell: Cell) -> Cell:
 
 def in_a_line(result: Result) -> str:
     assessment, status = getattr(result, "assessment", None), getattr(result, "status", None)
+    run = run_of(result) if isinstance(result, RunResult) else getattr(result, "run", None)
+    projection = result if isinstance(result, Projection) else getattr(result, "projection", None)
     facts = []
-    if isinstance(result, RunResult):
-        estimates = run_of(result).estimates()
+    if status is not None and any(warning.code in ("status_unknown", "thin_data") for warning in status.warnings):
+        facts.append("status unknown")
+    elif run is not None:
+        estimates = run.estimates()
         labels = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY"}
         facts += [f"{label} {cell_text(estimates[name].value) or 'unknown'}" for name, label in labels.items()]
+    if isinstance(projection, Projection) and not projection.status.unknown:
+        facts.append(f"advice {cell_text(projection.advice.catch)} for {projection.advice.year}")
     if status is not None:
         count = len(status.warnings)
         facts += ["suspect"] * status.suspect + [f"{count} warning{'s' * (count > 1)}"] * bool(count)

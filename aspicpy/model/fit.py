@@ -67,8 +67,16 @@ class Status:
         """Whether the estimator is one that is for comparison only."""
         return any(warning.code == "caution" for warning in self.warnings)
 
+    @property
+    def unknown(self) -> bool:
+        """Whether the data are too thin to show the stock's status, so that no catch is advised."""
+        return any(warning.code == "status_unknown" for warning in self.warnings)
+
     def with_warnings(self, *notices: Notice) -> "Status":
-        warnings = tuple(dict.fromkeys((*self.warnings, *notices)))
+        """An advisory warning gives way to a grave one in the same words."""
+        every = dict.fromkeys((*self.warnings, *notices))
+        grave = {notice.message for notice in every if notice.code in SUSPECT}
+        warnings = tuple(notice for notice in every if notice.code in SUSPECT or notice.message not in grave)
         codes = {notice.code for notice in warnings}
         return Status("not_converged" not in codes, bool(codes & SUSPECT), self.at_bound, warnings)
 

@@ -80,7 +80,8 @@ class Framework:
 
     def chances(self, b_bmsy: ArrayLike, f_fmsy: ArrayLike, weights: ArrayLike | None = None) -> str:
         """The probabilities in a sentence, to follow one on the stock's status."""
-        overfished, overfishing, below_limit = map(share_text, self.probabilities(b_bmsy, f_fmsy, weights).values())
+        shares = np.clip(list(self.probabilities(b_bmsy, f_fmsy, weights).values()), 0.001, 0.999)  # none is certain
+        overfished, overfishing, below_limit = map(share_text, shares)
         if self.name == "ices":
             return (
                 f"The probability that it is below MSY Btrigger is {overfished}, that it is below Blim {below_limit}, "

@@ -1,6 +1,7 @@
 """Catch advice: against SPiCT 1.3.9's figures for hake, and against stocks whose catches are known in closed form."""
 
 import json
+import shlex
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ from stocks import codes, published, with_bootstrap
 import aspicpy
 from aspicpy.analyses.ensemble.compute import ensemble
 from aspicpy.analyses.project.compute import constant_catch, project, projection_of
+from aspicpy.model.advice import split_options
 from aspicpy.model.assessment import Latest
 from aspicpy.model.errors import InputError
 from aspicpy.model.fit import Status
@@ -246,3 +248,16 @@ def test_stored_advice_is_repeated_from_its_settings(folder):
 
 def stored_keys(result):
     return {key: result["settings"][key] for key in ("projection", "framework")}
+
+
+def test_the_cap_offered_for_a_leap_keeps_the_rule(cli, samples):
+    table = Path("hake.csv").read_text("utf-8").splitlines()
+    quiet = [f"{year},20,0.7" for year in (1989, 1990, 1991)]
+    Path("quiet.csv").write_text("\n".join([*table, *quiet]), encoding="utf-8")
+    call = ("project", "quiet.csv", "--trials", 30, "--json")
+    before = cli(*call).json
+    (message,) = (each["message"] for each in before["status"]["warnings"] if each["code"] == "advice_leaps")
+    after = cli(*call, *shlex.split(split_options(message)[1])).json
+    assert (after["advice"]["catch"], after["advice"]["uncapped"]) == (24, before["advice"]["catch"])
+    assert after["projection"]["advice"]["steps"][0]["trigger"] == 1
+    assert "advice_leaps" not in {each["code"] for each in after["status"]["warnings"]}

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
+from stocks import SAMPLES
 
 from aspicpy.analyses.age_gain.catch_at_age import catch_at_age
 from aspicpy.analyses.age_gain.stock import draw
@@ -190,3 +191,13 @@ def test_tuning_finds_the_highest_percentile_within_the_risk(level, expected):
 def test_what_cannot_be_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         evaluate(design(*changes), 1, jobs=1)
+
+
+def test_a_stock_with_ages_is_assessed_as_assess_would():
+    hake, ages = SAMPLES / "hake.csv", ["stock.ages.steepness=0.8"]
+    by_design = design_from_mapping({"stock": {"from_fit": str(hake), "ages": {"steepness": 0.8}}})
+    for given in (by_design, read_design(hake, ages)):
+        (method,) = given.cells[0].estimators.values()
+        assert (method.analysis, method.posterior.conventions) == ("posterior", "empirical")
+    for given in (read_design(hake), read_design(hake, [*ages, "fit.estimator=observation"])):
+        assert [method.analysis for method in given.cells[0].estimators.values()] == ["fit"]

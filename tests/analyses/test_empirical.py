@@ -169,3 +169,11 @@ def test_catches_alone_lead_with_unknown_status_and_the_line_to_paste_works(fold
     assert cli(*call, "--set", setting).status == 2  # until X is replaced
     settled = cli(*call, "--set", setting.replace("X", "0.1"))
     assert settled.status == 0 and settled.json["calibrated"]["p_overfished"] > 0.95
+
+
+def test_thin_data_are_warned_of_under_the_older_conventions_too():
+    run = brief(read(last_years(RECOVERED, 5), {"conventions": "aspicpy", "draws": 800}))
+    assert "thin_data" in {warning.code for warning in run.status.warnings} and not run.status.suspect
+    projection = aspicpy.project(run.result)
+    assert [each.code for each in projection.status.warnings if "is unknown" in each.message] == ["status_unknown"]
+    assert "Catch options" not in projection._repr_html_() and "status unknown" in repr(projection)

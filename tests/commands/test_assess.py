@@ -11,14 +11,15 @@ from stocks import SAMPLES
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.assess.defaults import recommended
-from aspicpy.analyses.assess.outcome import Outcome, Ranged
+from aspicpy.analyses.assess.outcome import Outcome, Ranged, status_of
 from aspicpy.analyses.grid.compute import read_grid
 from aspicpy.analyses.grid.effects import effects
 from aspicpy.analyses.grid.inputs import grid_runs
 from aspicpy.analyses.stocks.compute import file_stems
 from aspicpy.analyses.study.journal import Journal
 from aspicpy.formats.control import keys
+from aspicpy.formats.control.recommended import recommended
+from aspicpy.model.errors import Notice
 from aspicpy.runs import model_for
 
 EMPIRICAL = {"projection.uncertainty": "posterior", "posterior.conventions": "empirical"}
@@ -265,3 +266,31 @@ def test_a_stored_grid_and_journal_still_open():
     }
     ((stock, *_, record),) = Journal(stored / "stocks.assess.journal").records()
     assert (stock, keys.build(Outcome, record).last_year) == ("hake", 1988)
+
+
+def test_an_assessment_serves_as_a_run_in_python():
+    assessed = aspicpy.assess(SAMPLES / "hake.csv", {"posterior.draws": 800}, peels=0)
+    advice = assessed.projection.advice
+    assert assessed.summary().equals(assessed.posterior.summary())
+    assert f"advice {advice.catch:.1f} for 1989" in repr(assessed) and "B/Bmsy" in repr(assessed)
+    assert aspicpy.project(assessed, {"projection.years": 3}).advice == advice
+    first, last = aspicpy.bridge(assessed, SAMPLES / "hake.csv", jobs=1).steps[-2:]
+    assert (first.outcome.advice, last.detail) == (advice.catch, "posterior.draws from 800 to the default")
+
+
+def test_a_pool_is_calibrated_by_its_weights():
+    settings = {shape: {"fit.estimator": "diffusion", "model.shape": shape} for shape in ("logistic", "fox")}
+    runs = {shape: aspicpy.fit(SAMPLES / "hake.csv", own) for shape, own in settings.items()}
+    pool = aspicpy.ensemble(runs, [3, 1])
+    chances = [aspicpy.calibrated(run).p_overfished for run in runs.values()]
+    expected = pytest.approx(0.75 * chances[0] + 0.25 * chances[1], abs=0.005)  # three standard errors of the sample
+    assert aspicpy.to_dict(pool)["calibrated"]["p_overfished"] == expected
+    assert "The chance that a full assessment would find it overfished" in pool._repr_html_()
+
+
+def test_one_stocks_remedy_is_not_offered_for_all():
+    leap = Outcome(warnings=(Notice("advice_leaps", "Give a cap: --set projection.previous_advice=100"),))
+    (warning,) = status_of({"hake": leap, "cod": Outcome()}, "stock").warnings
+    assert "--set " not in warning.message and "previous_advice=100" in warning.message
+    assert "--settings table" in warning.message
+    assert status_of({"hake": leap, "cod": leap}, "stock").warnings[0].message.endswith(leap.warnings[0].message)

@@ -98,3 +98,9 @@ def test_a_result_that_assess_stored_still_starts_a_bridge():
     plan = read_bridge(STORED / "3/assess/hake.assess.json", SAMPLES / "hake.csv")
     assert list(plan.steps[0].assessment.total_catch) == list(HAKE.catch[HAKE.year <= 1986])
     assert plan.steps[1].name == "New years" and plan.stored.answers.keys() == {"b_bmsy", "f_fmsy", "msy", "advice"}
+
+
+def test_a_change_of_model_takes_its_conventions_along():
+    last = {"data": HAKE, "series": [TRAWL], "model": {"shape": "logistic"}}
+    plan = read_bridge(last, last | {"fit": {"estimator": "diffusion"}})
+    assert [step.name for step in plan.steps] == ["Last assessment", "Model"]

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 
-from aspicpy.analyses.assess.defaults import recommended
 from aspicpy.analyses.diagnose.compute import check_diagnosable
 from aspicpy.analyses.overview.compute import Bars, overview
 from aspicpy.analyses.overview.page import Overview
 from aspicpy.analyses.project.compute import with_catches
 from aspicpy.formats import Input
+from aspicpy.formats.control.recommended import recommended
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.evidence import unknown_status
 from aspicpy.runs.common.run import Run

@@ -189,7 +189,9 @@ def status_of(outcomes: Mapping[str, Outcome], noun: str, *notices: Notice) -> S
     """Of them all, after `notices`. Each kind of warning is given once, with the names that have it."""
     converged = all(outcome.converged for outcome in outcomes.values() if not outcome.error)
     suspect = any(outcome.suspect for outcome in outcomes.values())
-    return Status(converged, suspect, (), tuple(dict.fromkeys((*notices, *_gathered(outcomes, noun)))))
+    leaps = any(notice.code == "advice_leaps" for notice in notices)  # the pool's, which is the advice
+    gathered = (notice for notice in _gathered(outcomes, noun) if not (leaps and notice.code == "advice_leaps"))
+    return Status(converged, suspect, (), tuple(dict.fromkeys((*notices, *gathered))))
 
 
 def _gathered(outcomes: Mapping[str, Outcome], noun: str) -> Iterator[Notice]:
@@ -210,6 +212,14 @@ def _gathered(outcomes: Mapping[str, Outcome], noun: str) -> Iterator[Notice]:
         if code == "not_assessed":
             who += " could not be assessed"
         shared = [message for message in messages if all(message in own for own in by_name.values())]
-        yield from (Notice(code, f"{who}: {message}") for message in shared)
-        if not shared:
-            yield Notice(code, f"{who}, for example {first}: {messages[0]}")
+        apart = noun == "stock" and len(outcomes) > 1 and not (everywhere and shared)
+        for message in [f"{who}: {each}" for each in shared] or [f"{who}, for example {first}: {messages[0]}"]:
+            yield Notice(code, _for_one_stock(message) if apart else message)
+
+
+def _for_one_stock(message: str) -> str:
+    """`--set` would give every stock this one's numbers."""
+    if "--set " not in message:
+        return message
+    words = message.replace("--set ", "").removesuffix(".")
+    return f"{words}. That is not for every stock, so put each key and value in a --settings table."

@@ -16,7 +16,7 @@ Kind = Literal["revised_data", "series", "years", "setting"]
 
 #: These change no number.
 _LABELS = (("title",), ("units",), ("aspic",))
-_MODEL = (("projection", "uncertainty"), ("fit", "estimator"))
+_MODEL = (("projection", "uncertainty"), ("fit", "estimator"), ("posterior", "conventions"))
 #: What is assumed of the years after the data has to move on with them.
 _AFTER_THE_DATA = (("projection", "interim"), ("projection", "interim_catch"), ("projection", "previous_advice"))
 

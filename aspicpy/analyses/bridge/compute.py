@@ -3,14 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from aspicpy import formats, runs
-from aspicpy.analyses.assess.defaults import recommended
 from aspicpy.analyses.assess.outcome import LEVELS, Outcome, Ranged, attempted, outcome_of, status_of
 from aspicpy.analyses.bridge.changes import Change, Kind, changes_between
 from aspicpy.analyses.bridge.items import control_of
@@ -18,6 +15,7 @@ from aspicpy.analyses.bridge.stored import Stored, read_stored
 from aspicpy.analyses.diagnose.compute import check_diagnosable
 from aspicpy.formats import Input
 from aspicpy.formats.control.overrides import Overrides
+from aspicpy.formats.control.recommended import recommended
 from aspicpy.model.assessment import Assessment, Source
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.faults import shown
@@ -66,7 +64,7 @@ def read_bridge(last: object, this: object, overrides: Overrides = ()) -> Plan:
 
     A file that chooses no model gets the defaults that made a stored result at the other end, or else `assess`'s.
     """
-    stored = [read_stored(Path(end)) if isinstance(end, str | PathLike) else None for end in (last, this)]
+    stored = [read_stored(last), read_stored(this)]
     inputs = [each.given if each else formats.load(end) for each, end in zip(stored, (last, this), strict=True)]
     chosen = next((each.given.assessment("advice") for each in stored if each), None)
     by_default = chosen is not None and chosen.fit.estimator == "observation"  # any other had to be named

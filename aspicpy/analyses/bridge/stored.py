@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,9 +30,11 @@ class Stored(NamedTuple):
     answers: Mapping[str, float]  # those of `ANSWERS` that it has
 
 
-def read_stored(path: Path) -> Stored | None:
-    """None if the file is not a result."""
-    if path.suffix.lower() != ".json":
+def read_stored(end: object) -> Stored | None:
+    """From a JSON file, or from its keys. None if they are not a result's."""
+    if isinstance(end, Mapping) and "format_version" in end:
+        return _stored(end, Source("the result"))
+    if not isinstance(end, str | PathLike) or (path := Path(end)).suffix.lower() != ".json":
         return None
     content = read_bytes(path)
     text = decode(content, path.name).text

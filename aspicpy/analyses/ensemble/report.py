@@ -38,6 +38,7 @@ def ensemble_output(ensemble: Ensemble) -> Output:
         for member in ensemble.members
     ]
     result = envelope(ensemble.source, ensemble={**plain(ensemble), "members": members}, **plain(ensemble.projection))
+    result |= {"calibrated": plain(ensemble.calibrated)} if ensemble.calibrated else {}
     lead, future = Section("", [headline(ensemble), estimates_table(ensemble)]), ensemble.projection
     advised = Section("Advice", list(advice(future, units(ensemble))))
     sections = [lead, members_section(ensemble), advised, options_section(future, units(ensemble))]

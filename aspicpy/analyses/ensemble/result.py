@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from aspicpy.model.assessment import Array, Assessment, Source
 from aspicpy.model.fit import NOT_IN_JSON, Status
 from aspicpy.model.result import Result
 from aspicpy.model.trials import Intervals, Trials
+from aspicpy.runs.common import calibration
 from aspicpy.runs.common.run import Run
 
 if TYPE_CHECKING:
@@ -61,6 +63,12 @@ class Ensemble(Standing, Result):
     def weights(self) -> Array:
         """Of the pooled `values`."""
         return np.concatenate([np.full(member.draws, member.weight / member.draws) for member in self.members])
+
+    @cached_property
+    def calibrated(self) -> calibration.Calibrated | None:
+        """What a full assessment would be likely to find. None if any member is a classical fit."""
+        runs, weights = zip(*((member.run, member.weight) for member in self.members), strict=True)
+        return calibration.pooled(runs, weights, [float(level) for level in self.intervals["msy"]])
 
     @property
     def source(self) -> Source:

@@ -1,21 +1,17 @@
 """What is said of an ensemble, in its text and on its page."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from itertools import takewhile
-
-import numpy as np
 
 from aspicpy.analyses.ensemble.result import QUANTITIES, Ensemble
 from aspicpy.analyses.project.result import whole_percent
-from aspicpy.model.assessment import Array
 from aspicpy.model.errors import Notice
 from aspicpy.model.framework import share_text
 from aspicpy.render.document import Cell, Matrix, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed
 from aspicpy.runs.common import calibration
 from aspicpy.runs.common.run import STATUS
-
-_POOLED = 100_000  # calibrated draws
 
 
 def _shared_words(ensemble: Ensemble) -> list[str]:
@@ -50,32 +46,25 @@ def headline(ensemble: Ensemble) -> Paragraph:
     lead = "A member is suspect: see the warnings. At face value" if ensemble.status.suspect else "At the pooled median"
     chances = framework.chances(ensemble.values["b_bmsy"], ensemble.values["f_fmsy"], ensemble.weights)
     split = " The members disagree on its status." * (len(set(own)) > 1)
-    return Paragraph(f"{lead}, the stock is {pooled}. {chances}{split}", "headline")
+    wider = f" {calibration.chances(ensemble.calibrated)}" if ensemble.calibrated else ""
+    return Paragraph(f"{lead}, the stock is {pooled}. {chances}{wider}{split}", "headline")
 
 
 def estimates_table(ensemble: Ensemble) -> Table:
     last, levels, size = ensemble.path.years[-1], list(ensemble.intervals["msy"]), units(ensemble)
     size = f" ({size})" * bool(size)
     headings = f"B/Bmsy, start of {last + 1}", f"F/Fmsy, {last}", f"MSY{size}", f"Bmsy{size}", "Fmsy"
-    calibrated, shares = _calibrated(ensemble), [0.5 + side * float(at) / 200 for at in levels for side in (-1, 1)]
+    calibrated = ensemble.calibrated
     rows: list[list[Cell]] = []
     for heading, name in zip(headings, QUANTITIES, strict=True):
-        rows.append([heading, ensemble.median[name], *(end for at in levels for end in ensemble.intervals[name][at])])
-        if name in calibrated:
-            rows.append([f"{heading}, calibrated", *np.quantile(calibrated[name], [0.5, *shares]).tolist()])
+        estimates = {heading: (ensemble.median[name], ensemble.intervals[name])}
+        if calibrated and name in STATUS:
+            estimates[f"{heading}, calibrated"] = astuple(getattr(calibrated, name))
+        for words, (median, intervals) in estimates.items():
+            numbers = [median, *(end for level in levels for end in intervals[level])]
+            rows.append([words, *(map(fixed, numbers) if name in STATUS else numbers)])
     columns = ["", "Median", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
     return Table(columns, rows, calibration.explanation().text if calibrated else "")
-
-
-def _calibrated(ensemble: Ensemble) -> dict[str, Array]:
-    """The members' calibrated draws, in proportion to their weights; or nothing, unless every member has them."""
-    pieces: list[Array] = []
-    for member in ensemble.members:
-        if (own := calibration.calibrated(member.run)) is None:
-            return {}
-        chosen = np.random.default_rng(len(pieces)).integers(len(own.draws[0]), size=round(_POOLED * member.weight))
-        pieces.append(np.array(own.draws)[:, chosen])
-    return dict(zip(STATUS, np.hstack(pieces), strict=True))
 
 
 def shared_warnings(ensemble: Ensemble, warnings: Sequence[Notice]) -> list[Paragraph]:

@@ -11,6 +11,7 @@ from aspicpy.analyses.simulate.report import chosen_cell, design_result
 from aspicpy.formats.control import keys
 from aspicpy.model.assessment import Array
 from aspicpy.model.design import describe
+from aspicpy.model.text import cell_text
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.output import Output, document_output
 
@@ -84,10 +85,11 @@ def _truth(evaluation: Evaluation) -> str:
     truth, start = evaluation.truth, f"The median stock starts at {evaluation.truth['b_bmsy']:.2f} Bmsy"
     if "spawning_msy" not in truth:
         origin = f" It is from {evaluation.truth_from}." if evaluation.truth_from else ""
-        return f"{start}, and its MSY is {truth['msy']:.4g}.{origin}"
+        return f"{start}, and its MSY is {cell_text(truth['msy'])}.{origin}"
     return (
-        f"{start}. Its MSY is {truth['msy']:.4g}, at a harvest rate of {truth['harvest_rate_msy']:.3g} and a spawning "
-        f"biomass of {truth['spawning_msy']:.4g}. B is spawning biomass, and each stock is judged by its own Bmsy."
+        f"{start}. Its MSY is {cell_text(truth['msy'])}, at a harvest rate of {truth['harvest_rate_msy']:.3g} and a "
+        f"spawning biomass of {cell_text(truth['spawning_msy'])}. B is spawning biomass, and each stock is "
+        "judged by its own Bmsy."
     )
 
 

@@ -105,10 +105,10 @@ def _effects(grid: Grid) -> Iterator[Paragraph | Table]:
     judged = [effect for effect in grid.effects if not math.isnan(effect.size)]
     if len(judged) > 1:
         on_advice = max(judged, key=lambda effect: effect.spread["advice"])
-        words = f"The factor that moves status most is `{judged[0].factor}`"
+        words = f"The factor that moves status most is {judged[0].factor!r}"
         if on_advice.spread["advice"] > 0:
             words += (
-                ", as it does the advice" if on_advice is judged[0] else f"; for the advice it is `{on_advice.factor}`"
+                ", as it does the advice" if on_advice is judged[0] else f"; for the advice it is {on_advice.factor!r}"
             )
         yield Paragraph(f"{words}.", "headline")
     if judged:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from aspicpy.analyses.diagnose.figures import illustrated_sections
 from aspicpy.analyses.diagnose.sections import verdict
@@ -23,7 +23,7 @@ from aspicpy.formats.control.yaml_file import yaml_text
 from aspicpy.model.assessment import Assessment
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import SUSPECT, Fit, Status
-from aspicpy.model.result import Result
+from aspicpy.model.result import Result, RunResult
 from aspicpy.model.trials import Bootstrap
 from aspicpy.model.version import __version__
 from aspicpy.render.document import Document, Paragraph, Section, Table
@@ -34,6 +34,9 @@ from aspicpy.runs.common import calibration, figures
 from aspicpy.runs.common.findings import Diagnostics
 from aspicpy.runs.common.run import Run
 from aspicpy.runs.fit.details import setting_groups
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +105,11 @@ class Overview(Result):
         matrix = matrix_plots(self.projection) if self.projection else ()
         return [*(plot for section in self._sections() for plot in section.plots), *matrix]
 
-    def summary(self) -> Document:
+    def summary(self) -> "DataFrame":
+        """That of the run on which the advice rests."""
+        return cast(RunResult, self.run.result).summary()
+
+    def in_brief(self) -> Document:
         blocks = [block for block in self._status(brief=True) if getattr(block, "tone", "") != "warning"]
         return Document(self.assessment.title, [Section("", blocks)])
 
@@ -150,7 +157,7 @@ class Overview(Result):
         yield from standing.status_table(run)
         if not brief and calibration.calibrated(run):
             yield calibration.explanation()
-        if self.projection:
+        if self.projection and self.other:
             yield standing.in_brief(run, self.other)
         if self.diagnostics:
             yield Paragraph(f"Diagnostics: {verdict(self.diagnostics.checklist)}")

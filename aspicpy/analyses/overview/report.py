@@ -8,5 +8,5 @@ from aspicpy.render.output import Output, document_output
 
 def overview_output(overview: Overview, command: str = "report") -> Output:
     page = overview.document()
-    output = document_output(command, overview.result(), page, overview.summary(), overview.status)
+    output = document_output(command, overview.result(), page, overview.in_brief(), overview.status)
     return replace(output, tables=overview.tables, pages={"": page})

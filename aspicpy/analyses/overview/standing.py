@@ -49,10 +49,8 @@ def _ratios(run: Run) -> tuple[float, float]:
     return estimates["b_bmsy"].value, estimates["f_fmsy"].value
 
 
-def in_brief(run: Run, other: Run | None) -> Paragraph:
+def in_brief(run: Run, other: Run) -> Paragraph:
     words = f"The advice rests on {run.presentation.basis_words}."
-    if other is None:
-        return Paragraph(words)
     name, (b_bmsy, f_fmsy), framework = other.presentation.basis, _ratios(other), run.assessment.framework
     if other.status.suspect:
         return Paragraph(f"{words} The {name}, shown beside it, is suspect.")

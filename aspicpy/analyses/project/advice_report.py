@@ -12,7 +12,7 @@ from aspicpy.render.numerals import amount, decimals_for, fixed
 
 def advice(projection: Projection, units: str) -> Iterator[Paragraph]:
     """The rule's advice and the largest safe catch, in the order that the readers expect."""
-    if any(warning.code == "status_unknown" for warning in projection.status.warnings):
+    if projection.status.unknown:
         yield Paragraph(
             "No catch can be advised, since the stock's status is unknown. The figures below follow mostly from the "
             "priors, and do not show that any catch is safe.",
@@ -83,7 +83,9 @@ def ordinal(number: float) -> str:
 
 
 def options_section(projection: Projection, units: str) -> Section:
-    return Section("Catch options", [*interim_table(projection, units), options_table(projection, units)])
+    """Empty if no catch can be advised, since its first row is the advice."""
+    tables = [*interim_table(projection, units), options_table(projection, units)]
+    return Section("Catch options", [] if projection.status.unknown else tables)
 
 
 def options_table(projection: Projection, units: str) -> Table:

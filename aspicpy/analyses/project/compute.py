@@ -11,6 +11,7 @@ import numpy as np
 
 from aspicpy.analyses.project.options import catch_options
 from aspicpy.analyses.project.result import AdvisedForecast, LargestCatch, Projection, risk_percent
+from aspicpy.formats.control.keys import plain
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.checks.settings import check_ranges
@@ -18,6 +19,7 @@ from aspicpy.model.errors import Notice
 from aspicpy.model.faults import listed, shown
 from aspicpy.model.fit import Status
 from aspicpy.model.scenarios import ProjectionSettings, Scenario, Step
+from aspicpy.model.text import cell_text
 from aspicpy.parallel.threads import thread_map
 from aspicpy.runs import run_of
 from aspicpy.runs.common.advice import Tac, futures_of, headline, headline_rule
@@ -31,6 +33,8 @@ WORTH_WARNING = 0.05
 MOST_DEFAULT_STEPS = 10
 #: Advice of more than `LEAP` times the mean catch of the `RECENT_YEARS` gets a warning.
 LEAP, RECENT_YEARS = 2.0, 3
+#: The least and greatest change in percent that such a warning offers, which are ICES'.
+USUAL_CAP = (-30, 20)
 #: Fewer years times trials than this are over before threads would help.
 _WORTH_THREADS = 100_000
 _SMALLER = "Compare scenarios with less fishing, such as the largest constant catch that is reported."
@@ -157,7 +161,7 @@ def _rule_leads(futures: Futures) -> bool:
 
 
 def _about_advice(futures: Futures, advice: Tac, status: Status) -> Iterator[Notice]:
-    if any(warning.code == "status_unknown" for warning in status.warnings):  # so that none is given
+    if status.unknown:
         return
     if (f := advice.f_fmsy * futures.central.fmsy[0]) > futures.max_f:
         message = f"The advice is the catch at fit.max_f = {futures.max_f:g}, which is below its target F of {f:.3g}."
@@ -167,7 +171,8 @@ def _about_advice(futures: Futures, advice: Tac, status: Status) -> Iterator[Not
 
 def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:
     """The data say little of what the stock would do under a catch far above those that it has had."""
-    if futures.assessment is None or advice.capped:
+    rule = headline_rule(futures)
+    if futures.assessment is None or advice.capped or (rule.cap and _within_cap(futures, advice, rule.cap)):
         return
     catches = futures.assessment.total_catch
     catches = catches[~np.isnan(catches)]
@@ -175,19 +180,24 @@ def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:
         return
     recent = float(catches[-RECENT_YEARS:].mean())
     if advice.catch > largest:
-        compared = f"more than the largest catch on record, {largest:.4g}"
+        compared = f"more than the largest catch on record, {cell_text(float(largest))}"
     elif advice.catch > LEAP * recent:
-        compared = f"over {LEAP:g} times the mean of the last {RECENT_YEARS} catches, {recent:.4g}"
+        compared = f"over {LEAP:g} times the mean of the last {RECENT_YEARS} catches, {cell_text(recent)}"
     else:
         return
-    capped = set_option("projection.advice", {"rule": "ices", "cap": [-30, 20]})
+    written = plain(replace(rule, cap=USUAL_CAP), defaults=False)
+    capped = set_option("projection.advice", {key: value for key, value in written.items() if key != "name"})
     previous = set_option("projection.previous_advice", futures.settings.previous_advice or float(f"{recent:.4g}"))
-    remedy = f"To raise it by steps, give a rule with a cap: {capped} {previous}"
+    remedy = f"To raise it by steps, give the rule a cap: {capped} {previous}"
     yield Notice(
         "advice_leaps",
-        f"The advice, {advice.catch:.4g}, is {compared}. It is only as sure as the stock's size is. "
+        f"The advice, {cell_text(advice.catch)}, is {compared}. It is only as sure as the stock's size is. "
         + (remedy if recent else "Reopen the fishery by steps."),
     )
+
+
+def _within_cap(futures: Futures, advice: Tac, cap: tuple[float, float]) -> bool:
+    return advice.catch <= (futures.settings.previous_advice or 0.0) * (1.0 + cap[1] / 100)
 
 
 def _notices(futures: Futures, forecasts: Sequence[Forecast]) -> Iterator[Notice]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import astuple, fields, replace
 
 from aspicpy.analyses.update.result import InterimYear, Update
+from aspicpy.model.text import cell_text
 from aspicpy.render.document import Cell, Document, Paragraph, Section, Table
 from aspicpy.render.json_result import assessment_result, envelope, plain
 from aspicpy.render.numerals import amount
@@ -13,9 +14,9 @@ from aspicpy.render.output import Output, document_output
 def update_output(update: Update) -> Output:
     interim, source = update.given, update.source
     assessment = update.stock.assessment if update.stock else None
-    biomass = amount(f"{update.biomass:.4g}", assessment.units if assessment else "")
+    biomass = amount(update.biomass, assessment.units if assessment else "")
     low, high = update.interval
-    lead = f"Biomass at the start of {update.year} is {biomass} (95% interval {low:.4g} to {high:.4g})"
+    lead = f"Biomass at the start of {update.year} is {biomass} (95% interval {cell_text(low)} to {cell_text(high)})"
     lead += "." if math.isnan(update.b_bmsy) else f", which is {update.b_bmsy:.2f} Bmsy."
     if update.status.suspect:
         lead = f"The fit behind this is suspect: see the warnings. {lead}"

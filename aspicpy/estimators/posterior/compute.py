@@ -1,6 +1,7 @@
 """The posterior of an assessment."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from aspicpy.estimators.posterior.priors import check_against_bounds
 from aspicpy.estimators.posterior.result import Dynamics, Observed, Posterior, PriorSetting
 from aspicpy.estimators.posterior.sampling import sample, sample_prior
 from aspicpy.model.assessment import STATUS_QUANTITIES, Array, Assessment
+from aspicpy.model.errors import Notice
 from aspicpy.model.evidence import unknown_status
 from aspicpy.model.fit import Status
 from aspicpy.model.trials import Intervals, Trials
@@ -41,8 +43,7 @@ def posterior(
         *assessment.notices,
         *observations.notices(assessment, rules),
         *words.sampling_notices(assessment, sampled),
-        # Under older conventions, scripts count on exit status 0 from a catch-only run. Its advice is still suspect.
-        *filter(None, [unknown_status(assessment) if assessment.posterior.conventions == "empirical" else None]),
+        *_thin_data(assessment),
     )
     median, intervals = _summaries(assessment, values)
     r_hat, ess, ess_tail = (dict(zip(sampled.names, part.tolist(), strict=True)) for part in sampled.mixing)
@@ -78,6 +79,12 @@ def posterior(
         restart=restart,
     )
     return result if brief else _explained(result, draws, jobs)
+
+
+def _thin_data(assessment: Assessment) -> Iterator[Notice]:
+    """Under the older conventions, scripts count on exit status 0 from such a run. Its advice is still suspect."""
+    if notice := unknown_status(assessment):
+        yield notice if assessment.posterior.conventions == "empirical" else Notice("thin_data", notice.message)
 
 
 def model_of(assessment: Assessment) -> tuple[Dynamics, dict[int, Observed], dict[str, PriorSetting]]:

@@ -12,6 +12,7 @@ from aspicpy.formats.control.document import Document
 from aspicpy.formats.control.joining import Data
 from aspicpy.formats.control.overrides import Overrides, apply_overrides, native, split_overrides
 from aspicpy.formats.control.parts import Part
+from aspicpy.formats.control.recommended import recommended
 from aspicpy.formats.control.yaml_file import parse_yaml
 from aspicpy.formats.design.areas import check_quantities, with_true_areas
 from aspicpy.formats.design.factors import Case, Change, changed, crossed, estimator_changes
@@ -97,7 +98,19 @@ def read_design(path: Path, overrides: Overrides = ()) -> Design:
         apply_overrides(document, overrides)
         return _Reader(document, source_of(path, content), path.parent).design()
     ours, theirs = split_overrides(overrides, _DESIGN_KEYS)
-    return design_of(formats.read(path, theirs, "advice"), ours)
+    return design_of(assessment_for(path, theirs, gives_ages(ours)), ours)
+
+
+def gives_ages(overrides: Overrides) -> bool:
+    document = Document("design", {})
+    apply_overrides(document, split_overrides(overrides, ("stock",))[0])
+    return bool(key_for_ages(document))
+
+
+def assessment_for(source: object, overrides: Overrides, with_ages: bool) -> Assessment:
+    """A stock with ages tests the advice, so it is assessed as `assess` would assess it."""
+    given = formats.load(source).changed(overrides)
+    return (recommended(given) if with_ages else given).assessment("advice")
 
 
 def design_of(assessment: Assessment, overrides: Overrides = ()) -> Design:
@@ -264,16 +277,16 @@ class _Reader:
         stock = AgeStock(**{field.name: getattr(entry, field.name) for field in fields(AgeStock)})
         with document.locating():
             check_age_stock(stock, entry.from_fit is not None)
-        assessment = self._fit(entry.from_fit) if entry.from_fit else None
+        assessment = self._fit(entry.from_fit, with_ages=True) if entry.from_fit else None
         estimators = {name: _method(self._changed([*changes, *own])) for name, own in methods.items()}
         if assessment and estimators == {"default": Method()}:
             estimators = {"default": method_of(assessment)}
         return Cell(factors, Stock(), estimators, assessment, stock, self.age_estimators)
 
-    def _fit(self, entry: str | FitEntry) -> Assessment:
+    def _fit(self, entry: str | FitEntry, with_ages: bool = False) -> Assessment:
         entry = FitEntry(entry) if isinstance(entry, str) else entry
         if (identity := _identity(entry)) not in self.fits:
-            self.fits[identity] = formats.read(beside(self.folder, entry.file), entry.set, "advice")
+            self.fits[identity] = assessment_for(beside(self.folder, entry.file), entry.set, with_ages)
             self.notices += [Notice(n.code, f"{entry.file}: {n.message}") for n in self.fits[identity].notices]
         return self.fits[identity]
 

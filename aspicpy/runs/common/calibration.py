@@ -38,6 +38,8 @@ COLLAPSED, CLEAR = 0.3, 1.0
 FARTHEST = 1e3
 #: A run's draws are repeated, each time with other errors, until there are this many.
 _DRAWS = 20_000
+#: So many are taken from an ensemble's members together.
+_POOLED = 100_000
 #: The shift was measured without a firm prior on any of these, so with one it is never for the better.
 _TAILORING = ("r", "fmsy", "b1_k", "phi", "n")
 #: The t's tails are so long that a draw in a million would overflow, if its logarithm were not held to this.
@@ -139,11 +141,27 @@ def calibrated(run: Run, levels: Sequence[float] | None = None) -> Calibrated | 
     (_, *own), assessment = measured, run.assessment
     count = math.ceil(_DRAWS / len(own[0])) * len(own[0])
     b_bmsy, f_fmsy = (np.resize(ratio, count) * by for ratio, by in zip(own, factors(run, count) or (), strict=True))
-    unknown = evidence.unknown_status(assessment) is not None
+    return _of_draws(b_bmsy, f_fmsy, levels or run.levels, [assessment])
+
+
+def pooled(runs: Sequence[Run], weights: Sequence[float], levels: Sequence[float]) -> Calibrated | None:
+    """Of an ensemble, whose weights sum to 1. None unless every member has been measured."""
+    pieces = []
+    for stream, (run, weight) in enumerate(zip(runs, weights, strict=True)):
+        if (own := calibrated(run)) is None:
+            return None
+        chosen = np.random.default_rng(stream).integers(len(own.draws[0]), size=round(_POOLED * weight))
+        pieces.append(np.array(own.draws)[:, chosen])
+    b_bmsy, f_fmsy = np.hstack(pieces)
+    return _of_draws(b_bmsy, f_fmsy, levels, [run.assessment for run in runs])
+
+
+def _of_draws(b_bmsy: Array, f_fmsy: Array, levels: Sequence[float], assessments: Sequence[Assessment]) -> Calibrated:
+    assessment, unknown = assessments[0], any(map(evidence.unknown_status, assessments))
     probabilities = assessment.framework.probabilities(b_bmsy, f_fmsy)
     return Calibrated(
-        _summarized(b_bmsy, levels or run.levels),
-        _summarized(f_fmsy, levels or run.levels),
+        _summarized(b_bmsy, levels),
+        _summarized(f_fmsy, levels),
         p_overfished=probabilities["overfished"],
         p_overfishing=probabilities["overfishing"],
         status_unknown=unknown,

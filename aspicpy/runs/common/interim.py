@@ -10,6 +10,7 @@ from aspicpy.model.checks.posterior import status_year
 from aspicpy.model.dates import with_latest_year
 from aspicpy.model.errors import InputError, Notice
 from aspicpy.model.fit import Status
+from aspicpy.model.text import cell_text
 from aspicpy.runs.common.futures import Futures, ProjectedYear
 from aspicpy.runs.common.run import Run
 
@@ -39,8 +40,8 @@ def with_interim_survey(run: Run, futures: Futures, status: Status) -> tuple[Fut
     later = replace(later, trials=replace(trials, last_catch=futures.trials.last_catch), fitted=(fitted,))
     used = Notice(
         "interim_survey",
-        f"To use the survey of {year}, the projections and advice rest on a refit with a catch of {catch:.4g} in that "
-        "year. The status that is reported does without both.",
+        f"To use the survey of {year}, the projections and advice rest on a refit with a catch of {cell_text(catch)} "
+        "in that year. The status that is reported does without both.",
     )
     kept = replace(status, warnings=tuple(each for each in status.warnings if each.code != _LEFT_OUT))
     codes = {each.code for each in kept.warnings}

@@ -1,9 +1,9 @@
-"""What `assess` does where a file does not say. The other commands keep ASPIC's defaults."""
+"""The model for a file that chooses none, in `assess` and for a stock with ages. All else keeps ASPIC's defaults."""
 
 from dataclasses import replace
 from typing import Any
 
-from aspicpy.formats import Input
+from aspicpy.formats.control.inputs import Input
 
 #: Only a fit by least squares or likelihood takes these, so a file that gives one has chosen that model.
 _OF_A_FIT = {
