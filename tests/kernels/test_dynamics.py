@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from stocks import growth, ode_year
 
-from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi
+from aspicpy.kernels.dynamics.stocks import Stocks, exponent_from_phi, new_memory
 from aspicpy.model.reference import phi_from_exponent
 
 # The quadrature promises 1e-6 in the mean; the end of the year is exact, so only the ODE solver's error shows.
@@ -92,3 +92,15 @@ def test_the_exponent_gives_back_its_shape_and_msy_at_bmsy(phi):
     assert phi_from_exponent(np.array(n)) == pytest.approx(phi, rel=1e-10)
     year = Stocks(1.0, 0.3, n).fish(phi, 0.3)
     assert (year.end[0], year.catch[0]) == pytest.approx((phi, 0.3 * phi), rel=1e-8)
+
+
+def test_remembering_a_collapsed_stocks_year_changes_nothing_that_shows():
+    generator, count = np.random.default_rng(1), 50
+    stocks = Stocks(1000.0, generator.uniform(0.05, 0.4, count), 1.0)
+    biomass, memory = np.full(count, 300.0), new_memory(count)
+    for _ in range(40):
+        remembered, afresh = stocks.take(biomass, 80.0, memory=memory), stocks.take(biomass, 80.0)
+        assert remembered.end == pytest.approx(afresh.end, rel=1e-8) and (remembered.cut == afresh.cut).all()
+        assert remembered.catch == pytest.approx(afresh.catch, abs=1e-8)  # ten times the least biomass
+        biomass = afresh.end * generator.lognormal(0.0, 0.1, count)
+    assert 0.2 < afresh.cut.mean() < 0.9

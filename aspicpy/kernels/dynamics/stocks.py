@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspicpy.kernels.arrays import Matrix, Vector
-from aspicpy.kernels.compilation.decorators import entry
+from aspicpy.kernels.compilation.decorators import entry, kernel
 from aspicpy.kernels.dynamics.year import LAST_STEP, Dynamics, YearOutcome, biomass_at, exponent, fish, take, take_again
 from aspicpy.kernels.problem import AVERAGE
 from aspicpy.model.assessment import Array
@@ -15,6 +15,8 @@ from aspicpy.model.reference import SMALLEST_BIOMASS
 
 #: A stock whose biomass changes by less than this share in a year has settled.
 _SETTLED = 1e-10
+#: Process error lifts a collapsed stock no higher than this share of K.
+_GONE = 2.0 * SMALLEST_BIOMASS
 _NO_MEMORY = np.zeros((0, 10))
 
 
@@ -71,6 +73,14 @@ def new_memory(count: int) -> Array:
     return np.zeros((count, 10))
 
 
+@kernel
+def _repeats(x: float, last_x: float, last_end: float, last_untaken: float) -> bool:
+    """Whether it has settled; or is as good as gone, and would again end below the least biomass that is kept."""
+    if abs(last_x - x) < _SETTLED * x:
+        return True
+    return last_untaken > 0.0 and max(x, last_x) < _GONE and last_end * x < 0.9 * SMALLEST_BIOMASS * last_x
+
+
 @entry
 def _advance(
     given: Matrix, by_catch: bool, discrete: bool, max_f: float, timings: Vector, memory: Matrix, out: Matrix
@@ -83,7 +93,7 @@ def _advance(
             year = take(x, amount / k, stock) if by_catch else fish(x, amount, stock)
         else:
             alike = memory[i, 1] == amount and memory[i, 2] == fmsy and memory[i, 3] == by_catch
-            if not (alike and abs(memory[i, 0] - x) < _SETTLED * x):
+            if not (alike and _repeats(x, memory[i, 0], memory[i, 8], memory[i, 9])):
                 if by_catch:
                     year, memory[i, 4] = take_again(x, amount / k, stock, memory[i, 4] if alike else 0.0, LAST_STEP)
                 else:
