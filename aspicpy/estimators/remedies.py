@@ -153,10 +153,19 @@ def with_process_error(assessment: Assessment) -> Changes:
 
 def posterior_call(assessment: Assessment) -> str:
     """The command, with what it needs changed; empty if it cannot take this model."""
-    plain = _lognormal_errors(assessment)
-    if plain is None or assessment.parameter("phi").grid:
+    if (changes := _for_posterior(assessment)) is None:
         return ""
-    return "`aspicpy posterior`" + (f" (with {set_line(plain)})" if plain else "")
+    return "`aspicpy posterior`" + (f" (with {set_line(changes)})" if changes else "")
+
+
+def posterior_options(assessment: Assessment) -> str:
+    """The same, for a command that uses the file's model."""
+    changes = _for_posterior(assessment)
+    return "" if changes is None else set_line({"projection.uncertainty": "posterior", **changes})
+
+
+def _for_posterior(assessment: Assessment) -> Changes | None:
+    return None if assessment.parameter("phi").grid else _lognormal_errors(assessment)
 
 
 def needs_exact_dynamics(assessment: Assessment) -> bool:

@@ -261,3 +261,10 @@ def test_the_cap_offered_for_a_leap_keeps_the_rule(cli, samples):
     assert (after["advice"]["catch"], after["advice"]["uncapped"]) == (24, before["advice"]["catch"])
     assert after["projection"]["advice"]["steps"][0]["trigger"] == 1
     assert "advice_leaps" not in {each["code"] for each in after["status"]["warnings"]}
+
+
+def test_the_posterior_that_is_offered_takes_the_file(cli, samples):
+    call = ("project", "hake.csv", "--set", "fit.loss=absolute", "--set", "posterior.draws=400", "--json")
+    warnings = cli(*call, "--trials", 10).json["status"]["warnings"]
+    (message,) = (each["message"] for each in warnings if each["code"] == "use_posterior")
+    assert cli(*call, *shlex.split(split_options(message)[1])).json["projection"]["uncertainty"] == "posterior"

@@ -14,7 +14,8 @@ from aspicpy.formats import from_mapping, read, settings
 from aspicpy.formats.control.entries import Control
 from aspicpy.formats.control.schema import json_schema
 from aspicpy.formats.control.starter import starter
-from aspicpy.formats.control.yaml_file import load_yaml
+from aspicpy.formats.control.yaml_file import parse_yaml
+from aspicpy.formats.files import read_text
 from aspicpy.model.assessment import Catchability, EstimatorName, Parameter, Prior
 from aspicpy.model.errors import InputError
 from aspicpy.model.scenarios import Rule, Step
@@ -162,7 +163,7 @@ def test_settings_reproduce_each_sample_and_fit_the_schema(path):
     for defaults in (True, False):
         document = json.loads(json.dumps(settings(assessment, data=True, defaults=defaults), allow_nan=False))
         assert_same(from_mapping(document), assessment)
-    jsonschema.validate(load_yaml(path).values if path.suffix == ".yaml" else document, json_schema())
+    jsonschema.validate(parse_yaml(read_text(path)).values if path.suffix == ".yaml" else document, json_schema())
 
 
 def test_settings_reproduce_covariates_weights_and_cvs():
@@ -202,7 +203,7 @@ def test_examples_in_the_manual_are_valid(page, tmp_path):
     assert len(examples) == 2
     for example in examples:
         (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
-        assert load_yaml(tmp_path / "example.yaml").build(Control).data
+        assert parse_yaml(read_text(tmp_path / "example.yaml")).build(Control).data
 
 
 def test_a_starter_for_a_plain_table_is_ready_to_fit(tmp_path):

@@ -38,7 +38,8 @@ def _screen(assessed: Assessed) -> Iterator[Paragraph | Table]:
     yield replace(headline, text=" ".join([doubt + headline.text, *(each.text for each in standing.certainty(run))]))
     if assessed.projection:
         yield Paragraph("At face value only: " * suspect + rule_advice(assessed.projection, run.assessment.units))
-    yield from (replace(table, rows=table.rows[:-2]) for table in standing.status_table(run))  # without Bmsy and Fmsy
+    for table in standing.status_table(run, brief=True):
+        yield replace(table, rows=table.rows[:-2])  # without Bmsy and Fmsy
     checklist = assessed.diagnostics.checklist if assessed.diagnostics else ()
     yield Paragraph(f"Diagnostics of {run.presentation.basis_words}: {verdict(checklist)}")
     yield Paragraph(f"Next: {_next_step(assessed, any(check.passed is False for check in checklist))}")

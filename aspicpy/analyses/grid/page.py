@@ -14,6 +14,7 @@ from aspicpy.analyses.project.advice_report import advice, options_section
 from aspicpy.analyses.project.report import matrix_section, outlook_section
 from aspicpy.render.document import Cell, Document, Numeral, Paragraph, Section, Table
 from aspicpy.render.numerals import fixed
+from aspicpy.runs.common.calibration import IN_BRIEF
 
 #: The terminal lists the runs if there are no more than this.
 MOST_ON_SCREEN = 24
@@ -27,7 +28,7 @@ def summary(grid: Grid) -> Document:
 
 def _in_brief(estimates: Table) -> Table:
     """Without Bmsy and Fmsy."""
-    caption = "Calibrated: allowing for the model's errors on real stocks." * bool(estimates.caption)
+    caption = IN_BRIEF * bool(estimates.caption)
     return replace(estimates, rows=estimates.rows[:-2], caption=caption)
 
 

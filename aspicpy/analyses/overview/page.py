@@ -154,7 +154,7 @@ class Overview(Result):
         yield from standing.certainty(run)
         if self.projection:
             yield from advice(self.projection, self.assessment.units)
-        yield from standing.status_table(run)
+        yield from standing.status_table(run, brief)
         if not brief and calibration.calibrated(run):
             yield calibration.explanation()
         if self.projection and self.other:

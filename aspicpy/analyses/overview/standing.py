@@ -27,7 +27,8 @@ def certainty(run: Run) -> Iterator[Paragraph]:
         yield from [Paragraph(" ".join(words))] if words else ()
 
 
-def status_table(run: Run) -> Iterator[Table]:
+def status_table(run: Run, brief: bool) -> Iterator[Table]:
+    """If it is not `brief`, the calibration is left for the caller to explain in full."""
     estimates, levels = run.estimates(), [level_name(level) for level in run.levels]
     if math.isnan(sum(estimates[name].value for name in STATUS)):
         return
@@ -40,7 +41,7 @@ def status_table(run: Run) -> Iterator[Table]:
             numbers[f"{label}, calibrated"] = [wider.median, *(end for at in levels for end in wider.intervals[at])]
         rows += [[words, *(map(fixed, row) if name in STATUS else row)] for words, row in numbers.items()]
     columns = ["", "Estimate", *(f"{level}% {side}" for level in levels for side in ("low", "high"))]
-    note = " Calibrated: allowing for this model's errors on real stocks." * bool(calibrated)
+    note = f" {calibration.IN_BRIEF}" * bool(calibrated and brief)
     yield Table(columns, rows, run.status_dates().text + note)
 
 

@@ -63,7 +63,8 @@ def rule_advice(projection: Projection, units: str) -> str:
     words += f". It is drawn with {'the calibrated' if advised.calibrated else _OWN} uncertainty."
     if isinstance(step, Rule) and advised.b_bmsy < step.trigger:
         lifted = ", and the cap is lifted" * bool(rule.cap)
-        words += f" B/Bmsy{judged} is {advised.b_bmsy:.2f}, which is below the trigger, so F is lowered{lifted}."
+        words += f" As that year starts, B/Bmsy{judged} is {advised.b_bmsy:.2f}, which is below the trigger"
+        words += f", so F is lowered{lifted}."
     return words
 
 

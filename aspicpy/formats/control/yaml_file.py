@@ -6,11 +6,10 @@ key replace the first, expands aliases without limit, and reads `1e-4` as text, 
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from aspicpy.formats.control.document import Document
-from aspicpy.formats.files import Text, error, read_text
+from aspicpy.formats.files import Text, error
 from aspicpy.model.faults import Fault, Key, shown
 
 MAX_DEPTH = 20
@@ -21,10 +20,6 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".nan
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,30})")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
-
-
-def load_yaml(path: Path) -> Document:
-    return parse_yaml(read_text(path))
 
 
 def parse_yaml(file: Text) -> Document:

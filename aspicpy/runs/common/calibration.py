@@ -44,6 +44,11 @@ _POOLED = 100_000
 _TAILORING = ("r", "fmsy", "b1_k", "phi", "n")
 #: The t's tails are so long that a draw in a million would overflow, if its logarithm were not held to this.
 _WILDEST = 50.0
+#: `explanation`, for a terminal.
+IN_BRIEF = (
+    "The model's own intervals hold only if the stock behaves as the model does. The calibrated ones add how far it "
+    "has been from full assessments of real stocks."
+)
 _STREAM = 21  # keeps these random numbers apart from the run's own
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from aspicpy.estimators.definition import estimator_of
+from aspicpy.estimators.remedies import posterior_options
 from aspicpy.model.errors import Notice
 from aspicpy.model.fit import Status
 from aspicpy.model.posterior_settings import PosteriorSettings
@@ -14,14 +15,13 @@ from aspicpy.model.trials import Bootstrap
 from aspicpy.runs.common.futures import Futures
 from aspicpy.runs.fit.area_futures import AreaFutures, area_assumptions
 
-_POSTERIOR = "--set projection.uncertainty=posterior"
-
 
 def bootstrap_futures(trials: Bootstrap, settings: ProjectionSettings) -> tuple[Futures, Status]:
     fit, assessment = trials.fit, trials.fit.assessment
     if trials.stocks is None or not can_project(trials):
         problem = "the fit failed, so there is no stock to project. Run `fit`, and follow its warnings"
-        raise assessment.error(f"{problem}; or project a posterior: {_POSTERIOR}")
+        options = posterior_options(assessment)
+        raise assessment.error(f"{problem}; or project a posterior: {options}" if options else f"{problem}.")
     settings = replace(settings, uncertainty="bootstrap")
     if settings.process_error is None:
         settings = replace(settings, process_error=float(np.nan_to_num(fit.estimates.sigma_process)))
@@ -43,12 +43,13 @@ def _assumptions(trials: Bootstrap) -> Iterator[Notice]:
     if any(warning.code == "many_replaced" for warning in trials.status.warnings):
         message = "The probabilities and catch advice also leave out the replaced trials, so they may understate risk."
         yield Notice("partial_risk", f"{message} Follow the warning on those trials before you give advice.")
-    if trials.status.suspect and not trials.fit.areas:
+    options = posterior_options(trials.fit.assessment)
+    if trials.status.suspect and options:
         message = "This advice rests on a suspect fit. A posterior seldom is, and its intervals allow for process error"
-        yield Notice("use_posterior", f"{message}: {_POSTERIOR}")
-    elif not trials.fit.areas and trials.fit.assessment.posterior != PosteriorSettings():
+        yield Notice("use_posterior", f"{message}: {options}")
+    elif options and trials.fit.assessment.posterior != PosteriorSettings():
         message = "This advice rests on the bootstrap, though there are `posterior` settings. To advise from those"
-        yield Notice("use_posterior", f"{message}: {_POSTERIOR}")
+        yield Notice("use_posterior", f"{message}: {options}")
     if trials.stocks and trials.stocks.areas:
         yield area_assumptions(trials.stocks.areas)
     model = trials.fit.assessment.model
