@@ -12,7 +12,7 @@ from aspicpy.estimators.classical.two_errors import TwoErrors
 from aspicpy.model.assessment import Array
 
 # As multiples of `fit.starts`. A descent without process error costs a fifth as much.
-_MORE_EXACT, _MORE_SPREAD = 6, 2
+_MORE_EXACT, _MORE_SPREAD, _MORE_BRISK = 12, 2, 4
 
 
 class Kalman(TwoErrors):
@@ -33,7 +33,7 @@ class Kalman(TwoErrors):
         """The likelihood has many more optima than that of observation error alone."""
         count = self.assessment.fit.starts
         exact, spread = self._exact_optima(layout, _MORE_EXACT * count), spread_starts(layout, _MORE_SPREAD * count)
-        return np.vstack([exact, spread, brisk_starts(layout, count)])
+        return np.vstack([exact, spread, brisk_starts(layout, _MORE_BRISK * count)])
 
     def _exact_optima(self, layout: Layout, starts: int) -> Array:
         """The optima without process error. The likelihood peaks there, too sharply to be found from elsewhere."""
