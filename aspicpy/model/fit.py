@@ -25,6 +25,7 @@ SUSPECT = frozenset(
         "too_fast",
         "too_few_trials",
         "status_unknown",
+        "advice_beyond_data",
     )
 )
 

@@ -11,7 +11,7 @@ from stocks import SAMPLES
 
 import aspicpy
 from aspicpy import formats
-from aspicpy.analyses.assess.outcome import Outcome, Ranged, status_of
+from aspicpy.analyses.assess.outcome import Outcome, Ranged, outcome_of, status_of
 from aspicpy.analyses.grid.compute import read_grid
 from aspicpy.analyses.grid.effects import effects
 from aspicpy.analyses.grid.inputs import grid_runs
@@ -20,7 +20,7 @@ from aspicpy.analyses.study.journal import Journal
 from aspicpy.formats.control import keys
 from aspicpy.formats.control.recommended import recommended
 from aspicpy.model.errors import Notice
-from aspicpy.runs import model_for
+from aspicpy.runs import model_for, run_of
 
 EMPIRICAL = {"projection.uncertainty": "posterior", "posterior.conventions": "empirical"}
 #: The quickest model with intervals.
@@ -294,3 +294,13 @@ def test_one_stocks_remedy_is_not_offered_for_all():
     assert "--set " not in warning.message and "previous_advice=100" in warning.message
     assert "--settings table" in warning.message
     assert status_of({"hake": leap, "cod": leap}, "stock").warnings[0].message.endswith(leap.warnings[0].message)
+
+
+def test_advice_far_beyond_any_catch_is_suspect():
+    vast = QUICK | {"parameters.msy.fixed": 20_000, "parameters.k.fixed": 200_000}
+    assessed = aspicpy.assess(SAMPLES / "hake.csv", vast, peels=0)
+    assert assessed.projection.advice.catch > 5 * 606 and not assessed.run.status.suspect
+    for each in (assessed.status, outcome_of(assessed.run)):
+        assert each.suspect and "advice_beyond_data" in {warning.code for warning in each.warnings}
+    capped = vast | {"projection.advice": {"rule": "ices", "cap": [-30, 20]}, "projection.previous_advice": 212}
+    assert not outcome_of(run_of(aspicpy.bootstrap(aspicpy.read(SAMPLES / "hake.csv", capped)))).suspect

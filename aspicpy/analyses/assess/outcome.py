@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from statistics import median
 from typing import Any, TypeVar
 
+from aspicpy.analyses.assess.compute import beyond_the_data
 from aspicpy.analyses.project.compute import advice_of
 from aspicpy.model.assessment import Source
 from aspicpy.model.errors import InputError, Notice
@@ -164,6 +165,8 @@ def outcome_of(run: Run, diagnostics: Diagnostics | None = None) -> Outcome:
         tac, notices = advice_of(run)
     except InputError as error:
         return replace(outcome, suspect=True, warnings=(*outcome.warnings, Notice("no_advice", f"No advice: {error}")))
+    if beyond := beyond_the_data(assessment, tac.catch):
+        outcome, notices = replace(outcome, suspect=True), (*notices, beyond)
     return replace(outcome, advice=float(tac.catch), advice_year=int(tac.year), warnings=(*outcome.warnings, *notices))
 
 
