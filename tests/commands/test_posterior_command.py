@@ -35,7 +35,7 @@ def test_a_batch_takes_what_a_fit_refuses_and_carries_on_past_a_bad_file(folder,
     done = cli("posterior", "short.csv", "unplain.csv", "catch.csv", "--summary", "runs.csv", "--jobs", "1")
     short, _, catch = found = rows("runs.csv")
     assert (done.status, [row["exit_status"] for row in found]) == (2, ["0", "2", "0"])
-    assert (float(short["f_fmsy"]), catch["warnings"]) == (0, "catch_only")
+    assert (float(short["f_fmsy"]), catch["warnings"]) == (0, "thin_data catch_only")
 
 
 def test_too_few_draws_are_suspect_and_the_message_says_what_to_change(samples, cli):
