@@ -151,7 +151,7 @@ def test_stocks_made_for_real_data_have_its_catches_and_follow_its_index(cli, sa
         "evaluate", "hake.yaml", "--set", ages, "--replicates", 2, "--years", 3, "--jobs", 1, "--json", "--csv"
     )
     (index,) = result.json["past"]["indices"]
-    assert index["residual"] < 1.2 * index["sigma"] and result.json["model"] == "observation"
+    assert index["residual"] < 1.2 * index["sigma"] and result.json["model"] == "posterior"
     assert np.corrcoef(index["observed"], index["predicted"]["50"])[0, 1] > 0.95
     assert Path("hake.past.csv").read_text().count("\n") == 1 + 3 * 24
     impossible = ("--set", "stock.ages={recruitment_sigma: 0, count: 5, natural_mortality: 2}", "--replicates", 1)
