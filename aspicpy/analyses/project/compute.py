@@ -11,7 +11,7 @@ import numpy as np
 
 from aspicpy.analyses.project.options import catch_options
 from aspicpy.analyses.project.result import AdvisedForecast, LargestCatch, Projection, risk_percent
-from aspicpy.formats.control.keys import plain
+from aspicpy.formats.control import keys
 from aspicpy.model.advice import set_option
 from aspicpy.model.assessment import Assessment, advised_by_posterior
 from aspicpy.model.checks.settings import check_ranges
@@ -185,7 +185,7 @@ def _leap(futures: Futures, advice: Tac) -> Iterator[Notice]:
         compared = f"over {LEAP:g} times the mean of the last {RECENT_YEARS} catches, {cell_text(recent)}"
     else:
         return
-    written = plain(replace(rule, cap=USUAL_CAP), defaults=False)
+    written = keys.plain(replace(rule, cap=USUAL_CAP), defaults=False)
     capped = set_option("projection.advice", {key: value for key, value in written.items() if key != "name"})
     previous = set_option("projection.previous_advice", futures.settings.previous_advice or float(f"{recent:.4g}"))
     remedy = f"To raise it by steps, give the rule a cap: {capped} {previous}"
